@@ -9,6 +9,7 @@ import fcntl
 import functools
 import hashlib
 import os
+import pickle
 import re
 import shutil
 import time
@@ -28,6 +29,7 @@ Array: TypeAlias = Any
 _ROOT = Path(__file__).resolve().parent.parent
 _IMPORT = re.compile(rb"^from ((?:shm|stages|nao|pipeline)[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
 _UNUSED_FOLDER_LIFE_S = 30 * 86400
+_UNREADABLE = (OSError, EOFError, pickle.UnpicklingError)  # another user's file, or one cut short by a crash
 
 
 def compiled(function: Function) -> Function:
@@ -100,11 +102,18 @@ class _LockedCache(FunctionCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         # numba would first import all of its compiler, which is half of a warm start.
         rtsys.initialize(context)
-        return self._load_overload(signature, context)
+        try:
+            return self._load_overload(signature, context)
+        except _UNREADABLE:
+            return None
 
     def save_overload(self, signature: Any, code: Any) -> None:
         with contextlib.suppress(OSError), open(Path(self.cache_path) / "lock", "w") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
+            try:
+                self._cache_file._load_index()
+            except _UNREADABLE:
+                self.flush()
             super().save_overload(signature, code)
 
 
@@ -118,16 +127,17 @@ def _compile(function: Function, forceinline: bool) -> Function:
 
 @functools.cache
 def _cache_folder(source: Path) -> Path | None:
-    """None where there is no writable cache: every process then compiles for itself."""
+    """None where it neither exists nor can be made: every process then compiles for itself."""
     digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
     try:
         for path in sorted(_with_imports(source, set())):
             digest.update(_read(path))
         folder = cache_root() / f"{source.stem}-{digest.hexdigest()[:16]}"
         folder.mkdir(parents=True, exist_ok=True)
-        os.utime(folder)
     except OSError:
         return None
+    with contextlib.suppress(OSError):  # a cache that is read-only, or another user's, still serves
+        os.utime(folder)
     return folder
 
 

@@ -3,6 +3,8 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from shm import jit
 
 CALLEE = "from shm.jit import inlined\n@inlined\ndef value():\n    return {}\n"
@@ -15,25 +17,49 @@ def answer():
 on_first_compile(lambda: print("compiling"))
 print(answer())
 """
+# Root ignores permissions, so only a mount makes a folder read-only for everyone.
+READ_ONLY = ("unshare", "-rm", "sh", "-c", 'mount --bind -o ro cache cache && exec "$@"', "-")
 
 
-def test_the_cache_is_reused_until_a_callee_in_another_file_is_edited(tmp_path):
+@pytest.fixture
+def run(tmp_path):
     for package in ("shm", "stages"):
         (tmp_path / package).mkdir()
         (tmp_path / package / "__init__.py").touch()
+    (tmp_path / "cache").mkdir()
     shutil.copy(jit.__file__, tmp_path / "shm")
     (tmp_path / "caller.py").write_text(CALLER)
+    (tmp_path / "stages/callee.py").write_text(CALLEE.format(1))
 
-    def run():
+    def run(*wrapper):
         environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path / "cache")}
-        command = [sys.executable, "-B", "caller.py"]
+        command = [*wrapper, sys.executable, "-B", "caller.py"]
         return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
 
-    (tmp_path / "stages/callee.py").write_text(CALLEE.format(1))
     assert run() == ["compiling", "2"]
+    return run
+
+
+def test_the_cache_is_reused_until_a_callee_in_another_file_is_edited(tmp_path, run):
     assert run() == ["2"]
     (tmp_path / "stages/callee.py").write_text(CALLEE.format(5))
     assert run() == ["compiling", "6"]
+
+
+def test_a_warm_cache_on_a_read_only_mount_is_used(tmp_path, run):
+    if not shutil.which("unshare") or subprocess.run([*READ_ONLY, "true"], cwd=tmp_path).returncode:
+        pytest.skip("this user may not mount a folder read-only with unshare")
+    assert run(*READ_ONLY) == ["2"]
+    (tmp_path / "caller.py").write_text(CALLER.replace("+ 1", "+ 2"))
+    assert run(*READ_ONLY) == ["compiling", "3"]
+
+
+@pytest.mark.parametrize(("pattern", "kept_bytes"), [("*.nbi", 0), ("*.nbc", 100)])
+def test_a_cache_cut_short_is_compiled_again_once(tmp_path, run, pattern, kept_bytes):
+    for path in (tmp_path / "cache").rglob(pattern):
+        os.truncate(path, kept_bytes)
+    assert run() == ["compiling", "2"]
+    assert run() == ["2"]
 
 
 def test_pruning_removes_only_code_that_no_run_has_used_for_a_month(tmp_path, monkeypatch):
