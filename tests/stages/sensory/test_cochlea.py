@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 from shm.devices import Sense
 from stages.sensory.cochlea import BAND_EDGES, BANDS
@@ -31,6 +32,32 @@ def test_a_steady_tone_is_quiet_and_its_end_is_heard():
 
 def test_microphone_noise_and_offset_are_not_heard():
     assert len(heard(Rig(), np.random.default_rng(0).normal(500, 3, (160_000, 4)))) == 0
+
+
+def room_noise(rms, seconds, rumble):
+    """White, or mostly low like a fan's."""
+    noise = np.random.default_rng(1).normal(0, 1, (16000 * seconds, 4))
+    noise = lfilter([1], [1, -rumble], noise, axis=0)
+    return noise * rms / noise.std()
+
+
+@pytest.mark.parametrize("rumble", [0, 0.97])
+@pytest.mark.parametrize("rms", [20, 300, 6000])
+def test_steady_noise_of_any_level_falls_silent_within_seconds(rms, rumble):
+    rig, noise = Rig(), room_noise(rms, 24, rumble)
+    assert len(heard(rig, noise[:16000])) > 100
+    for second in range(1, 4):
+        heard(rig, noise[16000 * second :][:16000])
+    assert len(heard(rig, noise[16000 * 4 :])) <= 20
+
+
+def test_syllables_over_steady_noise_keep_coming_through():
+    rig, noise = Rig(), room_noise(300, 12, 0.9)[:, 0]
+    syllable = np.pad(tone(700, 1500, samples=4000) + tone(1800, 700, samples=4000), (2000, 2000))
+    bands = {int(np.searchsorted(BAND_EDGES, hz * 512 / 16000, side="right")) - 1 for hz in (700, 1800)}
+    for number, part in enumerate(noise.reshape(-1, 8000)):
+        events = heard(rig, part + syllable)
+        assert bands <= set(events[events[:, 2] > 15, 1]), number
 
 
 @pytest.mark.parametrize("at", [1024, 1100, 1280])
