@@ -5,11 +5,16 @@ import os
 import re
 import stat
 from collections.abc import Iterator
+from typing import Any
 
 import av
+from av.container import InputContainer
 from av.stream import Disposition
 from av.video.stream import VideoStream
 
+from nao.media import jpeg
+from nao.media.omissions import omissions
+from nao.media.signature import HEAD_BYTES, foreign_kind, is_guess
 from nao.media.truncation import ends_early
 from shm.errors import InputError
 
@@ -17,6 +22,9 @@ MAX_SOURCE_PIXELS = 8192 * 8192
 TEXT_CODECS = {"ansi", "bintext", "idf", "xbin"}  # FFmpeg draws text files as pictures
 IMAGE_CODECS = {"bmp", "mjpeg", "png"}
 READ_ERRORS = (av.FFmpegError, OSError)
+UNKNOWN_CONTAINER = "it is an unknown container with {} data inside, or such a stream that has lost its start"
+# PyAV 18 fails on tags that are not UTF-8 unless told otherwise. PyAV 19 does not, and has no such argument.
+_LENIENT: dict[str, Any] = {"metadata_errors": "replace"} if av.__version__.startswith("18.") else {}
 
 
 def refusal(path: str, cause: str) -> InputError:
@@ -42,26 +50,43 @@ def open_file(path: str) -> io.FileIO:
     return file
 
 
+def read_head(file: io.FileIO, count: int = HEAD_BYTES) -> bytes:
+    try:
+        return os.pread(file.fileno(), count, 0)
+    except OSError:  # FFmpeg will meet the same error
+        return b""
+
+
+def check_area(path: str, width: int, height: int) -> None:
+    if width * height > MAX_SOURCE_PIXELS:
+        raise refusal(path, f"{width}x{height} is more than {MAX_SOURCE_PIXELS:,} pixels")
+
+
 class Container:
     """One pass over a file, from its start."""
 
     def __init__(self, file: io.FileIO, path: str) -> None:
         self.damaged = False
         self._file = file
-        file.seek(0)
+        head = read_head(file)
+        if kind := foreign_kind(head):
+            raise refusal(path, f"it is {kind}, which is not read; extract or export its video first")
+        extension = os.path.splitext(str(file.name))[1][1:].lower()
+        sequel = jpeg.Sequel.NOTHING
+        if head.startswith(jpeg.START):
+            sequel = jpeg.sequel_in(read_head(file, jpeg.SEARCHED_BYTES))
+        if sequel is jpeg.Sequel.RECORDS and extension not in jpeg.EXTENSIONS:
+            raise refusal(path, UNKNOWN_CONTAINER.format("mjpeg"))
+        self._input = _open_input(file, path, sequel)
         try:
-            # With no protocol allowed, a playlist can open nothing: neither the network nor other files.
-            self._input = av.open(
-                file, "r", container_options={"protocol_whitelist": "none"}, metadata_errors="replace"
-            )
-        except READ_ERRORS as error:
-            raise refusal(path, "it is not a video, an image or sound, or its header is damaged") from error
-        self.audio = max(self._input.streams.audio, key=_sound_preference, default=None)
-        try:
+            self.audio = max(self._input.streams.audio, key=_sound_preference, default=None)
             self.video = self._choose_video(path)
+            if is_guess(self._input.format.name, head, extension):
+                raise refusal(path, UNKNOWN_CONTAINER.format(self._input.format.name))
         except InputError:
             self.close()
             raise
+        self.omissions = list(omissions(self._input, self.video, head, sequel))
 
     def packets(self) -> Iterator[av.Packet]:
         """The packets of every stream, as far as they can be read."""
@@ -93,9 +118,26 @@ class Container:
         video = max(streams, key=_preference)
         if video.codec_context.name in TEXT_CODECS:
             raise refusal(path, "it is text, not a video or an image")
-        if video.width * video.height > MAX_SOURCE_PIXELS:
-            raise refusal(path, f"{video.width}x{video.height} is more than {MAX_SOURCE_PIXELS:,} pixels")
+        # PyAV does not tell where each tile goes. A photograph's other pictures are only its previews.
+        tiles = sum(bool(stream.disposition & Disposition.dependent) for stream in streams)
+        if tiles > 1 and video.frames == 1:
+            raise refusal(
+                path, f"it is a picture in {tiles} tiles, which are not joined; save it as JPEG or PNG"
+            )
+        check_area(path, video.codec_context.width, video.codec_context.height)
         return video
+
+
+def _open_input(file: io.FileIO, path: str, sequel: jpeg.Sequel) -> InputContainer:
+    forced = {jpeg.Sequel.NOTHING: None, jpeg.Sequel.FRAMES: "mjpeg"}.get(sequel, "image2")
+    if forced == "image2":  # which reads one picture, of the codec that the name says
+        file.name = "source.jpg"
+    file.seek(0)
+    try:
+        # With no protocol allowed, a playlist can open nothing: neither the network nor other files.
+        return av.open(file, "r", format=forced, container_options={"protocol_whitelist": "none"}, **_LENIENT)
+    except READ_ERRORS as error:
+        raise refusal(path, "it is not a video, an image or sound, or its header is damaged") from error
 
 
 def _sound_preference(stream: av.AudioStream) -> tuple[bool, bool]:
@@ -108,5 +150,5 @@ def _preference(stream: VideoStream) -> tuple[bool, bool, bool, int]:
         stream.frames != 1,
         stream.codec_context.name not in IMAGE_CODECS,
         bool(stream.disposition & Disposition.default),
-        stream.width * stream.height,
+        stream.codec_context.width * stream.codec_context.height,
     )

@@ -1,15 +1,19 @@
 """From a decoded picture to upright, full-range BT.601 YUV422 of a fixed size."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 import av
 import numpy as np
+from av.filter import Graph
+from av.sidedata.sidedata import Type
 from av.video.plane import VideoPlane
 from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
 from numpy.typing import NDArray
 
 from nao.body import MAX_HEIGHT, MAX_WIDTH
 from nao.media.decoder import Picture
+from nao.media.levels import Levels
 
 BLACK = (0, 128)
 # By the matrix codes of ITU-T H.273. Any other, or none, is read as BT.601.
@@ -22,6 +26,7 @@ MATRICES = {
 }
 # Without the last two, the result depends on which vector instructions the processor has.
 SCALING = Interpolation.BILINEAR | Interpolation.ACCURATE_RND | Interpolation.BITEXACT
+_SIDE_DATA_TYPES = 64  # FFmpeg 8 has half as many
 
 
 @dataclass(frozen=True)
@@ -34,11 +39,11 @@ class Orientation:
 
     @classmethod
     def of(cls, frame: av.VideoFrame) -> "Orientation":
-        matrix = frame.side_data.get("DISPLAYMATRIX")
+        matrix = _display_matrix(frame)
         if matrix is None:
             return cls()
         # The stored point (x, y) is shown at (a x + c y, b x + d y).
-        a, b, _, c, d = np.frombuffer(bytes(matrix), np.int32)[:5].tolist()
+        a, b, _, c, d = np.frombuffer(matrix, np.int32)[:5].tolist()
         transposed = abs(b) + abs(c) > abs(a) + abs(d)
         down, across = (b, c) if transposed else (d, a)
         return cls(transposed, -1 if down < 0 else 1, -1 if across < 0 else 1)
@@ -54,6 +59,7 @@ class Converter:
     """The first picture sets the size and orientation. One of another shape is fitted between black bars."""
 
     def __init__(self, first: Picture, box: tuple[int, int] | None) -> None:
+        self.levels = Levels()
         self._reformatter = VideoReformatter()
         self._orientation = Orientation.of(first.frame)
         self._shape = width, height = self._shown_size(first)
@@ -70,7 +76,7 @@ class Converter:
             top, left = (self.height - height) // 2, (self.width - width) // 4 * 2
             pixels[:] = BLACK
             window = pixels[top : top + height, left : left + width]
-        y, u, v = self._planes(picture.frame, window.shape[1], window.shape[0])
+        y, u, v = self._planes(self.levels.fit(picture.frame), window.shape[1], window.shape[0])
         window[:, :, 0], window[:, 0::2, 1], window[:, 1::2, 1] = y, u, v
         return pixels
 
@@ -92,6 +98,27 @@ class Converter:
             threads=1,
         )
         return [self._orientation.upright(plane) for plane in scaled.planes]
+
+
+def _display_matrix(frame: av.VideoFrame) -> bytes | None:
+    try:
+        side_data = frame.side_data
+    except ValueError:  # PyAV 18.1.0 shows none if there is any of a type that it does not know, such as EXIF
+        side_data = _without_unknown_side_data(frame).side_data
+    matrix = side_data.get("DISPLAYMATRIX")
+    return None if matrix is None else bytes(matrix)
+
+
+def _without_unknown_side_data(frame: av.VideoFrame) -> av.VideoFrame:
+    graph = Graph()
+    source = graph.add_buffer(
+        width=frame.width, height=frame.height, format=frame.format, time_base=Fraction(1)
+    )
+    unknown = set(range(_SIDE_DATA_TYPES)) - {known.value for known in Type}
+    filters = [graph.add("sidedata", mode="delete", type=str(number)) for number in unknown]
+    graph.link_nodes(source, *filters, graph.add("buffersink")).configure()
+    graph.vpush(frame)
+    return graph.vpull()
 
 
 def _scaled(shape: tuple[float, float], scale: float) -> tuple[int, int]:

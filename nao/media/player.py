@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Iterator
+from contextlib import closing
 
 import av
 
@@ -10,7 +11,8 @@ from nao.body import Body, Frame, Sound
 from nao.media.container import refusal
 from nao.media.converter import Converter
 from nao.media.decoder import Picture
-from nao.media.reel import DAMAGED, Reel
+from nao.media.levels import Levels, is_deep
+from nao.media.reel import DAMAGED, Item, Reel
 from nao.media.timing import Timed
 from shm.errors import InputError
 
@@ -18,12 +20,14 @@ OVERDUE_S = 0.5  # a frame later than this is skipped if a newer one is due
 # A body reads no clock, so one call of `sense` is bounded by the work done in it.
 PIXELS_PER_CALL = 16_000_000
 FRAMES_PER_CALL = 128  # or blocks of sound
+PIXELS_SURVEYED = 64_000_000
 
 
 class Player(Body):
     def __init__(self, path: str, size: tuple[int, int] | None, loop: bool) -> None:
         self._path = path
         self._warned = self._ended = False
+        self._said: set[str] = set()
         self._reel = Reel(path)
         self._items = self._reel.play(loop)
         self._converter: Converter | None = None
@@ -44,11 +48,10 @@ class Player(Body):
         work, newest = 0, None
         while work < PIXELS_PER_CALL and (item := self._next) is not None and item.time_s <= now_s:
             self._next = next(self._items, None)
+            work += _work(item)
             if isinstance(item, Sound):
-                work += PIXELS_PER_CALL // FRAMES_PER_CALL
                 yield item
                 continue
-            work += max(item.item.frame.width * item.item.frame.height, PIXELS_PER_CALL // FRAMES_PER_CALL)
             if newest and now_s - newest.time_s > OVERDUE_S:
                 self.skipped += 1
             elif newest:
@@ -58,10 +61,7 @@ class Player(Body):
         if newest:
             yield from self._show(newest)
         self._ended |= self._next is None and now_s >= self._reel.end_s
-        # Never on opening: a source is opened twice, once only to check it.
-        if self._reel.fault and not self._warned:
-            self._warned = True
-            logging.getLogger("aginao").warning("%r %s", self._path, self._reel.fault)
+        self._warn()  # never on opening: a source is opened twice, once only to check it
 
     def next_due_s(self) -> float:
         if self._ended:
@@ -72,14 +72,36 @@ class Player(Body):
         self._items.close()
         self._next, self._ended = None, True
 
+    def _warn(self) -> None:
+        """Of the first fault, and once of each thing that is left out or changed."""
+        fault = None if self._warned else self._reel.fault
+        self._warned |= fault is not None
+        for words in (fault, *self._reel.omissions, self._converter and self._converter.levels.note):
+            if words and words not in self._said:
+                self._said.add(words)
+                logging.getLogger("aginao").warning("%r %s", self._path, words)
+
     def _prepare(self, first: Picture, size: tuple[int, int] | None) -> None:
         """Converting now proves that it can be done, and serves a still image for the whole run."""
         try:
             self._converter = Converter(first, size)
+            if is_deep(first.frame):
+                self._survey(self._converter.levels)
             self._shown, self._pixels = first, self._converter.convert(first)
         except av.FFmpegError as error:
             raise refusal(self._path, "its pictures cannot be converted to YUV422") from error
         self.width, self.height = self._converter.width, self._converter.height
+
+    def _survey(self, levels: Levels) -> None:
+        """Find the range of values ahead of play, as far as that is quick."""
+        work = 0
+        with closing(Reel(self._path).play(loop=False)) as items:
+            for item in items:
+                if isinstance(item, Timed):
+                    levels.widen(item.item.frame)
+                work += _work(item)
+                if levels.settled or work > PIXELS_SURVEYED:
+                    return
 
     def _show(self, picture: Timed[Picture]) -> Iterator[Frame]:
         if self._converter is None:  # a file of sound, overwritten with a video while it played
@@ -91,3 +113,8 @@ class Player(Body):
                 self._reel.fault = DAMAGED
                 return
         yield Frame(picture.time_s, self._pixels.copy())
+
+
+def _work(item: Item) -> int:
+    pixels = item.item.frame.width * item.item.frame.height if isinstance(item, Timed) else 0
+    return max(pixels, PIXELS_PER_CALL // FRAMES_PER_CALL)

@@ -1,15 +1,19 @@
 """The pictures and sound of a file in order of time, pass after pass."""
 
 import heapq
+import io
 import itertools
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing
 
 from nao.body import Sound
-from nao.media.container import Container, open_file
+from nao.media.album import Album
+from nao.media.container import Container, open_file, read_head
 from nao.media.decoder import Picture, decode_video
 from nao.media.sound import Track
+from nao.media.tiff import Tiff, is_tiff
 from nao.media.timing import Stamped, Timed, schedule
+from nao.media.webp import AnimatedWebp, is_animated_webp
 from shm.errors import InputError
 
 Item = Timed[Picture] | Sound
@@ -27,47 +31,58 @@ class Reel:
         self.end_s = 0.0  # of all that has been read
         self.fault: str | None = None
         self.has_video = False
+        self.omissions: list[str] = []
         self._path = path
         self._pictures = self._blocks = 0  # in this pass
         self._last: Timed[Picture] | None = None
 
     def play(self, loop: bool) -> Generator[Item, None, None]:
         with open_file(self._path) as file, open_file(self._path) as sound_file:
-            for passes in itertools.count():
+            while True:
                 self._pictures = self._blocks = 0
                 with ExitStack() as stack:
                     # Each pass opens the file afresh, because not every format can seek.
                     try:
-                        container = stack.enter_context(closing(Container(file, self._path)))
-                        sound = container if container.audio else None
-                        if container.audio and container.video:
-                            sound = stack.enter_context(closing(Container(sound_file, self._path)))
+                        container, sound = self._open(stack, file, sound_file)
+                        yield from self._pass(container, sound)
                     except InputError:
-                        if passes == 0:
+                        if self.end_s == 0:
                             raise
                         self.fault = DAMAGED  # overwritten while it played
                         return
-                    self.has_video = container.video is not None
-                    yield from self._pass(container, sound)
                 if not self._blocks and self._pictures == 1 and loop:
                     yield from self._hold()
                 if not loop or not (self._pictures or self._blocks):
                     return
 
-    def _pass(self, container: Container, sound: Container | None) -> Iterator[Item]:
+    def _open(
+        self, stack: ExitStack, file: io.FileIO, sound_file: io.FileIO
+    ) -> tuple[Container | Album, Container | None]:
+        """Where the pictures come from, and where the sound."""
+        head = read_head(file)
+        if is_tiff(head) or is_animated_webp(head):
+            return (Tiff if is_tiff(head) else AnimatedWebp)(file, self._path), None
+        container = stack.enter_context(closing(Container(file, self._path)))
+        if container.audio and container.video:
+            return container, stack.enter_context(closing(Container(sound_file, self._path)))
+        return container, container if container.audio else None
+
+    def _pass(self, container: Container | Album, sound: Container | None) -> Iterator[Item]:
         """It lasts as long as the longer of the two, and both start the next one together."""
-        start_s, stamped = self.end_s, decode_video(container)
+        self.has_video = isinstance(container, Album) or container.video is not None
+        self.omissions, start_s = container.omissions, self.end_s
+        stamped = container.pictures() if isinstance(container, Album) else decode_video(container)
         first = next(stamped, None)
         pictures = self._show(container, itertools.chain([first] if first else [], stamped), start_s)
         blocks = self._sound(sound, first.stamp_s if first else None, start_s) if sound else ()
-        if container.video is None:
+        if not self.has_video:
             self.end_s += SHORTEST_SOUND_S
         yield from heapq.merge(pictures, blocks, key=lambda item: item.time_s)
         if container.damaged or not (self._pictures or self._blocks):
             self.fault = DAMAGED
 
     def _show(
-        self, container: Container, stamped: Iterator[Stamped[Picture]], start_s: float
+        self, container: Container | Album, stamped: Iterator[Stamped[Picture]], start_s: float
     ) -> Iterator[Item]:
         for picture in schedule(stamped, start_s):
             self._last, self._pictures = picture, self._pictures + 1

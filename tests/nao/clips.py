@@ -6,9 +6,11 @@ from fractions import Fraction
 
 import av
 import numpy as np
+import pytest
 
 from nao.body import Frame, Sound
 from nao.sources import open_body
+from shm.errors import InputError
 
 MILLISECOND = Fraction(1, 1000)
 
@@ -29,10 +31,11 @@ def speckle(count):
 
 def add_video(output, first, codec="ffv1", pix_fmt="yuv420p"):
     stream = output.add_stream(codec, rate=25)
-    stream.width, stream.height, stream.pix_fmt = first.width, first.height, pix_fmt
-    stream.codec_context.thread_count = 1
+    context = stream.codec_context
+    context.width, context.height, context.pix_fmt = first.width, first.height, pix_fmt
+    context.thread_count = 1
     if codec not in ("mpeg2video", "mpeg4"):
-        stream.codec_context.time_base = MILLISECOND
+        context.time_base = MILLISECOND
     return stream
 
 
@@ -55,16 +58,17 @@ def write_clip(path, frames, codec="ffv1", pix_fmt="yuv420p", times_ms=None, pre
 
 def encode_sound(output, stream, *parts):
     """Each part is its time in seconds and its samples, with a column for each channel."""
+    context = stream.codec_context
     for time_s, samples in parts:
         packed = np.asarray(samples).astype(np.int16).reshape(1, -1)
-        sound = av.AudioFrame.from_ndarray(packed, layout=stream.layout.name)
-        sound.sample_rate, sound.pts = stream.rate, round(time_s * stream.rate)
+        sound = av.AudioFrame.from_ndarray(packed, layout=context.layout.name)
+        sound.sample_rate, sound.pts = context.sample_rate, round(time_s * context.sample_rate)
         output.mux(stream.encode(sound))
     output.mux(stream.encode())
 
 
 def write_silence(output, stream, seconds):
-    encode_sound(output, stream, (0, np.zeros(stream.rate * seconds)))
+    encode_sound(output, stream, (0, np.zeros(stream.codec_context.sample_rate * seconds)))
 
 
 def open_source(source, size=None, seed=0, loop=False):
@@ -91,6 +95,17 @@ def listen(source, until_s=math.inf, **settings):
     ends = np.cumsum([len(block.samples) for block in blocks])
     assert np.allclose([block.time_s * 16000 for block in blocks], ends, atol=4)
     return np.concatenate([block.samples for block in blocks])
+
+
+def refusal(source, size=None):
+    with pytest.raises(InputError) as caught:
+        open_body(str(source), size=size, seed=0, loop=False)
+    assert len(str(caught.value).splitlines()) == 1
+    return str(caught.value)
+
+
+def levels(frames):
+    return [int(frame.pixels[0, 0, 0]) for frame in frames]
 
 
 def times_ms(frames):

@@ -14,14 +14,7 @@ from nao.body import Frame
 from nao.sim.simulator import Simulator
 from nao.sources import open_body, parse_size
 from shm.errors import InputError
-from tests.nao.clips import grey, play, ramp, write_clip
-
-
-def refusal(source, size=None):
-    with pytest.raises(InputError) as caught:
-        open_body(str(source), size=size, seed=0, loop=False)
-    assert len(str(caught.value).splitlines()) == 1
-    return str(caught.value)
+from tests.nao.clips import grey, play, ramp, refusal, write_clip
 
 
 @pytest.fixture

@@ -1,9 +1,9 @@
-import struct
 from fractions import Fraction
 
 import av
 import numpy as np
 import pytest
+from PIL import ExifTags, ImageOps
 
 from tests.nao.clips import grey, play, ramp, write_clip
 
@@ -47,7 +47,8 @@ def test_every_encoding_gives_the_same_colours(tmp_path, pix_fmt, matrix, colour
     frame = bars().reformat(format=pix_fmt, dst_colorspace=matrix, dst_color_range=colour_range)
 
     def tag(stream):
-        stream.colorspace, stream.color_range = frame.colorspace, frame.color_range
+        context = stream.codec_context
+        context.colorspace, context.color_range = frame.colorspace, frame.color_range
 
     [played] = play(write_clip(tmp_path / "bars.mkv", [frame], pix_fmt=pix_fmt, prepare=tag))
     assert bar_colours(played.pixels) == pytest.approx(BARS_YUV, abs=3)
@@ -79,12 +80,14 @@ def test_the_picture_is_upright(tmp_path, degrees, mirrored):
     )
 
 
-def test_a_photograph_follows_its_exif_orientation(tmp_path):
-    path = write_clip(tmp_path / "photo.jpg", [corners()], "mjpeg", "yuvj420p")
-    turn_clockwise = b"Exif\0\0MM\0*" + struct.pack(">IHHHIHHI", 8, 1, 0x112, 3, 1, 6, 0, 0)
-    segment = b"\xff\xe1" + struct.pack(">H", len(turn_clockwise) + 2) + turn_clockwise
-    path.write_bytes(b"\xff\xd8" + segment + path.read_bytes()[2:])
-    assert corner_levels(play(path)[0].pixels) == pytest.approx(np.rot90(CORNERS, -1), abs=3)
+@pytest.mark.parametrize("orientation", range(1, 9))
+@pytest.mark.parametrize("extension", ["jpg", "png", "webp", "tif"])
+def test_a_photograph_follows_its_exif_orientation(tmp_path, extension, orientation):
+    image = corners().to_image()
+    image.getexif()[ExifTags.Base.Orientation] = orientation
+    image.save(tmp_path / f"photo.{extension}", exif=image.getexif())
+    expected = corner_levels(np.asarray(ImageOps.exif_transpose(image)))
+    assert corner_levels(play(tmp_path / f"photo.{extension}")[0].pixels) == pytest.approx(expected, abs=3)
 
 
 @pytest.mark.parametrize(("degrees", "shape"), [(0, (24, 64)), (90, (64, 24))])

@@ -11,6 +11,7 @@ from tests.nao.clips import (
     add_video,
     encode,
     grey,
+    levels,
     open_source,
     play,
     punctually,
@@ -22,10 +23,6 @@ from tests.nao.clips import (
 )
 
 FOOTAGE = Path(__file__).parents[4] / "shared" / "footage"
-
-
-def levels(frames):
-    return [int(frame.pixels[0, 0, 0]) for frame in frames]
 
 
 @pytest.mark.parametrize(
@@ -162,6 +159,15 @@ def test_a_file_emptied_while_it_loops_ends_the_source(tmp_path, caplog):
         path.write_bytes(b"")
         assert len(list(punctually(body, 10))) == 3
     assert len(caplog.records) == 1
+
+
+def test_tags_that_are_not_utf8_do_no_harm(tmp_path):
+    path = write_clip(
+        tmp_path / "clip.mkv", ramp(3), prepare=lambda stream: stream.metadata.update(title="cafe")
+    )
+    assert b"cafe" in path.read_bytes()
+    path.write_bytes(path.read_bytes().replace(b"cafe", "café".encode("latin-1")))
+    assert len(play(path)) == 3
 
 
 def test_decoding_repeats_exactly(tmp_path):
