@@ -1,11 +1,12 @@
-"""Check this machine, and a robot, before a run. Nothing moves. The status is 1 if a run would fail."""
+"""Check this machine, and a robot or a file. Nothing moves. The status is 1 if a run would fail."""
 
 import argparse
-import itertools
 import logging
 import os
 from collections.abc import Iterator
+from contextlib import closing
 
+from nao.body import Body
 from nao.robot.address import DEFAULT_SIZE, parse_address
 from nao.robot.checkup import Finding, check_robot
 from nao.robot.ledger import Ledger
@@ -26,28 +27,57 @@ _ENOUGH_CORES = 4
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--source", metavar="tcp://ROBOT:9559", help="default: check only this machine")
-    add("--size", metavar="WxH", help="of the robot's picture (default: 320x240)")
+    add("--source", metavar="SRC", help="tcp://ROBOT:9559 or a file (default: check only this machine)")
+    add("--size", metavar="WxH", help="of the picture (a robot: 320x240)")
     add("--seconds", metavar="S", type=bounded(float, 0.5, 600), default=3, help="to measure (default: 3)")
     add_config_arguments(parser)
 
 
 def main(arguments: argparse.Namespace) -> int:
-    size = DEFAULT_SIZE if arguments.size is None else parse_size(arguments.size)
+    size = None if arguments.size is None else parse_size(arguments.size)
     plan = Plan(
         source=arguments.source or "", size=size, config=config_from(arguments), workers=default_workers()
     )
-    findings = _check_host(plan, size)
-    if arguments.source is not None:
-        # Under its own name, so that it leaves the camera handle of a live run alone.
-        context = Context(parse_address(plan.source), plan.config.robot, Ledger(), "aginao_doctor")
-        findings = itertools.chain(check_robot(context, plan.frame_size(), arguments.seconds), findings)
-    log.setLevel(logging.ERROR)  # the findings say the same
     failed = False
-    for finding in findings:
+    for finding in _findings(plan, arguments.seconds):
         say(f"{finding.grade:8}{finding.topic:10}{finding.text}" + (finding.advice and f": {finding.advice}"))
         failed |= finding.grade == "problem"
     return int(failed)
+
+
+def _findings(plan: Plan, seconds: float) -> Iterator[Finding]:
+    size = plan.size or DEFAULT_SIZE
+    if plan.on_robot:
+        # Under its own name, so that it leaves the camera handle of a live run alone.
+        context = Context(parse_address(plan.source), plan.config.robot, Ledger(), "aginao_doctor")
+        log.setLevel(logging.ERROR)  # the findings say the same
+        yield from check_robot(context, plan.frame_size(), seconds)
+    yield (decoding := _check_decoding(needed=not plan.on_robot))
+    if plan.source and not plan.on_robot and decoding.grade == "ok":
+        with closing(plan.open_body()) as body:
+            yield _check_source(body)
+        size = body.width, body.height
+    yield from _check_host(plan, size)
+
+
+def _check_decoding(needed: bool) -> Finding:
+    try:
+        from nao.media.checkup import check_decoding  # loading FFmpeg may fail too
+
+        return Finding("media", check_decoding())
+    except Exception as error:
+        cause = " ".join(f"{type(error).__name__}: {error}".split())
+        return Finding("media", f"files cannot be played ({cause})").unless(
+            False, "install again, with `pip install .`", fatal=needed
+        )
+
+
+def _check_source(body: Body) -> Finding:
+    from nao.media.checkup import first_second
+
+    frames, blocks = first_second(body)
+    pictures = f"{len(frames)} frames of {body.width}x{body.height}" if frames else "no frames"
+    return Finding("source", f"its first second gives {pictures} and {'' if blocks else 'no '}sound")
 
 
 def _check_host(plan: Plan, size: tuple[int, int]) -> Iterator[Finding]:
