@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from pipeline.keeper import checkpoint_of
@@ -10,7 +12,8 @@ from tests.pipeline.web.browsing import CHROMIUM, chromium
 @pytest.fixture(scope="module")
 def browser():
     if not CHROMIUM:
-        pytest.skip("no Chromium on the PATH (Debian: apt-get install chromium)")
+        leave = pytest.fail if os.environ.get("CI") else pytest.skip
+        leave("no Chromium on the PATH (Debian: apt-get install chromium)")
     with chromium() as opened:
         yield opened
 
