@@ -3,7 +3,6 @@
 import argparse
 import difflib
 import json
-import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -17,7 +16,7 @@ from pipeline.settings import (
     SupervisionSettings,
     TableSettings,
 )
-from pipeline.text import read_text
+from pipeline.toml import parse_value, read_toml
 from shm.errors import InputError
 from shm.setting import Section
 from stages.executor.settings import EconomySettings, WorkerSettings
@@ -59,7 +58,7 @@ class Config(Section):
         sections = self.model_dump()
         known = list(self.by_key())
         for written, value in values.items():
-            key = written.strip().lower().replace("-", "_")
+            key = _spell(written)
             if key not in known:
                 raise InputError(f"unknown config key {written[:80]!r}; {_hint(key, known)}")
             section, name = key.split(".")
@@ -100,19 +99,26 @@ def add_config_arguments(parser: argparse.ArgumentParser) -> None:
 def config_from(arguments: argparse.Namespace, base: Config | None = None) -> Config:
     config = base or Config()
     if arguments.config is not None:
-        values = dict(_flatten(read_toml(arguments.config)))
+        document = read_toml(arguments.config)
         try:
-            config = config.changed(values)
+            config = config.changed(spelled(_flatten(document)))
         except InputError as error:
             raise InputError(f"{arguments.config}: {error}") from None
     return config.changed(dict(_assignments(arguments.set)))
 
 
-def read_toml(path: str) -> dict[str, Any]:
-    try:
-        return tomllib.loads(read_text(path))
-    except (ValueError, RecursionError) as error:
-        raise InputError(f"{path} is not valid TOML: {error}") from None
+def spelled(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """A file's values by their keys' usual spelling. TOML itself takes `Rate` and `rate` for two keys."""
+    values = {}
+    for written, value in pairs:
+        if (key := _spell(written)) in values:
+            raise InputError(f"it has {key!r:.200} twice")
+        values[key] = value
+    return values
+
+
+def _spell(key: str) -> str:
+    return key.strip().lower().replace("-", "_")
 
 
 def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
@@ -129,9 +135,9 @@ def _assignments(texts: Iterable[str]) -> Iterator[tuple[str, Any]]:
         if not equals:
             raise InputError(f"--set takes KEY=VALUE, not {text[:80]!r}")
         try:
-            yield key, tomllib.loads(f"value = {value}")["value"]
-        except (ValueError, RecursionError):
-            yield key, value.strip()  # words need no quotes in a shell
+            yield key, parse_value(value)
+        except InputError as error:
+            raise InputError(f"--set {key[:80]}: {error}") from None
 
 
 def _hint(key: str, known: list[str]) -> str:

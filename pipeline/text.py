@@ -16,8 +16,11 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes firs
 )
 
 
-def read_text(path: str | Path) -> str:
-    """The file's text with plain newlines. `-` is standard input."""
+def read_text(path: str | Path, code_page: str | None = None) -> str:
+    """The file's text with plain newlines. `-` is standard input.
+
+    A file that is not Unicode is read in `code_page`, or else loses its letters beyond ASCII.
+    """
     if path == "-" and sys.stdin is None:
         raise InputError("standard input is closed")
     try:
@@ -27,8 +30,12 @@ def read_text(path: str | Path) -> str:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     if len(data) > MAX_TEXT_BYTES:
         raise InputError(f"{path} is larger than the limit of {MAX_TEXT_BYTES >> 20} MiB for a text file")
-    # Only comments hold anything but ASCII, so a legacy code page loses nothing that matters.
-    text = data.decode(_encoding(data), errors="replace")
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        legacy = encoding == "utf-8-sig" and not data.startswith(codecs.BOM_UTF8)
+        text = data.decode(code_page if legacy and code_page else encoding, errors="replace")
     if "\0" in text:
         raise InputError(f"{path} is not a text file")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")

@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from nao.sources import parse_size
-from pipeline.config import Config, read_toml
+from pipeline.config import Config, spelled
 from pipeline.log import log
 from pipeline.sweep.job import SEED_SPAN, Job
 from pipeline.sweep.source import Source
+from pipeline.toml import read_toml
 from shm.errors import InputError
 
 MAX_JOBS, MAX_TRAIN, MAX_TESTS, MAX_SECONDS = 10_000, 1000, 16, 1_000_000
@@ -26,7 +27,7 @@ def read_jobs(path: str) -> list[Job]:
     """In the order of the grid, with the seeds innermost."""
     document = read_toml(path)
     try:
-        jobs = _jobs(_table(document.items()), Path(path).absolute().parent)
+        jobs = _jobs(spelled(document.items()), Path(path).absolute().parent)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     seen = {source.digest for job in jobs for source in job.train if source.digest}
@@ -93,16 +94,10 @@ def _check_keys(top: Table, fixed: Table, grid: Table) -> None:
             raise InputError(f"{key} is missing")
 
 
-def _table(pairs: Any) -> Table:
-    spelled = [(key.strip().lower().replace("-", "_"), value) for key, value in pairs]
-    _refuse_repeats("it", [key for key, _ in spelled])
-    return dict(spelled)
-
-
 def _settings(top: Table, title: str) -> Table:
     if not isinstance(table := top.get(title, {}), dict):
         raise InputError(f"{title} should be a table, written [{title}]")
-    return _table(_dotted(table))
+    return spelled(_dotted(table))
 
 
 def _dotted(table: Table) -> Iterator[tuple[str, Any]]:
