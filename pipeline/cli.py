@@ -1,15 +1,18 @@
 """The command line. Exit status: 0 done or stopped by the user, 2 bad input, 1 anything else."""
 
 import argparse
+import contextlib
 import importlib
 import os
 import signal
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
+from pipeline.failure import exit_status, explain
 from pipeline.log import log_to_stderr
-from shm.errors import InputError, RunError
+from pipeline.streams import OutputError, guard_streams
+from shm.errors import InputError
 
 # Each is a module in pipeline/commands. Only the one in use is imported, which keeps errors quick.
 COMMANDS = {
@@ -32,8 +35,13 @@ class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
 
+    def print_help(self, file: Any = None) -> None:
+        print(self.format_help(), end="", file=file, flush=True)  # argparse's own hides a failure
+
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """A command just prints and raises: whatever goes wrong becomes one line here."""
+    guard_streams()
     log_to_stderr()
     # Nothing here gains from BLAS threads, and they would ignore the pinning.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -43,17 +51,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         status = _dispatch(list(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
         return status
-    except (InputError, RunError) as error:
-        print("error:", " ".join(str(error).splitlines()), file=sys.stderr)
-        return 2 if isinstance(error, InputError) else 1
-    except ModuleNotFoundError as error:
-        print(f"error: {error.name} is not installed; `make run` or `pip install .` sets up", file=sys.stderr)
-        return 1
     except KeyboardInterrupt:
         return 0
-    except BrokenPipeError:  # as after `| head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+    except Exception as error:
+        if isinstance(error, OutputError) and error.reader_left:
+            return 0
+        print("error:", explain(error), file=sys.stderr)
+        return exit_status(error)
+    finally:
+        with contextlib.suppress(OSError):  # at exit, Python would report it with a status of its own
+            sys.stdout.flush()
 
 
 def _dispatch(words: list[str]) -> int:

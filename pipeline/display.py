@@ -2,7 +2,6 @@
 
 import contextlib
 import logging
-import os
 import sys
 from collections.abc import Callable, Iterator
 
@@ -12,18 +11,21 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from pipeline.log import log
 from pipeline.pinning import format_cpus
 from pipeline.profile import Row
+from pipeline.streams import OutputError
 from pipeline.summary import Summary
 
 Show = Callable[[Summary, Row], None]
 
 
 @contextlib.contextmanager
-def display() -> Iterator[Show]:
+def display(write: Callable[[str], None] | None = None) -> Iterator[Show]:
+    """`write` takes the plain lines, in place of `say`."""
     console = Console(highlight=False, markup=False)
     if not sys.stdout.isatty() or console.is_dumb_terminal:
-        yield lambda summary, row: say(plain_line(summary, row))
+        yield lambda summary, row: (write or say)(plain_line(summary, row))
         return
     handlers = [handler for handler in logging.root.handlers if type(handler) is logging.StreamHandler]
     stderr = sys.stderr
@@ -39,11 +41,12 @@ def display() -> Iterator[Show]:
 
 
 def say(text: str) -> None:
-    """Print. A reader that has gone away does not end the run."""
+    """Print, for a command whose results go to files: output that fails does not end it."""
     try:
         print(text, flush=True)
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        if isinstance(error, OutputError) and not error.reader_left:
+            log.warning("%s", error)
 
 
 def plain_line(summary: Summary, row: Row) -> str:

@@ -1,6 +1,11 @@
 """Messages for the user go to standard error, a line each."""
 
 import logging
+import sys
+import threading
+from typing import Any
+
+from pipeline.failure import explain
 
 COMPILING = "compiling for this machine, which takes a minute or two and happens once"
 BAD_INPUT = "error: "  # begins a stage's last line
@@ -10,11 +15,25 @@ log = logging.getLogger("aginao")
 
 class _Formatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        return ("warning: " if record.levelno >= logging.WARNING else "") + super().format(record)
+        text = ("warning: " if record.levelno >= logging.WARNING else "") + record.getMessage()
+        error = record.exc_info and record.exc_info[1]
+        return f"{text}: {explain(error)}" if error else text
 
 
 def log_to_stderr() -> None:
+    """Exceptions that nothing catches become lines too, unless the caller has its own hooks."""
     handler = logging.StreamHandler()
     handler.setFormatter(_Formatter())
     logging.basicConfig(handlers=[handler])
     log.setLevel(logging.INFO)
+    if sys.excepthook is sys.__excepthook__:
+        sys.excepthook = lambda kind, error, trace: print(explain(error), file=sys.stderr)
+    if threading.excepthook is threading.__excepthook__:
+        threading.excepthook = _warn_of
+    if sys.unraisablehook is sys.__unraisablehook__:
+        sys.unraisablehook = _warn_of
+
+
+def _warn_of(uncaught: Any) -> None:
+    if isinstance(uncaught.exc_value, Exception):
+        print("warning:", explain(uncaught.exc_value), file=sys.stderr)

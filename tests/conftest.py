@@ -16,6 +16,7 @@ from tests.product import RUN
 _CHECKED = {"NUMBA_BOUNDSCHECK": "1"}
 
 numba.config.BOUNDSCHECK = 1
+os.environ["AGINAO_TRACEBACK"] = "1"  # so that a bug in a process that a test starts shows itself
 
 
 @pytest.hookimpl(tryfirst=True)

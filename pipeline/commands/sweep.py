@@ -44,7 +44,7 @@ def main(arguments: argparse.Namespace) -> int:
     on_first_compile(lambda: log.info(COMPILING))
     jobs = read_jobs(arguments.file)
     if arguments.dry_run:
-        say("\n".join(f"{job.folder}  {job}" for job in jobs))
+        print("\n".join(f"{job.folder}  {job}" for job in jobs))
         return 0
     with contextlib.ExitStack() as cleanup:
         pool = cleanup.enter_context(contextlib.closing(_pool(arguments)))

@@ -1,11 +1,12 @@
 """Watch a running engine's stages from another terminal, without touching it."""
 
 import argparse
+import functools
 import itertools
 import time
 
 from pipeline.arguments import bounded
-from pipeline.display import display, say
+from pipeline.display import display
 from pipeline.onlooker import Onlooker
 from pipeline.profile import profile
 from pipeline.summary import summarise
@@ -21,7 +22,7 @@ def main(arguments: argparse.Namespace) -> int:
     engine = Onlooker.find(arguments.run)
     running = engine.look()
     before, before_s = summarise(engine, 0.0), time.monotonic()
-    with display() as show:
+    with display(functools.partial(print, flush=True)) as show:
         for _ in itertools.islice(itertools.count(), arguments.count):
             time.sleep(1)
             if not (running := engine.look()):
@@ -31,5 +32,5 @@ def main(arguments: argparse.Namespace) -> int:
                 show(after, profile(before, after, after_s - before_s))
                 before, before_s = after, after_s
     if not running:
-        say("the engine has stopped")
+        print("the engine has stopped")
     return 0

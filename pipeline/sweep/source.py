@@ -23,6 +23,7 @@ class Source:
             raise InputError(f"a sweep runs on files and generated sources, not {name[:80]!r}")
         generated = name.lower().partition(":")[0] in (*PATTERNS, "sim", "planted")
         address = name.lower() if generated else str(folder / os.path.expanduser(name))
+        os.fsencode(address)  # a name that the locale lacks would pass for a missing file
         Plan(source=address, size=size, seconds=1).frame_size()
         return cls(address, address) if generated else cls(name, address, _digest(address))
 

@@ -6,12 +6,15 @@ import sys
 import threading
 import time
 
+from pipeline.log import log_to_stderr
+
 _NICENESS = 5
 _FAREWELL_S = 1.0  # for an open page to hear that the engine has stopped
 
 
 def main(segment_name: str, descriptor: str) -> None:
     os.nice(_NICENESS)  # before the imports, which take a second of CPU
+    log_to_stderr()
     visited, stopped = threading.Event(), threading.Event()
     arguments = segment_name, int(descriptor), visited, stopped
     threading.Thread(target=_serve, args=arguments, daemon=True).start()
