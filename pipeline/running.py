@@ -104,6 +104,8 @@ def _live(
     summary = monitor.finish({"mind_digest": mind.digest()})
     if failure:
         raise RunError(f"{failure}; continue from the last checkpoint with --resume {folder.path}")
+    if cause := summary["why_no_events"]:
+        log.warning("no sensory events, so nothing was learned: %s", cause)
     return summary, mind
 
 

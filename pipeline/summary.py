@@ -7,6 +7,7 @@ import numpy as np
 
 from nao.latency import percentiles_ms
 from pipeline.engine import Watched
+from pipeline.silence import why_no_events
 from shm.devices import ACTUATORS, Sense
 from shm.jit import Record
 from stages.executor.lifecycle import NOWHERE, State, executed, runtime_counts
@@ -51,6 +52,7 @@ def summarise(engine: Watched, reward_per_runtime: float) -> Summary:
         "reward_kind": plan.config.learning.reward,
         "seconds": engine.now_s,
         "sensory_events": int(sensory["events"].sum()),
+        "why_no_events": why_no_events(wiring, engine.now_s),
         "senses": {
             sense.name.lower(): {
                 "events": int(sensory["events"][sense]),

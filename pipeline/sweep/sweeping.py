@@ -22,6 +22,7 @@ def work_through(jobs: list[Job], pool: Pool, out: Path) -> Iterator[tuple[Job, 
         for job, outcome in pool.collect():
             if isinstance(outcome, Success):
                 archive.save(out, job, outcome)
+                _warn_of_silence(job, outcome)
             else:
                 failures[job.key] += 1
                 log.warning("%s: attempt %d of %d: %s", job, failures[job.key], ATTEMPTS, outcome.reason)
@@ -30,3 +31,9 @@ def work_through(jobs: list[Job], pool: Pool, out: Path) -> Iterator[tuple[Job, 
                     continue
             unsettled -= 1
             yield job, isinstance(outcome, Success)
+
+
+def _warn_of_silence(job: Job, success: Success) -> None:
+    for source, summary in zip(job.train, success.result["train"], strict=True):
+        if cause := summary.get("why_no_events"):  # a cluster's workers may be of an older release
+            log.warning("%s: no sensory events from %s: %s", job, source.name, cause)
