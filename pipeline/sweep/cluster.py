@@ -4,6 +4,8 @@ import contextlib
 import logging
 import queue
 import re
+import threading
+from collections import deque
 from concurrent.futures import CancelledError
 from typing import Any
 
@@ -13,6 +15,7 @@ from shm.errors import InputError, RunError
 
 _ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[0-9a-f:.]+\]):([0-9]{1,5})", re.ASCII)
 _CONNECT_S, _LOOK_S = 3, 1.0
+_DOWNLOADS = 3  # of one result, over connections that break
 
 
 class ClusterPool:
@@ -20,7 +23,9 @@ class ClusterPool:
         self._address, self._size = address, size
         self._client = _connect(address)
         self._jobs: dict[Any, Job] = {}
-        self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._ended: deque[Any] = deque()
+        self._downloading: set[Any] = set()
+        self._news: queue.SimpleQueue[tuple[Any, Outcome] | None] = queue.SimpleQueue()
         self._deserted = False
 
     def has_room(self) -> bool:
@@ -30,23 +35,26 @@ class ClusterPool:
         self._check_scheduler()
         future = self._client.submit(perform, job, pure=False)
         self._jobs[future] = job
-        future.add_done_callback(self._ended.put)
+        future.add_done_callback(self._note_end)
 
     def collect(self) -> list[tuple[Job, Outcome]]:
+        # One at a time, which bounds the memory. A future whose worker was lost with the result is no
+        # longer done: its thread waits for Dask to run it again, and holds up no other.
+        if self._ended and not any(future.done() for future in self._downloading):
+            self._downloading.add(future := self._ended.popleft())
+            threading.Thread(target=self._download, args=(future,), daemon=True).start()
         try:
-            future = self._ended.get(timeout=_LOOK_S)
+            news = self._news.get(timeout=_LOOK_S)
         except queue.Empty:
             self._check_scheduler()
             self._check_workers()
             return []
-        try:
-            outcome = future.result(_LOOK_S)
-        except TimeoutError:  # its worker was lost with the result, so it is being run again
-            future.add_done_callback(self._ended.put)
+        if news is None:
             return []
-        except (Exception, CancelledError) as error:
+        future, outcome = news
+        self._downloading.remove(future)
+        if isinstance(outcome, Failure):
             self._check_scheduler()
-            outcome = Failure.of(error)
         job = self._jobs.pop(future)
         future.release()
         return [(job, outcome)]
@@ -54,6 +62,22 @@ class ClusterPool:
     def close(self) -> None:
         with contextlib.suppress(OSError):
             self._client.close(timeout=_CONNECT_S)
+
+    def _note_end(self, future: Any) -> None:
+        self._ended.append(future)
+        self._news.put(None)
+
+    def _download(self, future: Any) -> None:
+        """With no time limit: a mind may be large, and the link slow."""
+        for attempt in range(1, _DOWNLOADS + 1):
+            try:
+                outcome = future.result()
+            except (Exception, CancelledError) as error:
+                if isinstance(error, OSError) and attempt < _DOWNLOADS:  # cheaper than the job again
+                    continue
+                outcome = Failure.of(error)
+            break
+        self._news.put((future, outcome))
 
     def _check_scheduler(self) -> None:
         if self._client.status != "running":

@@ -13,10 +13,13 @@ from distributed import Client
 
 from pipeline.mind import store
 from pipeline.sweep.cluster import ClusterPool
-from shm.errors import InputError
+from shm.errors import InputError, RunError
+from tests.pipeline.sweep.ballast import Ballast
+from tests.pipeline.sweep.proxy import SlowProxy
 from tests.pipeline.sweep.sweeps import await_line, background, table_in, words
 from tests.product import ROOT, aginao, wait_for
 
+MB = 1_000_000
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
 
 
@@ -70,6 +73,64 @@ def test_a_lost_worker_resuming_here_ctrl_c_and_a_lost_scheduler(tmp_path, clust
         errors = sweep.communicate()[1]
     assert sweep.returncode == 1
     assert errors.splitlines() == [f"error: lost the scheduler at {address}; run the sweep again to continue"]
+
+
+@contextlib.contextmanager
+def slow_pool(address, *link):
+    with (
+        contextlib.closing(SlowProxy(int(address.rpartition(":")[2]), *link)) as proxy,
+        contextlib.closing(ClusterPool(proxy.address, 9)) as pool,
+    ):
+        yield pool, proxy
+
+
+def test_downloads_over_a_slow_link(tmp_path, cluster, monkeypatch):
+    address, scheduler, workers = cluster
+    monkeypatch.setattr("pipeline.sweep.cluster.perform", Ballast.perform)
+    mind, size = Ballast(16 * MB, tmp_path / "mind"), 16 * MB
+
+    def arrivals(pool, proxy, most_bytes):
+        def look():
+            assert proxy.received < most_bytes, "it is downloaded again and again"
+            return pool.collect()
+
+        return [(job, len(result)) for job, result in wait_for(look)]
+
+    # At 50 Mbit/s, a mind takes several of the pool's looks. It comes once.
+    with slow_pool(address, 50 * MB / 8) as (pool, proxy):
+        pool.submit(mind)
+        assert arrivals(pool, proxy, 1.5 * size) == [(mind, size)]
+
+    # A broken connection costs the download, and not the job.
+    with slow_pool(address, 1000 * MB, 4 * MB) as (pool, proxy):
+        pool.submit(mind)
+        assert arrivals(pool, proxy, 1.5 * size) == [(mind, size)]
+        assert proxy.received > size + 3 * MB and len(mind.workers()) == 2
+
+    # A result that is lost with its worker is made again, and meanwhile holds up no other.
+    lost, other = Ballast(MB, tmp_path / "lost", held=True), Ballast(MB, tmp_path / "other", held=True)
+    with slow_pool(address, 1000 * MB) as (pool, proxy), Client(address) as client:
+        wait_for(lambda: len(client.nthreads()) == 2 and not client.who_has())
+        for job in (lost, other):
+            pool.submit(job)
+            wait_for(job.workers)
+        for count, job in enumerate((lost, other), 1):
+            job.hold.unlink()
+            wait_for(lambda count=count: sum(map(bool, client.who_has().values())) == count)
+        lost.hold.touch()
+        next(worker for worker in workers.values() if [worker.pid] == lost.workers()).kill()
+        wait_for(lambda: len(lost.workers()) == 2)
+        assert arrivals(pool, proxy, 2 * MB) == [(other, MB)]
+        lost.hold.unlink()
+        assert arrivals(pool, proxy, 3 * MB) == [(lost, MB)]
+
+    # In mid-download the pool still answers, and notices a lost scheduler.
+    with slow_pool(address, MB / 4) as (pool, proxy):
+        pool.submit(Ballast(64 * MB, tmp_path / "large"))
+        wait_for(lambda: pool.collect() == [] and proxy.received > MB / 4)
+        scheduler.kill()
+        with pytest.raises(RunError, match="lost the scheduler"):
+            wait_for(pool.collect)
 
 
 def test_a_dead_address_is_one_line_and_makes_no_folder(tmp_path):
