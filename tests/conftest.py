@@ -10,6 +10,7 @@ import tempfile
 
 import numba
 import pytest
+from hypothesis import HealthCheck, settings
 
 from tests.product import RUN
 
@@ -17,6 +18,9 @@ _CHECKED = {"NUMBA_BOUNDSCHECK": "1"}
 
 numba.config.BOUNDSCHECK = 1
 os.environ["AGINAO_TRACEBACK"] = "1"  # so that a bug in a process that a test starts shows itself
+
+settings.register_profile("untimed", deadline=None, suppress_health_check=[HealthCheck.too_slow])
+settings.load_profile("untimed")
 
 
 @pytest.hookimpl(tryfirst=True)

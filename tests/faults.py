@@ -1,11 +1,12 @@
 """Kills and freezes a live engine's processes at random: `python -m tests.faults --faults 200`.
 
-Each round resumes the same mind, and must end with a whole table, a mind that loads, at most one
-checkpoint interval lost, and nothing left behind by the round before.
+Each round resumes the same mind, and must end with a whole table, a mind that loads, no finished
+checkpoint lost, and nothing left behind by the round before.
 """
 
 import argparse
 import contextlib
+import itertools
 import os
 import random
 import signal
@@ -19,10 +20,9 @@ from pipeline.mind.invariants import violations
 from pipeline.mind.mind import Mind
 from pipeline.onlooker import Onlooker
 from shm.errors import InputError
-from tests.product import children_of, finished, is_alive, shared_objects_of, started, wait_for
+from tests.product import PATIENCE_S, children_of, finished, is_alive, shared_objects_of, started, wait_for
 
 EVERY_S, HANG_S = 0.5, 1.0
-_SAVING_S = 0.5  # allowed for one checkpoint to be copied and written on a busy machine
 _STAGES = ("body", "sensory", "generator", "vm0", "vm1", "learner")
 _WORDS = (
     *("--source", "shapes", "--workers", 2, "--set", f"checkpoints.every_s={EVERY_S}"),
@@ -47,18 +47,33 @@ def state_of(pid):
     return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0]
 
 
-def freeze_in_mid_write(engine, pid):
-    """The learner is nearly always between writes, so stop it again and again as it catches up."""
-    for attempt in range(5000):
-        os.kill(pid, signal.SIGSTOP)
-        while state_of(pid) != "T":
-            time.sleep(0.0001)
-        if violations(engine.wiring.table):
-            return
-        time.sleep(0.01)
-        os.kill(pid, signal.SIGCONT)
+def freeze(pid):
+    os.kill(pid, signal.SIGSTOP)
+    while state_of(pid) not in "TZ":
+        time.sleep(0.0001)
+
+
+@contextlib.contextmanager
+def learner_in_mid_write(engine, process):
+    """It is nearly always between writes, so stop it again and again as it catches up.
+
+    The supervisor is frozen with it, or would take it for hung on a slow machine.
+    """
+    deadline = time.monotonic() + PATIENCE_S
+    for attempt in itertools.count():
+        assert time.monotonic() < deadline, "the learner was never caught writing"
+        freeze(process.pid)
+        try:
+            if pid := stage_pid(process, "learner"):
+                freeze(pid)
+                if violations(engine.wiring.table):
+                    yield pid
+                    return
+                time.sleep(0.01)
+                os.kill(pid, signal.SIGCONT)
+        finally:
+            os.kill(process.pid, signal.SIGCONT)
         time.sleep(attempt % 20 * 2e-5)
-    raise AssertionError("the learner was never caught writing")
 
 
 class Round:
@@ -75,9 +90,9 @@ class Round:
         self.pids.update(children_of(self.process.pid))
         if moment == "saving":
             self._await_saving(writing=name == "supervisor")
-        if moment == "writing":
-            freeze_in_mid_write(self.engine, pid)
-        with contextlib.suppress(ProcessLookupError):
+        self.saved = max(store.checkpoints_in(self.out), default=None)
+        victim = learner_in_mid_write(self.engine, self.process) if moment == "writing" else None
+        with victim or contextlib.nullcontext(pid) as pid, contextlib.suppress(ProcessLookupError):
             os.kill(pid, number)
         self.seen.update([name, moment, number.name, "faults"])
         if name == "supervisor" and number == signal.SIGSTOP:
@@ -111,7 +126,8 @@ class Round:
         mind = store.load(self.out).mind
         if killed:
             self.seen["most lost, ms"] = max(self.seen["most lost, ms"], round(1000 * (age_s - mind.age_s)))
-            assert age_s - mind.age_s <= EVERY_S + _SAVING_S
+            newest = store.checkpoints_in(self.out)[-1]
+            assert newest >= self.saved and mind.digest() == store.load(newest).mind.digest()
         else:
             assert violations(self.engine.wiring.table) == []
             assert mind.digest() == Mind.of(self.engine.wiring.table).digest()

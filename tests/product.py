@@ -11,8 +11,9 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 RUN = str(ROOT / "run.py")
-SMALL = ("--set", "table.capacity=16384", "worker.outputs_mb=8")
 PATIENCE_S = 300  # allows for a cold compile
+# On a busy machine, a stage that is only slow must not be taken for a hung one.
+SMALL = ("--set", "table.capacity=16384", "worker.outputs_mb=8", f"supervision.hang_s={PATIENCE_S}")
 
 
 def footage(name):
@@ -68,6 +69,16 @@ def running_summary(out, process, condition=lambda summary: summary["runtimes_ex
             return condition(summary) and summary
 
     return wait_for(look)
+
+
+def run_until(out, condition, *words):
+    """The summary of a run that is stopped once it meets a condition, however long that takes."""
+    with started(out, *words) as process:
+        running_summary(out, process, condition)
+        process.terminate()
+        errors = process.communicate()[1]
+    assert process.returncode == 0, errors
+    return summary_in(out)
 
 
 def is_alive(pid):

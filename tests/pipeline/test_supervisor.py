@@ -13,8 +13,8 @@ from tests.nao.clips import speckle, write_clip
 from tests.product import (
     aginao,
     children_of,
-    finished,
     is_alive,
+    run_until,
     running_summary,
     shared_objects_of,
     started,
@@ -34,7 +34,8 @@ def pids(summary):
 def test_a_signal_ends_the_run_in_order_and_leaves_nothing(tmp_path, stop):
     cpu = max(os.sched_getaffinity(0))
     with started(tmp_path, *_SHAPES, "--workers", 2, "--pin", f"vm1={cpu}") as process:
-        live = running_summary(tmp_path, process, lambda s: s["stages"]["vm1"]["items"] and s["seconds"] > 2)
+        live = running_summary(tmp_path, process, lambda s: all(t["items"] for t in s["stages"].values()))
+        running_summary(tmp_path, process, lambda s: s["seconds"] > live["seconds"] + 1)  # a second row
         assert sorted(pids(live)) == sorted(children_of(process.pid))
         assert os.sched_getaffinity(live["stages"]["vm1"]["pid"]) == {cpu}
         assert shared_objects_of(process.pid)
@@ -75,8 +76,9 @@ def test_two_runs_at_once_do_not_meet(tmp_path):
         before = running_summary(tmp_path / "a", first)
         refused = aginao("--out", tmp_path / "a")
         assert refused.returncode == 2 and "another run" in refused.stderr
-        other = finished(tmp_path / "b", "--source", "noise", "--seconds", 1)
-        later = running_summary(tmp_path / "a", first, lambda s: s["seconds"] > before["seconds"] + 2)
+        other = run_until(tmp_path / "b", lambda s: s["sensory_events"], "--source", "noise")
+        events = summary_in(tmp_path / "a")["sensory_events"]
+        later = running_summary(tmp_path / "a", first, lambda s: s["sensory_events"] > events)
         assert shared_objects_of(first.pid) and pids(later) == pids(before)
         assert later["sensory_events"] > before["sensory_events"] and other["sensory_events"]
 

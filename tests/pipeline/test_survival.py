@@ -6,18 +6,31 @@ import random
 import resource
 import stat
 from signal import SIGKILL, SIGSTOP
+from types import SimpleNamespace
 
 import pandas as pd
 
+from pipeline import keeper
 from pipeline.mind import store
 from pipeline.notebook import load_mind
+from pipeline.running import moments
 from tests.faults import stage_pid, torment
-from tests.product import aginao, finished, running_summary, shared_objects_of, started, summary_in, wait_for
+from tests.growing import started as lockstep
+from tests.product import (
+    aginao,
+    finished,
+    run_until,
+    running_summary,
+    shared_objects_of,
+    started,
+    summary_in,
+    wait_for,
+)
 
 _QUICK = ("--source", "shapes", "--lockstep", "--seconds", 1)
 
 
-def test_kills_and_freezes_lose_at_most_one_interval(tmp_path):
+def test_kills_and_freezes_lose_no_checkpoint(tmp_path):
     rounds = [
         [("vm1", "starting", SIGKILL), ("learner", "writing", SIGKILL), ("body", "running", SIGSTOP)],
         [("sensory", "starting", SIGSTOP), ("learner", "saving", SIGKILL), ("supervisor", "saving", SIGKILL)],
@@ -28,14 +41,35 @@ def test_kills_and_freezes_lose_at_most_one_interval(tmp_path):
     assert "the body stage hung" in (tmp_path / "log.txt").read_text()
 
 
+def test_a_checkpoint_is_taken_each_interval(tmp_path, monkeypatch):
+    """On the engine's clock in place of the wall's. With the test above, that bounds what a crash loses."""
+    engine = lockstep(seconds=2.2, size=(32, 24), settings={"checkpoints.every_s": 0.45})
+    monkeypatch.setattr(keeper, "time", SimpleNamespace(monotonic=lambda: engine.now_s))
+    keeping = keeper.Keeper(tmp_path, engine, None)
+    for _ in moments(engine):
+        keeping.look()
+        if keeping._writing:
+            keeping._writing.result()
+    engine.stop()
+    saved_s = [store.load(path).origins.seconds for path in store.checkpoints_in(tmp_path)]
+    assert saved_s == [0.6, 1.1, 1.6, 2.1]  # the first look, of ten a second, after each interval
+
+
 def test_repeated_failure_ends_the_run_with_a_saved_mind_and_a_reason(tmp_path):
     with started(
         tmp_path, "--source", "shapes", "--workers", 1, "--set", "supervision.most_restarts=1"
     ) as process:
         first = running_summary(tmp_path, process, lambda s: s["concepts"] > 50)["stages"]["vm0"]["pid"]
         assert {stat.S_IMODE(path.stat().st_mode) for path in shared_objects_of(process.pid)} == {0o600}
-        top = aginao("top", tmp_path, "--count", 2)
-        assert top.returncode == 0 and "vm0" in top.stdout and "concepts" in top.stdout
+
+        def figures():
+            """There are none for a second in which the engine got no turn."""
+            top = aginao("top", tmp_path, "--count", 2)
+            assert top.returncode == 0
+            return top.stdout
+
+        shown = wait_for(figures)
+        assert "vm0" in shown and "concepts" in shown
         os.kill(first, SIGKILL)
         wait_for(lambda: stage_pid(process, "vm0") not in (None, first))
         os.kill(stage_pid(process, "vm0"), SIGKILL)
@@ -85,6 +119,7 @@ def test_a_full_disk_costs_a_warning_and_not_the_last_checkpoint(tmp_path, monke
 
 
 def test_a_recording_replays_to_the_same_mind_twice(tmp_path):
-    finished(tmp_path / "a", "--size", "80x60", "--seconds", 1, "--record", tmp_path / "a.mcap")
+    words = "--size", "80x60", "--record", tmp_path / "a.mcap"
+    run_until(tmp_path / "a", lambda summary: summary["senses"]["joint"]["events"], *words)
     one, two = (finished(tmp_path / name, "--source", tmp_path / "a.mcap", "--lockstep") for name in "bc")
     assert one["mind_digest"] == two["mind_digest"] and one["senses"]["joint"]["events"]

@@ -29,11 +29,14 @@ def start_peer():
 
 @pytest.fixture
 def patience():
-    """Call it in a loop that waits for a peer: it turns a hang into a failure."""
-    limit_s = time.monotonic() + 120
+    """Call it in a loop that waits for a peer: it fails once `progress` has stood still for long."""
+    last, limit_s = None, 0.0
 
-    def check(peer):
+    def check(peer, *progress):
+        nonlocal last, limit_s
         assert peer.poll() in (None, 0), "the peer failed"
+        if progress != last:
+            last, limit_s = progress, time.monotonic() + 120
         assert time.monotonic() < limit_s, "the peer makes no progress"
 
     return check

@@ -5,7 +5,7 @@ def test_a_reader_sees_only_whole_sets_even_after_the_writer_is_killed(segment, 
     counters, writer = peers.carve_counters(segment), start_peer(peers.keep_counting, segment.name)
     last = changes = 0
     while changes < 30 or last < 50_000:
-        patience(writer)
+        patience(writer, changes)
         words = counters.read()["words"]
         assert last <= words.min() == words.max()
         changes, last = changes + (words[0] > last), words[0]

@@ -23,7 +23,7 @@ def test_two_processes_pass_ten_million_records_none_lost_repeated_or_torn(segme
         assert np.array_equal(records["words"][:count], numbered(received, count)["words"])
         received += count
         if not count:
-            patience(producer)
+            patience(producer, received)
             filled.wait(0.1)
     assert producer.wait() == 0
     assert (received, ring.published, ready(ring), ring.drops) == (10_000_000, 10_000_000, 0, 0)

@@ -51,7 +51,7 @@ def test_a_reader_never_sees_a_torn_concept_where_a_plain_copy_does(segment, sta
         patience(writer)
     accepted = torn_unprotected = rounds_with_change = last_id = 0
     while accepted < 1_000_000 or torn_unprotected < 1000 or rounds_with_change < 20:
-        patience(writer)
+        patience(writer, min(accepted, 1_000_000), min(torn_unprotected, 1000), min(rounds_with_change, 20))
         read = copies[: sample(table, copies, True)]
         assert not torn(read).any()
         accepted += len(read)

@@ -2,6 +2,8 @@
 
 import contextlib
 import csv
+import fcntl
+import os
 import subprocess
 import sys
 
@@ -26,18 +28,26 @@ def words(folder, text):
 
 
 @contextlib.contextmanager
-def background(*command):
-    """In a group of its own, as a shell starts it."""
-    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "process_group": 0}
+def background(*command, room=40):
+    """In a group of its own, as a shell starts it.
+
+    Its output has `room` bytes until `communicate`. By default it thus halts at the line about its
+    first finished job, and cannot run ahead of a slow test.
+    """
+    reader, writer = os.pipe()
+    os.write(writer, b"\n" * (fcntl.fcntl(writer, fcntl.F_SETPIPE_SZ, 4096) - room))
+    options = {"stdout": writer, "stderr": subprocess.PIPE, "text": True, "process_group": 0}
     with subprocess.Popen([sys.executable, RUN, *map(str, command)], **options) as process:
+        os.close(writer)
+        process.stdout = open(reader)  # noqa: SIM115 - the process closes it
         try:
             yield process
         finally:
             process.kill()
 
 
-def await_line(stream, text):
-    assert any(text in line for line in stream), f"it never said {text!r}"
+def results_in(folder):
+    return len(list(folder.glob("out/jobs/*/result.json")))
 
 
 def table_in(folder):

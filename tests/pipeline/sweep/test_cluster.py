@@ -16,7 +16,7 @@ from pipeline.sweep.cluster import ClusterPool
 from shm.errors import InputError, RunError
 from tests.pipeline.sweep.ballast import Ballast
 from tests.pipeline.sweep.proxy import SlowProxy
-from tests.pipeline.sweep.sweeps import await_line, background, table_in, words
+from tests.pipeline.sweep.sweeps import background, results_in, table_in, words
 from tests.product import ROOT, aginao, wait_for
 
 MB = 1_000_000
@@ -46,10 +46,16 @@ def cluster(tmp_path):
 def test_a_lost_worker_resuming_here_ctrl_c_and_a_lost_scheduler(tmp_path, cluster):
     address, scheduler, workers = cluster
     command = words(tmp_path, 'train = "shapes"\ntest = "shapes"\nseeds = [1, 2, 3]')
-    with Client(address) as client, background(*command, "--scheduler", address) as sweep:
-        busy = wait_for(lambda: [worker for worker, tasks in client.processing().items() if tasks])[0]
-        workers[client.scheduler_info()["workers"][busy]["name"]].kill()
-        errors = sweep.communicate()[1]
+    with Client(address) as client:
+        client.wait_for_workers(2)
+        for worker in workers.values():  # so that the jobs are still theirs when one is killed
+            worker.send_signal(signal.SIGSTOP)
+        with background(*command, "--scheduler", address) as sweep:
+            busy = wait_for(lambda: [worker for worker, tasks in client.processing().items() if tasks])[0]
+            workers[client.scheduler_info()["workers"][busy]["name"]].kill()
+            for worker in workers.values():
+                worker.send_signal(signal.SIGCONT)
+            errors = sweep.communicate()[1]
     assert sweep.returncode == 0, errors
     remote = table_in(tmp_path)
     assert [row["seed"] for row in remote] == ["1", "2", "3"]
@@ -61,14 +67,15 @@ def test_a_lost_worker_resuming_here_ctrl_c_and_a_lost_scheduler(tmp_path, clust
 
     command = words(tmp_path, f'train = "shapes"\nseeds = {list(range(200))}')
     with background(*command, "--scheduler", address) as sweep:
-        await_line(sweep.stdout, "1/200 finished")
+        wait_for(lambda: results_in(tmp_path) > 3)
         sweep.send_signal(signal.SIGINT)
         errors = sweep.communicate()[1]
     assert sweep.returncode == 0 and "stopped" in errors and "Traceback" not in errors
     with Client(address) as client:
         wait_for(lambda: not any(client.processing().values()))
+    before = results_in(tmp_path)
     with background(*command, "--scheduler", address) as sweep:
-        await_line(sweep.stdout, "/200 finished")
+        wait_for(lambda: results_in(tmp_path) > before)
         scheduler.kill()
         errors = sweep.communicate()[1]
     assert sweep.returncode == 1

@@ -3,14 +3,14 @@ import shutil
 import signal
 
 from pipeline.mind import store
-from tests.pipeline.sweep.sweeps import await_line, background, table_in, words
-from tests.product import ROOT, aginao, children_of, is_alive
+from tests.pipeline.sweep.sweeps import background, results_in, table_in, words
+from tests.product import ROOT, aginao, children_of, is_alive, wait_for
 
 
 def test_a_sweep_outlives_its_workers_and_a_grown_grid_reuses_its_jobs(tmp_path):
     text = 'train = ["shapes", "noise"]\ntest = ["shapes", "noise"]\nseeds = [1, 2]\n[grid]\n'
     with background(*words(tmp_path, text + "learning.rate = [0.1, 0.2]"), "--jobs", 2) as sweep:
-        await_line(sweep.stdout, "1/4 finished")
+        wait_for(lambda: results_in(tmp_path))
         for worker in children_of(sweep.pid):
             os.kill(worker, signal.SIGKILL)
         output, errors = sweep.communicate()
@@ -36,8 +36,8 @@ def test_a_sweep_outlives_its_workers_and_a_grown_grid_reuses_its_jobs(tmp_path)
 def test_a_job_that_keeps_failing_costs_no_other(tmp_path):
     clip = shutil.copy(ROOT / "tests" / "fixtures" / "recording-1.mcap", tmp_path / "clip.mcap")
     text = 'seeds = [1]\n[grid]\ntrain = ["clip.mcap", "shapes"]'
-    with background(*words(tmp_path, text), "--jobs", 1) as sweep:
-        await_line(sweep.stdout, "2 jobs")
+    with background(*words(tmp_path, text), "--jobs", 1, room=0) as sweep:
+        wait_for((tmp_path / "out").exists)
         os.remove(clip)
         errors = sweep.communicate()[1]
     assert sweep.returncode == 1
@@ -48,11 +48,11 @@ def test_a_job_that_keeps_failing_costs_no_other(tmp_path):
 def test_ctrl_c_leaves_no_process_and_the_folder_is_held_until_then(tmp_path):
     command = words(tmp_path, f'train = "shapes"\nseeds = {list(range(500))}')
     with background(*command, "--jobs", 1) as sweep:
-        await_line(sweep.stdout, "1/500 finished")
+        wait_for(lambda: results_in(tmp_path))
         second, workers = aginao(*command), children_of(sweep.pid)
         os.killpg(sweep.pid, signal.SIGINT)
         errors = sweep.communicate()[1]
     assert second.returncode == 2 and "another run is using" in second.stderr
     assert sweep.returncode == 0 and "stopped" in errors and "Traceback" not in errors
     assert workers and not any(map(is_alive, workers))
-    assert len(table_in(tmp_path)) == len(list(tmp_path.glob("out/jobs/*/result.json"))) > 0
+    assert len(table_in(tmp_path)) == results_in(tmp_path) > 0

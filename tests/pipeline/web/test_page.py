@@ -3,6 +3,8 @@
 import os
 import signal
 import socket
+import urllib.request
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
@@ -16,7 +18,6 @@ from tests.product import (
     finished,
     is_alive,
     running_summary,
-    summary_in,
     wait_for,
 )
 
@@ -32,6 +33,14 @@ LIGHT = (
 )
 
 expect.set_options(timeout=1000 * PATIENCE_S)
+
+
+def server_kept(process):
+    """Holds the server's standard input open. It would else stay just a second for a slow browser."""
+    for pid in children_of(process.pid):
+        if b"pipeline.web.beside" in Path(f"/proc/{pid}/cmdline").read_bytes():
+            return open(f"/proc/{pid}/fd/0", "wb")
+    raise AssertionError("there is no server")
 
 
 def changes(read):
@@ -69,10 +78,14 @@ def click_to_a_parent(page):
 
 def test_a_live_run_is_shown_until_it_stops(browser, tmp_path):
     out = tmp_path / MARKUP
-    with serving("--out", out, *SMALL, *LIGHT) as (process, address), visit(browser, address) as page:
+    with (
+        serving("--out", out, *SMALL, *LIGHT) as (process, address),
+        server_kept(process),
+        visit(browser, address) as page,
+    ):
         expect(page.locator("#state")).to_have_text("running")
         expect(page.locator("#name")).to_have_text(MARKUP)
-        expect(page.locator(".stage")).to_have_count(len(summary_in(out)["stages"]))
+        expect(page.locator(".stage")).to_have_count(len(running_summary(out, process)["stages"]))
         changes(page.locator("#figures").inner_text)
         changes(drawn(page, "#camera"))
         changes(lambda: page.locator("#reward .js-line").get_attribute("d"))
@@ -80,9 +93,17 @@ def test_a_live_run_is_shown_until_it_stops(browser, tmp_path):
             lambda: page.request.get(f"{address}api/concepts?least_uses=1&most_level=1").json()["found"] > 20
         )
         click_to_a_parent(page)
+        process.kill()
+        expect(page.locator("#state")).to_have_text("engine stopped")
+
+
+def test_ctrl_c_ends_a_visited_run_and_its_server(tmp_path):
+    with serving("--out", tmp_path, *SMALL, *LIGHT) as (process, address):
+        running_summary(tmp_path, process)
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"{address}api/now") as answer:
+            assert answer.status == 200
         family = children_of(process.pid)
         process.send_signal(signal.SIGINT)
-        expect(page.locator("#state")).to_have_text("engine stopped")
         assert process.wait() == 0
         assert not any(map(is_alive, family))
 
