@@ -10,7 +10,9 @@ with served("--robot", "v6", "--fault", "nan-hands") as server:
 """
 
 import contextlib
+import os
 import select
+import signal
 import subprocess
 import sys
 import time
@@ -49,6 +51,23 @@ class Server:
         """The logged calls of these methods, or of all: dicts of time_s, service, method, args, error."""
         return [call for call in self.control.getCalls() if not methods or call["method"] in methods]
 
+    def freeze(self):
+        """Returns once it has stopped."""
+        self.process.send_signal(signal.SIGSTOP)
+        os.waitpid(self.pid, os.WUNTRACED)
+
+    def thaw(self):
+        self.process.send_signal(signal.SIGCONT)
+
+    def reset(self):
+        """Seated, limp and without life or faults, for the next test."""
+        for fault in self.control.getFaults():
+            self.control.clearFault(fault)
+        self.service("ALAutonomousLife").setState("disabled")
+        self.service("ALBasicAwareness").stopAwareness()
+        self.service("ALRobotPosture").goToPosture("Sit", 1.0)
+        self.service("ALMotion").rest()
+
     def restart(self, *flags):
         """A new process on the same port, with these flags or else the same."""
         self.kill()
@@ -84,11 +103,11 @@ def served(*flags):
 def _connected(url):
     import qi
 
-    deadline = time.monotonic() + 20
+    deadline = time.monotonic() + PATIENCE_S
     while True:
         session = qi.Session()
         try:
-            session.connect(url, _async=True).value(5000)
+            session.connect(url, _async=True).value(1000 * PATIENCE_S)
             session.service("SimControl")  # the last to be registered
             return session
         except RuntimeError:

@@ -14,11 +14,16 @@ from shm.messages import MICROPHONES, SOUND_RATE_HZ
 _BLOCK_SAMPLES = {48000: 4096, 16000: 1365}
 _DIAL_MS = 3000
 _WAITING_BLOCKS = 12  # a second's worth; a client that is slower loses the oldest
+_NOISE_RMS, _SHARED_NOISE = 300, 0.8  # a quiet room and the head's fan; most of its power is common to all
+# The real microphones, by how far ahead and to the left they face: rear left and right, front left and right.
+_CORNERS = np.array([(-1, 1), (-1, -1), (1, 1), (1, -1)]) / np.sqrt(2)
+_SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0)])  # the simulator's
+_TO_CORNERS = 1 / 4 + _SIDES @ _CORNERS.T / 2
 
 
 class Format(NamedTuple):
     rate_hz: int = 48000
-    channel: int = 0  # all four; or left, right, front, rear from 1
+    channel: int = 0  # all four; or one, from 1
     deinterleaved: bool = False
 
 
@@ -65,8 +70,9 @@ class Listener:
 
 
 class ALAudioDevice(Service):
-    def __init__(self, robot: Robot, session: Any) -> None:
+    def __init__(self, robot: Robot, session: Any, seed: int = 0) -> None:
         super().__init__(robot)
+        self._random = np.random.default_rng(seed)
         self.listeners: dict[str, Listener] = {}
         self._session = session
         self._formats: dict[str, Format] = {}
@@ -74,11 +80,12 @@ class ALAudioDevice(Service):
         self._measuring = False
 
     def tick(self) -> None:
-        self._recent = np.concatenate([self._recent, self.robot.sound])[-_BLOCK_SAMPLES[SOUND_RATE_HZ] :]
+        sound = self._at_corners(self.robot.sound)
+        self._recent = np.concatenate([self._recent, sound])[-_BLOCK_SAMPLES[SOUND_RATE_HZ] :]
         if self.robot.faults.keys() & {"no-dial-back", "silent-audio"}:
             return
         for name, listener in list(self.listeners.items()):
-            listener.hear(self.robot.sound, self.robot.stamp())
+            listener.hear(sound, self.robot.stamp())
             if not listener.deliver():
                 del self.listeners[name]
 
@@ -136,6 +143,11 @@ class ALAudioDevice(Service):
         within("the pan", pan, -1, 1)
         within("the duration", duration_s, 0, 3600)
         self.robot.simulator.act(Tone(frequency_hz, gain / 100, duration_s), self.robot.now_s())
+
+    def _at_corners(self, sound: Array) -> Array:
+        shared, own = (self._random.standard_normal((len(sound), count)) for count in (1, MICROPHONES))
+        noise = _NOISE_RMS * (np.sqrt(_SHARED_NOISE) * shared + np.sqrt(1 - _SHARED_NOISE) * own)
+        return np.rint(sound @ _TO_CORNERS + noise).clip(-32768, 32767).astype(np.int16)
 
     def _energy(self, microphone: int) -> float:
         return float(np.sqrt(np.mean(self._recent[:, microphone] ** 2.0))) if self._measuring else 0.0

@@ -6,10 +6,10 @@ from nao.served.audio import ALAudioDevice
 from nao.served.faults import parse_fault
 from nao.served.journal import Journal
 from nao.served.robot import Robot
-from nao.served.service import Service, method
+from nao.served.service import Service, method, within
 from nao.served.system import ALLeds
 from nao.served.video import ALVideoDevice
-from shm.devices import JOINTS
+from shm.devices import JOINTS, Sense
 
 
 class SimControl(Service):
@@ -35,6 +35,24 @@ class SimControl(Service):
     @method("m")
     def getFaults(self) -> dict[str, Any]:
         return dict(self.robot.faults)
+
+    @method("v", "i")
+    def pressChestButton(self, times: int) -> None:
+        within("the number of presses", times, 1, 2)
+        self.robot.press_chest_button(times == 2)
+
+    @method("v", "i", locked=False)
+    def advance(self, frames: int) -> None:
+        """Under the fault `paused`. It returns once every service has seen the last of them."""
+        within("the number of frames", frames, 1, 1000)
+        robot = self.robot
+        for _ in range(frames):
+            with robot.lock:
+                robot.skip_frame()
+            while not robot.closing.wait(0.002):
+                with robot.lock:
+                    if robot.simulator.next_due_s() > robot.now_s():
+                        break
 
     @method("m", locked=False)
     def getCalls(self) -> list[dict[str, Any]]:
@@ -65,6 +83,7 @@ class SimControl(Service):
             "posture": robot.posture,
             "life": robot.life,
             "aware": robot.aware,
+            "pressed": [pad for pad, value in robot.sensed(Sense.TOUCH).items() if value],
             "leds": dict(self._leds.colours),
             "listeners": list(self._audio.listeners),
             "frames_rendered": self._video.rendered,

@@ -47,8 +47,11 @@ FAULTS = {
     "low-battery": Fault(5, _number(int, 0, 100)),
     "fall": Fault(),
     "standing": Fault(),
+    "crouch": Fault(),
+    "sit-relax": Fault(),
     "head-touch": Fault(),
     "life": Fault(),
+    "paused": Fault(),
 }
 
 

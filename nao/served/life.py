@@ -16,12 +16,9 @@ class ALAutonomousLife(Service):
         robot = self.robot
         if state == "interactive" and robot.life == "disabled":
             raise ValueError("disabled can only be left for solitary")
-        if state == "disabled" and robot.life != "disabled":
-            robot.rest()
-        elif state == "solitary" and robot.life == "disabled":
-            robot.take_posture("Stand")
-        if state != robot.life:
-            robot.life, robot.aware = state, state in ("solitary", "interactive")
+        if state == "disabled" and robot.life != "disabled" and robot.model.name == "v6":
+            robot.rest()  # a V5 keeps its posture and its stiffness
+        robot.set_life(state)
 
 
 class ALBasicAwareness(Service):

@@ -9,6 +9,7 @@ from nao.served.service import Service, fits, method
 from shm.devices import MOTORS, Sense
 
 _DEVICE = "Device/SubDeviceList/"
+_BUTTON = "ChestBoard/Button"
 _PAD_EVENTS = {
     **{f"Head/Touch/{pad}": f"{pad}TactilTouched" for pad in ("Front", "Middle", "Rear")},
     **{
@@ -16,7 +17,7 @@ _PAD_EVENTS = {
         for side in ("Left", "Right")
         for pad in ("Back", "Left", "Right")
     },
-    "ChestBoard/Button": "ChestButtonPressed",
+    _BUTTON: "ChestButtonPressed",
 }
 _PARTS = {"Head": "Head", "LArm": "LHand", "RArm": "RHand", "LLeg": "LFoot", "RLeg": "RFoot"}
 
@@ -45,11 +46,12 @@ class ALSonar(Service):
 class ALTouch(Service):
     @method("[s]")
     def getSensorList(self) -> list[str]:
-        return [pad for pad in self.robot.sensed(Sense.TOUCH) if pad != "ChestBoard/Button"]
+        return [pad for pad in self.robot.sensed(Sense.TOUCH) if pad != _BUTTON]
 
     @method("m")
     def getStatus(self) -> list[list[Any]]:
-        return [[name, touched, [1] if touched else []] for name, touched in _touches(self.robot).items()]
+        touches = _touches(self.robot).items()
+        return [[name, touched, [1] if touched else []] for name, touched in touches if name != _BUTTON]
 
 
 class ALMemory(Service):
@@ -136,6 +138,8 @@ def _device_keys(robot: Robot, pinging: bool) -> dict[str, Any]:
         "Battery/Current": -1.0,
         "Battery/Temperature": 30.0,
     }
+    for axis in robot.model.reversed_axes:
+        values[f"InertialSensor/{axis}"] *= -1
     keys: dict[str, Any] = {f"{_DEVICE}{stem}/Sensor/Value": value for stem, value in values.items()}
     angles = robot.sensed(Sense.JOINT)
     for joint in MOTORS:

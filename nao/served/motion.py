@@ -4,7 +4,8 @@ import math
 from typing import Any
 
 from nao.joints import TOP_SPEEDS
-from nao.served.robot import LEGS, POSTURE_FAMILIES, Robot
+from nao.served.postures import POSTURE_FAMILIES
+from nao.served.robot import LEGS, Robot
 from nao.served.service import Service, fits, method, within
 from shm.devices import CHAINS, JOINTS, Sense
 from shm.gauges import JOINT_RANGES

@@ -1,5 +1,6 @@
 """The state that the services share: the simulator, and what NAOqi keeps beside it."""
 
+import math
 import threading
 import time
 from collections.abc import Iterable
@@ -9,6 +10,8 @@ import numpy as np
 
 from nao.body import Frame, Reading, Sound
 from nao.commands import Move
+from nao.patterns import FRAMES_PER_S
+from nao.served.postures import POSTURE_FAMILIES, arm_angles, leg_angles
 from nao.sim.robot import POSTURE
 from nao.sim.simulator import Simulator
 from shm.devices import CHAINS, JOINTS, Sense
@@ -21,19 +24,18 @@ class Model(NamedTuple):
     name: str
     version: str
     refresh_s: float  # of ALMemory's device keys
+    reversed_axes: tuple[str, ...] = ()  # of the inertial unit, against the simulator's
 
 
-MODELS = {"v5": Model("v5", "2.1.4.13", 0.0), "v6": Model("v6", "2.8.7.4", 0.5)}
-POSTURE_FAMILIES = {
-    **dict.fromkeys(("Stand", "StandInit", "StandZero"), "Standing"),
-    **dict.fromkeys(("Sit", "SitRelax"), "Sitting"),
-    "Crouch": "Crouching",
-    "LyingBack": "LyingBack",
-    "LyingBelly": "LyingBelly",
+MODELS = {
+    "v5": Model("v5", "2.1.4.13", 0.0, ("AccelerometerX", "AccelerometerZ", "GyroscopeZ")),
+    "v6": Model("v6", "2.8.7.4", 0.5, ("AccelerometerX", "AccelerometerY", "AccelerometerZ")),
 }
 LEGS = (*CHAINS["LLeg"], *CHAINS["RLeg"])
 _CLOCK_START_S = 1_400_000_000  # May 2014: a robot without a time server is years off
 _SPRING_BACK_S = 0.5
+_RISING_S, _PRESS_S = 2.0, 0.15
+_POSTURE_FAULTS = {"standing": "Stand", "crouch": "Crouch", "sit-relax": "SitRelax", "fall": "LyingBack"}
 
 
 class Robot:
@@ -48,13 +50,22 @@ class Robot:
         self.frame_s = 0.0
         self.sound: Array = np.zeros((0, MICROPHONES), np.int16)  # since the previous advance
         self._readings: dict[Sense, Array] = {}
-        self._head_moved_s = 0.0
+        self._head_moved_s = self._pressed_until_s = 0.0
+        self._legs: dict[str, float] = {}  # what they read instead, since the simulated body stays seated
+        self._stands_s = math.inf
+        self._paused_s: float | None = None
         self.stiffen(JOINTS, 0)
         self._start_s = time.monotonic()
         self.advance()
 
     def now_s(self) -> float:
-        return time.monotonic() - self._start_s
+        return time.monotonic() - self._start_s if self._paused_s is None else self._paused_s
+
+    def skip_frame(self) -> None:
+        """While paused, let the next frame come due."""
+        if self._paused_s is None:
+            raise ValueError("the robot is not paused")
+        self._paused_s += 1 / FRAMES_PER_S
 
     def stamp(self) -> tuple[int, int]:
         """Of the latest frame, in seconds and microseconds on the robot's clock."""
@@ -70,6 +81,8 @@ class Robot:
             elif isinstance(percept, Frame):
                 self.frame_s = percept.time_s
         self.sound = np.concatenate(blocks)
+        if self.now_s() > self._stands_s:
+            self._pose("Stand")
         if (self.aware or self.life != "disabled") and self.now_s() > self._head_moved_s + _SPRING_BACK_S:
             for joint in CHAINS["Head"]:
                 self.move(joint, POSTURE[joint], 0.3)
@@ -78,9 +91,12 @@ class Robot:
         """By gauge, with the faults applied."""
         names = (gauge.name for gauge in GAUGES[sense])
         values = dict(zip(names, self._readings[sense].tolist(), strict=True))
-        if sense == Sense.JOINT and "nan-hands" in self.faults:
-            values["LHand"] = values["RHand"] = float("nan")
+        if sense == Sense.JOINT:
+            values |= self._legs
+            if "nan-hands" in self.faults:
+                values["LHand"] = values["RHand"] = math.nan
         elif sense == Sense.TOUCH:
+            values["ChestBoard/Button"] = float(self.now_s() < self._pressed_until_s)
             values["Head/Touch/Middle"] = max(values["Head/Touch/Middle"], float("head-touch" in self.faults))
         elif sense == Sense.ACCELERATION and self.posture.startswith("Lying"):
             x, y, z = values.values()
@@ -102,6 +118,8 @@ class Robot:
     def move(self, joint: str, angle: float, speed_share: float) -> None:
         if joint in CHAINS["Head"]:
             self._head_moved_s = self.now_s()
+        elif self.simulator.stiffness(joint):
+            self._legs.pop(joint, None)
         self.simulator.act(Move(joint, angle, speed_share), self.now_s())
 
     def stiffen(self, joints: Iterable[str], value: float) -> None:
@@ -113,24 +131,41 @@ class Robot:
         return all(self.simulator.stiffness(joint) > 0 for joint in LEGS)
 
     def take_posture(self, posture: str) -> bool:
-        """The posture is a name only: the simulated body stays on its stool."""
         self.stiffen(JOINTS, 1)
         if self.is_awake():
-            self.posture = posture
+            self._pose(posture)
         return self.is_awake()
 
     def rest(self) -> None:
         if POSTURE_FAMILIES[self.posture] == "Standing":
-            self.posture = "Crouch"
+            self._pose("Crouch")
+        self._stands_s = math.inf
         self.stiffen(JOINTS, 0)
+
+    def set_life(self, state: str) -> None:
+        """On waking it stiffens, and stands up unless it sits or lies."""
+        if state == "solitary" and self.life == "disabled":
+            self.stiffen(JOINTS, 1)
+            if self.posture == "Crouch" and self.is_awake():
+                self._stands_s = self.now_s() + _RISING_S
+        if state != self.life:
+            self.life, self.aware = state, state in ("solitary", "interactive")
+
+    def press_chest_button(self, twice: bool) -> None:
+        self._pressed_until_s = self.now_s() + _PRESS_S
+        if twice:
+            if self.life != "disabled":
+                self.rest()
+            self.set_life("solitary" if self.life == "disabled" else "disabled")
 
     def set_fault(self, name: str, value: Any) -> None:
         self.faults[name] = value
-        if name == "standing":
-            self.take_posture("Stand")
-        elif name == "fall":
-            self.posture = "LyingBack"
-            self.stiffen(JOINTS, 0)
+        if name in _POSTURE_FAULTS:
+            self._pose(_POSTURE_FAULTS[name])
+            if name != "sit-relax":
+                self.stiffen(JOINTS, float(name == "standing"))
+        elif name == "paused":
+            self._paused_s = self.now_s()
         elif name == "life":
             self.life, self.aware = "solitary", True
             self.stiffen(JOINTS, 1)
@@ -140,12 +175,25 @@ class Robot:
     def clear_fault(self, name: str) -> None:
         if self.faults.pop(name, None) is None:
             return
-        if name in ("standing", "fall"):
-            self.posture = "Sit"
+        if name in _POSTURE_FAULTS:
+            self._pose("Sit")
+        elif name == "paused":
+            self._start_s, self._paused_s = time.monotonic() - self.now_s(), None
         elif name == "life":
             self.life, self.aware = "disabled", False
         if name in ("standing", "life"):
             self.rest()
+
+    def _pose(self, posture: str) -> None:
+        """At once. Only `SitRelax` has arms of its own."""
+        if "SitRelax" in (posture, self.posture):
+            for joint, angle in arm_angles(posture).items():
+                stiffness = self.simulator.stiffness(joint)
+                self.simulator.world.data.joint(joint).qpos = angle
+                for value in (0, stiffness):  # a limp servo forgets its goal
+                    self.simulator.set_stiffness(joint, value)
+            self._readings[Sense.JOINT] = self.simulator.world.servos.angles()
+        self.posture, self._legs, self._stands_s = posture, leg_angles(posture), math.inf
 
     def _resting(self) -> tuple[str, ...]:
         """NAOqi rests the chain of an overheated joint, and the whole body for one in a leg."""

@@ -1,6 +1,7 @@
 """Registers the services, and runs the simulator against the real clock."""
 
 import os
+import threading
 import time
 from collections.abc import Callable
 from typing import Any
@@ -12,6 +13,7 @@ from nao.served.journal import Journal
 from nao.served.life import ALAutonomousLife, ALBasicAwareness
 from nao.served.memory import ALMemory, ALSonar, ALTouch
 from nao.served.motion import ALMotion, ALRobotPosture
+from nao.served.relay import relay
 from nao.served.robot import Robot
 from nao.served.service import Service, face_of
 from nao.served.system import ALBattery, ALLeds, ALSystem
@@ -40,28 +42,29 @@ def serve(
 ) -> None:
     """Until KeyboardInterrupt."""
     qi = import_qi()
-    if dropped := robot.faults.pop("failing-connects", 0):
-        address = _drop_connects(address, dropped, announce)
-    session = qi.Session()
+    door, session = claim(address), qi.Session()
     services = _services(robot, journal, seed, session, qi)
     try:
         try:
-            session.listenStandalone(address.url)
+            session.listenStandalone(address._replace(port=0).url)
         except RuntimeError as error:
             raise InputError(f"cannot listen on {address.url}: {error}") from None
         for service in services:
             session.registerService(type(service).__name__, face_of(service, journal))
-        if not dropped:
-            announce(address._replace(port=int(session.endpoints()[0].rpartition(":")[2])).url)
+        inner = address._replace(port=int(session.endpoints()[0].rpartition(":")[2]))
+        dropped = robot.faults.pop("failing-connects", 0)
+        threading.Thread(target=relay, args=(door, inner, dropped), daemon=True).start()
+        announce(Address(*door.getsockname()).url)
         _run(robot, services, journal)
     finally:
         robot.closing.set()
+        door.close()
         session.close()
         journal.drain(_DRAIN_S)  # a qi thread that is in Python at exit aborts the process
 
 
 def _services(robot: Robot, journal: Journal, seed: int, session: Any, qi: Any) -> list[Service]:
-    video, audio = ALVideoDevice(robot, seed), ALAudioDevice(robot, session)
+    video, audio = ALVideoDevice(robot, seed), ALAudioDevice(robot, session, seed)
     sonar, leds = ALSonar(robot), ALLeds(robot)
     plain = (ALSystem, ALBattery, ALMotion, ALRobotPosture, ALTouch, ALAutonomousLife, ALBasicAwareness)
     return [
@@ -69,16 +72,6 @@ def _services(robot: Robot, journal: Journal, seed: int, session: Any, qi: Any) 
         *(kind(robot) for kind in plain),
         SimControl(robot, journal, video, audio, leds),
     ]
-
-
-def _drop_connects(address: Address, count: int, announce: Callable[[str], None]) -> Address:
-    """qi cannot be made to hang up, so a plain socket takes the first connections."""
-    with claim(address) as door:
-        address = Address(*door.getsockname())
-        announce(address.url)
-        for _ in range(count):
-            door.accept()[0].close()
-    return address
 
 
 def _run(robot: Robot, services: list[Service], journal: Journal) -> None:

@@ -3,6 +3,7 @@
 import contextlib
 import inspect
 import re
+import time
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
@@ -74,8 +75,8 @@ def _bound(service: Service, name: str, function: Any, journal: Journal) -> Call
     def call(*arguments: Any) -> Any:
         problem = ""
         with journal.running(f"{owner}.{name}"):
-            if service.delayed and (delay_s := robot.faults.get("slow")):
-                robot.closing.wait(delay_s)
+            if service.delayed:
+                _delay(robot)
             try:
                 # qi hands a Python method whatever it was sent, where NAOqi's C++ would refuse it.
                 if len(arguments) != len(kinds) or not all(map(fits, arguments, kinds)):
@@ -93,6 +94,14 @@ def _bound(service: Service, name: str, function: Any, journal: Journal) -> Call
         __qi_name__=name, __qi_signature__=f"({served.takes})", __qi_return_signature__=served.returns
     )
     return call
+
+
+def _delay(robot: Robot) -> None:
+    """Clearing the fault lets the waiting calls through."""
+    began_s = time.monotonic()
+    while (left_s := began_s + robot.faults.get("slow", 0) - time.monotonic()) > 0:
+        if robot.closing.wait(min(left_s, 0.05)):
+            return
 
 
 def fits(value: Any, kind: str) -> bool:

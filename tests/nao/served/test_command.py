@@ -1,19 +1,22 @@
 import json
 import math
 import os
+import select
 import signal
 import socket
-import time
+import struct
+import threading
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nao.served.address import parse_address
+from nao.served.address import Address, parse_address
 from nao.served.faults import FAULTS, parse_fault
 from nao.served.journal import KEPT_CALLS, Journal
+from nao.served.relay import relay
 from shm.errors import InputError
-from tests.product import ROOT, aginao, wait_for
+from tests.product import PATIENCE_S, ROOT, aginao, wait_for
 from tests.serving import served
 
 qi = pytest.importorskip("qi")
@@ -31,12 +34,13 @@ def test_a_v6_with_a_log_ends_cleanly_and_restarts_on_its_port(tmp_path):
         assert motion.wakeUp() is True
 
         # Over the same motion, ALMemory takes far fewer values than ALMotion.
+        server.control.setFault("paused")
         motion.setAngles("HeadYaw", 2.0, 0.05)
         slow, fast = set(), set()
         while len(fast) < 20:
             slow.add(memory.getData("Device/SubDeviceList/HeadYaw/Position/Sensor/Value"))
             fast.update(motion.getAngles("HeadYaw", True))
-            time.sleep(0.01)
+            server.control.advance(1)
         assert 2 <= len(slow) <= 10
 
         with pytest.raises(RuntimeError):
@@ -44,7 +48,7 @@ def test_a_v6_with_a_log_ends_cleanly_and_restarts_on_its_port(tmp_path):
         server.control.setFault("slow=60")
         motion.getAngles("Body", True, _async=True)
         os.kill(server.pid, signal.SIGINT)
-        assert server.process.wait(20) == 0
+        assert server.process.wait(PATIENCE_S) == 0
         calls = [json.loads(line) for line in log.read_text().splitlines()]
         assert [call["method"] for call in calls] == ["setEnabled", "setState", "wakeUp", *["setAngles"] * 2]
         assert calls[-1]["args"] == ["HeadYaw", "nan", 0.5] and calls[-1]["error"]
@@ -56,7 +60,33 @@ def test_a_v6_with_a_log_ends_cleanly_and_restarts_on_its_port(tmp_path):
                 qi.Session().connect(url)
         assert server.url == url and server.service("ALSystem").systemVersion().startswith("2.1")
         server.process.terminate()
-        assert server.process.wait(20) == 0
+        assert server.process.wait(PATIENCE_S) == 0
+
+
+def test_clients_that_left_a_frozen_server_do_not_shut_out_the_next():
+    with served("--scene", "still") as server:
+        address = parse_address(server.url)
+        server.freeze()
+        with socket.create_connection(address) as client:
+            client.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))  # a reset
+        for _ in range(20):
+            session = qi.Session()
+            session.connect(server.url, _async=True).wait(10)
+            session.close()
+        server.thaw()
+        assert server.service("ALSystem").ping()
+
+
+def test_qi_sees_a_client_leave_only_after_answering_it():
+    with socket.create_server(("127.0.0.1", 0)) as door, socket.create_server(("127.0.0.1", 0)) as inner:
+        threading.Thread(target=relay, args=(door, Address(*inner.getsockname()), 0), daemon=True).start()
+        with socket.create_connection(door.getsockname()) as client:
+            client.sendall(b"?")
+        with inner.accept()[0] as carried:
+            assert carried.recv(1) == b"?" and not select.select([carried], [], [], 0.2)[0]
+            carried.sendall(b"!")
+            assert carried.recv(1) == b""
+        door.shutdown(socket.SHUT_RDWR)
 
 
 def test_a_full_disk_under_the_log_ends_the_server(capfd):

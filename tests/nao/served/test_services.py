@@ -4,8 +4,8 @@ import time
 import numpy as np
 import pytest
 
-from nao.served.faults import FAULTS
 from shm.devices import JOINTS
+from tests.product import PATIENCE_S, wait_for
 from tests.serving import served
 
 qi = pytest.importorskip("qi")
@@ -13,14 +13,6 @@ qi = pytest.importorskip("qi")
 
 def key(stem, end="Value"):
     return f"Device/SubDeviceList/{stem}/Sensor/{end}"
-
-
-def soon(condition):
-    deadline = time.monotonic() + 20
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.02)
-    return value
 
 
 @pytest.fixture(scope="module")
@@ -32,28 +24,21 @@ def running():
 @pytest.fixture
 def server(running):
     yield running
-    for fault in FAULTS:
-        running.control.clearFault(fault)
+    running.reset()
     for handle in running.control.getHandles():
         running.service("ALVideoDevice").unsubscribe(handle)
-    running.service("ALMotion").rest()
     running.control.clearCalls()
 
 
-def next_image(video, handle):
-    stamp = video.getImageRemote(handle)[4:6]
-    return soon(lambda: (image := video.getImageRemote(handle))[4:6] != stamp and image)
-
-
-def pass_frames(server, count):
-    video = server.service("ALVideoDevice")
-    handle = video.subscribeCamera("clock", 0, 8, 9, 30)
-    for _ in range(count):
-        next_image(video, handle)
+def pause(server):
+    """From here on the robot's time passes only by `advance`."""
+    server.control.setFault("paused")
+    server.control.advance(1)
 
 
 def test_images_have_naoqis_layout_and_are_drawn_only_on_request(server):
     video = server.service("ALVideoDevice")
+    pause(server)
     before = server.control.getState()["frames_rendered"]
     top, bottom, rgb = (video.subscribeCamera("a", *form, 30) for form in ((0, 1, 9), (1, 1, 9), (0, 1, 11)))
     image = video.getImageRemote(top)
@@ -85,8 +70,9 @@ def test_frame_faults(server):
     video, control = server.service("ALVideoDevice"), server.control
     handle = video.subscribeCamera("a", 0, 1, 9, 30)
     control.setFault("low-fps=1")
-    images = [video.getImageRemote(handle) for _ in range(10)]
-    assert len({(image[4:6], bytes(image[6])) for image in images}) < 10
+    pause(server)
+    images = [control.advance(1) or video.getImageRemote(handle) for _ in range(10)]
+    assert len({(image[4:6], bytes(image[6])) for image in images}) <= 2
     control.setFault("short-frames")
     assert len(video.getImageRemote(handle)[6]) == 320 * 240
     control.setFault("wrong-size")
@@ -113,33 +99,37 @@ def test_a_tone_comes_back_through_the_microphones(server, rate_hz, channel, sha
     with pytest.raises(RuntimeError, match="find service"):
         audio.subscribe(name)
     server.control.clearFault("no-dial-back")
-    audio.playSine(1000, 50, 0, 30.0)
+    audio.playSine(1000, 50, 0, 3600.0)
     audio.subscribe(name)
-    soon(lambda: len(blocks) > 2)
+    wait_for(lambda: len(blocks) > 2)
     assert blocks[2].shape == shape
     assert abs(np.fft.rfft(blocks[2][0])).argmax() * rate_hz / shape[1] == pytest.approx(1000, abs=12)
     assert audio.getLeftMicEnergy() == 0
     audio.enableEnergyComputation()
-    assert audio.getLeftMicEnergy() == pytest.approx(4000 / math.sqrt(2), rel=0.05)
+    assert audio.getLeftMicEnergy() == pytest.approx(3200 / math.sqrt(2), rel=0.05)  # between ear and back
+    audio.playSine(1000, 1, 0, 0.001)  # ends the long one
     audio.disableEnergyComputation()
     session.close()
-    soon(lambda: not server.control.getState()["listeners"])
+    wait_for(lambda: not server.control.getState()["listeners"])
 
 
 def test_joints_move_only_when_stiff_and_stop_when_killed(server):
     motion = server.service("ALMotion")
     assert motion.getBodyNames("Body") == list(JOINTS) and motion.getStiffnesses("Body") == [0] * 26
+    pause(server)
     start = motion.getAngles("LWristYaw", True)[0]
     motion.setAngles("LWristYaw", 1.0, 1.0)
-    pass_frames(server, 4)
+    server.control.advance(4)
     assert motion.getAngles("LWristYaw", True)[0] == pytest.approx(start, abs=0.01)
+    server.control.clearFault("paused")
     motion.stiffnessInterpolation("LArm", 1.0, 0.05)
     motion.setAngles(["LWristYaw"], [9.0], 0.5)
-    soon(lambda: abs(motion.getAngles("LWristYaw", True)[0] - motion.getLimits("LWristYaw")[0][1]) < 0.01)
+    wait_for(lambda: abs(motion.getAngles("LWristYaw", True)[0] - motion.getLimits("LWristYaw")[0][1]) < 0.01)
     motion.setAngles("LWristYaw", -1.0, 0.01)
     motion.killTasksUsingResources(["LWristYaw"])
     held = motion.getAngles("LWristYaw", False)
-    pass_frames(server, 3)
+    pause(server)
+    server.control.advance(3)
     assert motion.getAngles("LWristYaw", False) == held
 
 
@@ -171,16 +161,19 @@ def test_bad_calls_raise_and_are_logged(server, service, method, arguments):
 
 def test_the_head_springs_back_until_life_is_disabled(server):
     motion, life = server.service("ALMotion"), server.service("ALAutonomousLife")
+    pause(server)
     server.control.setFault("life")
     assert life.getState() == "solitary" and not hasattr(server.service("ALBasicAwareness"), "setEnabled")
     motion.setAngles("HeadYaw", 0.5, 0.5)
-    soon(lambda: motion.getAngles("HeadYaw", True)[0] > 0.1)
-    soon(lambda: motion.getAngles("HeadYaw", True)[0] < 0.05)
+    server.control.advance(10)
+    assert motion.getAngles("HeadYaw", True)[0] > 0.1
+    server.control.advance(20)
+    assert motion.getAngles("HeadYaw", True)[0] < 0.05
     life.setState("disabled")
-    assert not motion.robotIsWakeUp() and not server.service("ALBasicAwareness").isAwarenessRunning()
-    motion.setStiffnesses("Head", 1.0)
+    assert not server.service("ALBasicAwareness").isAwarenessRunning()
+    assert motion.robotIsWakeUp()  # a V5 stays stiff
     motion.setAngles("HeadYaw", 0.5, 0.5)
-    pass_frames(server, 22)
+    server.control.advance(22)
     assert motion.getAngles("HeadYaw", True)[0] == pytest.approx(0.5, abs=0.02)
 
 
@@ -195,7 +188,7 @@ def test_postures_and_a_fall(server):
     server.control.setFault("standing")
     assert motion.robotIsWakeUp()
     server.control.setFault("fall")
-    soon(lambda: falls)
+    wait_for(lambda: falls)
     assert posture.getPostureFamily() == "LyingBack" and not motion.robotIsWakeUp()
     assert memory.getData(key("InertialSensor/AngleY")) == pytest.approx(-math.pi / 2, abs=0.2)
 
@@ -205,24 +198,24 @@ def test_a_touch_of_the_head_shows_in_status_key_and_event(server):
     subscriber = memory.subscriber("TouchChanged")
     subscriber.signal.connect(events.extend)
     server.control.setFault("head-touch")
-    soon(lambda: ["Head/Touch/Middle", True, [1]] in events)
+    wait_for(lambda: ["Head/Touch/Middle", True, [1]] in events)
     assert ["Head", True, [1]] in server.service("ALTouch").getStatus()
     assert memory.getData(key("Head/Touch/Middle")) == 1.0
     server.control.clearFault("head-touch")
-    soon(lambda: ["Head/Touch/Middle", False] in events)
+    wait_for(lambda: ["Head/Touch/Middle", False] in events)
 
 
 def test_memory_keys_and_their_faults(server):
     memory, motion = server.service("ALMemory"), server.service("ALMotion")
     assert memory.getData(key("US/Left")) == 0
     server.service("ALSonar").subscribe("test")
-    soon(lambda: memory.getData(key("US/Left")) > 0.19)
+    wait_for(lambda: memory.getData(key("US/Left")) > 0.19)
     weight = key("LFoot/FSR/TotalWeight")
     assert memory.getData(weight) > 0
     for fault in ("missing-keys", "nan-hands", "low-battery", "hot-joint", "overheated-joint=LHand"):
         server.control.setFault(fault)
     statuses = [key(f"{joint}/Temperature", "Status") for joint in ("HeadYaw", "LHand", "RHand")]
-    soon(lambda: memory.getListData([*statuses, weight]) == [1, 2, 0, None])
+    wait_for(lambda: memory.getListData([*statuses, weight]) == [1, 2, 0, None])
     with pytest.raises(RuntimeError, match="Data not found"):
         memory.getData(weight)
     assert (
@@ -241,11 +234,53 @@ def test_overlapping_slow_calls_are_counted(server):
     motion.setAngles("HeadYaw", 0.0, 0.1)
     motion.setAngles("HeadYaw", 0.0, 0.1)
     assert server.control.getPeakConcurrency("ALMotion.setAngles") == 1
-    server.control.setFault("slow=0.5")
-    for call in [motion.setAngles("HeadYaw", 0.0, 0.1, _async=True) for _ in range(5)]:
-        call.value(20000)
+    server.control.setFault("slow=60")
+    calls = [motion.setAngles("HeadYaw", 0.0, 0.1, _async=True) for _ in range(5)]
+    wait_for(lambda: server.control.getCallCount("ALMotion.setAngles") == 7)
+    server.control.clearFault("slow")
+    for call in calls:
+        call.value(1000 * PATIENCE_S)
     assert server.control.getPeakConcurrency("ALMotion.setAngles") == 5
-    assert server.control.getCallCount("ALMotion.setAngles") == 7
+    assert len(server.calls("setAngles")) == 7
+
+
+@pytest.mark.parametrize(("start", "end"), [("Crouch", "Stand"), ("Sit", "Sit"), ("LyingBack", "LyingBack")])
+def test_two_presses_toggle_life_which_stands_a_crouched_robot_up(server, start, end):
+    motion, control = server.service("ALMotion"), server.control
+    pause(server)
+    server.service("ALRobotPosture").goToPosture(start, 0.5)
+    motion.rest()
+    control.pressChestButton(1)
+    control.advance(1)
+    assert server.service("ALMemory").getData(key("ChestBoard/Button")) == 1
+    assert "ChestBoard/Button" not in [row[0] for row in server.service("ALTouch").getStatus()]
+    assert control.getState()["life"] == "disabled"
+    control.pressChestButton(2)
+    assert motion.robotIsWakeUp() and control.getState()["posture"] == start
+    control.advance(61)
+    assert (control.getState()["life"], control.getState()["posture"]) == ("solitary", end)
+    control.pressChestButton(2)
+    assert (control.getState()["life"], control.getState()["posture"]) == ("disabled", start)
+    assert not motion.robotIsWakeUp()
+
+
+def test_sit_relax_is_sitting_with_other_angles(server):
+    server.control.setFault("sit-relax")
+    pause(server)
+    server.control.advance(10)
+    assert server.service("ALRobotPosture").getPostureFamily() == "Sitting"
+    angles = server.service("ALMotion").getAngles(["LShoulderPitch", "RHipPitch"], True)
+    assert angles == pytest.approx([2.086, -1.1], abs=0.02)
+
+
+def test_a_quiet_room_has_a_real_robots_noise(server):
+    audio = server.service("ALAudioDevice")
+    pause(server)
+    server.control.advance(5)
+    audio.enableEnergyComputation()
+    levels = [getattr(audio, f"get{side}MicEnergy")() for side in ("Left", "Right", "Front", "Rear")]
+    audio.disableEnergyComputation()
+    assert 200 < min(levels) <= max(levels) < 400
 
 
 def test_leds(server):
