@@ -15,7 +15,7 @@ class MotionSettings(Section):
     allow: tuple[str, ...] = setting(
         ("Head", "LArm", "RArm", SPEAKER, "Leds", FOVEA),
         "names",
-        "The actuators that may be used: joints, chains (LLeg, RLeg), Speaker, Leds, Fovea",
+        "The actuators that may be used: joints, chains (legs only in simulation), Speaker, Leds, Fovea",
     )
     speed_share: float = setting(0.15, "share", "Of its top speed, the most that a joint gets", 0.01, 0.5)
     margin: float = setting(0.02, "share", "Of a joint's range, left unused at either end", 0, 0.4)
@@ -58,7 +58,9 @@ class RobotSettings(Section):
     hot_c: float = setting(65.0, "degrees C", "A chain this hot rests until it is 8 cooler", 30, 74)
     least_battery: float = setting(0.2, "share", "Below this charge, motion is halted", 0.05, 1)
     most_tilt: float = setting(0.9, "rad", "Of the torso; beyond it, the robot has fallen", 0.1, 1.2)
-    restore_life: bool = setting(True, "switch", "Switch autonomous life back on; the robot may then stand")
+    restore_life: bool = setting(
+        False, "switch", "End by switching autonomous life back on; the robot may stand. Only --set counts"
+    )
 
     @field_validator("camera", mode="before")
     @classmethod

@@ -11,6 +11,7 @@ from nao.body import Body
 from nao.robot import rescue
 from nao.robot.address import parse_address
 from nao.robot.body import CLOSING_S, Robot
+from nao.robot.custody import dispensable
 from nao.robot.ledger import Cause
 from nao.robot.line import Context
 from nao.robot.motors import Oversight
@@ -20,9 +21,11 @@ from pipeline.log import log
 if TYPE_CHECKING:
     from pipeline.wiring import Wiring
 
+_SHUT_DOWN = "support it and hold its chest button for 3 s to shut it down"
 _HUNG_S = 1.0  # without beginning to close
 _SPARE_S = 0.15
-_SECOND_TRY_S = 0.6  # less patience with a robot that has not answered the body either
+_OVERTIME_S = 60.0  # a robot that answers is released, however busy this machine is
+_SECOND_TRY = 0.4  # less patience with a robot that has not answered the body either
 
 
 def body_of(wiring: "Wiring") -> Body:
@@ -62,27 +65,33 @@ def closing_patience_s(wiring: "Wiring", body: Child) -> float:
 def let_go(wiring: "Wiring", until_s: float) -> None:
     """Once the body's process has ended, undo what it could not, and say what remains."""
     ledger, config = wiring.ledger, wiring.plan.config
-    wake = config.robot.restore_life and ledger.may_wake
-    if (
-        ledger["stiff"].any()
-        or ledger["filming"]
-        or (wake and (ledger["life_paused"] or ledger["awareness_paused"]))
-    ):
-        _send_rescue(wiring, wake, until_s - _SECOND_TRY_S * ledger["closing"])
+    paused = ledger["awareness_paused"] or (ledger["life_paused"] and config.robot.restore_life)
+    if ledger["stiff"].any() or ledger["filming"] or (paused and ledger.may_wake):
+        _send_rescue(wiring, until_s + _OVERTIME_S)
     ledger.wait(Cause.ENDED)
-    if ledger["stiff"].any():
-        log.warning(
-            "the robot did not answer, so its joints may still be stiff; hold its chest button to shut down"
-        )
+    if dispensable(ledger, ledger.joints("stiff")):
+        log.warning("the robot did not answer, so its joints may still be stiff; %s", _SHUT_DOWN)
+    elif ledger["stiff"].any():
+        log.warning("the robot leans on its arms, so they are left stiff; %s", _SHUT_DOWN)
     if ledger["life_paused"]:
-        log.warning("the robot's autonomous life is still off; two presses of its chest button switch it on")
+        log.warning(
+            "the robot's autonomous life is still off; "
+            "two presses of its chest button switch it on, and it may then stand up"
+        )
 
 
-def _send_rescue(wiring: "Wiring", wake: bool, until_s: float) -> None:
-    plan, ledger = wiring.plan, wiring.ledger
-    limits = plan.config.robot.stiffness, plan.config.motion.speed_share
+def _send_rescue(wiring: "Wiring", until_s: float) -> None:
+    plan, ledger, settings = wiring.plan, wiring.ledger, wiring.plan.config.robot
     errand = rescue.Errand(
-        plan.source, Context.name, rescue.encode(ledger), *limits, wake, until_s - _SPARE_S
+        plan.source,
+        Context.name,
+        rescue.encode(ledger),
+        settings.stiffness,
+        plan.config.motion.speed_share,
+        settings.restore_life,
+        until_s - _SPARE_S,
+        settings.deadline_s * (_SECOND_TRY if ledger["closing"] else 1),
+        settings.deadline_s,
     )
     command = [sys.executable, "-P", "-m", rescue.__name__, json.dumps(errand)]
     with subprocess.Popen(
@@ -95,5 +104,5 @@ def _send_rescue(wiring: "Wiring", wake: bool, until_s: float) -> None:
     for line in lines:
         with contextlib.suppress(ValueError, IndexError):
             after = rescue.decode(line)
-            for field in ("stiff", "life_paused", "awareness_paused"):
+            for field in ("stiff", "life_paused", "awareness_paused", "halted_by", "halted_s"):
                 ledger[field] = after[field]

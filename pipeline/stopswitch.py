@@ -32,6 +32,8 @@ class StopSwitch:
                     cleanup.callback(signal.signal, number, signal.signal(number, handler))
                 if self._plan.move and os.isatty(0):
                     cleanup.enter_context(Keyboard(self.press).listening())
+            elif self._plan.move:
+                log.warning("--move has no effect, since the source is no robot; the simulator always moves")
             yield
 
     def press(self, keys: bytes) -> None:

@@ -7,8 +7,9 @@ from collections.abc import Iterator
 from nao.body import Body, Frame, Percept
 from nao.commands import Command, Move
 from nao.robot.camera import Camera
+from nao.robot.custody import ARMS, UPPER_BODY
 from nao.robot.gauges import Gauges
-from nao.robot.greeting import greet
+from nao.robot.greeting import greet, refuse_legs
 from nao.robot.ledger import Cause
 from nao.robot.line import Context, Line
 from nao.robot.link import load_qi
@@ -16,7 +17,7 @@ from nao.robot.microphones import Microphones
 from nao.robot.motors import Motors, Oversight
 from nao.robot.signals import Signals
 from nao.settings import MotionSettings
-from shm.devices import LEDS, MOTORS, SPEAKER
+from shm.devices import LEDS, SPEAKER
 
 CLOSING_S = 1.8
 _POLL_S = 0.005
@@ -28,13 +29,15 @@ class Robot(Body):
         self, context: Context, size: tuple[int, int], move: tuple[MotionSettings, Oversight] | None = None
     ) -> None:
         """Without `move` it has no actuators, and no thread that could reach one."""
+        if move:
+            refuse_legs(move[0])
         self.width, self.height = size
         self._context, self._ledger = context, context.ledger
         self._ledger["closing"] = False
         self._ledger.wait(Cause.STARTING)
         load_qi()
         if not self._ledger["greeted"]:  # a restarted body waits for the robot instead
-            greet(context, size, move is not None)
+            greet(context, size, move is not None, arms=bool(move and move[0].allowed.intersection(ARMS)))
             self._ledger["greeted"] = True
         self._camera, self._microphones = Camera(context, size), Microphones(context)
         self._gauges = Gauges(context, move is not None)
@@ -53,7 +56,7 @@ class Robot(Body):
         if self._motors is None:
             return frozenset()
         if self._origin_s is None:
-            return _SIGNALS.union(MOTORS)
+            return _SIGNALS.union(UPPER_BODY)
         return self._motors.obeying | _SIGNALS if self._ledger.moving else frozenset()
 
     def sense(self, now_s: float) -> Iterator[Percept]:

@@ -6,6 +6,7 @@ import statistics
 import time
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from nao.body import Frame, Reading
@@ -14,12 +15,12 @@ from nao.robot.body import Robot
 from nao.robot.camera import SLOW_ADVICE, SLOW_SHARE
 from nao.robot.condition import Condition, Examiner
 from nao.robot.greeting import first_link, unfit_to_move
-from nao.robot.ledger import AUDIO_PATHS, Cause
+from nao.robot.ledger import AUDIO_PATHS
 from nao.robot.line import Context
 from nao.robot.link import Link, Missing, RobotError, printable
 from nao.robot.microphones import ENERGY_ADVICE
 from nao.settings import RobotSettings
-from shm.devices import Sense
+from shm.devices import CHAINS, Sense
 from shm.errors import InputError
 
 _NEEDED = ("ALMemory", "ALMotion", "ALVideoDevice")
@@ -48,7 +49,6 @@ def check_robot(context: Context, size: tuple[int, int], seconds: float) -> Iter
                 return
             yield _latency(link)
             yield from _health(Examiner(link).examine(), context.settings)
-            yield Finding("life", printable(custody.life_state(link)))
         yield from _streams(context, size, seconds)
     except RobotError as error:
         yield Finding("link", str(error)).unless(False, "check the cable, or restart the robot", fatal=True)
@@ -96,11 +96,15 @@ def _health(condition: Condition, settings: RobotSettings) -> Iterator[Finding]:
     hot = sorted(condition.hotter_than(settings.hot_c))
     yield Finding(
         "motors", f"hottest {hottest}, {known[hottest]:.0f} C" if hottest else "no temperatures"
-    ).unless(not hot, f"--move will rest {', '.join(hot)}; let the robot cool")
-    yield Finding("posture", condition.posture).unless(
-        condition.danger(settings) not in (Cause.FALL, Cause.POSTURE),
-        f"--move would be refused: {unfit_to_move(condition, settings)}",
+    ).unless(not hot, f"too hot to move: {', '.join(hot)}; let the robot cool")
+    stiff = [name for name, chain in CHAINS.items() if condition.stiff.intersection(chain)]
+    yield Finding("stiff", ", ".join(stiff) or "no joint").unless(
+        not stiff, "a stiff joint warms up, and a run releases only those that it moves"
     )
+    advice = unfit_to_move(replace(condition, battery=1.0), settings)
+    yield Finding("posture", condition.posture).unless(not advice, f"--move would be refused: {advice}")
+    toggle = "on, and may stand the robot up" if condition.life == "disabled" else "off"
+    yield Finding("life", f"{condition.life} (two presses of the chest button switch it {toggle})")
 
 
 def _streams(context: Context, size: tuple[int, int], seconds: float) -> Iterator[Finding]:
@@ -111,17 +115,18 @@ def _streams(context: Context, size: tuple[int, int], seconds: float) -> Iterato
         yield Finding("video", "none").unless(False, str(error), fatal=True)
         return
     with contextlib.closing(robot):
-        began_s = time.monotonic()
+        began_s, early = time.monotonic(), Counter[str]()
         while (
-            not ledger["audio"]
+            not (ledger["audio"] and early["frames"])
             and time.monotonic() < began_s + settings.audio_wait_s + 2 * settings.deadline_s
         ):
-            _count(robot, began_s, 0.5)
+            early += _count(robot, began_s, 0.5)
         counts = _count(robot, began_s, seconds)
         path = AUDIO_PATHS[ledger["audio"]]
     fps, hz = counts["frames"] / seconds, counts["joints"] / seconds
+    blind = not (fps or early["frames"])
     yield Finding("video", f"{fps:.1f} frames/s at {size[0]}x{size[1]}, {settings.camera} camera").unless(
-        fps >= SLOW_SHARE * settings.fps, SLOW_ADVICE if fps else "restart the robot", fatal=not fps
+        fps >= SLOW_SHARE * settings.fps, "restart the robot" if blind else SLOW_ADVICE, fatal=blind
     )
     yield Finding("joints", f"{hz:.1f} readings/s").unless(
         hz >= SLOW_SHARE * settings.readings_hz, "use a cable, and stop other programs on the robot"

@@ -1,19 +1,24 @@
-"""Taking the motors over from the robot, and giving them back. Nothing here changes its posture."""
+"""Taking the motors over from the robot, and giving them back. Only `restore_life` can stand it up."""
 
 import contextlib
 import math
 import time
+from typing import Any
 
-from nao.robot.ledger import Ledger
-from nao.robot.link import Link, Lost, Missing, Refused, RobotError
+from nao.robot.ledger import Cause, Ledger
+from nao.robot.link import Call, Link, Lost, Missing, Refused, RobotError
 from nao.robot.values import numbers
+from shm.devices import CHAINS
 from shm.gauges import JOINT_RANGES
 
 MOTION, _LIFE, _AWARENESS = "ALMotion", "ALAutonomousLife", "ALBasicAwareness"
+ARMS = (*CHAINS["LArm"], *CHAINS["RArm"])
+UPPER_BODY = (*CHAINS["Head"], *ARMS)
 EASE_S = 0.6
 _EASE_STEP_S = 0.1
 _LIFE_PATIENCE_S = 20.0  # the robot may first go to rest
 _FIRST_SHARE = 0.25
+_SLACK = 0.02  # of a stiffness that is read back
 
 
 def life_state(link: Link) -> str:
@@ -33,10 +38,30 @@ def pause_life(link: Link, ledger: Ledger) -> None:
         _set_awareness(link, False)
 
 
+def claim(link: Link, ledger: Ledger) -> None:
+    """From here on, `yielded` tells of any change that is not ours."""
+    pause_life(link, ledger)
+    ledger["legs_stiff"], ledger["claimed"] = _legs_are_stiff(_survey(link)[1]), True
+
+
+def yielded(link: Link, ledger: Ledger, stiffness: float) -> bool:
+    """If Life or another program has taken the robot, halt and give up our joints untouched.
+
+    It may be standing up, and needs its head and arms for that.
+    """
+    return _levels_if_ours(link, ledger, stiffness) is None
+
+
+def hand_back(link: Link, ledger: Ledger, stiffness: float, wake: bool) -> None:
+    """At the end of a run, after the release. A halted robot is left as it is."""
+    if ledger["claimed"]:
+        yielded(link, ledger, stiffness)
+    if ledger.may_wake:
+        (restore_life if wake else _restore_awareness)(link, ledger)
+
+
 def restore_life(link: Link, ledger: Ledger) -> None:
-    if ledger["awareness_paused"]:
-        _set_awareness(link, True)
-        ledger["awareness_paused"] = False
+    _restore_awareness(link, ledger)
     if ledger["life_paused"]:
         if life_state(link) == "disabled":
             # Only an activity can enter `interactive`. The robot has the call, and may take long to wake.
@@ -45,13 +70,21 @@ def restore_life(link: Link, ledger: Ledger) -> None:
         ledger["life_paused"] = False
 
 
+def drive(link: Link, method: str, joints: list[str], *arguments: Any) -> Call:
+    """Every angle and stiffness leaves through here. Moving or softening a leg can topple the robot."""
+    if others := [joint for joint in joints if joint not in UPPER_BODY]:
+        raise Refused(f"{others[0]} is not driven: a robot moves only its head and arms")
+    return link.begin(MOTION, method, joints, *arguments)
+
+
 def stiffen(link: Link, ledger: Ledger, joints: list[str], stiffness: float, speed_share: float) -> None:
     if link.call(MOTION, "setCollisionProtectionEnabled", "Arms", True) is False:
         raise Refused("collision protection cannot be switched on")
-    ledger.mark("stiff", joints, True)
-    link.call(MOTION, "setStiffnesses", joints, [_FIRST_SHARE * stiffness] * len(joints))
+    ledger.mark("stiff", [joint for joint in joints if joint in UPPER_BODY], True)
+    _set_stiffnesses(link, dict.fromkeys(joints, _FIRST_SHARE * stiffness))
     hold(link, joints, speed_share)  # or they might leap to a target from before
-    link.call(MOTION, "setStiffnesses", joints, [stiffness] * len(joints))
+    if not yielded(link, ledger, stiffness):
+        _set_stiffnesses(link, dict.fromkeys(joints, stiffness))
 
 
 def hold(link: Link, joints: list[str], speed_share: float) -> None:
@@ -63,33 +96,74 @@ def hold(link: Link, joints: list[str], speed_share: float) -> None:
         if math.isfinite(angle)
     }
     if targets:
-        link.call(MOTION, "setAngles", list(targets), list(targets.values()), speed_share)
+        link.result(drive(link, "setAngles", list(targets), list(targets.values()), speed_share))
 
 
 def release(link: Link, ledger: Ledger, joints: list[str], stiffness: float, speed_share: float) -> None:
-    """Stop every joint of ours, then let these sink rather than drop."""
-    if not joints:
+    """Stop every joint of ours, then let these sink rather than drop. Each step looks for a takeover."""
+    if not joints or (found := _levels_if_ours(link, ledger, stiffness)) is None:
         return
     with contextlib.suppress(Refused):
         hold(link, ledger.joints("stiff"), speed_share)
-    levels = [min(level, stiffness) if level > 0 else 0.0 for level in _stiffnesses(link, joints)]
-    until_s = time.monotonic() + EASE_S * any(levels)
-    while (share := (until_s - time.monotonic() - _EASE_STEP_S) / EASE_S) > 0:
-        link.call(MOTION, "setStiffnesses", joints, [share * level for level in levels])
+    levels = {joint: min(found.get(joint, 0.0), stiffness) for joint in dispensable(ledger, joints)}
+    began_s, share = time.monotonic(), any(levels.values()) * (1 - _EASE_STEP_S / EASE_S)
+    while share > 0:
+        _set_stiffnesses(link, {joint: share * level for joint, level in levels.items()})
         time.sleep(_EASE_STEP_S)
-    link.call(MOTION, "setStiffnesses", joints, [0.0] * len(joints))
-    ledger.mark("stiff", joints, False)
+        if yielded(link, ledger, stiffness):
+            return
+        share = 1 - (time.monotonic() - began_s + _EASE_STEP_S) / EASE_S
+    if levels:
+        _set_stiffnesses(link, dict.fromkeys(levels, 0.0))
+        ledger.mark("stiff", list(levels), False)
+
+
+def dispensable(ledger: Ledger, joints: list[str]) -> list[str]:
+    """Those that the robot is not leaning on."""
+    return [joint for joint in joints if not (ledger["propped"] and joint in ARMS)]
 
 
 def abandon(link: Link, ledger: Ledger) -> None:
-    """A call that got no answer may yet run. This one follows it, so that the robot ends up limp."""
-    if joints := ledger.joints("stiff"):
+    """A last resort when the robot does not answer: a release that runs whenever it does."""
+    if joints := dispensable(ledger, ledger.joints("stiff")):
         with contextlib.suppress(RobotError):
-            link.begin(MOTION, "setStiffnesses", joints, [0.0] * len(joints)).future.wait(100)
+            drive(link, "setStiffnesses", joints, [0.0] * len(joints)).future.wait(100)
 
 
-def _stiffnesses(link: Link, joints: list[str]) -> list[float]:
-    return list(numbers(link.attempt(MOTION, "getStiffnesses", joints), len(joints)).tolist())
+def _levels_if_ours(link: Link, ledger: Ledger, stiffness: float) -> dict[str, float] | None:
+    alive, levels = _survey(link)
+    legs_stiff = _legs_are_stiff(levels)
+    woken = ledger["claimed"] and legs_stiff and not ledger["legs_stiff"]
+    if not (alive or woken or any(levels.get(j, 0) > stiffness + _SLACK for j in ledger.joints("stiff"))):
+        ledger["legs_stiff"] = legs_stiff
+        return levels
+    ledger.halt(Cause.LIFE if alive else Cause.RIVAL)
+    ledger["stiff"] = ledger["claimed"] = False
+    ledger["life_paused"] &= not alive
+    return None
+
+
+def _survey(link: Link) -> tuple[bool, dict[str, float]]:
+    """Whether Life is on, and the joints that are known to be stiff."""
+    life, names, levels = link.attempt_all(
+        (_LIFE, "getState"), (MOTION, "getBodyNames", "Body"), (MOTION, "getStiffnesses", "Body")
+    )
+    pairs = zip(names or (), numbers(levels, len(names or ())).tolist(), strict=True)
+    return life not in (None, "disabled"), {str(joint): level for joint, level in pairs if level > 0}
+
+
+def _legs_are_stiff(levels: dict[str, float]) -> bool:
+    return any(joint not in UPPER_BODY for joint in levels)
+
+
+def _set_stiffnesses(link: Link, levels: dict[str, float]) -> None:
+    link.result(drive(link, "setStiffnesses", list(levels), list(levels.values())))
+
+
+def _restore_awareness(link: Link, ledger: Ledger) -> None:
+    if ledger["awareness_paused"]:
+        _set_awareness(link, True)
+        ledger["awareness_paused"] = False
 
 
 def _set_awareness(link: Link, on: bool) -> None:

@@ -9,8 +9,9 @@ from nao.body import Reading
 from nao.robot.condition import Condition, Examiner
 from nao.robot.line import Context, Line, log
 from nao.robot.link import Link, Lost, RobotError
-from shm.devices import Sense
+from shm.devices import CHAINS, Sense
 
+_HEAT_ADVICE = "if that lasts, support the robot and hold its chest button for 3 s to shut it down"
 _SONAR_S = 0.1
 
 
@@ -30,8 +31,10 @@ class Gauges(Line):
             due_s = condition.asked_s + 1 / self.settings.readings_hz
             if self._move and (danger := condition.danger(self.settings)):
                 self.ledger.halt(danger)
+            self.ledger["propped"] = condition.propped
             self.latest = condition  # after the halt, so that the motors never see one without the other
             self._publish(condition)
+            self._watch_heat(condition)
         link.attempt("ALSonar", "unsubscribe", self.context.name)
 
     def failed(self, error: RobotError) -> None:
@@ -40,6 +43,15 @@ class Gauges(Line):
         elif self.latest and not self._lost:
             self._lost = True
             log.warning("the link to the robot is lost (%s); reconnecting", error)
+
+    def _watch_heat(self, condition: Condition) -> None:
+        """Of every stiff joint: the robot may have been left stiff by itself or by another program."""
+        hot = condition.hotter_than(self.settings.hot_c) & condition.stiff
+        for name, chain in CHAINS.items():
+            if joints := [joint for joint in chain if joint in hot]:
+                heats = ", ".join(f"{joint} at {condition.heat_c[joint]:.0f} °C" for joint in joints)
+                heats = heats.replace("nan °C", "an unknown temperature")
+                self.warn(name, f"stiff and hot: {heats}; {_HEAT_ADVICE}")
 
     def _publish(self, condition: Condition) -> None:
         now_s = time.monotonic()

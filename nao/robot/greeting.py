@@ -4,11 +4,13 @@ import contextlib
 
 from nao.robot.address import PORT
 from nao.robot.condition import Condition, Examiner
+from nao.robot.custody import UPPER_BODY
 from nao.robot.handles import clear_handles, new_handle
 from nao.robot.ledger import Cause
 from nao.robot.line import Context
 from nao.robot.link import Link, Lost, Missing, RobotError, reach, why_unreachable
-from nao.settings import RobotSettings
+from nao.settings import MotionSettings, RobotSettings
+from shm.devices import MOTORS
 from shm.errors import InputError
 
 
@@ -20,12 +22,20 @@ def first_link(context: Context) -> Link:
         raise InputError(f"{error}: {why_unreachable(address, deadline_s)}") from None
 
 
-def greet(context: Context, size: tuple[int, int], move: bool) -> None:
+def refuse_legs(motion: MotionSettings) -> None:
+    if legs := [joint for joint in MOTORS if joint in motion.allowed and joint not in UPPER_BODY]:
+        raise InputError(
+            f"--move is refused: motion.allow includes {legs[0]}, and a leg can topple a robot; "
+            "leave the legs out, as in --set motion.allow=Head,LArm,RArm"
+        )
+
+
+def greet(context: Context, size: tuple[int, int], move: bool, arms: bool = True) -> None:
     settings = context.settings
     try:
         with contextlib.closing(first_link(context)) as link:
             condition = Examiner(link).examine()
-            if move and (advice := unfit_to_move(condition, settings)):
+            if move and (advice := unfit_to_move(condition, settings, arms)):
                 raise InputError(f"--move is refused: {advice}")
             context.ledger["filming"] = True
             new_handle(link, context.name, settings.camera, size, settings.fps)
@@ -39,13 +49,20 @@ def greet(context: Context, size: tuple[int, int], move: bool) -> None:
         raise InputError(f"{context.address}: {error}") from None
 
 
-def unfit_to_move(condition: Condition, settings: RobotSettings) -> str | None:
+def unfit_to_move(condition: Condition, settings: RobotSettings, arms: bool = True) -> str | None:
     danger = condition.danger(settings)
     if danger == Cause.BATTERY:
         return f"{danger.value}; charge it to over {settings.least_battery:.0%}"
+    # Two presses toggle Life, so they are advised only when it is on.
+    remedy = (
+        "seat it upright on the floor"
+        if condition.life == "disabled"
+        else "press its chest button twice to switch autonomous life off, holding it as it goes limp"
+    )
     if danger in (Cause.FALL, Cause.POSTURE):
-        return (
-            f"{danger.value} (posture: {condition.posture}); "
-            "seat it on the floor, or if it stands, press its chest button twice so that it crouches"
-        )
+        return f"{danger.value} (posture: {condition.posture}); {remedy}"
+    if condition.propped and (arms or not condition.life_can_pause):
+        return f"{Cause.LEANING.value}; seat it upright, with its hands in its lap"
+    if not condition.life_can_pause:
+        return f"autonomous life is on ({condition.life}), and the robot may be standing up; {remedy}"
     return None

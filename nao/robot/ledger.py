@@ -29,6 +29,8 @@ class Cause(Enum):
     LINK = "no fresh readings from the robot"
     STALL = "the engine has stalled"
     ENDED = "the body has closed"
+    RIVAL = "something else has stiffened the robot"
+    LEANING = "the robot leans back on its arms"
 
 
 _CAUSES = list(Cause)
@@ -50,6 +52,9 @@ LEDGER = np.dtype(
         ("heard_s", np.float64),  # the latest readings
         ("audio", np.int8),
         ("battery", np.float32),
+        ("propped", np.bool_),  # on its arms, which must then not be softened
+        ("claimed", np.bool_),  # from pausing Life until something else takes the robot over
+        ("legs_stiff", np.bool_),  # since before that claim
         ("resting", np.bool_, len(JOINTS)),
         *((name, np.int64) for name in COUNTS),
         # To be undone.

@@ -14,6 +14,7 @@ from nao.settings import RobotSettings
 
 log = logging.getLogger("aginao")
 _RETRY_S = 0.25
+_LINGER_S = 300.0  # connections that are given up half made can deadlock a qi server once it thaws
 _QUIET_S = 60.0
 
 
@@ -62,7 +63,8 @@ class Line(ABC):
     def _connect_and_serve(self) -> None:
         context = self.context
         try:
-            with contextlib.closing(Link(context.address, self.settings.deadline_s, context.curfew)) as link:
+            link = Link(context.address, self.settings.deadline_s, context.curfew, _LINGER_S)
+            with contextlib.closing(link):
                 self.serve(link)
         except RobotError as error:
             if not self.closing.is_set():

@@ -12,6 +12,7 @@ from shm.errors import InputError
 
 _ATTEMPTS, _PAUSE_S = 8, 0.15  # up to a third of connects to NAOqi 2.1 fail at once
 _SLICE_MS = 50
+_PROBE_S = 0.3
 _SIGNS_OF_LOSS = ("session closed", "disconnected", "not connected", "promise broken")
 
 
@@ -56,12 +57,15 @@ def load_qi() -> ModuleType:
 
 
 class Link:
-    def __init__(self, address: Address, deadline_s: float, curfew: Curfew | None = None) -> None:
+    def __init__(
+        self, address: Address, deadline_s: float, curfew: Curfew | None = None, linger_s: float = 0.0
+    ) -> None:
+        """If the port is open but NAOqi is silent, it waits `linger_s` more."""
         self.address, self.deadline_s, self._curfew = address, deadline_s, curfew or Curfew()
         self.session = load_qi().Session()
         self._services: dict[str, Any] = {}
         try:
-            self.result(Call("connect", self.session.connect(str(address), _async=True)))
+            self._connect(linger_s)
         except BaseException:
             self.close()
             raise
@@ -74,6 +78,17 @@ class Link:
         with contextlib.suppress(Refused):
             return self.call(service, method, *arguments)
         return None
+
+    def attempt_all(self, *requests: tuple[Any, ...]) -> list[Any]:
+        """Several attempts in one round trip."""
+        calls, results = {}, [None] * len(requests)
+        for index, request in enumerate(requests):
+            with contextlib.suppress(Refused):
+                calls[index] = self.begin(*request)
+        for index, call in calls.items():
+            with contextlib.suppress(Refused):
+                results[index] = self.result(call)
+        return results
 
     def begin(self, service: str, method: str, *arguments: Any) -> Call:
         name = f"{service}.{method}"
@@ -113,6 +128,16 @@ class Link:
         with contextlib.suppress(RuntimeError):
             self.session.close(_async=True).wait(4 * _SLICE_MS)
 
+    def _connect(self, linger_s: float) -> None:
+        call = Call("connect", self.session.connect(str(self.address), _async=True))
+        try:
+            self.result(call)
+        except Lost:
+            waiting = not call.future.isFinished() and time.monotonic() < self._curfew.at_s
+            if not (linger_s and waiting and _is_open(self.address, _PROBE_S)):
+                raise
+            self.result(call, linger_s)
+
     def _failure(self, name: str, cause: str) -> RobotError:
         lost = not self.session.isConnected() or any(sign in cause.lower() for sign in _SIGNS_OF_LOSS)
         return (Lost if lost else Refused)(f"{name}: {printable(cause)}")
@@ -141,6 +166,12 @@ def why_unreachable(address: Address, deadline_s: float) -> str:
     except OSError:
         return "nothing answers; check the cable, and press the robot's chest button once to hear its address"
     return f"the port is open but NAOqi does not answer on it; use port {PORT}, or restart the robot"
+
+
+def _is_open(address: Address, patience_s: float) -> bool:
+    with contextlib.suppress(OSError), socket.create_connection(address, patience_s):
+        return True
+    return False
 
 
 def printable(text: object) -> str:

@@ -15,14 +15,14 @@ from nao.body import Sound
 from nao.robot.ledger import AUDIO_PATHS
 from nao.robot.line import Context, Line
 from nao.robot.link import Call, Link, Lost, Missing, Refused, load_qi
-from nao.robot.sound import ROBOT_RATE_HZ, Decimator, Hum
+from nao.robot.sound import ROBOT_RATE_HZ, Decimator, Hum, as_sides
 from nao.robot.values import numbers
 from shm.messages import MICROPHONES, SOUND_RATE_HZ
 
 AUDIO = "ALAudioDevice"
 ENERGY_ADVICE = "allow incoming connections from the robot on robot.listen_port (Docker: --network host)"
 _ALL_CHANNELS, _INTERLEAVED = 0, 0
-_SIDES = ("Left", "Right", "Front", "Rear")
+_SIDES = ("Left", "Right", "Front", "Rear")  # NAOqi names its channels after where a V4 had them
 _POLL_S = 0.085  # the robot's own block
 _BLOCKS = 16
 
@@ -57,7 +57,7 @@ class Microphones(Line):
         while not self.closing.is_set() and time.monotonic() < until_s:
             with contextlib.suppress(queue.Empty):
                 arrived_s, samples = self._blocks.get(timeout=0.05)
-                self.sounds.append(Sound(arrived_s, decimator.convert(samples)))
+                self.sounds.append(Sound(arrived_s, as_sides(decimator.convert(samples))))
                 self.ledger["audio"], heard = AUDIO_PATHS.index("stream"), True
                 until_s = time.monotonic() + self.settings.deadline_s
         if heard and not self.closing.is_set():
@@ -103,7 +103,8 @@ class Microphones(Line):
             calls = [link.begin(AUDIO, f"get{side}MicEnergy") for side in _SIDES]
             levels = numbers([link.result(call) for call in calls], MICROPHONES)
             now_s = time.monotonic()
-            self.sounds.append(Sound(now_s, hum.make(levels, round(min(now_s - last_s, 1) * SOUND_RATE_HZ))))
+            count = round(min(now_s - last_s, 1) * SOUND_RATE_HZ)
+            self.sounds.append(Sound(now_s, as_sides(hum.make(levels, count))))
             last_s = now_s
 
 

@@ -1,5 +1,6 @@
 """The only thread that moves the robot. It makes one call at a time."""
 
+import dataclasses
 import math
 import time
 from collections.abc import Callable
@@ -9,16 +10,17 @@ from nao.commands import Move
 from nao.guard import Guard
 from nao.robot import custody
 from nao.robot.condition import Condition
+from nao.robot.custody import ARMS, UPPER_BODY
 from nao.robot.gauges import Gauges
 from nao.robot.ledger import Cause
 from nao.robot.line import Context, Line, log
-from nao.robot.link import Link, Missing, Refused, RobotError
+from nao.robot.link import Link, Lost, Missing, Refused, RobotError
 from nao.robot.orders import Orders
 from nao.settings import MotionSettings
 from shm.devices import CHAINS, JOINTS, MOTORS, Sense
 
 _LOOK_S = 0.02
-_LIFE_LOOK_S = 0.5
+_TAKEOVER_LOOK_S = 0.2
 _COOLING_C = 8.0
 
 
@@ -35,11 +37,11 @@ class Motors(Line):
         self.orders: Orders[Move] = Orders(context)
         self.obeying: frozenset[str] = frozenset()
         self._motion, self._gauges, self._run_state = motion, gauges, run
-        self._allowed = [joint for joint in MOTORS if joint in motion.allowed]
+        self._allowed = [joint for joint in MOTORS if joint in motion.allowed and joint in UPPER_BODY]
         # A second guard, which knows which commands were sent and which were dropped as stale.
         self._guard = Guard(motion, frozenset(MOTORS))
         self._paused_s: float | None = None
-        self._life_seen_s = 0.0
+        self._watched_s = 0.0
 
     def serve(self, link: Link) -> None:
         try:
@@ -47,12 +49,13 @@ class Motors(Line):
             while not self.closing.is_set():
                 self._step(link)
             self._release(link, self.ledger.joints("stiff"))
-            if self._run_state.ending() and self.settings.restore_life and self.ledger.may_wake:
-                custody.restore_life(link, self.ledger)
-        except Exception:
+            if self._run_state.ending():
+                custody.hand_back(link, self.ledger, self.settings.stiffness, self.settings.restore_life)
+        except Exception as error:
             self.obeying, self._paused_s = frozenset(), None
             self.ledger.wait(Cause.LINK)
-            custody.abandon(link, self.ledger)
+            if isinstance(error, Lost):
+                self._outwait(link)
             raise
 
     def failed(self, error: RobotError) -> None:
@@ -60,30 +63,45 @@ class Motors(Line):
             self.ledger.halt(Cause.REFUSAL)
         super().failed(error)
 
+    def _outwait(self, link: Link) -> None:
+        """A release sent now could reach a robot that has been woken since, so only the end sends one."""
+        lost_s = time.monotonic()
+        while not self.closing.wait(_LOOK_S):
+            if (condition := self._gauges.latest) and condition.asked_s > lost_s:
+                return
+        custody.abandon(link, self.ledger)
+
     def _step(self, link: Link) -> None:
         condition, stiff = self._gauges.latest, self.ledger.joints("stiff")
         obstacle = self._obstacle(condition)
         if obstacle or condition is None:
             self._paused_s = None
-            self._release(link, stiff)
+            # Arms that it leans on are stopped once, and then left to hold.
+            self._release(link, stiff if self.obeying else custody.dispensable(self.ledger, stiff))
+            self._watch(link, _TAKEOVER_LOOK_S)
             self.closing.wait(_LOOK_S)
             return
         wanted = self._fit_joints(condition)
         if surplus := [joint for joint in stiff if joint not in wanted]:
             self._release(link, surplus)
         elif self._paused_s is None:
-            self._pause_life(link)
+            self._claim(link, condition)
         elif condition.health_s < self._paused_s:  # pausing Life can change the posture
             self.closing.wait(_LOOK_S)
         elif limp := [joint for joint in wanted if joint not in stiff]:
-            custody.stiffen(link, self.ledger, limp, self.settings.stiffness, self._motion.speed_share)
+            if self._watch(link):
+                custody.stiffen(link, self.ledger, limp, self.settings.stiffness, self._motion.speed_share)
         else:
             self.obeying = frozenset(stiff)
             self.ledger.wait(Cause.NONE)
-            self._watch_life(link)
-            self._send(link)
+            if not self.orders.wait(_LOOK_S):
+                self._watch(link, _TAKEOVER_LOOK_S)
+            elif self._watch(link):
+                self._send(link)
 
     def _obstacle(self, condition: Condition | None) -> Cause | None:
+        if condition and condition.propped and set(ARMS) & set(self._allowed) and not self.ledger.halted:
+            self.ledger.halt(Cause.LEANING)
         if condition is None or time.monotonic() - condition.asked_s > self.settings.stall_s:
             cause = Cause.LINK if condition else Cause.STARTING
         elif self._run_state.stalled():
@@ -110,21 +128,25 @@ class Motors(Line):
         resting = self.ledger.joints("resting")
         return [joint for joint in self._allowed if joint in condition.heat_c and joint not in resting]
 
-    def _pause_life(self, link: Link) -> None:
-        if custody.life_state(link) == "safeguard":  # the robot is saving itself
-            self.ledger.halt(Cause.LIFE)
+    def _claim(self, link: Link, condition: Condition) -> None:
+        """Life that has come back meanwhile halts the run, so only the user's resuming pauses it again."""
+        if not self._watch(link):
+            return
+        if dataclasses.replace(condition, life=custody.life_state(link)).life_can_pause:
+            custody.claim(link, self.ledger)
+            self._paused_s = time.monotonic()
         else:
-            custody.pause_life(link, self.ledger)
-            self._paused_s = self._life_seen_s = time.monotonic()
+            self.ledger.halt(Cause.LIFE)
 
-    def _watch_life(self, link: Link) -> None:
-        if time.monotonic() > self._life_seen_s + _LIFE_LOOK_S:
-            self._life_seen_s = time.monotonic()
-            if custody.life_state(link) != "disabled":
-                self.ledger.halt(Cause.LIFE)
+    def _watch(self, link: Link, every_s: float = 0.0) -> bool:
+        """False if the robot turns out to have been taken over."""
+        if not self.ledger["claimed"] or time.monotonic() < self._watched_s + every_s:
+            return True
+        self._watched_s = time.monotonic()
+        return not custody.yielded(link, self.ledger, self.settings.stiffness)
 
     def _send(self, link: Link) -> None:
-        order = self.orders.take(_LOOK_S)
+        order = self.orders.take(0)
         condition = self._gauges.latest
         if order is None or condition is None or order.joint not in self.obeying or self._obstacle(condition):
             return
@@ -134,7 +156,7 @@ class Motors(Line):
         if math.isfinite(angles[JOINTS.index(order.joint)]) and isinstance(
             move := self._guard.limit(order), Move
         ):
-            link.call(custody.MOTION, "setAngles", [move.joint], [move.angle], move.speed_share)
+            link.result(custody.drive(link, "setAngles", [move.joint], [move.angle], move.speed_share))
             self.ledger["sent"] += 1
 
     def _release(self, link: Link, joints: list[str]) -> None:

@@ -24,10 +24,15 @@ class Orders(Generic[Kind]):
             self._waiting[actuator_of(command)] = time.monotonic(), command
             self._arrival.notify()
 
+    def wait(self, patience_s: float) -> bool:
+        """Whether there is any."""
+        with self._arrival:
+            return bool(self._arrival.wait_for(lambda: self._waiting, patience_s))
+
     def take(self, patience_s: float) -> Kind | None:
         """The oldest that is still fresh."""
         with self._arrival:
-            self._arrival.wait_for(lambda: self._waiting, patience_s)
+            self.wait(patience_s)
             while self._waiting:
                 given_s, command = self._waiting.pop(next(iter(self._waiting)))
                 if time.monotonic() - given_s <= self._stale_s:

@@ -7,6 +7,7 @@ import contextlib
 import json
 import os
 import sys
+import time
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from nao.robot import custody
 from nao.robot.address import parse_address
 from nao.robot.handles import clear_handles
 from nao.robot.ledger import LEDGER, Ledger
-from nao.robot.link import Curfew, RobotError, reach
+from nao.robot.link import Curfew, Lost, RobotError, load_qi, reach
 
 
 class Errand(NamedTuple):
@@ -26,6 +27,8 @@ class Errand(NamedTuple):
     speed_share: float
     restore_life: bool
     until_s: float
+    connect_s: float = 2.0  # counted from when this process is ready, which on a busy machine is late
+    deadline_s: float = 2.0
 
 
 def decode(text: str) -> Ledger:
@@ -38,15 +41,18 @@ def encode(ledger: Ledger) -> str:
 
 def rescue(errand: Errand) -> None:
     ledger = decode(errand.ledger)
-    link = reach(parse_address(errand.source), 2.0, Curfew(errand.until_s))
+    load_qi()
+    curfew = Curfew(min(time.monotonic() + errand.connect_s, errand.until_s))
+    link = reach(parse_address(errand.source), errand.deadline_s, curfew)
+    curfew.at_s = errand.until_s  # it answers
     try:
         custody.release(link, ledger, ledger.joints("stiff"), errand.stiffness, errand.speed_share)
-    finally:
+    except Lost:
         custody.abandon(link, ledger)
+        raise
     print(encode(ledger), flush=True)
-    if errand.restore_life:
-        custody.restore_life(link, ledger)
-        print(encode(ledger), flush=True)
+    custody.hand_back(link, ledger, errand.stiffness, errand.restore_life)
+    print(encode(ledger), flush=True)
     clear_handles(link, errand.name)
 
 

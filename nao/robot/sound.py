@@ -10,6 +10,13 @@ ROBOT_RATE_HZ = 48_000  # the only rate at which all four microphones are docume
 _STEP = ROBOT_RATE_HZ // SOUND_RATE_HZ
 _TAPS, _CUTOFF_HZ = 97, 7200
 _PERIOD = 256
+# From rear left, rear right, front left and front right, to left, right, front and rear.
+_TO_SIDES = np.array([(1, 0, 0, 1), (0, 1, 0, 1), (1, 0, 1, 0), (0, 1, 1, 0)], np.float32) / 2
+
+
+def as_sides(corners: NDArray[np.int16]) -> NDArray[np.int16]:
+    """A robot's microphones sit at the corners of its head. Each side hears the mean of its two."""
+    return _as_samples(corners @ _TO_SIDES)
 
 
 class Decimator:

@@ -5,6 +5,7 @@ import contextlib
 import os
 from pathlib import Path
 
+from nao.robot.greeting import refuse_legs
 from nao.sources import parse_size
 from pipeline.arguments import bounded, seed_number
 from pipeline.config import Config, add_config_arguments, config_from
@@ -109,7 +110,7 @@ def _plan(arguments: argparse.Namespace, past: Checkpoint | None) -> Plan:
         config = config and config.model_copy(update={"motion": Config().motion, "robot": Config().robot})
     return Plan(
         source=source,
-        config=config_from(arguments, config).changed(
+        config=_config(arguments, config).changed(
             {"learning.reward": arguments.reward} if arguments.reward else {}
         ),
         size=size if arguments.size is None else parse_size(arguments.size),
@@ -123,8 +124,18 @@ def _plan(arguments: argparse.Namespace, past: Checkpoint | None) -> Plan:
     )
 
 
+def _config(arguments: argparse.Namespace, saved: Config | None) -> Config:
+    """No file or saved mind can have a robot stand up: only `--set` on this command line."""
+    stored = config_from(argparse.Namespace(config=arguments.config, set=[]), saved)
+    if arguments.move:
+        stored = stored.changed({"robot.restore_life": False})
+    return config_from(argparse.Namespace(config=None, set=arguments.set), stored)
+
+
 def _run(arguments: argparse.Namespace, out: str | Folder | None, past: Checkpoint | None) -> int:
     plan = _plan(arguments, past)
+    if plan.on_robot and plan.move:
+        refuse_legs(plan.config.motion)
     pins = parse_pins(arguments.pin, plan.worker_names, os.sched_getaffinity(0))
     if plan.lockstep:
         on_first_compile(lambda: log.info(COMPILING))

@@ -1,6 +1,13 @@
 import pytest
 
+from tests.product import PATIENCE_S
 from tests.serving import served
+
+
+@pytest.fixture(autouse=True)
+def unhurried_closing(monkeypatch):
+    """In a run, a second process finishes what the body had no time for. These tests have none."""
+    monkeypatch.setattr("nao.robot.body.CLOSING_S", PATIENCE_S)
 
 
 @pytest.fixture(scope="session")

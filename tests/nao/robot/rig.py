@@ -22,11 +22,12 @@ from shm.gauges import JOINT_RANGES
 from shm.memory import Memory
 from shm.messages import COMMAND
 from shm.ring import push
-from tests.product import wait_for
+from tests.product import PATIENCE_S, wait_for
 
 UPPER_BODY = {*CHAINS["Head"], *CHAINS["LArm"], *CHAINS["RArm"]}
 SIZE = (80, 60)
-_PATIENCE_S = 60
+# So that no limit of time is met by chance on a busy machine.
+PATIENT = {"deadline_s": 10, "stall_s": 10, "audio_wait_s": 60, "stale_ms": 1000}
 _SENSING = {"ALVideoDevice", "ALAudioDevice", "ALSonar"}
 _FLOAT = 1e-6  # qi sends single precision
 
@@ -35,7 +36,7 @@ class Rig:
     def __init__(self, server, motion=None, size=SIZE, ledger=None, **settings):
         wait_for(lambda: _shows_its_faults(server))
         self.server, self.ledger, self.stalled = server, ledger or Ledger(), False
-        context = Context(parse_address(server.url), RobotSettings(**settings), self.ledger)
+        context = Context(parse_address(server.url), RobotSettings(**PATIENT | settings), self.ledger)
         move = motion and (motion, Oversight(lambda: self.stalled, lambda: True))
         self.body, self.began_s = Robot(context, size, move), time.monotonic()
         self.frames, self.sounds, self.readings = [], [], defaultdict(list)
@@ -48,8 +49,12 @@ class Rig:
     def report(self):
         return self.ledger.report(True)
 
+    @property
+    def condition(self):
+        return self.body._gauges.latest
+
     def until(self, condition):
-        deadline_s = self.now_s + _PATIENCE_S
+        deadline_s = self.now_s + PATIENCE_S
         while not condition():
             assert self.now_s < deadline_s, f"it never happened: {self.report}"
             for percept in self.body.sense(self.now_s):
@@ -72,6 +77,11 @@ class Rig:
     def until_moving(self):
         self.until(lambda: self.report["motion"] == "moving")
 
+    def until_examined(self):
+        """Until the body has read all of the robot's state anew."""
+        since_s = time.monotonic()
+        self.until(lambda: self.condition and self.condition.health_s > since_s)
+
     def until_limp(self):
         self.until(lambda: not self.report["stiff"])
         assert not stiff_joints(self.server)
@@ -92,26 +102,25 @@ def rigged(server, *faults, **options):
         with contextlib.closing(rig.body):
             yield rig
     finally:
-        for fault in server.control.getFaults():
-            server.control.clearFault(fault)
+        server.reset()
 
 
 def stiff_joints(server):
     return {joint for joint, value in server.control.getState()["stiffness"].items() if value > 0}
 
 
-def flood(server, count, batch, motion, move=True):
+def flood(server, count, batch, motion, move=True, least_sent=0):
     """Random requests for every actuator, legs too, through the real body stage. Returns its tally."""
     rig, chance = Rig(server, motion if move else None), np.random.default_rng(7)
     channels, tally = Channels(Memory(), SIZE, 1, defaultdict(lambda: 1024)), record(TALLY)
     ring = channels.workers[0].commands
     with contextlib.closing(BodyStage(rig.body, motion, channels, tally, 0)) as stage:
-        while (left := count - tally["commands"]["requested"]) > 0:
-            assert rig.now_s < _PATIENCE_S + count / batch, rig.report
+        while (left := count - tally["commands"]["requested"]) > 0 or rig.ledger["sent"] < least_sent:
+            assert rig.now_s < PATIENCE_S + count / batch, rig.report
             if rig.ledger.halted:  # a hand has brushed the head
                 rig.ledger.resume()
             if not ring.fill and (rig.ledger.moving if move else rig.report["linked"]):
-                requests = np.zeros(min(batch, left), COMMAND)
+                requests = np.zeros(min(batch, left) if left > 0 else batch, COMMAND)
                 requests["actuator"] = chance.integers(len(ACTUATORS), size=len(requests))
                 requests["sensed_s"] = rig.now_s
                 requests["weight"] = chance.random(len(requests))
@@ -133,11 +142,14 @@ def breaches(calls, motion):
 
 
 def _shows_its_faults(server):
-    """ALMemory lags behind a fault that was just set or cleared."""
-    stems, faults = ("Battery/Charge", "InertialSensor/AngleY"), server.control.getFaults()
+    """ALMemory lags behind a fault that was just set or cleared, and behind the chest button."""
+    if "ChestBoard/Button" in server.control.getState()["pressed"]:
+        return False
+    stems = ("Battery/Charge", "InertialSensor/AngleY", "ChestBoard/Button")
+    faults = server.control.getFaults()
     keys = [f"Device/SubDeviceList/{stem}/Sensor/Value" for stem in stems]
-    charge, tilt = server.service("ALMemory").getListData(keys)
-    return (charge < 0.2, abs(tilt) > 1) == ("low-battery" in faults, "fall" in faults)
+    charge, tilt, pressed = server.service("ALMemory").getListData(keys)
+    return not pressed and (charge < 0.2, abs(tilt) > 1) == ("low-battery" in faults, "fall" in faults)
 
 
 def _is_safe(call, motion):

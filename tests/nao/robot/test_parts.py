@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from nao.robot.address import parse_address, picture_size
 from nao.robot.condition import Condition
 from nao.robot.ledger import Cause
-from nao.robot.sound import ROBOT_RATE_HZ, Decimator, Hum
+from nao.robot.sound import ROBOT_RATE_HZ, Decimator, Hum, as_sides
 from nao.robot.values import numbers
 from nao.settings import RobotSettings
 from shm.devices import JOINTS, Sense
@@ -74,6 +74,34 @@ def test_blocks_join_without_a_seam():
 def test_the_hum_has_each_microphones_level():
     hum = Hum().make(np.array([300, 6400, 0, math.nan], np.float32), 2560)
     assert hum.std(axis=0) == pytest.approx([300, 6400, 0, 0], rel=0.01)
+
+
+def test_each_side_hears_the_two_corners_beside_it():
+    rear_left, rear_right, front_left, front_right = 2000, 200, 20, 2
+    corners = np.array([[rear_left, rear_right, front_left, front_right], [-32768] * 4], np.int16)
+    assert as_sides(corners).tolist() == [[1010, 101, 11, 1100], [-32768] * 4]
+
+
+@pytest.mark.parametrize(
+    ("family", "hips", "shoulders", "propped"),
+    [
+        ("Sitting", (-1.532, -1.536), (0.88, 0.94), False),  # NAOqi's Sit
+        ("Sitting", (-1.115, -1.06), (2.086, 2.086), True),  # SitRelax
+        ("Sitting", (-1.532, -1.536), (2.0, 2.0), False),  # the mind has swung its arms back
+        ("Sitting", (-0.9, -0.9), (1.4, 0.5), True),  # on one elbow
+        ("Sitting", (-1.53, math.nan), (0.9, 0.9), True),
+        ("SittingOnChair", (-1.1, -1.1), (0.9, 0.9), False),
+        ("SittingOnChair", (-1.1, -1.1), (0.9, 2.0), True),
+        ("Crouching", (-0.7, -0.7), (2.0, 2.0), False),
+    ],
+)
+def test_leaning_on_the_arms_is_told_by_the_angles(family, hips, shoulders, propped):
+    angles = np.zeros(len(JOINTS))
+    for name, pair in (("HipPitch", hips), ("ShoulderPitch", shoulders)):
+        angles[[JOINTS.index(side + name) for side in "LR"]] = pair
+    assert (
+        Condition(0, 0, {Sense.JOINT: angles}, np.zeros(2), family, 0.9, {}, frozenset()).propped == propped
+    )
 
 
 def test_whatever_is_no_number_becomes_nan():

@@ -58,9 +58,13 @@ def test_a_slow_camera_gives_no_repeats_and_brings_advice(v5, caplog):
 @pytest.mark.parametrize("fault", ["no-dial-back", "silent-audio"])
 def test_without_a_way_back_for_sound_its_energy_is_heard(v6, caplog, fault):
     """ros-naoqi/naoqi_driver2, 1."""
+    v6.control.setFault("paused")
+    v6.control.advance(15)  # past any earlier tone
+    v6.control.clearFault("paused")
     with rigged(v6, fault, audio_wait_s=0.2) as rig:
         rig.until(lambda: rig.sounds and rig.frames)
-        level = v6.service("ALAudioDevice").getLeftMicEnergy()
+        audio = v6.service("ALAudioDevice")
+        level = (audio.getLeftMicEnergy() + audio.getFrontMicEnergy()) / 2
     assert rig.report["audio"] == "energy" and "only each microphone's energy" in caplog.text
     assert rig.sounds[0].samples[:, 0].std() == pytest.approx(level, rel=0.5)
 
@@ -87,7 +91,9 @@ def test_all_senses_are_stamped_on_arrival(v6):
     """ros-naoqi/naoqi_driver, 28. The served robot's clock is years off."""
     with rigged(v6) as rig:
         rig.until(lambda: len(rig.sounds) > 2 and len(rig.frames) > 2 and len(rig.readings[Sense.SONAR]) > 2)
-    for percepts in (rig.frames, rig.sounds, *rig.readings.values()):
+        kinds = rig.frames, rig.sounds, *rig.readings.values()
+        rig.until(lambda: all(percepts[0].time_s != percepts[-1].time_s for percepts in kinds))
+    for percepts in kinds:
         times_s = [percept.time_s for percept in percepts]
         assert times_s == sorted(times_s) and 0 <= times_s[0] < times_s[-1] < rig.now_s
 
@@ -101,8 +107,8 @@ def test_the_head_does_not_spring_back(version, request):
     with rigged(server, motion=MotionSettings()) as rig:
         rig.until_moving()
         assert not awareness.isAwarenessRunning()
-    assert awareness.isAwarenessRunning()
-    awareness.stopAwareness()
+        rig.body.close()
+        assert awareness.isAwarenessRunning()
 
 
 def test_a_missing_qi_says_what_to_install(monkeypatch):

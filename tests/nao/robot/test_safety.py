@@ -1,14 +1,19 @@
-import os
-import signal
+import select
+import socket
 
 import numpy as np
 import pytest
 
 from nao.commands import Light, Move, Tone
-from nao.settings import MotionSettings
+from nao.robot.address import Address, parse_address
+from nao.robot.body import Robot
+from nao.robot.gauges import Gauges
+from nao.robot.ledger import Ledger
+from nao.robot.line import Context
+from nao.settings import MotionSettings, RobotSettings
 from shm.devices import CHAINS, JOINTS, LEDS, Sense
 from shm.errors import InputError
-from tests.nao.robot.rig import UPPER_BODY, actuations, breaches, flood, rigged, stiff_joints
+from tests.nao.robot.rig import PATIENT, SIZE, UPPER_BODY, actuations, breaches, flood, rigged, stiff_joints
 from tests.serving import served
 
 MOTION = MotionSettings()
@@ -44,7 +49,7 @@ def test_every_sense_and_actuator_gets_through(version, request):
 
 def test_random_requests_stay_within_the_limits(v6):
     v6.control.clearCalls()
-    tally = flood(v6, 3000, 50, BUSIEST)
+    tally = flood(v6, 3000, 50, BUSIEST, least_sent=21)
     assert tally["refused"] and len(v6.calls("setAngles")) > 20
     assert not breaches(v6.calls(), BUSIEST)
 
@@ -81,7 +86,10 @@ def test_a_halt_lasts_until_the_user_resumes(v6):
             v6.control.clearCalls()
             rig.body.act(Move("HeadYaw", 0.3, 0.1), 0)
             rig.body.act(Tone(440, 0.1, 0.1), 0)
-            rig.until(lambda: rig.began_s + rig.now_s - rig.ledger["halted_s"] > 0.4)
+            rig.until(
+                lambda: not rig.condition.danger(RobotSettings()) and not rig.body._signals.orders.wait(0)
+            )
+            rig.until_examined()
             assert rig.report["motion"] == "halted" and not rig.body.actuators
             assert not actuations(v6.calls())
             rig.ledger.resume()
@@ -112,25 +120,24 @@ def test_a_hot_joint_rests_with_its_chain(v5):
         rig.until(lambda: stiff_joints(v5) == UPPER_BODY)
 
 
-def test_life_is_paused_and_restored_unless_the_robot_is_halted(v5):
-    with rigged(v5, "life", motion=MOTION) as rig:
+def test_life_is_restored_on_request_unless_the_robot_is_halted(v5):
+    with rigged(v5, "life", motion=MOTION, restore_life=True) as rig:
         rig.until_moving()
         assert v5.control.getState()["life"] == "disabled"
         rig.body.close()
         assert v5.control.getState()["life"] == "solitary"
-    with rigged(v5, "life", motion=MOTION) as rig:
+    with rigged(v5, "life", motion=MOTION, restore_life=True) as rig:
         rig.until_moving()
         v5.control.setFault("head-touch")
-        rig.until_limp()
+        rig.until(lambda: not rig.report["stiff"])
         rig.body.close()
         assert v5.control.getState()["life"] == "disabled"
-    v5.service("ALRobotPosture").goToPosture("Sit", 0.5)
-    v5.service("ALMotion").rest()
 
 
 def test_a_slow_robot_gets_only_fresh_commands(v5):
-    with rigged(v5, motion=MOTION, stall_s=10, stale_ms=100) as rig:
+    with rigged(v5, motion=MOTION, stale_ms=100) as rig:
         rig.until_moving()
+        v5.control.clearCalls()
         v5.control.setFault("slow=0.2")
         for joint in sorted(UPPER_BODY):
             rig.body.act(Move(joint, 0, 0.1), 0)
@@ -138,6 +145,17 @@ def test_a_slow_robot_gets_only_fresh_commands(v5):
         rig.see(1)
         assert rig.report["sent"] == v5.control.getPeakConcurrency("ALMotion.setAngles") <= 1
         v5.control.clearFault("slow")
+
+
+def test_one_motor_call_is_in_flight_at_most(v5):
+    with rigged(v5, motion=MOTION) as rig:
+        rig.until_moving()
+        v5.control.setFault("slow=0.05")
+        while rig.report["sent"] < 4:
+            for joint in CHAINS["Head"]:
+                rig.body.act(Move(joint, 0, 0.1), 0)
+            rig.let_pass(0.02)
+        assert v5.control.getPeakConcurrency("ALMotion.setAngles") == 1
 
 
 def test_bad_frames_and_missing_keys_are_left_out(v5):
@@ -155,18 +173,35 @@ def test_bad_frames_and_missing_keys_are_left_out(v5):
 
 
 def test_a_frozen_or_killed_robot_is_found_again():
-    with (
-        served("--scene", "still", "--fault", "failing-connects=3") as server,
-        rigged(server, motion=MOTION, deadline_s=0.7) as rig,
-    ):
-        rig.until_moving()
-        os.kill(server.pid, signal.SIGSTOP)
-        rig.until(lambda: not rig.report["linked"])
-        assert not rig.body.actuators
-        os.kill(server.pid, signal.SIGCONT)
-        rig.until(lambda: rig.report["reconnects"] and rig.ledger.moving)
-        assert not breaches(server.calls(), MOTION)
-        server.restart("--scene", "still")
-        rig.until(lambda: server.control.getState()["listeners"] and stiff_joints(server) == UPPER_BODY)
-        rig.see()
-        assert len(server.control.getHandles()) == 1
+    with served("--scene", "still", "--fault", "failing-connects=3") as server:
+        greeted = Ledger()  # with the patience that the body below lacks
+        Robot(Context(parse_address(server.url), RobotSettings(**PATIENT), greeted), SIZE).close()
+        with rigged(server, motion=MOTION, ledger=greeted, deadline_s=0.7) as rig:
+            rig.until_moving()
+            server.freeze()
+            rig.until(lambda: not rig.report["linked"] and not rig.body.actuators)
+            server.thaw()
+            rig.until(lambda: rig.report["reconnects"] and rig.ledger.moving)
+            assert not breaches(server.calls(), MOTION)
+            server.restart("--scene", "still")
+            rig.until(lambda: server.control.getState()["listeners"] and stiff_joints(server) == UPPER_BODY)
+            rig.see()
+            rig.until(lambda: len(server.control.getHandles()) == 1)
+
+
+def test_a_silent_robot_is_not_left_a_heap_of_half_made_connections():
+    """They can deadlock a qi server when it thaws."""
+    pytest.importorskip("qi")
+    with socket.create_server(("127.0.0.1", 0)) as port:
+        context = Context(Address(*port.getsockname()), RobotSettings(deadline_s=0.2), Ledger())
+        line = Gauges(context, False)
+        line.thread.start()
+        try:
+            with port.accept()[0] as first, port.accept()[0] as second:
+                assert first.recv(4096)
+                assert second.recv(4096) == b""  # only a look at the port
+                assert not select.select([first, port], [], [], 1)[0]
+        finally:
+            context.closing.set()
+            context.curfew.at_s = 0
+            line.thread.join()
