@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from pipeline.wiring import Wiring
 
 _SHUT_DOWN = "support it and hold its chest button for 3 s to shut it down"
-_HUNG_S = 1.0  # without beginning to close
+_TO_BEGIN, _TO_END = 2 / 3, 0.4  # of robot.stall_s, for a body to begin closing, and to end after that
 _SPARE_S = 0.15
 _OVERTIME_S = 60.0  # a robot that answers is released, however busy this machine is
 _SECOND_TRY = 0.4  # less patience with a robot that has not answered the body either
@@ -56,10 +56,11 @@ class Pulse:
 
 def closing_patience_s(wiring: "Wiring", body: Child) -> float:
     """For a body that was asked to stop. A hung one gets none, which leaves time to release the joints."""
-    until_s = time.monotonic() + _HUNG_S
+    stall_s = wiring.plan.config.robot.stall_s
+    until_s = time.monotonic() + _TO_BEGIN * stall_s
     while not wiring.ledger["closing"] and body.status() is None and time.monotonic() < until_s:
         time.sleep(0.01)
-    return (CLOSING_S + 0.6) * bool(wiring.ledger["closing"])
+    return (CLOSING_S + _TO_END * stall_s) * bool(wiring.ledger["closing"])
 
 
 def let_go(wiring: "Wiring", until_s: float) -> None:
