@@ -22,8 +22,7 @@ class Source:
         if "://" in name or "\0" in name:
             raise InputError(f"a sweep runs on files and generated sources, not {name[:80]!r}")
         generated = name.lower().partition(":")[0] in (*PATTERNS, "sim", "planted")
-        address = name.lower() if generated else str(folder / os.path.expanduser(name))
-        os.fsencode(address)  # a name that the locale lacks would pass for a missing file
+        address = name.lower() if generated else str(folder / os.path.expanduser(_as_path(name)))
         Plan(source=address, size=size, seconds=1).frame_size()
         return cls(address, address) if generated else cls(name, address, _digest(address))
 
@@ -35,6 +34,14 @@ class Source:
         """On the machine that runs the job, which may hold another file under that name."""
         if self.digest and _digest(self.address) != self.digest:
             raise InputError(f"{self.address} differs from the file that the sweep began with")
+
+
+def _as_path(name: str) -> str:
+    """A name with letters that the locale lacks is taken to be UTF-8 on the disk."""
+    try:
+        return os.fsdecode(os.fsencode(name))
+    except UnicodeEncodeError:
+        return os.fsdecode(name.encode())
 
 
 def _digest(path: str) -> str:

@@ -80,13 +80,17 @@ def test_a_full_pipe_that_does_not_block_loses_nothing():
     assert process.returncode == 0
 
 
-def test_letters_that_the_output_lacks_are_escaped(shell, tmp_path):
+def test_letters_that_the_locale_lacks_are_found_on_disk_and_escaped_in_output(shell, tmp_path):
     shutil.copy(ROOT / "tests" / "fixtures" / "recording-1.mcap", tmp_path / "é.mcap")
     (tmp_path / "sweep.toml").write_text('train = "é.mcap"\nseeds = [1]\nseconds = 1', encoding="utf-8")
-    assert shell("LC_ALL=C.UTF-8 PYTHONIOENCODING=ascii aginao sweep sweep.toml --dry-run >list") == (0, [])
+    assert shell(f"{ASCII} aginao sweep sweep.toml --dry-run >list") == (0, [])
     assert "train=\\xe9.mcap" in (tmp_path / "list").read_text()
-    status, (error,) = shell(f"{ASCII} aginao sweep sweep.toml --dry-run")
-    assert status == 1 and "set LC_ALL=C.UTF-8" in error
+
+
+def test_a_letter_that_cannot_be_encoded_names_the_locale(monkeypatch, capsys):
+    monkeypatch.setattr(config, "main", lambda arguments: "é".encode("ascii"))
+    assert main(["config"]) == 1
+    assert "(ascii) has no '\\xe9'; set LC_ALL=C.UTF-8" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
