@@ -24,9 +24,8 @@ class Onlooker:
             with contextlib.suppress(InputError, OSError):  # starting or ending just now
                 runs.append(cls(name))
         if wanted is not None:
-            runs = [
-                run for run in runs if wanted == str(run.pid) or Path(wanted).resolve() == run.wiring.folder
-            ]
+            folder = Path(os.path.realpath(wanted))  # `resolve` raises on a loop of links
+            runs = [run for run in runs if wanted == str(run.pid) or folder == run.wiring.folder]
         if not runs:
             raise InputError("no engine is running" + ("" if wanted is None else f" as {wanted!r}"))
         if len(runs) > 1:

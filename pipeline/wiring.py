@@ -96,6 +96,8 @@ class Wiring:
 
 @contextmanager
 def shared_wiring(plan: Plan, frame_size: tuple[int, int]) -> Iterator[tuple[Wiring, Segment]]:
+    if len(plan.to_json()) > (room := _HEADER["plan"].itemsize):  # numpy would cut it short
+        raise InputError(f"the settings and paths are longer than the limit of {room >> 10} KiB")
     reclaim_dead()
     measure = Memory()
     Wiring(plan, frame_size, measure)

@@ -3,7 +3,6 @@
 import argparse
 import contextlib
 import os
-from pathlib import Path
 
 from nao.robot.greeting import refuse_legs
 from nao.sources import parse_size
@@ -92,7 +91,7 @@ def main(arguments: argparse.Namespace) -> int:
         return _run(arguments, arguments.out, None)
     if not (origin := arguments.resume or arguments.out):
         raise InputError("--resume needs the folder of a run: --resume DIR")
-    if not os.path.isdir(origin) or Path(origin).resolve() != Path(arguments.out or origin).resolve():
+    if not os.path.isdir(origin) or os.path.realpath(origin) != os.path.realpath(arguments.out or origin):
         return _run(arguments, arguments.out, store.load(origin))
     with contextlib.closing(Folder(origin)) as folder:  # held first, so that no run adds a newer checkpoint
         past, damaged = store.newest(folder.path)

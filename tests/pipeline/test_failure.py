@@ -62,6 +62,7 @@ def test_a_live_run_needs_no_streams_and_top_ends_with_its_reader(shell, tmp_pat
     with started(tmp_path / "a", *QUICK.split(), preexec_fn=lambda: os.closerange(0, 3)) as process:
         running_summary(tmp_path / "a", process)
         assert shell("aginao top a | true") == (0, [])
+        assert shell("ln -s loop loop; aginao top loop") == (2, ["error: no engine is running as 'loop'"])
         process.terminate()
         assert process.wait() == 0
     assert "WARNING the" not in (tmp_path / "a" / "log.txt").read_text()
@@ -108,6 +109,19 @@ def test_lack_of_memory_gets_one_line(shell, line):
 def test_paths_that_the_system_refuses_get_one_line(shell):
     status, (error,) = shell(f"aginao inspect {'x' * 5000}")
     assert status == 2 and error.endswith("File name too long") and len(error) < 1100
+
+
+def test_a_loop_of_links_is_bad_input(tmp_path, capsys):
+    (tmp_path / "loop").symlink_to("loop")
+    shutil.copy(MIND, tmp_path / "checkpoint-000001.mind")
+    assert main(["--resume", str(tmp_path), "--out", str(tmp_path / "loop"), *QUICK.split()]) == 2
+    assert "cannot write to" in capsys.readouterr().err
+
+
+def test_settings_too_long_for_the_stages_are_refused(tmp_path, capsys):
+    words = ["--out", str(tmp_path), "--seconds", "0.1", *QUICK.split(), "motion.allow=" + "Head," * 20_000]
+    assert main(words) == 2
+    assert "limit of 64 KiB" in capsys.readouterr().err
 
 
 def test_a_bug_gets_one_line_and_on_request_its_traceback(monkeypatch, capsys):
