@@ -20,13 +20,15 @@ from pipeline.toml import parse_value, read_toml
 from shm.errors import InputError
 from shm.setting import Section
 from stages.executor.settings import EconomySettings, WorkerSettings
-from stages.generator.settings import GeneratorSettings
+from stages.generator.settings import GeneratorSettings, GrammarSettings
 from stages.learner.settings import (
     ActuatorSettings,
     ContrastSettings,
     ExplorationSettings,
+    JoinSettings,
     LearningSettings,
     RemovalSettings,
+    SelectionSettings,
 )
 from stages.sensory.settings import SensorySettings, ShadowSettings
 
@@ -38,6 +40,9 @@ class Config(Section):
     economy: EconomySettings = EconomySettings()
     worker: WorkerSettings = WorkerSettings()
     learning: LearningSettings = LearningSettings()
+    selection: SelectionSettings = SelectionSettings()
+    joins: JoinSettings = JoinSettings()
+    grammar: GrammarSettings = GrammarSettings()
     contrast: ContrastSettings = ContrastSettings()
     shadow: ShadowSettings = ShadowSettings()
     exploration: ExplorationSettings = ExplorationSettings()

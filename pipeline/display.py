@@ -87,7 +87,8 @@ def _refresh(live: Live, summary: Summary, row: Row) -> None:
 def _headline(row: Row) -> str:
     reward = "-" if row["reward_per_runtime"] is None else f"{row['reward_per_runtime']:.3f}"
     return (
-        f"{row['seconds']:.0f} s: {row['concepts']:,} concepts, {row['links']:,} links, "
+        f"{row['seconds']:.0f} s: {row['concepts']:,} concepts ({row['concepts_working']:,} working, "
+        f"{row['concepts_on_trial']:,} on trial, {row['concepts_idle']:,} idle), {row['links']:,} links, "
         f"level {row['max_level']}, {reward} bits/runtime"
     )
 

@@ -10,8 +10,7 @@ import time
 from pipeline.mind.mind import Mind
 from pipeline.wiring import Wiring
 from shm.jit import Record
-from shm.stage import Stage
-from stages.executor.stage import Executor
+from shm.stage import Stage, Working
 
 _ADVANCE_MS = 100
 
@@ -20,7 +19,7 @@ class Lockstep:
     def __init__(self, wiring: Wiring) -> None:
         self.wiring = wiring
         self.cpus = dict.fromkeys(wiring.processes, sorted(os.sched_getaffinity(0)))
-        self.now_s = 0.0
+        self.now_s, self.ended_s = 0.0, math.inf  # the second: when the source ended
         self.stages: dict[str, Stage] = {}
         self.values: dict[str, Record] = {}
         self._settings = wiring.plan.config.lockstep
@@ -54,7 +53,7 @@ class Lockstep:
     def _tick(self) -> None:
         for name, stage in self.stages.items():
             vitals, began_s = self.values[name]["vitals"], time.process_time()
-            if isinstance(stage, Executor):
+            if isinstance(stage, Working):
                 vitals["busy_s"] += self._work(name, stage)
             else:
                 while stage.step(self.now_s) <= self.now_s and name != "body":
@@ -65,10 +64,12 @@ class Lockstep:
                     began_s, done_s, self.wiring.processes[name].items(self.values[name]["tally"])
                 )
             self.wiring.counters[name].publish(self.values[name])
+        if self.ended_s == math.inf and self.values["body"]["tally"]["ended"]:
+            self.ended_s = self.now_s
         self._ticks += 1
         self.now_s = self._ticks * self._settings.tick_ms / 1000
 
-    def _work(self, name: str, executor: Executor) -> float:
+    def _work(self, name: str, executor: Working) -> float:
         """A cohort that overdraws the budget is paid for in later ticks. What is unused is lost."""
         share = self._settings.budget * self._settings.tick_ms / 1000
         credit = min(self._credit[name], 0) + share

@@ -35,6 +35,7 @@ class SavedMind:
             "concepts_by_level": np.bincount(concepts["level"]).tolist(),
             "concepts_by_sense": {s.name.lower(): int(np.count_nonzero(grown >> s & 1)) for s in Sense},
             "concepts_of_several_senses": int(np.count_nonzero(grown & grown - 1)),
+            "concepts_on_trial": int(self.mind.on_trial().sum()),
             "actuator_concepts": int((concepts["kind"] == Kind.ACTUATOR).sum()),
             "age_s": self.mind.age_s,
             **self.origins.model_dump(include={"source", "seed", "runs", "seconds", "saved_at"}),
@@ -53,6 +54,7 @@ class SavedMind:
             "senses": np.array(senses, object)[rows],
             "actuator": np.where(concepts["kind"] == Kind.ACTUATOR, actuators, ""),
             "inputs": concepts["codelet"]["inputs"],
+            "on_trial": self.mind.on_trial()[indices],
             "worth": self.mind.worths()[indices],
             **{name: concepts[name] for name in ("level", "pending", "value", "uses", "born_s")},
         }

@@ -14,9 +14,11 @@ from shm.jit import Record
 from shm.ring import Ring
 from shm.stage import Stage
 from stages.executor import lifecycle
+from stages.executor.dataflow.stage import Dataflow
 from stages.executor.stage import Executor
 from stages.generator import stocking
 from stages.learner import learner
+from stages.learner.selection.stage import Selection
 from stages.learner.stage import Learning
 from stages.sensory import stage as sensory
 
@@ -43,7 +45,6 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
     percepts = channels.frames, channels.sounds, channels.readings
     commands = tuple(rings.commands for rings in workers)
     news = channels.deeds, *(ring for rings in workers for ring in (rings.reports, rings.explorations))
-    shadow = config.shadow if config.learning.reward == "contrast" else None
     return [
         Process(
             "body",
@@ -59,9 +60,7 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
         ),
         Process(
             "sensory",
-            lambda wiring, tally: sensory.Sensory(
-                config.sensory, channels, wiring.mean_worker_busy_s, tally, shadow, wiring.stage_seed()
-            ),
+            _sensory,
             sensory.TALLY,
             "events",
             items=lambda tally: tally["events"].sum(),
@@ -74,9 +73,7 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
         ),
         Process(
             "generator",
-            lambda wiring, tally: stocking.Stocking(
-                config.generator, channels.codelets, wiring.table.hash_pool, tally, wiring.stage_seed()
-            ),
+            _generator,
             stocking.TALLY,
             "codelets",
             items=lambda tally: tally["codelets"],
@@ -85,14 +82,7 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
         *(_worker(plan, channels, number) for number in range(plan.workers)),
         Process(
             "learner",
-            lambda wiring, tally: Learning(
-                (config.learning, config.exploration, config.removal, config.actuators, config.contrast),
-                wiring.table,
-                channels,
-                tally,
-                wiring.stage_seed(),
-                config.shadow.block_ms / 1000,
-            ),
+            _learner,
             learner.TALLY,
             "reports",
             items=lambda tally: tally["reports"],
@@ -103,17 +93,50 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
     ]
 
 
+def _sensory(wiring: "Wiring", tally: Record) -> Stage:
+    config, seed = wiring.plan.config, wiring.stage_seed()
+    shadow, whole = (
+        config.shadow if config.learning.reward == "contrast" else None,
+        config.learning.by_moments,
+    )
+    return sensory.Sensory(
+        config.sensory, wiring.channels, wiring.mean_worker_busy_s, tally, shadow, seed, whole
+    )
+
+
+def _generator(wiring: "Wiring", tally: Record) -> Stage:
+    config, codelets, seed = wiring.plan.config, wiring.channels.codelets, wiring.stage_seed()
+    if config.learning.by_moments:
+        return stocking.GrammarStocking(config.grammar, codelets, tally, seed)
+    return stocking.Stocking(config.generator, codelets, wiring.table.hash_pool, tally, seed)
+
+
+def _learner(wiring: "Wiring", tally: Record) -> Stage:
+    config, table, channels, seed = wiring.plan.config, wiring.table, wiring.channels, wiring.stage_seed()
+    settings = config.learning, config.exploration, config.removal, config.actuators, config.contrast
+    if config.learning.by_moments:
+        return Selection(
+            settings, config.selection, config.joins, table, channels, wiring.worker_efforts, tally, seed
+        )
+    return Learning(settings, table, channels, tally, seed, config.shadow.block_ms / 1000)
+
+
 def _worker(plan: Plan, channels: Channels, number: int) -> Process:
     config, name, rings = plan.config, plan.worker_names[number], channels.workers[number]
+
+    def build(wiring: "Wiring", tally: Record) -> Stage:
+        common = config.economy, config.worker, wiring.table, rings, tally, wiring.stage_seed()
+        if config.learning.by_moments:
+            return Dataflow(*common, (channels.width, channels.height), number, plan.workers)
+        return Executor(*common, name)
+
     return Process(
         name,
-        lambda wiring, tally: Executor(
-            config.economy, config.worker, wiring.table, rings, tally, wiring.stage_seed(), name
-        ),
+        build,
         lifecycle.TALLY,
         "runtimes",
         items=lifecycle.executed,
-        dropped=lambda tally: tally["dropped"],
+        dropped=lambda tally: tally["dropped"] + tally["forgotten"],
         phases=lifecycle.PHASES,
         inputs=(rings.packets,),
         wakes=((rings.reports, "learner"),),

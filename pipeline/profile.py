@@ -22,6 +22,7 @@ def profile(before: Summary, after: Summary, wall_s: float) -> Row:
     row = {
         "seconds": after["seconds"],
         **{key: after[key] for key in ("age_s", "concepts", "links", "max_level", "average_reward")},
+        **{f"concepts_{state}": count for state, count in after["concepts_by_state"].items()},
         "events_per_s": gain("sensory_events") / elapsed_s,
         "commands_per_s": gain("commands", "done") / elapsed_s,
         "runtimes_per_s": gain("runtimes_executed") / elapsed_s,

@@ -19,7 +19,7 @@ class RingSettings(Section):
     packets: int = setting(
         512, "packets", "Sensory to each worker; when full, the threshold rises", 2, 1 << 16
     )
-    reports: int = setting(65536, "reports", "Each worker to the learner; when full, dropped", 2, 1 << 24)
+    reports: int = setting(262144, "reports", "Each worker to the learner; when full, dropped", 2, 1 << 24)
     explorations: int = setting(
         4096, "requests", "Each worker to the learner; when full, dropped", 2, 1 << 20
     )
@@ -48,4 +48,4 @@ class SupervisionSettings(Section):
 
 class LockstepSettings(Section):
     tick_ms: int = setting(5, "ms", "Step of the virtual clock", 1, 100)
-    budget: int = setting(4_000_000, "runtimes/s", "What each worker runs in a virtual second", 1000, 1 << 32)
+    budget: int = setting(8_000_000, "runtimes/s", "What each worker runs in a virtual second", 1000, 1 << 32)

@@ -8,6 +8,7 @@ import numpy as np
 from nao.latency import percentiles_ms
 from pipeline.engine import Watched
 from pipeline.silence import why_no_events
+from pipeline.mind.states import concepts_by_state
 from shm.devices import ACTUATORS, Sense
 from shm.jit import Record
 from stages.executor.lifecycle import NOWHERE, State, executed, runtime_counts
@@ -66,6 +67,7 @@ def summarise(engine: Watched, reward_per_runtime: float) -> Summary:
         "request_latency_ms": percentiles_ms(values["body"]["tally"]["commands"]["request_latencies"]),
         "runtimes": {fate: sum(count[fate] for count in counts) for fate in counts[0]},
         "runtimes_executed": sum(map(executed, workers)),
+        "matches_forgotten": sum(int(tally["forgotten"]) for tally in workers),
         "shadow_runtimes": int(learner["shadow_runtimes"]),
         "instructions_executed": sum(int(tally["instructions"]) for tally in workers),
         "cohorts_executed": sum(int(tally["cohorts"]) for tally in workers),
@@ -75,6 +77,7 @@ def summarise(engine: Watched, reward_per_runtime: float) -> Summary:
         },
         "explorations": sum(int(tally["explorations"]) for tally in workers),
         "concepts": int(header["concepts"]),
+        "concepts_by_state": concepts_by_state(wiring.table),
         "links": int(header["links"]),
         "max_level": max_level,
         "age_s": float(header["age_s"]),

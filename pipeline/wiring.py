@@ -15,12 +15,12 @@ from shm.bundle import layout
 from shm.channels import Channels
 from shm.counters import Counters
 from shm.errors import InputError
-from shm.jit import Record
+from shm.jit import Array, Record
 from shm.memory import Memory
 from shm.segment import Segment, reclaim_dead
 from shm.table import Table
 
-_MAGIC = b"aginao 3"  # changes with the layout
+_MAGIC = b"aginao 4"  # changes with the layout
 _HEADER = layout(magic="S8", width=np.int32, height=np.int32, folder="S4096", plan="S65536")
 
 # Written by the supervisor. Times are on the system's monotonic clock.
@@ -88,6 +88,11 @@ class Wiring:
 
     def read(self) -> dict[str, Record]:
         return {name: counters.read() for name, counters in self.counters.items()}
+
+    def worker_efforts(self) -> Array:
+        """For each worker, what it has spent in runtimes, and the time that took."""
+        values = [self.counters[name].read() for name in self.plan.worker_names]
+        return np.array([(own["tally"]["spent"], own["vitals"]["busy_s"]) for own in values])
 
     def mean_worker_busy_s(self) -> float:
         names = self.plan.worker_names

@@ -17,6 +17,8 @@ class Sense(IntEnum):
     SONAR = 8
 
 
+PICTURES = (Sense.PIXEL, Sense.FOVEA)  # where a row or column says where a thing is, not what it is
+
 # The first two words of every event are its place. `level` runs from 0 to 255 over the channel's
 # range, and `change` is 128 plus its change since the channel's last event, so that constants
 # which suit a pixel suit every sense.

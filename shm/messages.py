@@ -8,6 +8,8 @@ from shm.bundle import layout
 
 MAX_PACKET_EVENTS = 1024
 MAX_EVENT_WORDS = 5
+MAX_MOMENT_EVENTS = 1 << 14  # of one sense, where a worker takes a moment whole
+SAMPLE_WORDS = 8
 END_OF_PLACES = 1 << 40
 SOUND_RATE_HZ = 16_000
 MICROPHONES = 4
@@ -43,6 +45,7 @@ PACKET = layout(
     time_s=np.float64,
     first_place=np.int64,
     end_place=np.int64,
+    moment=np.int64,  # counts the sense's percepts, those without events too
     sense=np.int16,
     events=np.int16,
     width=np.int16,
@@ -63,6 +66,9 @@ REPORT = layout(
     matched=np.int32,
     failed=np.int32,  # faulted or out of resources
     unmet=np.int32,  # PENDING runtimes that this link created, and whose other inputs never came
+    sampled=np.bool_,
+    sample=(np.int16, SAMPLE_WORDS),  # one of the outputs
+    sensed_s=np.float64,  # of the latest events that it counts
 )
 
 # A worker to the learner: a terminated runtime has paid for an exploration step.

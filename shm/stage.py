@@ -12,3 +12,11 @@ class Stage(ABC):
 
     def close(self) -> None:  # noqa: B027 - most stages hold nothing
         """Release what the stage holds."""
+
+
+class Working(Stage):
+    """A VM worker, which lockstep can hold to a budget."""
+
+    @abstractmethod
+    def work(self, now_s: float, budget: int) -> tuple[int, float]:
+        """Run about `budget` runtimes. Returns what it spent, and when there is more to do."""

@@ -22,6 +22,9 @@ from shm.memory import Memory
 MAX_LINKS = 50  # out of one concept: the paper's limit
 MAX_SOURCES = 8  # into one concept, over all its inputs
 MAX_LEVEL = 1023
+MAX_REACH, MAX_TOLERANCE = 60, 7  # of a join, in places
+MAX_LAG = 31  # moments, with the tolerance
+COHORT_COST = 24  # what running a concept in a moment costs beside its runtimes, in runtimes
 HASH_POOL_SIZE = 1 << 14
 WEIGHT_PER_BIT = 8192
 _READ_ATTEMPTS = 200  # then give up: the writer may be dead
@@ -41,7 +44,7 @@ class Origin(IntEnum):
     FUSED = 3
 
 
-# Where and when an input's runtime should lie, relative to the other inputs' runtimes.
+# Where an input's runtime should lie, and how many moments earlier, relative to the first input's.
 AIM = layout(rows=np.int8, columns=np.int8, lag=np.int8)
 
 CONCEPT = layout(
@@ -66,6 +69,9 @@ CONCEPT = layout(
     born_s=np.float64,
     used_s=np.float64,
     tended_s=np.float64,
+    tolerance=np.int8,  # places by which a partner may miss its aim
+    lag_tolerance=np.int8,  # and moments
+    home=np.int8,  # the worker that answers for it, modulo their number
 )
 
 LINK = layout(
@@ -79,7 +85,7 @@ LINK = layout(
     matches=np.float32,
     credit=np.float32,  # share of the temporary credit that is left
     born_s=np.int32,
-    # Under the contrast reward:
+    # Under the contrast and novelty rewards:
     shadow_matches=np.float32,  # in as many trials
     structure=np.float32,  # bits
     novelty=np.float32,  # the share of those that it is paid
@@ -89,6 +95,8 @@ HEADER = layout(
     last_id=np.int64,
     concepts=np.int64,
     links=np.int64,
+    end=np.int64,  # no slot from here on has been used
+    edition=np.int64,  # rises after every change to the graph
     age_s=np.float64,  # time that the mind has spent with input; every time in the table is on this clock
     levels=(np.int32, MAX_LEVEL + 1),  # concepts at each level
 )
@@ -132,6 +140,12 @@ def begin_write(table: Table, slot: int) -> None:
 @inlined
 def end_write(table: Table, slot: int) -> None:
     store_release(table.versions, slot * _VERSION_STRIDE, table.concepts[slot].version + 1)
+
+
+@inlined
+def announce_change(table: Table) -> None:
+    fence_release()
+    table.header.edition += 1
 
 
 @compiled

@@ -181,6 +181,17 @@ def store(typing: Any, array: Any, index: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def load_bytes(typing: Any, array: Any, index: Any) -> Any:
+    """Eight bytes of a uint8 array as one integer, the first lowest."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer = element_pointer(context, builder, array, arguments[0], arguments[1], 8)
+        return builder.load(builder.bitcast(pointer, _INTEGER.as_pointer()), align=1)
+
+    return (_I(array, _I), emit) if array.dtype == types.uint8 else None
+
+
+@intrinsic
 def prefetch(typing: Any, array: Any, index: Any) -> Any:
     """Start to load an element of a one-dimensional array. No index can make it fault."""
 

@@ -20,11 +20,14 @@ _SILENT_HIT_N, _LOUD_HIT_N = 0.1, 2.0
 _RING = 0.6  # the share of a sound that lasts into the next frame
 _SPEAKER_LSB = 8000 * np.array([1.0, 1.0, 0.6, 0.6])  # the speakers are in the ears
 _FADE_SAMPLES = 48  # so that a tone does not click
+_NOTES_HZ, _TUNES_PER_S = (440, 760, 1200, 1800), 5
+_TUNES = ((0, 1, 2, 3), (0, 3, 2, 1), (0, 1, 3, 2), (0, 2, 3, 1), (0, 2, 1, 3))  # none is another begun later
 
 
 class Hearing:
-    def __init__(self, world: World, random: np.random.Generator) -> None:
-        self._world, self._random = world, random
+    def __init__(self, world: World, random: np.random.Generator, tunes: bool = False) -> None:
+        """With `tunes`, the toys all have the same notes, each in its own order."""
+        self._world, self._random, self._voices = world, random, _tunes() if tunes else _voices()
         self._head = world.data.body("Head")
         self._knocks = world.sensors(TOYS)
         self._forces = world.peaks[self._knocks]
@@ -51,7 +54,7 @@ class Hearing:
     def _toys(self, times: Array) -> Array:
         before, self._gains = self._gains, self._next_loudness()[:, None] * self._paths()
         start = times[0] % SOUND_RATE_HZ
-        voices = _voices()[:, start : start + len(times)]
+        voices = self._voices[:, start : start + len(times)]
         rising = voices * (np.arange(len(times)) / len(times))
         self.toy_levels = np.sqrt((voices**2).mean(axis=1) * ((before + self._gains) ** 2).mean(axis=1)) / 2
         return (voices - rising).T @ before + rising.T @ self._gains
@@ -90,3 +93,12 @@ def _voices() -> Array:
             for toy in TOYS.values()
         ]
     )
+
+
+@functools.cache
+def _tunes() -> Array:
+    """Laid out as `_voices` are."""
+    times_s = np.arange(2 * SOUND_RATE_HZ) / SOUND_RATE_HZ
+    beats, within = np.divmod(times_s * _TUNES_PER_S * len(_NOTES_HZ), 1)
+    notes_hz = np.take(_NOTES_HZ, _TUNES)[:, beats.astype(int) % len(_NOTES_HZ)]
+    return 0.6 * np.sin(2 * math.pi * notes_hz * times_s) * np.sin(math.pi * within) ** 2

@@ -20,7 +20,7 @@ POSTURE = dict.fromkeys(JOINTS, 0.0) | {
 
 _X, _Y, _Z = (1, 0, 0), (0, 1, 0), (0, 0, 1)
 _ORIGIN = (0, 0, 0)
-_WHITE, _GREY, _ORANGE = (0.96, 0.96, 0.97), (0.4, 0.42, 0.46), (0.95, 0.42, 0.1)
+WHITE, _GREY, _ORANGE = (0.96, 0.96, 0.97), (0.4, 0.42, 0.46), (0.95, 0.42, 0.1)
 _SIDES = {"L": 1, "R": -1}
 _ROTOR_INERTIA = 0.002  # kg m², as the gears make it feel at the joint
 
@@ -31,7 +31,7 @@ def robot() -> str:
         "Torso",
         (0, 0, TORSO_HEIGHT),
         *(_spring(axis) for axis in (_X, _Y, _Z)),
-        rod(0.052, (0, 0, -0.04), (0, 0, 0.06), _WHITE, mass=1.05, **trunk),
+        rod(0.052, (0, 0, -0.04), (0, 0, 0.06), WHITE, mass=1.05, **trunk),
         _pad("ChestBoard/Button", (0.052, 0, 0.05), (0.01, 0.015, 0.015)),
         tag("site", name="imu"),
         *(
@@ -65,7 +65,7 @@ def _head() -> str:
         (0, 0, 0.1265),
         _joint("HeadYaw", _Z),
         _joint("HeadPitch", _Y),
-        geom("sphere", (0.058,), (0, 0, 0.05), _WHITE, mass=0.6, **unseen),
+        geom("sphere", (0.058,), (0, 0, 0.05), WHITE, mass=0.6, **unseen),
         *(
             _pad(f"Head/Touch/{name}", (ahead, 0, 0.1), (0.018, 0.05, 0.025))
             for name, ahead in (("Front", 0.036), ("Middle", 0), ("Rear", -0.036))
@@ -87,7 +87,7 @@ def _arm(letter: str, side: int) -> str:
         _joint(f"{letter}ElbowYaw", _X),
         _joint(f"{letter}ElbowRoll", _Z),
         geom("sphere", (0.024,), _ORIGIN, _GREY, mass=0.06, group=Group.ARM),
-        rod(0.023, (0.02, 0, 0), (0.045, 0, 0), _WHITE, mass=0.08, **lower),
+        rod(0.023, (0.02, 0, 0), (0.045, 0, 0), WHITE, mass=0.08, **lower),
         _hand(letter, lower),
     )
     return _link(
@@ -96,7 +96,7 @@ def _arm(letter: str, side: int) -> str:
         _joint(f"{letter}ShoulderPitch", _Y),
         _joint(f"{letter}ShoulderRoll", _Z),
         geom("sphere", (0.034,), (0, side * 0.008, 0), _ORANGE, mass=0.09, group=Group.ARM),
-        rod(0.023, (0.02, side * 0.01, 0), (0.085, side * 0.015, 0), _WHITE, mass=0.16, **upper),
+        rod(0.023, (0.02, side * 0.01, 0), (0.085, side * 0.015, 0), WHITE, mass=0.16, **upper),
         forearm,
     )
 
@@ -116,7 +116,7 @@ def _hand(letter: str, surface: dict[str, Any]) -> str:
         f"{letter}Hand",
         (0.05595, 0, 0),
         _joint(f"{letter}WristYaw", _X),
-        rod(0.02, (0.015, 0, 0), (0.04, 0, 0), _WHITE, mass=0.16, **surface),
+        rod(0.02, (0.015, 0, 0), (0.04, 0, 0), WHITE, mass=0.16, **surface),
         geom("ellipsoid", (0.024, 0.014, 0.009), (0.03, 0, 0.014), _ORANGE, mass=0.01, group=Group.ARM),
         rod(0.006, (0.04, 0, -0.012), (0.056, 0, -0.032), _GREY, mass=0.005, **surface),
         *(
@@ -134,7 +134,7 @@ def _leg(letter: str, side: int) -> str:
         (0, 0, -0.1),
         _joint(f"{letter}KneePitch", _Y),
         geom("sphere", (0.034,), _ORIGIN, _ORANGE, mass=0.1, group=Group.TRUNK),
-        rod(0.03, (0, 0, -0.02), (0, 0, -0.085), _WHITE, mass=0.2, **limb),
+        rod(0.03, (0, 0, -0.02), (0, 0, -0.085), WHITE, mass=0.2, **limb),
         _foot(letter, limb),
     )
     return _link(
@@ -143,7 +143,7 @@ def _leg(letter: str, side: int) -> str:
         _joint(f"{letter}HipYawPitch", (0, 1, -side)),
         _joint(f"{letter}HipRoll", _X),
         _joint(f"{letter}HipPitch", _Y),
-        rod(0.032, _ORIGIN, (0, 0, -0.08), _WHITE, mass=0.6, **limb),
+        rod(0.032, _ORIGIN, (0, 0, -0.08), WHITE, mass=0.6, **limb),
         shin,
     )
 
@@ -166,7 +166,7 @@ def _foot(letter: str, surface: dict[str, Any]) -> str:
         (0, 0, -0.1029),
         _joint(f"{letter}AnklePitch", _Y),
         _joint(f"{letter}AnkleRoll", _X),
-        geom("box", (0.075, 0.04, 0.012), (0.025, 0, -0.028), _WHITE, mass=0.28, **surface),
+        geom("box", (0.075, 0.04, 0.012), (0.025, 0, -0.028), WHITE, mass=0.28, **surface),
         *(geom("sphere", (0.008,), at, _GREY, **sole) for at in corners.values()),
         *(_pad(name, (x, y, z - 0.012), (0.012, 0.012, 0.008)) for name, (x, y, z) in corners.items()),
         *(

@@ -9,7 +9,7 @@ import numpy as np
 
 from nao.patterns import FRAMES_PER_S
 from nao.sim.camera import view_from
-from nao.sim.robot import FIELD_OF_VIEW
+from nao.sim.robot import FIELD_OF_VIEW, WHITE
 from nao.sim.toys import TOYS, carried, hanging, loose
 from nao.sim.world import World
 from shm.devices import Sense
@@ -25,10 +25,13 @@ HANGING = {"duck": (0.195, -0.058, 0.395), "rattle": (0.195, 0.058, 0.395), "blo
 _BALL_RADIUS, _TRAIN_RADIUS = 0.06, 0.1
 _TRACK_X, _TRACK_RADIUS, _TRAIN_M_S = 1.17, 0.33, 0.22
 _NO_FORCE = (0, 0, 0)
+_HEADINGS = (1, 0), (-1, 0), (0, 1), (0, -1)
 
 
 class Still:
     """Nothing moves unless the robot moves it."""
+
+    TUNES = False
 
     def __init__(self, random: np.random.Generator) -> None:
         self.world, self._random = World(self._toys()), random
@@ -131,18 +134,20 @@ class Parade(Still):
 
     def _march(self, eye: Array, gaze: Array) -> Script:
         edges = self._DEPTH_M * np.tan(np.array(FIELD_OF_VIEW) / 2)
-        for toy, heading in self._deal(list(itertools.product(TOYS, ((1, 0), (-1, 0), (0, 1), (0, -1))))):
+        for toy, heading in self._deal(list(itertools.product(TOYS, _HEADINGS))):
             lane = self._random.uniform(-0.45, 0.45) * edges * heading[::-1]
             half_way = (edges + 1.5 * self._RADIUS) * heading
-            paths = self._paths(toy, lane, half_way)
-            for frame, progress in enumerate(np.linspace(-1, 1, self.CROSSING_FRAMES)):
-                for name, (depth_m, middle, reach) in paths.items():
-                    place = eye + gaze @ (depth_m, *(middle + progress * reach))
-                    self.world.carry(name, place, jump=frame == 0)
-                yield
-            for name in paths:
-                self.world.carry(name, self._OFFSTAGE, jump=True)
+            yield from self._play(eye, gaze, self._paths(toy, lane, half_way), self.CROSSING_FRAMES)
             yield from itertools.repeat(None, self.PAUSE_FRAMES)
+
+    def _play(self, eye: Array, gaze: Array, paths: Paths, frames: int, heading: float = 0.0) -> Script:
+        for frame, progress in enumerate(np.linspace(-1, 1, frames)):
+            for name, (depth_m, middle, reach) in paths.items():
+                place = eye + gaze @ (depth_m, *(middle + progress * reach))
+                self.world.carry(name, place, heading, jump=frame == 0)
+            yield
+        for name in paths:
+            self.world.carry(name, self._OFFSTAGE, jump=True)
 
     def _paths(self, toy: str, lane: Array, half_way: Array) -> Paths:
         return {toy: (self._DEPTH_M, lane, half_way)}
@@ -157,7 +162,34 @@ class Medley(Parade):
         return super()._paths(toy, lane, half_way) | {unseen: (depth_m, lane, half_way)}
 
 
-SCENES = {"nursery": Nursery, "still": Still, "parade": Parade, "medley": Medley}
+class Lookalikes(Parade):
+    """Toys as white as the arms, which all sound the same notes: only shape and order tell them apart.
+
+    One at a time appears anywhere in view, at any distance, and drifts. Another sounds behind the head.
+    """
+
+    TUNES = True
+    _FRAMES = 12
+
+    def _toys(self) -> list[str]:
+        return [carried(name, self._OFFSTAGE, self._RADIUS, WHITE) for name in TOYS]
+
+    def _begin(self) -> list[Script]:
+        return [self._show()]
+
+    def _show(self) -> Script:
+        random, slopes = self._random, np.tan(np.array(FIELD_OF_VIEW) / 2)
+        for toy, heading in self._deal(list(itertools.product(TOYS, _HEADINGS))):
+            view = view_from(self.world.data, "top")
+            depth_m = self._DEPTH_M * random.uniform(0.75, 1.25)
+            half_way = random.uniform(0.025, 0.05) * np.array(heading)
+            middle = random.uniform(-1, 1, 2) * (depth_m * slopes - self._RADIUS)
+            unseen = str(random.choice([name for name in TOYS if name != toy]))
+            paths = {toy: (depth_m, middle, half_way), unseen: (-0.2, middle, 2 * half_way)}
+            yield from self._play(view.eye, view.gaze, paths, self._FRAMES, random.uniform(-0.5, 0.5))
+
+
+SCENES = {"nursery": Nursery, "still": Still, "parade": Parade, "medley": Medley, "lookalikes": Lookalikes}
 
 
 def find_scene(name: str) -> type[Still]:

@@ -36,7 +36,10 @@ class Simulator(Body):
         self._mount, self._camera = camera, self._new_camera(camera, size or DEFAULT_SIZE, grain)
         self._spare_camera: Camera | None = None
         self.width, self.height = self._camera.width, self._camera.height
-        self._hearing, self._instruments = Hearing(self.world, hiss), Instruments(self.world)
+        self._hearing, self._instruments = (
+            Hearing(self.world, hiss, self._scene.TUNES),
+            Instruments(self.world),
+        )
         self._owners = owners(self.world.model)
         self._number, self._frame_s = 0, 0.0
         self._views = (view_from(self.world.data, camera),) * 2

@@ -83,20 +83,20 @@ def loose(name: str, at: Vector, radius: float) -> str:
     return _body(name, at, radius, tag("joint", type="free", damping=2e-4), *_geoms(name, radius, surface))
 
 
-def carried(name: str, at: Vector, radius: float) -> str:
-    """Where the scene puts it, whatever is in the way."""
-    return _body(name, at, radius, *_geoms(name, radius, {}), mocap="true")
+def carried(name: str, at: Vector, radius: float, colour: Vector | None = None) -> str:
+    """Where the scene puts it, whatever is in the way. A colour covers all of its own."""
+    return _body(name, at, radius, *_geoms(name, radius, {}, colour), mocap="true")
 
 
 def _body(name: str, at: Vector, radius: float, *parts: str, **attributes: Any) -> str:
     return tag("body", *parts, tag("site", name=name, size=1.6 * radius), name=name, pos=at, **attributes)
 
 
-def _geoms(name: str, radius: float, surface: dict[str, Any]) -> list[str]:
+def _geoms(name: str, radius: float, surface: dict[str, Any], colour: Vector | None = None) -> list[str]:
     def scaled(vector: Vector) -> Vector:
         return tuple(radius * length for length in vector)
 
     return [
-        geom(shape, scaled(size), scaled(at), look, euler=euler, group=Group.TOY, **surface)
+        geom(shape, scaled(size), scaled(at), colour or look, euler=euler, group=Group.TOY, **surface)
         for shape, size, at, look, euler in TOYS[name].parts
     ]

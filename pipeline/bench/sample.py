@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,10 @@ from shm.bundle import layout
 from shm.codelet import CODELET, MAX_INPUTS, MAX_MEMORY_WORDS
 from shm.jit import Array, Record
 from shm.messages import Stream
+from shm.stage import Working
 from stages.codelet.cohort import RESERVED_WORDS
+from stages.executor.dataflow.inspection import observe, running_now
+from stages.executor.dataflow.stage import Dataflow
 from stages.executor.stage import Executor
 from stages.lanes import LANES
 
@@ -42,8 +46,8 @@ class Sample:
 def take_sample(engine: Lockstep, windows: int, gap_s: float) -> Sample:
     """Every cohort of some short windows, so that each runtime has the same chance to be in it."""
     executor = engine.stages["vm0"]
-    assert isinstance(executor, Executor)
-    tap = _Tap(executor)
+    assert isinstance(executor, Executor | Dataflow)
+    tap = _CohortTap(executor) if isinstance(executor, Executor) else _MomentTap(executor)
     for _ in range(windows):
         for stage, length_s in ((tap, _WINDOW_S), (executor, gap_s)):
             engine.stages["vm0"] = stage
@@ -57,19 +61,55 @@ def run_for(engine: Lockstep, seconds: float) -> None:
         engine.advance(end_s)
 
 
-class _Tap(Executor):
-    """Stands in for a worker, and runs it one cohort at a time.
+class _Tap(Working):
+    """Stands in for a worker, and notes what it runs."""
 
-    The worker does not keep which lanes could pay, or how much. So a cohort of n runtimes is taken as
-    its first n lanes, each with a full grant.
-    """
-
-    def __init__(self, executor: Executor) -> None:
+    def __init__(self, executor: Any) -> None:
         self._executor, self.worker, self.tally = executor, executor.worker, executor.tally
         self._numbers: dict[int, int] = {}  # of programs, by concept id
         self._programs: list[list] = []
         self._cohorts: list[tuple] = []
         self._words, self._end = [np.zeros(RESERVED_WORDS, np.int16)], RESERVED_WORDS
+
+    def step(self, now_s: float) -> float:
+        return self.work(now_s, 1)[1]
+
+    def sample(self) -> Sample:
+        programs = np.array(list(map(tuple, self._programs)), PROGRAM)
+        words = np.concatenate([*self._words, np.zeros(LANES, np.int16)])
+        return Sample(
+            programs, np.array(self._cohorts, COHORT), words, self.worker.machine.scalar.instruction_cost
+        )
+
+    def _add(self, concept: Record, grant: int, inputs: list[Array], delays_ms: list[int]) -> None:
+        """Each input has a column for each runtime: its size, then its words."""
+        starts, unused = [], [0] * (MAX_INPUTS - len(inputs))
+        for rows in inputs:
+            starts.append(self._end)
+            self._words.append(rows.flatten())
+            self._end += rows.size
+        widths, runtimes = [len(rows) - 1 for rows in inputs], inputs[0].shape[1]
+        self._cohorts.append(
+            (self._number(concept), runtimes, grant, starts + unused, widths + unused, delays_ms + unused)
+        )
+
+    def _number(self, concept: Record) -> int:
+        """Static memory starts as zeros."""
+        if (concept_id := int(concept["id"])) not in self._numbers:
+            self._numbers[concept_id] = len(self._programs)
+            self._programs.append(program := [concept["codelet"].copy(), -1, 0])
+            callee = self.worker.table.concepts[concept["callee"]]
+            if concept["callee_id"] and callee["id"] == concept["callee_id"]:
+                program[1] = self._number(callee)
+        return self._numbers[concept_id]
+
+
+class _CohortTap(_Tap):
+    """Runs the worker one cohort at a time.
+
+    The worker does not keep which lanes could pay, or how much. So a cohort of n runtimes is taken as
+    its first n lanes, each with a full grant.
+    """
 
     def work(self, now_s: float, budget: int) -> tuple[int, float]:
         total, ran = 0, 1
@@ -82,33 +122,26 @@ class _Tap(Executor):
             total += ran
         return total, now_s if ran else math.inf
 
-    def sample(self) -> Sample:
-        programs = np.array(list(map(tuple, self._programs)), PROGRAM)
-        words = np.concatenate([*self._words, np.zeros(LANES, np.int16)])
-        return Sample(programs, np.array(self._cohorts, COHORT), words, self.worker.economy.instruction_cost)
-
     def _note(self, runtimes: int) -> None:
         worker, concept = self.worker, self.worker.concepts[0]
         shadow = worker.execution["ancestry"]["stream"] == Stream.SHADOW
         machine = worker.shadow_machine if shadow else worker.machine
-        starts, widths, delays_ms = [0] * MAX_INPUTS, [0] * MAX_INPUTS, [0] * MAX_INPUTS
-        for number in range(concept["codelet"]["inputs"]):
-            columns = machine.inputs[1 + number]
-            start, stride, width = int(columns["start"]), int(columns["stride"]), int(columns["width"])
-            starts[number], widths[number], delays_ms[number] = self._end, width, columns["delay_ms"]
-            rows = machine.words[start : start + (1 + width) * stride].reshape(1 + width, stride)
-            self._words.append(rows[:, :runtimes].flatten())
-            self._end += (1 + width) * runtimes
-        self._cohorts.append(
-            (self._number(concept), runtimes, worker.economy.grant, starts, widths, delays_ms)
-        )
+        columns = machine.inputs[1 : 1 + concept["codelet"]["inputs"]]
+        inputs = [
+            machine.words[start : start + (1 + width) * stride].reshape(-1, stride)[:, :runtimes]
+            for start, stride, width in columns[["start", "stride", "width"]].tolist()
+        ]
+        self._add(concept, worker.economy.grant, inputs, columns["delay_ms"].tolist())
 
-    def _number(self, concept: Record) -> int:
-        """Static memory starts as zeros."""
-        if (concept_id := int(concept["id"])) not in self._numbers:
-            self._numbers[concept_id] = len(self._programs)
-            self._programs.append(program := [concept["codelet"].copy(), -1, 0])
-            callee = self.worker.table.concepts[concept["callee"]]
-            if concept["callee_id"] and callee["id"] == concept["callee_id"]:
-                program[1] = self._number(callee)
-        return self._numbers[concept_id]
+
+class _MomentTap(_Tap):
+    """Runs the worker one moment at a time."""
+
+    def work(self, now_s: float, budget: int) -> tuple[int, float]:
+        total, spent = 0, 1
+        while spent and total < budget:
+            total += (spent := self._executor.work(now_s, 1)[0])
+            for slot in running_now(self.worker) if spent else ():
+                seen = observe(self.worker, slot)
+                self._add(self.worker.table.concepts[slot], self.worker.grant, seen.inputs, seen.delays_ms)
+        return total, now_s if spent else math.inf

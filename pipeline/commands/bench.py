@@ -107,7 +107,11 @@ def _plan(arguments: argparse.Namespace, past: Checkpoint | None) -> Plan:
         source, size, config = past.origins.source, past.origins.size, past.config
     else:
         capacity = max(1 << 14, 2 * (arguments.concepts or _CONCEPTS))
-        source, size, config = _SOURCE, _SIZE, Config().changed(GROWTH | {"table.capacity": capacity})
+        source, size, config = (
+            _SOURCE,
+            _SIZE,
+            Config().changed(GROWTH | {"table.capacity": capacity, "learning.reward": "paper"}),
+        )
     if arguments.source not in (None, source):
         source, size = arguments.source, None
     plan = Plan(

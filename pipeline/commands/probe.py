@@ -1,15 +1,21 @@
-"""Test what a linear classifier can read from a frozen mind's concepts about the simulator's world."""
+"""Test what a linear classifier can read from a frozen mind: your own labels, or the simulator's truth."""
 
 import argparse
 import json
+import os
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from nao.sources import parse_size
-from pipeline.arguments import bounded, seed_number
+from pipeline.arguments import bounded
+from pipeline.commands.replaying import add_replay_arguments, control_of, plan_for, replaced
+from pipeline.experiments.labelled.labels import read_labels
+from pipeline.experiments.labelled.scoring import score_labelled
 from pipeline.experiments.probing.probes import QUESTIONS, ROUND_S, probe
 from pipeline.log import COMPILING, log
 from pipeline.mind import store
+from shm.errors import InputError
 from shm.jit import on_first_compile
 
 _COLUMNS = ("mind", "control", "histogram", "chance")
@@ -17,28 +23,65 @@ _COLUMNS = ("mind", "control", "histogram", "chance")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("mind", metavar="DIR", help="a run's folder, or one checkpoint file")
-    add("--size", metavar="WxH", help="of the simulator's picture (default: 160x120)")
+    add_replay_arguments(parser, source_required=False)
+    add("--labels", metavar="FILE.csv", help="of --source: start, end and label, or Audacity's label track")
+    add(
+        "--plot",
+        metavar="FILE.png",
+        help="of their confusion matrix (default: confusion.png beside the mind)",
+    )
     add(
         "--seconds",
         metavar="S",
         type=bounded(int, 2, 400),
-        default=ROUND_S,
-        help=f"of each episode (default: {ROUND_S})",
+        help=f"without --source, the length of each of the simulator's episodes (default: {ROUND_S})",
     )
-    add("--seed", metavar="K", type=seed_number, default=0, help="of the episodes and control (default: 0)")
     add("--json", action="store_true", help="print JSON")
 
 
 def main(arguments: argparse.Namespace) -> int:
-    checkpoint = store.load(arguments.mind)
-    size = None if arguments.size is None else parse_size(arguments.size)
+    if (arguments.source is None) != (arguments.labels is None):
+        raise InputError("--source and --labels go together; with neither, the simulator is probed")
+    if arguments.seconds if arguments.labels is not None else arguments.plot:
+        raise InputError("--plot is for --labels, and --seconds is for the simulator's probes")
     on_first_compile(lambda: log.info(COMPILING))
-    (result,) = probe([checkpoint], arguments.seed, arguments.seconds, size)
+    result, lines = (_simulated, _lines) if arguments.labels is None else (_labelled, _labelled_lines)
+    found = result(arguments)
+    print(json.dumps(found, indent=2) if arguments.json else "\n".join(lines(found)))
+    return 0
+
+
+def _simulated(arguments: argparse.Namespace) -> dict[str, Any]:
+    size = None if arguments.size is None else parse_size(arguments.size)
+    (result,) = probe([store.load(arguments.mind)], arguments.seed, arguments.seconds or ROUND_S, size)
     if unposed := [name for name, row in result["probes"].items() if row["chance"] is None]:
         log.warning(f"too few examples for {', '.join(unposed)}; raise --seconds or --size")
-    print(json.dumps(result, indent=2) if arguments.json else "\n".join(_lines(result)))
-    return 0
+    return result
+
+
+def _labelled(arguments: argparse.Namespace) -> dict[str, Any]:
+    from pipeline.experiments.labelled.confusion import draw_confusion  # slow to load
+
+    home = Path(arguments.mind if os.path.isdir(arguments.mind) else os.path.dirname(arguments.mind))
+    plot = arguments.plot or str(home / "confusion.png")
+    if not plot.lower().endswith(".png"):
+        raise InputError(f"--plot must end in .png, not {plot!r}")
+    segments, checkpoint = read_labels(arguments.labels), store.load(arguments.mind)
+    plan = plan_for(arguments, checkpoint, None)
+    with replaced(plot, arguments.source, arguments.labels) as file:
+        result = score_labelled(checkpoint, plan, segments, lambda: control_of(checkpoint, plan))
+        draw_confusion(result["confusion"], result["labels"], file)
+    return result | {"plot": plot}
+
+
+def _labelled_lines(result: dict[str, Any]) -> Iterator[str]:
+    yield f"{'':22}" + "".join(f"{title:>11}" for title in result["accuracy"])
+    for key in ("accuracy", "balanced_accuracy"):
+        yield f"{key.replace('_', ' '):22}" + "".join(f"{share:11.1%}" for share in result[key].values())
+    yield (
+        f"{len(result['labels'])} labels; fitted to {result['training_segments']:,} segments and tested on "
+        f"{result['test_segments']:,}; the confusion matrix is in {result['plot']}"
+    )
 
 
 def _lines(result: dict[str, Any]) -> Iterator[str]:

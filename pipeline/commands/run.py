@@ -20,6 +20,7 @@ from pipeline.running import run
 from pipeline.web.launch import add_web_argument, listen
 from shm.errors import InputError
 from shm.jit import on_first_compile
+from stages.learner.settings import REWARDS
 
 DEFAULT_SOURCE = "sim"
 
@@ -57,9 +58,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--lockstep", action="store_true", help="one process on a virtual clock: repeatable bit for bit")
     add(
         "--reward",
-        choices=("paper", "contrast"),
+        choices=REWARDS,
         type=str.lower,
-        help="the paper's self-information (default), or contrast with a shuffled shadow of the input",
+        help="novelty (default); or, in the paper's economy, its self-information or contrast with a shuffled shadow",
     )
     add_config_arguments(parser)
     add("--out", metavar="DIR", help="where results go (default: a new folder under runs/)")

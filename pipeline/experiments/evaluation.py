@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from pipeline.experiments.control import unselected
+from pipeline.experiments.counting import counted
 from pipeline.experiments.estimates import reward_of, structure_of
 from pipeline.experiments.frozen import frozen
 from pipeline.mind.checkpoint import Checkpoint
@@ -34,9 +35,9 @@ def evaluate(
 
 
 def score(checkpoint: Checkpoint, plan: Plan) -> dict[str, Any]:
-    mind, counts = checkpoint.mind, _Counts(len(checkpoint.mind.links), math.ceil(plan.seconds or 1))
-    # The shadow of each second comes in the next.
-    with frozen(checkpoint, plan.model_copy(update={"seconds": counts.seconds + 1}), True) as (
+    mind, delay_s = checkpoint.mind, 0 if checkpoint.config.learning.by_moments else 1
+    counts = _Counts(len(mind.links), math.ceil(plan.seconds or 1), delay_s)
+    with frozen(checkpoint, plan.model_copy(update={"seconds": counts.seconds + delay_s}), True) as (
         engine,
         census,
     ):
@@ -64,7 +65,7 @@ def score(checkpoint: Checkpoint, plan: Plan) -> dict[str, Any]:
         "wiring": np.array([wiring_of(concept).strip() for concept in mind.concepts[indices]], object),
     }
     return {
-        "concepts": len(mind.slots),
+        "concepts": len(counted(mind) if checkpoint.config.learning.by_moments else mind.slots),
         "runtimes": int(counts.initiated.sum()),
         "reward_per_runtime": float(shares @ reward),
         "structure_per_runtime": float(shares @ structure),
@@ -74,8 +75,9 @@ def score(checkpoint: Checkpoint, plan: Plan) -> dict[str, Any]:
 
 
 class _Counts:
-    def __init__(self, links: int, seconds: int) -> None:
-        self.seconds = seconds
+    def __init__(self, links: int, seconds: int, delay_s: int) -> None:
+        """The shadow of each second comes `delay_s` later."""
+        self.seconds, self._delay_s = seconds, delay_s
         self.matches, self.trials = np.zeros((2, 2, 2, links))
         self.executed, self.initiated = np.zeros((2, links))
         self._moments: list[Array] = []
@@ -84,9 +86,9 @@ class _Counts:
         for shadow, own in enumerate(
             (reports["stream"] != Stream.SHADOW, reports["stream"] == Stream.SHADOW)
         ):
-            if not 0 <= second - shadow < self.seconds:
+            if not 0 <= (own_second := second - shadow * self._delay_s) < self.seconds:
                 continue
-            part, half = reports[own], (second - shadow) % 2
+            part, half = reports[own], own_second % 2
             self.matches[shadow, half] += self._sum(part, part["matched"])
             self.trials[shadow, half] += self._sum(part, part["executed"] - part["failed"])
             if not shadow:

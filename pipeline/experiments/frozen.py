@@ -19,9 +19,10 @@ from shm.jit import Array
 from shm.messages import REPORT
 from shm.ring import Ring, pop
 from shm.stage import Stage
-from shm.table import MAX_LINKS, Table
+from shm.table import MAX_LINKS, Kind, Table
 
 EVENTS_PER_S = 60_000
+_OUTPUTS_MB = 192  # nothing throttles the senses here, so a mind may match far more than it did live
 
 
 class Census(Stage):
@@ -45,10 +46,16 @@ class Census(Stage):
 
 
 def passive(checkpoint: Checkpoint, shadowed: bool = False) -> Config:
-    return checkpoint.config.changed(
-        {
-            "table.capacity": max(64, checkpoint.mind.least_capacity),
-            "learning.reward": "contrast" if shadowed else "paper",
+    config, capacity = checkpoint.config, max(64, checkpoint.mind.least_capacity)
+    if config.learning.by_moments:
+        reports = max(config.rings.reports, min(1 << (8 * capacity).bit_length(), 1 << 24))
+        rules = {"rings.reports": reports, "worker.outputs_mb": max(config.worker.outputs_mb, _OUTPUTS_MB)}
+    else:
+        rules = {"learning.reward": "contrast" if shadowed else "paper"}
+    return config.changed(
+        rules
+        | {
+            "table.capacity": capacity,
             "shadow.share": 0.5,
             "shadow.block_ms": 1000,
             "motion.allow": (),
@@ -65,9 +72,17 @@ def passive(checkpoint: Checkpoint, shadowed: bool = False) -> Config:
 def frozen(checkpoint: Checkpoint, plan: Plan, shadowed: bool = False) -> Iterator[tuple[Lockstep, Census]]:
     """Of `plan`, the source, size, seconds and seed count."""
     plan = plan.model_copy(update={"config": passive(checkpoint, shadowed), "workers": 1})
-    with running(plan, Checkpoint(checkpoint.mind, plan.config, Origins())) as engine:
-        engine.wiring.table.concepts["explore_chance"] = 0
-        _leave_out_trials(engine.wiring.table, checkpoint.mind)
+    mind, by_moments = checkpoint.mind, plan.config.learning.by_moments
+    if by_moments:
+        mind = mind.only(~mind.on_trial() & (mind.concepts["kind"] != Kind.ACTUATOR))
+    with running(plan, Checkpoint(mind, plan.config, Origins())) as engine:
+        worker = engine.stages["vm0"].worker  # type: ignore[attr-defined]
+        if by_moments:
+            worker.present["may_contrast"] = shadowed
+        else:
+            worker.reports.state["by_moment"] = True
+            engine.wiring.table.concepts["explore_chance"] = 0
+            _leave_out_trials(engine.wiring.table, mind)
         del engine.stages["generator"]
         census = Census(engine.wiring.channels.workers[0].reports, checkpoint.mind.link_numbers)
         engine.stages["learner"] = census

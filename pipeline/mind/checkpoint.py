@@ -20,7 +20,7 @@ from shm.codelet import MAX_MEMORY_WORDS
 from shm.errors import InputError
 from shm.table import CONCEPT, HASH_POOL_SIZE, LINK, MAX_SOURCES
 
-VERSION = 1
+VERSION = 2  # format 1 lacks the columns of joins' tolerances and of homes, which are then 0
 _FIRST_LINE = re.compile(rb"aginao-mind (\d{1,9})\n")
 _CHECKSUM_BYTES, _MOST_HEADER_BYTES, _MOST_BYTES = 32, 1 << 20, 10 << 30
 _LEAST_ROW_BYTES = 16

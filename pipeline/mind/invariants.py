@@ -56,6 +56,7 @@ def _ranges(mind: Mind) -> Checks:
         ("origins", concepts["origin"], 0, max(Origin)),
         ("switches", concepts["pending"].view(np.uint8), 0, 1),
         ("levels", concepts["level"], 0, MAX_LEVEL - 1),
+        ("homes", concepts["home"], 0, 127),
         ("devices", concepts["device"], 0, len(ACTUATORS) - 1),
         ("callees", concepts["callee"], 0, MAX_CONCEPTS - 1),
         ("code lengths", code["length"], 0, MAX_CODE_BYTES),

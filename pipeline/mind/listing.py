@@ -85,9 +85,15 @@ class Listing:
 def wiring_of(concept: Record) -> str:
     aims = concept["aims"][1 : concept["codelet"]["inputs"]]
     words = [
-        f" var{n}@({a['rows']:+},{a['columns']:+}{',earlier' * int(a['lag'])})" for n, a in enumerate(aims, 2)
+        f" var{n}@({a['rows']:+},{a['columns']:+}{_earlier(int(a['lag']))})" for n, a in enumerate(aims, 2)
     ]
+    if concept["tolerance"] or concept["lag_tolerance"]:
+        words.append(f" within:{concept['tolerance']},{concept['lag_tolerance']}")
     return "".join(words) + (f" calls:{concept['callee_id']:07}" if concept["callee_id"] else "")
+
+
+def _earlier(lag: int) -> str:
+    return f",{lag} earlier" if lag > 1 else ",earlier" * lag
 
 
 def _milli(value: float) -> int:

@@ -69,6 +69,11 @@ class Mind:
         np.maximum.at(worths, self.targets, self.links["q"])
         return worths
 
+    def on_trial(self) -> Array:
+        """For each concept, whether it is pending or all its links are still on credit."""
+        judged = np.bincount(self.targets, self.links["credit"] == 0, len(self.slots)) > 0
+        return self.concepts["pending"] | ~judged & (self.concepts["kind"] != Kind.SENSOR)
+
     def only(self, kept: Array) -> "Mind":
         """The concepts of a mask, and the links between them."""
         ends = np.append(kept, False)  # for an index of -1
@@ -99,6 +104,8 @@ class Mind:
         table.hash_pool[:] = self.hash_pool
         header["concepts"], header["links"] = len(concepts), len(links)
         header["last_id"], header["age_s"] = self.last_id, self.age_s
+        header["end"] = self.slots.max(initial=-1) + 1
+        header["edition"] += 1
         header["levels"] = np.bincount(concepts["level"], minlength=MAX_LEVEL + 1)
 
     def columns(self) -> Iterator[tuple[str, Array]]:

@@ -15,7 +15,7 @@ _MOST_DRAWN = 40
 
 def details(catalogue: Catalogue, concept_id: int) -> dict[str, Any]:
     saved, mind = catalogue.saved, catalogue.saved.mind
-    index, meanings = saved.index_of(concept_id), Meanings(mind)
+    index, meanings = saved.index_of(concept_id), Meanings(mind, saved.config.learning.by_moments)
     drawn, links = _nearest(mind, index)
     nodes = catalogue.rows(np.array(drawn))
     return nodes[0] | {

@@ -10,6 +10,7 @@ import numpy as np
 
 from pipeline.notebook import SavedMind
 from pipeline.web.glimpse import picture_of
+from pipeline.web.moments import MomentTrial
 from pipeline.web.recent import LABELS, Grid, Sample, places_of
 from pipeline.web.trial import Cohort, Trial
 from shm.devices import Sense
@@ -38,7 +39,9 @@ def findings(saved: SavedMind, concept_id: int, sample: Sample) -> dict[str, Any
         cohorts = [Cohort(Sense(concept["device"]), 0, places, places, [], [], []) for places in events]
         seconds, traces = float(np.ptp(packets["time_s"])), {}
     else:
-        trial = Trial(saved, concept_id)
+        height, width, _ = sample.sight.pixels.shape
+        by_moments = saved.config.learning.by_moments
+        trial = MomentTrial(saved, concept_id, (width, height)) if by_moments else Trial(saved, concept_id)
         cohorts = list(trial.run(packets))
         seconds, traces = trial.seconds, _traces(trial, cohorts)
     senses = {cohort.sense for cohort in cohorts}
@@ -70,7 +73,7 @@ def _map(sense: Sense, grid: Grid, cohorts: list[Cohort]) -> dict[str, Any]:
     }
 
 
-def _traces(trial: Trial, cohorts: list[Cohort]) -> dict[str, Any]:
+def _traces(trial: Trial | MomentTrial, cohorts: list[Cohort]) -> dict[str, Any]:
     """Of the latest runtimes. Static memory may have moved on within a cohort, so the trace decides."""
     found: dict[str, Any] = {}
     for name, wanted in (("match", True), ("miss", False)):
@@ -95,7 +98,7 @@ def _runtimes(cohorts: list[Cohort], matching: bool) -> Iterator[tuple[Cohort, i
             yield cohort, int(lanes[len(lanes) // 2])
 
 
-def _trace(trial: Trial, cohort: Cohort, lane: int) -> dict[str, Any]:
+def _trace(trial: Trial | MomentTrial, cohort: Cohort, lane: int) -> dict[str, Any]:
     concepts, economy = trial.table.concepts, trial.config.economy
     chain = [concepts[trial.slot]]
     while len(chain) <= MAX_CALL_DEPTH and concepts[chain[-1]["callee"]]["id"] == chain[-1]["callee_id"]:

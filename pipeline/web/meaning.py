@@ -20,8 +20,8 @@ Names = list[str | None]
 
 
 class Meanings:
-    def __init__(self, mind: Mind) -> None:
-        self._mind = mind
+    def __init__(self, mind: Mind, by_moments: bool = False) -> None:
+        self._mind, self._by_moments = mind, by_moments
         self._known: dict[int, tuple[list[Path] | None, Names]] = {}
 
     def sentence(self, index: int) -> str:
@@ -62,8 +62,14 @@ class Meanings:
         for number, aim in enumerate(concept["aims"][1 : concept["codelet"]["inputs"]], 2):
             offsets = (int(aim["rows"]), "up", "down"), (int(aim["columns"]), "left", "right")
             place = ", ".join(f"{abs(by)} {ways[by > 0]}" for by, *ways in offsets if by)
-            place = f"{place} from" if place else "next to"
-            parts.append(f"Input {number} is sought {place} input 1{', and earlier' * bool(aim['lag'])}.")
+            place = f"{place} from" if place else "at" if self._by_moments else "next to"
+            time = ", and earlier" * bool(aim["lag"])
+            if self._by_moments:
+                time = f", {_counted(aim['lag'], 'moment')} earlier" * bool(aim["lag"])
+                spans = (concept["tolerance"], "place"), (concept["lag_tolerance"], "moment")
+                within = " and ".join(_counted(*span) for span in spans if span[0])
+                time += f", give or take {within}" * bool(within)
+            parts.append(f"Input {number} is sought {place} input 1{time}.")
         return parts
 
     def _read(self, index: int) -> tuple[list[Path] | None, Names]:
@@ -91,7 +97,7 @@ class Meanings:
             known |= dict(zip(symbols, names, strict=True))
             inputs.append(symbols)
         try:
-            paths = matching_paths(codelet.code, inputs)
+            paths = matching_paths(codelet.code, inputs, self._by_moments)
         except TooIntricateError:
             return self._known[index]
         outputs = [
@@ -106,6 +112,10 @@ class Meanings:
         links = np.arange(*np.searchsorted(mind.link_numbers, [first, first + MAX_SOURCES]))
         links = links[mind.links["input"][links] == number]
         return [self._read(int(at))[1] for at in mind.sources[links[np.argsort(-mind.links["q"][links])]]]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * int(count != 1)}"
 
 
 def _shared(alternatives: list[Names]) -> Names:

@@ -35,11 +35,12 @@ class Path:
     flags: Sum = field(default_factory=lambda: {"": 1})
     memory: dict[int, Sum] = field(default_factory=dict)
     tests: list[tuple[Sum, Condition]] = field(default_factory=list)
+    optional: bool = False
 
 
-def matching_paths(code: bytes, inputs: list[list[str]]) -> list[Path]:
-    """`inputs` names the words of each input."""
-    waiting = [Path([[], *([{name: 1} for name in names] for names in inputs)])]
+def matching_paths(code: bytes, inputs: list[list[str]], optional: bool = False) -> list[Path]:
+    """`inputs` names the words of each input. With `optional`, any but the first may be absent."""
+    waiting = [Path([[], *([{name: 1} for name in names] for names in inputs)], optional=optional)]
     matching: list[Path] = []
     for _ in range(_MOST_STEPS):
         if not waiting:
@@ -61,6 +62,12 @@ def matching_paths(code: bytes, inputs: list[list[str]]) -> list[Path]:
 
 def comparison(total: Sum, condition: Condition) -> str:
     """Such as `Y > U + 3`."""
+    if (
+        len(total) == 1
+        and (name := next(iter(total))).startswith("size of ")
+        and condition <= Condition.NONZERO
+    ):
+        return f"{name.removeprefix('size of ')} is {'absent' if condition == Condition.ZERO else 'there'}"
     turned = not any(factor > 0 for symbol, factor in total.items() if symbol)
     total = _add({}, total, -1 if turned else 1)
     left = {symbol: factor for symbol, factor in total.items() if symbol and factor > 0}
@@ -151,6 +158,8 @@ def _read(path: Path, source: Operand, parameters: dict[str, int]) -> Sum:
     match source:
         case Operand.A | Operand.IDX:
             return path.a if source == Operand.A else path.idx
+        case Operand.SIZE if path.optional and parameters["n"] > 1:
+            return {f"size of input {parameters['n']}": 1}
         case Operand.ONE | Operand.CONSTANT | Operand.SIZE:
             return _add({}, {"": len(vector) if source == Operand.SIZE else parameters.get("k", 1)}, 1)
         case Operand.DELAY:

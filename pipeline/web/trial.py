@@ -53,12 +53,8 @@ class Cohort(NamedTuple):
 
 class Trial:
     def __init__(self, saved: SavedMind, concept_id: int) -> None:
-        mind = _lineage(saved, concept_id)
-        if flaws(mind):
-            raise InputError("The learner was changing this concept as it was copied; try again.")
-        self.table, self.seconds = _table_of(mind), 0.0
-        self.slot = int(np.flatnonzero(mind.concepts["id"] == concept_id)[0])
-        self._id, self._size = concept_id, int(mind.concepts["codelet"]["memory_size"][self.slot])
+        (self.table, self.slot), self.seconds = lineage_table(saved, concept_id), 0.0
+        self._id, self._size = concept_id, int(self.table.concepts["codelet"]["memory_size"][self.slot])
         self._rings = Channels(Memory(), (2, 1), 1, defaultdict(lambda: 2)).workers[0]
         self.config: Config = saved.config.changed(_SETTINGS)
         self._executor = Executor(
@@ -138,9 +134,13 @@ def _lineage(saved: SavedMind, concept_id: int) -> Mind:
     return replace(mind, slots=np.arange(len(concepts)), links=links, link_numbers=numbers)
 
 
-def _table_of(mind: Mind) -> Table:
+def lineage_table(saved: SavedMind, concept_id: int) -> tuple[Table, int]:
+    """With the concept's slot in it."""
+    mind = _lineage(saved, concept_id)
+    if flaws(mind):
+        raise InputError("The learner was changing this concept as it was copied; try again.")
     table = Table.carve(Memory(), len(mind.slots))
     mind.install(table)
     links = table.links[mind.link_numbers]
     table.fanout[links["source"].astype(np.int64) * MAX_LINKS + links["position"]] |= WEIGHT_PER_BIT
-    return table
+    return table, int(np.flatnonzero(mind.concepts["id"] == concept_id)[0])

@@ -1,5 +1,6 @@
 """What a codelet asks of the place where it is put."""
 
+from shm.codelet import MAX_WORDS
 from shm.jit import Array, Record, compiled
 from stages.codelet.instructions import DECODING, Action, Operand, parameters_at, size_at
 
@@ -24,3 +25,43 @@ def demands(codelet: Record, needs: Array) -> int:
             found |= WAITS
         at += size
     return found
+
+
+@compiled
+def passes_input_on(codelet: Record) -> bool:
+    """Whether it only tests, in a straight line, and then returns its first input with one APPENDV."""
+    at = appends = 0
+    while size_at(codelet.code, codelet.length, at):
+        size = DECODING[codelet.code[at]].size
+        instruction, vector = DECODING[codelet.code[at]], parameters_at(codelet.code, at, size)[0]
+        if instruction.action == Action.RETURN:
+            return appends == 1
+        if instruction.action == Action.APPEND_VECTOR and vector == 1:
+            appends += 1
+        elif appends or not (instruction.action <= Action.EXCHANGE or instruction.action == Action.EXIT):
+            return False
+        at += size
+    return False
+
+
+@compiled
+def words_read(codelet: Record, vector: int, with_appended: bool) -> int:
+    """A bit for each word of one input that it may read. With a jump or a call, that is any."""
+    words = at = 0
+    while size_at(codelet.code, codelet.length, at):
+        size = DECODING[codelet.code[at]].size
+        instruction = DECODING[codelet.code[at]]
+        named, index = parameters_at(codelet.code, at, size)
+        whole = instruction.source == Operand.VAR_IDX or (
+            instruction.source == Operand.VECTOR and with_appended
+        )
+        if (
+            instruction.action == Action.CALL
+            or instruction.action == Action.JUMP
+            or (whole and named == vector)
+        ):
+            return (1 << MAX_WORDS) - 1
+        if instruction.source == Operand.VAR_AT and named == vector and 0 <= index < MAX_WORDS:
+            words |= 1 << index
+        at += size
+    return words

@@ -1,12 +1,11 @@
 """Takes a cohort through EXECUTED: runs its codelet, pays its matches, and passes their outputs on."""
 
-from shm.codelet import MAX_MEMORY_WORDS
 from shm.jit import Record, compiled, inlined
 from shm.table import Kind, link_stands, read_concept
-from stages.codelet import scalar
 from stages.codelet.cohort import OUTPUT_AT, RESOURCES_AT, begin_block, finish_lane, run_block, start_lane
-from stages.codelet.scalar import MAX_CALL_DEPTH, Outcome
+from stages.codelet.scalar import Outcome
 from stages.executor.acting import request
+from stages.executor.callees import load_with_callees
 from stages.executor.lifecycle import EXECUTE, JOIN, QUEUE, REPORT, SPAWN, State, move
 from stages.executor.outputs import (
     COLUMN,
@@ -169,16 +168,9 @@ def _resume(worker: Worker, group: Record) -> None:
         _collect(worker, group, rows_at + 0, columns_at + 0)
 
 
-@compiled
+@inlined
 def _load_scalar(worker: Worker, slot: int) -> None:
-    """Load the running concept and its chain of callees. A CALL to one that is gone will fault."""
-    concept = worker.concepts[0]
-    for depth in range(MAX_CALL_DEPTH + 1):
-        scalar.load(machine_of(worker).scalar, depth, concept.codelet, slot * MAX_MEMORY_WORDS)
-        slot, wanted = concept.callee, concept.callee_id
-        concept = worker.concepts[1]
-        if wanted == 0 or not read_concept(worker.table, slot, worker.concepts, 1) or concept.id != wanted:
-            return
+    load_with_callees(machine_of(worker).scalar, worker.table, worker.concepts, slot)
 
 
 @inlined
@@ -215,8 +207,9 @@ def _report(worker: Worker, cohort: Record) -> None:
     execution = worker.execution
     ended = execution.matched + execution.exited + execution.failed
     for number in range(worker.concepts[0].codelet.inputs if ended else 0):
+        own = cohort.inputs[number]
         report = report_for(
-            worker.reports, cohort.inputs[number].link, cohort.inputs[number].generation, cohort.stream
+            worker.reports, own.link, own.generation, cohort.stream, execution.ancestry.sensed_s
         )
         report.executed += ended
         report.matched += execution.matched

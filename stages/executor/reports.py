@@ -21,15 +21,16 @@ class Reports(Bundle):
 
     @classmethod
     def new(cls, ring: Ring) -> "Reports":
-        state = record(layout(count=np.int64, sent_s=np.float64))
+        state = record(layout(count=np.int64, sent_s=np.float64, by_moment=np.bool_))
         return cls(ring, np.zeros(_OPEN_REPORTS, REPORT), np.zeros(4 * _OPEN_REPORTS, np.int16), state)
 
 
 @inlined
-def report_for(reports: Reports, link: int, generation: int, stream: int) -> Record:
+def report_for(reports: Reports, link: int, generation: int, stream: int, sensed_s: float) -> Record:
     key = ((link + (stream << 28)) * 0x9E3779B1 >> 16) & (4 * _OPEN_REPORTS - 1)
     report = reports.open[reports.index[key]]
     same = report.link == link and report.generation == generation and report.stream == stream
+    same &= report.sensed_s == sensed_s or not reports.state.by_moment
     if same and reports.index[key] < reports.state.count:
         return report
     if reports.state.count == _OPEN_REPORTS:
@@ -38,6 +39,7 @@ def report_for(reports: Reports, link: int, generation: int, stream: int) -> Rec
     report = reports.open[reports.state.count]
     reports.state.count += 1
     report.link, report.generation, report.stream = link, generation, stream
+    report.sensed_s = sensed_s
     report.width = report.executed = report.initiated = report.matched = report.failed = report.unmet = 0
     return report
 

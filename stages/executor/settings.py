@@ -23,7 +23,9 @@ class EconomySettings(Section):
 
 
 class WorkerSettings(Section):
-    join_window_ms: int = setting(300, "ms", "How long an output stays available to joins", 0, 30000)
+    join_window_ms: int = setting(
+        300, "ms", "How long an output stays available to joins; under novelty, to other senses", 0, 30000
+    )
     join_retry_ms: int = setting(40, "ms", "How often a PENDING runtime looks for its inputs", 1, 1000)
     timer_tick_ms: int = setting(5, "ms", "Resolution of WAIT", 1, 100)
     report_ms: int = setting(20, "ms", "How often a worker sends its sums to the learner", 1, 1000)

@@ -138,7 +138,8 @@ def complete(worker: Worker, index: int) -> None:
         set_timer(schedule, timer_at(schedule, retry_s), index)
     else:
         own = cohort.inputs[cohort.initiator]
-        report_for(worker.reports, own.link, own.generation, cohort.stream).unmet += cohort.runtimes
+        sensed_s = batch_of(worker.outputs, own.batch).ancestry.sensed_s
+        report_for(worker.reports, own.link, own.generation, cohort.stream, sensed_s).unmet += cohort.runtimes
         discard(worker, index, True)
 
 

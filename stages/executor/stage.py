@@ -10,7 +10,7 @@ from shm.codelet import MAX_INPUTS
 from shm.jit import Record, compiled, inlined, precompile
 from shm.messages import MAX_PACKET_EVENTS
 from shm.ring import consume, ready, waiting
-from shm.stage import Stage
+from shm.stage import Working
 from shm.table import CONCEPT, MAX_LINKS, Table, read_concept
 from stages.chance import new_source
 from stages.codelet.cohort import CohortMachine
@@ -29,7 +29,7 @@ from stages.phases import begin_step, enter
 _RUNTIMES_PER_STEP = 20_000  # about a millisecond, after which the clock and the rings are read again
 
 
-class Executor(Stage):
+class Executor(Working):
     def __init__(
         self,
         economy: EconomySettings,
@@ -145,7 +145,7 @@ def _take_in(worker: Worker, packet: Record) -> None:
         leave_outputs(worker, slot, packet.time_s)
         return
     if not is_shadow(worker):
-        report = report_for(worker.reports, -1 - slot, 0, 0)
+        report = report_for(worker.reports, -1 - slot, 0, 0, packet.time_s)
         report.matched += events
         report.width = packet.width
     pass_on(worker, slot, packet.time_s)

@@ -83,3 +83,12 @@ class GeneratorSettings(Section):
         if self.least_instructions > self.most_instructions:
             raise ValueError("least_instructions is above most_instructions")
         return self
+
+
+class GrammarSettings(Section):
+    join_share: float = _share(0.85, "Codelets with a second input")
+    own_test_share: float = _share(0.4, "Joins that also test a word of their first input")
+    absence_share: float = _share(0.35, "Partners that must be absent")
+    value_share: float = _share(0.25, "Of the other partners, those with a word that is tested")
+    difference_share: float = _share(0.7, "Of those, the ones that take off the first input's word")
+    nearness_share: float = _share(0.3, "Tests for being near a constant, rather than above or below it")

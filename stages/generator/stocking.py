@@ -6,7 +6,9 @@ from shm.bundle import layout
 from shm.jit import Array, Record, precompile
 from shm.ring import Ring
 from shm.stage import Stage
-from stages.generator.settings import GeneratorSettings
+from stages.chance import new_source
+from stages.generator.grammar import Grammar, derive
+from stages.generator.settings import GeneratorSettings, GrammarSettings
 from stages.generator.stage import Generator, step
 
 TALLY = layout(codelets=np.int64)
@@ -26,4 +28,17 @@ class Stocking(Stage):
             count = step(self._generator)
             self._tally["codelets"] += count
             self._rested_s = now_s if count else now_s + _REST_S
+        return self._rested_s
+
+
+class GrammarStocking(Stage):
+    def __init__(self, settings: GrammarSettings, codelets: Ring, tally: Record, seed: int) -> None:
+        self._grammar, self._tally = Grammar(settings, codelets, new_source(seed, "grammar")), tally
+        self._rested_s = 0.0
+        precompile(derive, self._grammar)
+
+    def step(self, now_s: float) -> float:
+        if now_s >= self._rested_s:
+            self._tally["codelets"] += derive(self._grammar)
+            self._rested_s = now_s + _REST_S
         return self._rested_s

@@ -17,6 +17,14 @@ _TEMPLATES = len(ACTUATORS)
 @compiled
 def copy_template(learner: Learner, source: int) -> bool:
     """Link in a copy of one of the actuators that the body offers, if it is time for another."""
+    slot = attach_draft(learner, source, 0, 1) if draft_actuator(learner, source) else NONE
+    if slot != NONE:
+        launch_actuator(learner, slot)
+    return slot != NONE
+
+
+@inlined
+def draft_actuator(learner: Learner, source: int) -> bool:
     table, settings, draft = learner.table, learner.actuators, learner.draft[0]
     if learner.state.now_s < learner.state.actuator_s or table.concepts[source].width == 0:
         return False
@@ -28,15 +36,18 @@ def copy_template(learner: Learner, source: int) -> bool:
     draft.width = draft.callee = draft.callee_id = 0
     draft.codelet.inputs = 1
     draft.codelet.length = draft.codelet.output_max = draft.codelet.memory_size = 0
-    slot = attach_draft(learner, source, 0, 1)
-    if slot == NONE:
-        return False
+    draft.tolerance = draft.lag_tolerance = 0
+    return True
+
+
+@inlined
+def launch_actuator(learner: Learner, slot: int) -> None:
+    table, settings = learner.table, learner.actuators
     table.concepts[slot].value = settings.first_value
     link = table.links[slot * MAX_SOURCES]
     link.q, link.credit = settings.discount * settings.first_value, 0
     publish_weight(learner, slot * MAX_SOURCES)
     learner.state.actuator_s = learner.state.now_s + settings.copy_every_s
-    return True
 
 
 @compiled

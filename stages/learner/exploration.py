@@ -111,7 +111,7 @@ def _choose_concept(learner: Learner) -> int:
     """The most valuable of a few that are drawn from the hierarchy."""
     best, best_worth = NONE, 0.0
     for _ in range(_CANDIDATES):
-        slot = below(learner.chance, learner.state.end)
+        slot = below(learner.chance, learner.table.header.end)
         concept = learner.table.concepts[slot]
         if concept.kind == Kind.CODELET and concept.uses and concept_worth(learner, slot) > best_worth:
             best, best_worth = slot, concept_worth(learner, slot)

@@ -6,6 +6,7 @@ close cycles, but cannot keep a concept alive, so nothing floats free of the sen
 
 from shm.atomics import fence_release, store_relaxed, store_release
 from shm.codelet import MAX_MEMORY_WORDS
+from shm.devices import EVENT_WORDS, Sense
 from shm.jit import Record, compiled, inlined
 from shm.table import (
     MAX_LEVEL,
@@ -14,6 +15,7 @@ from shm.table import (
     WEIGHT_PER_BIT,
     Kind,
     Table,
+    announce_change,
     begin_write,
     end_write,
     fanout_entry,
@@ -25,13 +27,29 @@ from stages.learner.learner import Learner
 NONE = -1
 
 
+def open_table(learner: Learner) -> None:
+    """Give an empty table its senses, and a loaded one the weights of its links."""
+    draft = learner.draft[0]
+    for sense in () if learner.table.header["concepts"] else Sense:
+        draft["kind"], draft["device"], draft["width"] = Kind.SENSOR, sense, len(EVENT_WORDS[sense])
+        add_concept(learner)
+    _publish_weights(learner)
+
+
+@compiled
+def _publish_weights(learner: Learner) -> None:
+    for number in range(learner.table.header.end * MAX_SOURCES):
+        if is_live(learner.table.links[number]):
+            publish_weight(learner, number)
+
+
 @compiled
 def add_concept(learner: Learner) -> int:
     """Enter the draft, pending and without links, in a free slot."""
     table, state, draft = learner.table, learner.state, learner.draft[0]
     state.free -= 1
     slot = learner.free[state.free]
-    state.end = max(state.end, slot + 1)
+    table.header.end = max(table.header.end, slot + 1)
     table.header.last_id += 1
     begin_write(table, slot)
     draft.version, draft.id = table.concepts[slot].version, table.header.last_id
@@ -131,6 +149,7 @@ def activate(learner: Learner, slot: int) -> None:
     for number in range(slot * MAX_SOURCES, (slot + 1) * MAX_SOURCES):
         if is_live(table.links[number]):
             publish_weight(learner, number)
+    announce_change(table)
 
 
 @compiled
@@ -190,4 +209,5 @@ def _avalanche(learner: Learner) -> int:
         learner.free[state.free] = slot
         state.free += 1
         removed += 1
+    announce_change(table)
     return removed

@@ -1,11 +1,16 @@
 """The learner's state. All that was learned is in the table; the rest is rebuilt from it at start."""
 
+import math
+
 import numpy as np
 
-from shm.bundle import Bundle, layout
+from shm.bundle import Bundle, layout, record
+from shm.channels import Channels
+from shm.codelet import MAX_INPUTS
 from shm.jit import Array, Record
 from shm.ring import Ring
-from shm.table import Table
+from shm.table import CONCEPT, Kind, Table
+from stages.chance import new_source
 from stages.learner.settings import (
     ActuatorSettings,
     ContrastSettings,
@@ -15,8 +20,20 @@ from stages.learner.settings import (
 )
 from stages.phases import STOPWATCH
 
-GROWTH = ("generated", "copied", "linked", "fused", "actuators", "completed", "refused")
-LOSSES = ("replaced", "low_value", "faulty", "disused", "incomplete", "useless", "evicted", "orphaned")
+GROWTH = ("generated", "admitted", "copied", "linked", "fused", "actuators", "completed", "refused")
+LOSSES = (
+    "rejected",
+    "put_off",
+    "retired",
+    "replaced",
+    "low_value",
+    "faulty",
+    "disused",
+    "incomplete",
+    "useless",
+    "evicted",
+    "orphaned",
+)
 
 PHASES = ("values", "review", "explore")
 VALUES, REVIEW, EXPLORE = range(len(PHASES))
@@ -35,7 +52,6 @@ STATE = layout(
     now_s=np.float64,
     active_s=np.float64,  # when the last report came
     free=np.int64,  # slots on the free stack
-    end=np.int64,  # no slot from here on has been used
     sweep=np.float64,
     pending=np.int64,
     doomed=np.int64,
@@ -58,6 +74,9 @@ _COUNTS = layout(executed=np.int32, completed=np.int32, weight=np.int32, matched
 PAIR = layout(
     generation=np.int32, block=np.int32, missed_block=np.int32, real=_COUNTS, shadow=_COUNTS, before=_COUNTS
 )
+
+
+Settings = tuple[LearningSettings, ExplorationSettings, RemovalSettings, ActuatorSettings, ContrastSettings]
 
 
 class Learner(Bundle):
@@ -83,3 +102,43 @@ class Learner(Bundle):
     draft: Array  # one concept, being put together
     needs: Array  # words that the draft reads of each input
     chance: Array
+
+    @classmethod
+    def new(
+        cls,
+        settings: Settings,
+        table: Table,
+        channels: Channels,
+        tally: Record,
+        seed: int,
+        block_s: float = 1.0,
+    ) -> "Learner":
+        capacity, used = len(table.concepts), table.concepts["kind"] != Kind.FREE
+        state, free = record(STATE), np.full(capacity, 0, np.int64)
+        state["free"], state["active_s"] = capacity - used.sum(), -math.inf
+        free[: state["free"]] = np.flatnonzero(~used)[::-1]
+        slots = np.flatnonzero(used & table.concepts["pending"])
+        pending = np.zeros(max(MAX_PENDING, len(slots)), REFERENCE)
+        state["pending"] = len(slots)
+        pending["slot"][: len(slots)], pending["id"][: len(slots)] = slots, table.concepts["id"][slots]
+        contrasts = settings[0].reward == "contrast"
+        return cls(
+            *settings,
+            contrasts=contrasts,
+            block_s=block_s,
+            pairs=np.zeros(len(table.links) if contrasts else 0, PAIR),
+            table=table,
+            codelets=channels.codelets,
+            deeds=channels.deeds,
+            offered=channels.offered,
+            sleeping=np.zeros(MAX_SLEEPING, DEED),
+            tally=tally,
+            state=state,
+            free=free,
+            pending=pending,
+            doomed=np.zeros(capacity, np.int64),
+            is_doomed=np.zeros(capacity, np.bool_),
+            draft=np.zeros(1, CONCEPT),
+            needs=np.zeros(MAX_INPUTS, np.int64),
+            chance=new_source(seed, "learner"),
+        )

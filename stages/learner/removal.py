@@ -49,8 +49,8 @@ def sweep(learner: Learner, elapsed_s: float) -> None:
     """Review a share of the table, for the concepts that no report brings up."""
     table, state, settings = learner.table, learner.state, learner.removal
     start = int(state.sweep)
-    state.sweep += state.end * min(1.0, elapsed_s / settings.sweep_s)
-    for slot in range(start, min(int(state.sweep), state.end)):
+    state.sweep += table.header.end * min(1.0, elapsed_s / settings.sweep_s)
+    for slot in range(start, min(int(state.sweep), table.header.end)):
         concept = table.concepts[slot]
         if concept.kind == Kind.FREE or concept.pending:
             continue
@@ -64,7 +64,7 @@ def sweep(learner: Learner, elapsed_s: float) -> None:
                 continue
             settle_level(table, slot)
         tend(learner, slot)
-    if state.sweep >= state.end:
+    if state.sweep >= table.header.end:
         state.sweep = 0
 
 
@@ -96,7 +96,7 @@ def make_room_for_concept(learner: Learner) -> None:
         return
     least, least_worth = NONE, math.inf
     for _ in range(learner.removal.eviction_sample):
-        slot = SENSORS + below(learner.chance, learner.state.end - SENSORS)
+        slot = SENSORS + below(learner.chance, learner.table.header.end - SENSORS)
         # What it feeds may go with it.
         candidate = concept_worth(learner, slot) * (1 + learner.table.concepts[slot].links)
         if candidate < least_worth:

@@ -1,15 +1,17 @@
 """The constants of learning, exploration and forgetting."""
 
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from pydantic import field_validator
 
 from shm.setting import Section, setting
-from shm.table import MAX_LINKS
+from shm.table import MAX_LAG, MAX_LINKS, MAX_REACH, MAX_TOLERANCE
 
 
 class LearningSettings(Section):
-    reward: Literal["paper", "contrast"] = setting("paper", "paper or contrast", "What a link is paid for")
+    reward: Literal["novelty", "paper", "contrast"] = setting(
+        "novelty", "novelty, paper or contrast", "What is paid for; the last two run in the paper's economy"
+    )
     rate: float = setting(0.005, "per runtime", "Alpha of the TD rule; 0 switches value updates off", 0, 1)
     discount: float = setting(0.1, "share", "Gamma of the TD rule", 0, 0.9)
     weigh_by_match: bool = setting(True, "switch", "Mean value by match probability (4.1), or by selection")
@@ -25,10 +27,46 @@ class LearningSettings(Section):
     trial_s: int = setting(30, "s", "Credit also ends after this long", 1, 1 << 24)
     average_decay: float = setting(5.0, "1/s", "Rho: how fast the global average reward forgets", 0.001, 1000)
 
+    @property
+    def by_moments(self) -> bool:
+        """Whether every concept runs on every moment, rather than as the paper's economy affords."""
+        return self.reward == "novelty"
+
     @field_validator("reward", mode="before")
     @classmethod
     def _any_case(cls, name: Any) -> Any:
         return name.lower() if isinstance(name, str) else name
+
+
+REWARDS = get_args(LearningSettings.model_fields["reward"].annotation)
+
+
+class SelectionSettings(Section):
+    window_ms: int = setting(66, "ms", "Matches are counted in windows this long", 1, 10000)
+    round_windows: int = setting(
+        200, "windows", "With events, that a sense's round of trials lasts", 16, 1024
+    )
+    load: float = setting(
+        0.72, "share", "Concepts and trials are added until a worker is this busy", 0.01, 0.95
+    )
+    trial_share: float = setting(0.3, "share", "Of that load, the least that is left for trials", 0.01, 0.99)
+    most_concepts: int = setting(8192, "concepts", "Proven, on each worker", 1, 1 << 20)
+    most_trials: int = setting(4096, "concepts", "In one sense's round, on each worker", 1, 1 << 16)
+    pass_share: float = setting(0.125, "share", "Of a round's trials, the most that are kept", 0.001, 1)
+    least_value: float = setting(
+        0.005, "bits", "A trial that is worth less fails; at half, a concept is retired", 0, 8
+    )
+    selects: bool = setting(True, "switch", "Off, trials pass by lot and nothing is retired: the control")
+
+
+class JoinSettings(Section):
+    reach: int = setting(4, "places", "How far a join on the first two levels may aim", 0, MAX_REACH)
+    reach_per_level: int = setting(2, "places", "And how much further with each level", 0, MAX_REACH)
+    most_reach: int = setting(12, "places", "Up to this", 0, MAX_REACH)
+    tolerance: int = setting(3, "places", "Most that a partner may lie off the aim", 0, MAX_TOLERANCE)
+    lag_share: float = setting(0.15, "share", "Joins in a picture that aim at an earlier frame", 0, 1)
+    most_lag: int = setting(1, "frames", "How much earlier", 1, MAX_LAG)
+    cross_share: float = setting(0.03, "share", "Partners that come from another sense", 0, 1)
 
 
 class ContrastSettings(Section):
@@ -69,7 +107,9 @@ class ExplorationSettings(Section):
     lagged_join_share: float = setting(
         0.3, "share", "New joins that want an input from an earlier moment", 0, 1
     )
-    join_reach: int = setting(3, "pixels", "How far beside one input a join may aim for another", 0, 60)
+    join_reach: int = setting(
+        3, "pixels", "How far beside one input a join may aim for another", 0, MAX_REACH
+    )
     partner_matches: float = setting(
         2000.0,
         "runtimes",

@@ -1,98 +1,40 @@
 """The learner's step: learn from the workers' reports, explore where they ask, and forget."""
 
-import math
-
-import numpy as np
-
-from shm.bundle import record
 from shm.channels import Channels
-from shm.codelet import MAX_INPUTS
-from shm.devices import EVENT_WORDS, Sense
 from shm.jit import Record, compiled, inlined, precompile
 from shm.messages import Stream
 from shm.ring import Ring, consume, ready, waiting
 from shm.stage import Stage
-from shm.table import CONCEPT, MAX_LINKS, MAX_SOURCES, Kind, Table, is_live
-from stages.chance import new_source, uniform
+from shm.table import CONCEPT, MAX_LINKS, MAX_SOURCES, Kind, Table
+from stages.chance import uniform
 from stages.lanes import prefetch
 from stages.learner.actuators import follow_deeds
+from stages.learner.clock import advance_clock
 from stages.learner.contrast import contrast_link
 from stages.learner.exploration import explore
-from stages.learner.graph import add_concept, publish_weight, remove_concept
-from stages.learner.learner import (
-    DEED,
-    EXPLORE,
-    MAX_PENDING,
-    MAX_SLEEPING,
-    PAIR,
-    REFERENCE,
-    REVIEW,
-    STATE,
-    VALUES,
-    Learner,
-)
+from stages.learner.graph import open_table, remove_concept
+from stages.learner.learner import EXPLORE, REVIEW, VALUES, Learner, Settings
 from stages.learner.removal import sweep, tend
-from stages.learner.settings import (
-    ActuatorSettings,
-    ContrastSettings,
-    ExplorationSettings,
-    LearningSettings,
-    RemovalSettings,
-)
 from stages.learner.values import update_concept, update_link
 from stages.learner.wiring import expire_pending, offer
 from stages.phases import begin_step, enter
 
 _AHEAD, _CONCEPT_WORDS = 4, CONCEPT.itemsize // 4
-_IDLE_AFTER_S = 0.25  # without reports the mind's clock stops, so that a quiet night forgets nothing
 
 
 class Learning(Stage):
     def __init__(
         self,
-        settings: tuple[
-            LearningSettings, ExplorationSettings, RemovalSettings, ActuatorSettings, ContrastSettings
-        ],
+        settings: Settings,
         table: Table,
         channels: Channels,
         tally: Record,
         seed: int,
         block_s: float = 1.0,
     ) -> None:
-        capacity, used = len(table.concepts), table.concepts["kind"] != Kind.FREE
-        state, free = record(STATE), np.full(capacity, 0, np.int64)
-        state["free"], state["end"] = capacity - used.sum(), np.flatnonzero(used).max(initial=-1) + 1
-        state["active_s"] = -math.inf
-        free[: state["free"]] = np.flatnonzero(~used)[::-1]
-        slots = np.flatnonzero(used & table.concepts["pending"])
-        pending = np.zeros(max(MAX_PENDING, len(slots)), REFERENCE)
-        state["pending"] = len(slots)
-        pending["slot"][: len(slots)], pending["id"][: len(slots)] = slots, table.concepts["id"][slots]
         self.tally, self._workers = tally, channels.workers
-        contrasts = settings[0].reward == "contrast"
-        self.learner = Learner(
-            *settings,
-            contrasts=contrasts,
-            block_s=block_s,
-            pairs=np.zeros(len(table.links) if contrasts else 0, PAIR),
-            table=table,
-            codelets=channels.codelets,
-            deeds=channels.deeds,
-            offered=channels.offered,
-            sleeping=np.zeros(MAX_SLEEPING, DEED),
-            tally=tally,
-            state=state,
-            free=free,
-            pending=pending,
-            doomed=np.zeros(capacity, np.int64),
-            is_doomed=np.zeros(capacity, np.bool_),
-            draft=np.zeros(1, CONCEPT),
-            needs=np.zeros(MAX_INPUTS, np.int64),
-            chance=new_source(seed, "learner"),
-        )
-        if not used.any():
-            self._add_sensors()
-        _publish_weights(self.learner)
+        self.learner = Learner.new(settings, table, channels, tally, seed, block_s)
+        open_table(self.learner)
         precompile(_keep_time, self.learner, 0.0)
         precompile(follow_deeds, self.learner)
         precompile(_listen, self.learner, channels.workers[0].reports, channels.workers[0].explorations)
@@ -103,32 +45,11 @@ class Learning(Stage):
             _listen(self.learner, reports, explorations)
         return follow_deeds(self.learner)
 
-    def _add_sensors(self) -> None:
-        draft = self.learner.draft[0]
-        for sense in Sense:
-            draft["kind"], draft["device"], draft["width"] = Kind.SENSOR, sense, len(EVENT_WORDS[sense])
-            add_concept(self.learner)
-
-
-@compiled
-def _publish_weights(learner: Learner) -> None:
-    for number in range(learner.state.end * MAX_SOURCES):
-        if is_live(learner.table.links[number]):
-            publish_weight(learner, number)
-
 
 @compiled
 def _keep_time(learner: Learner, now_s: float) -> None:
-    state = learner.state
     begin_step(learner.tally.stopwatch, REVIEW)
-    lived_s = max(0.0, min(now_s, state.active_s + _IDLE_AFTER_S) - state.now_s)
-    elapsed_s, tally = max(0.0, now_s - state.now_s), learner.tally
-    tally.average_reward *= math.exp(-learner.learning.average_decay * elapsed_s)
-    step = min(1.0, elapsed_s / learner.actuators.usual_s)
-    state.usual_reward += step * (tally.average_reward - state.usual_reward)
-    state.matches *= math.exp(-elapsed_s)
-    state.now_s = now_s
-    learner.table.header.age_s += lived_s
+    lived_s = advance_clock(learner, now_s)
     expire_pending(learner)
     sweep(learner, lived_s)
     enter(learner.tally.stopwatch, VALUES)

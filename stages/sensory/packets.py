@@ -1,8 +1,8 @@
-"""Deals events to the workers in packets of neighbours, so that they can meet in a join."""
+"""Sends events to the workers in packets of neighbours, so that they can meet in a join."""
 
 from shm.devices import Sense
 from shm.jit import Array, compiled, inlined
-from shm.messages import END_OF_PLACES, Stream
+from shm.messages import END_OF_PLACES, MAX_MOMENT_EVENTS, MAX_PACKET_EVENTS, Stream
 from shm.ring import Ring, compile_producer, count_drops, publish, room, vacant
 
 _LEAST_SHARE = 64  # fewer events are not worth parting
@@ -42,7 +42,7 @@ class Dealer:
             rings = [rings[self._turns[stream] % len(rings)]]
         for number, ring in enumerate(rings):
             start, end = count * number // len(rings), count * (number + 1) // len(rings)
-            _send(ring, int(Sense.PIXEL), time_s, stream, False, events, count, start, end, most)
+            _send(ring, int(Sense.PIXEL), time_s, 0, stream, False, events, count, start, end, most)
 
     def _broadcast(self, sense: int, time_s: float, events: Array, count: int, stream: int) -> None:
         """All senses have the same home, so that their descendants can meet there too."""
@@ -51,7 +51,29 @@ class Dealer:
         packets = (count + most - 1) // most
         for worker, ring in enumerate(self._rings):
             if packets <= self._slots[worker]:
-                _send(ring, sense, time_s, stream, worker != home, events, count, 0, count, most)
+                _send(ring, sense, time_s, 0, stream, worker != home, events, count, 0, count, most)
+            else:
+                count_drops(ring, packets)
+
+
+class Broadcaster:
+    """Gives every worker every moment whole, so that no join meets a seam. Workers divide the concepts."""
+
+    def __init__(self, rings: list[Ring]) -> None:
+        self._rings, self._moments = rings, [0] * len(Sense)
+        compile_producer(rings[0])
+
+    def room(self, sense: int = Sense.PIXEL) -> int:
+        """That of the emptiest ring, so that a worker that hangs does not blind the others."""
+        return min(max(map(room, self._rings)) * MAX_PACKET_EVENTS, MAX_MOMENT_EVENTS)
+
+    def deal(self, sense: int, time_s: float, events: Array, count: int) -> None:
+        """Also for a percept without events, which counts as a moment."""
+        self._moments[sense] += 1
+        packets, moment = -(-count // MAX_PACKET_EVENTS), self._moments[sense]
+        for ring in self._rings:
+            if packets <= room(ring):
+                _send(ring, int(sense), time_s, moment, 0, False, events, count, 0, count, MAX_PACKET_EVENTS)
             else:
                 count_drops(ring, packets)
 
@@ -70,6 +92,7 @@ def _send(
     ring: Ring,
     sense: int,
     time_s: float,
+    moment: int,
     stream: int,
     for_joins: bool,
     events: Array,
@@ -86,7 +109,7 @@ def _send(
         )
         packet = vacant(ring, number)
         packet.time_s, packet.sense, packet.events, packet.width = time_s, sense, last - first, len(events)
-        packet.stream, packet.for_joins = stream, for_joins
+        packet.moment, packet.stream, packet.for_joins = moment, stream, for_joins
         packet.first_place = _place(events, first) if first > 0 else 0
         packet.end_place = _place(events, last) if last < count else END_OF_PLACES
         for word in range(len(events)):

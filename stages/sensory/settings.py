@@ -22,6 +22,9 @@ class SensorySettings(Section):
     fovea_size: float = setting(0.25, "share", "Of the picture's width and height; 0 for no fovea", 0, 1)
     periphery_step: int = setting(1, "pixels", "The periphery sees one row and column in this many", 1, 16)
     home_ms: int = setting(2000, "ms", "A worker's turn at running every sense but pixels", 1, 3_600_000)
+    event_rate: float = setting(
+        60e3, "events/s", "Most that the senses give together under the novelty reward", 1, 1e8
+    )
     start_rate: float = setting(
         150e3, "events/s", "Events allowed for each worker before its load is known", 1, 1e8
     )

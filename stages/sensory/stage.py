@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -14,11 +15,11 @@ from shm.jit import Array, Record, precompile
 from shm.ring import Ring, compile_consumer, consume, ready, waiting_index
 from shm.stage import Stage
 from stages.phases import STOPWATCH
-from stages.sensory.allowance import Allowance
+from stages.sensory.allowance import Allowance, BacklogAllowance
 from stages.sensory.bank import Bank, feel
 from stages.sensory.cochlea import CHANNELS, Cochlea
 from stages.sensory.floors import Floors
-from stages.sensory.packets import Dealer
+from stages.sensory.packets import Broadcaster, Dealer
 from stages.sensory.retina import Retina, see
 from stages.sensory.settings import SensorySettings, ShadowSettings
 from stages.sensory.shadow import Shadow
@@ -46,6 +47,7 @@ class Sensory(Stage):
         tally: Record,
         shadow: ShadowSettings | None = None,
         seed: int = 0,
+        whole_moments: bool = False,
     ) -> None:
         self.tally, self._channels = tally, channels
         self._eyes = _eyes(settings, channels.width, channels.height)
@@ -54,9 +56,14 @@ class Sensory(Stage):
         self._banks = {sense: Bank.new(GAUGES[sense], settings.refresh_ms / 1000) for sense in GAUGES}
         self._banks[Sense.SOUND] = Bank.new(CHANNELS, 0, level=0)
         packets = [rings.packets for rings in channels.workers]
-        self._dealer = Dealer(packets, settings.packet_events, settings.home_ms / 1000)
-        self._allowance = Allowance(settings, len(packets), busy_s, float(tally["rate"]))
-        self._shares = Shares(len(packets), settings.longest_gap_ms / 1000)
+        self._dealer: Any
+        self._allowance: Allowance
+        if whole_moments:
+            self._dealer, self._allowance = Broadcaster(packets), BacklogAllowance(settings, packets)
+        else:
+            self._dealer = Dealer(packets, settings.packet_events, settings.home_ms / 1000)
+            self._allowance = Allowance(settings, len(packets), busy_s, float(tally["rate"]))
+        self._shares = Shares(1 if whole_moments else len(packets), settings.longest_gap_ms / 1000)
         self._floors = Floors(settings, tally["thresholds"])
         self._shadows = {
             sense: Shadow(shadow, *extent, seed, sense.name) for sense, extent in self._extents() if shadow
@@ -112,7 +119,7 @@ class Sensory(Stage):
                 # The room was granted for one stream, and part of a percept would bias the comparison.
                 if 0 < part.shape[1] <= self._dealer.room(sense):
                     self._dealer.deal(sense, time_s, part, part.shape[1], stream)
-        elif count:
+        elif count or isinstance(self._dealer, Broadcaster):
             self._dealer.deal(sense, time_s, events, count)
         if count:
             self._allowance.use(count)

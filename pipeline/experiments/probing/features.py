@@ -5,15 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from pipeline.experiments.histogram import BINS, COLUMNS, bins_of, spans_of
 from pipeline.experiments.probing.episode import Episode, play, window_at
 from pipeline.mind.checkpoint import Checkpoint
-from shm.devices import Sense
 from shm.jit import Array
-from shm.messages import MAX_EVENT_WORDS
 from stages.sensory.settings import SensorySettings
 
 MOST_COLUMNS = 1536  # more than a histogram has
-_BINS, _LEVELS = 32, 256
 _DOUBT_TRIALS = 8
 
 
@@ -36,14 +34,10 @@ def activity(episode: Episode, checkpoint: Checkpoint) -> Counts:
 
 def histogram(episode: Episode, sensory: SensorySettings) -> Counts:
     """For each sense and word, the events in each bin, and all the events of that sense."""
-    hits = np.zeros((episode.windows, len(Sense), MAX_EVENT_WORDS, _BINS))
-    spans = _spans(episode.size, sensory)
+    hits, spans = np.zeros((episode.windows, COLUMNS)), spans_of(episode.size, sensory)
     for packet in episode.packets:
-        sense, width = packet.head["sense"], len(packet.words)
-        bins = (packet.words.astype(np.int64) * _BINS // spans[sense, :width, None]).clip(0, _BINS - 1)
-        bins += _BINS * np.arange(width)[:, None]
-        counts = np.bincount(bins.ravel(), minlength=width * _BINS)
-        hits[window_at(packet.sent_s), sense, :width] += counts.reshape(width, _BINS)
+        hits[window_at(packet.sent_s)] += bins_of(packet.head["sense"], packet.words, spans)
+    hits = hits.reshape(episode.windows, -1, BINS)
     trials = np.broadcast_to(hits.sum(axis=-1, keepdims=True), hits.shape)
     return Counts(*(sparse.csr_array(part.reshape(episode.windows, -1)) for part in (hits, trials)))
 
@@ -61,15 +55,6 @@ def _summaries(hits: Array, trials: Array, usual: Array) -> Array:
     """The log of the hits; their rate; and its excess over the usual rate, which few trials leave near 0."""
     excess = (hits - usual * trials) / (trials + _DOUBT_TRIALS)
     return np.stack((np.log1p(hits), hits / np.maximum(trials, 1), excess))
-
-
-def _spans(size: tuple[int, int], sensory: SensorySettings) -> Array:
-    """What the bins of each sense and word cover. Each band, joint or pad has a bin of its own."""
-    spans = np.full((len(Sense), MAX_EVENT_WORDS), _LEVELS)
-    spans[:, :2] = _BINS
-    for sense, share in ((Sense.PIXEL, 1 / sensory.periphery_step), (Sense.FOVEA, sensory.fovea_size)):
-        spans[sense, :2] = np.ceil(share * np.array(size[::-1])).clip(1)
-    return spans
 
 
 def _summed(windows: list[Array], columns: int) -> Any:

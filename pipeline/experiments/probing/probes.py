@@ -14,7 +14,7 @@ from pipeline.plan import Plan
 from shm.jit import Array
 
 TRAINING_EPISODES, TEST_EPISODES = 2, 1
-ROUND_S = 40  # in which the medley shows every toy in every direction
+ROUND_S = 40  # shows every toy in every direction five times
 QUESTIONS = {  # by the name of the label in Truth
     "toy": "toy in view",
     "direction": "direction of motion",
@@ -30,8 +30,8 @@ class _Setting(NamedTuple):
 
 
 _SETTINGS = (
-    _Setting("sim:medley", False, ("toy", "direction", "sounding")),
-    _Setting("sim:nursery", True, ("mover",)),
+    _Setting("sim:lookalikes", False, ("toy", "direction", "sounding")),
+    _Setting("sim:lookalikes", True, ("mover",)),
 )
 
 

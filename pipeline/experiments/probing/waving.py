@@ -1,6 +1,5 @@
-"""A script for the arms: one waves at a time, in front of the camera or out of its view."""
+"""A script in which one arm waves at a time. Whether it is in view depends on where the head has turned."""
 
-import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,7 +14,8 @@ from shm.stage import Stage
 _GAP_S = 0.1  # the guard refuses commands that crowd
 _STROKES, _STROKE_S, _RAISING_S = 4, (0.35, 0.5), 0.7
 _PITCHES = ((-0.6, -0.4), (-0.1, 0.1))  # the top and the bottom of a stroke, seen or not
-_INWARD, _OUTWARD = (-0.25, 0.0), (0.9, 1.2)  # the left shoulder's roll
+_ROLLS = (-0.25, 0.8)  # of the left shoulder
+_YAWS = (-0.7, 0.7)
 
 
 class Waving(Stage):
@@ -36,12 +36,13 @@ class Waving(Stage):
 
 def _script(random: np.random.Generator) -> Iterator[tuple[str, float, float]]:
     """A joint, its goal, and the time until the next command."""
-    turns = list(itertools.product((("L", 1), ("R", -1)), (_INWARD, _OUTWARD)))
+    sides = ("L", 1), ("R", -1)
     while True:
-        for turn in random.permutation(len(turns)):
-            (side, sign), rolls = turns[turn]
+        for turn in random.permutation(len(sides)):
+            side, sign = sides[turn]
             pitch, roll = f"{side}ShoulderPitch", f"{side}ShoulderRoll"
-            yield roll, sign * random.uniform(*rolls), _GAP_S
+            yield "HeadYaw", random.uniform(*_YAWS), _GAP_S
+            yield roll, sign * random.uniform(*_ROLLS), _GAP_S
             yield pitch, _PITCHES[1][1], _RAISING_S
             for stroke in range(_STROKES):
                 yield pitch, random.uniform(*_PITCHES[stroke % 2]), random.uniform(*_STROKE_S)

@@ -12,7 +12,7 @@ const loaded = () =>
   (library ??= new Promise((load) => document.head.append(html("script", { src: "plotly.js", load }))));
 
 export async function drawCurves(history, rewardKind) {
-  const contrast = rewardKind === "contrast";
+  const contrast = rewardKind !== "paper";
   const { age_s: x, levels } = history;
   byId("structure").hidden = !contrast;
   byId("no-structure").hidden = contrast;

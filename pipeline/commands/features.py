@@ -1,0 +1,79 @@
+"""Run a frozen mind over a source once, and write how often each concept matched in each window of time."""
+
+import argparse
+import io
+import math
+import os
+from typing import BinaryIO
+
+import numpy as np
+
+from pipeline.arguments import bounded
+from pipeline.commands.replaying import add_replay_arguments, control_of, plan_for, replaced
+from pipeline.experiments.counting import Features, count_windows
+from pipeline.log import COMPILING, log
+from pipeline.mind import store
+from pipeline.progress import progress
+from shm.errors import InputError
+from shm.jit import on_first_compile
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add_replay_arguments(parser, source_required=True)
+    add(
+        "--window", metavar="S", type=bounded(float, 0.001, 1e9), required=True, help="the length of a window"
+    )
+    add("--out", metavar="FILE", required=True, help="FILE.npz or FILE.csv")
+    add(
+        "--seconds",
+        metavar="S",
+        type=bounded(float, 0.001, 1e9),
+        help="stop after this much (default: the whole file)",
+    )
+    add(
+        "--control",
+        action="store_true",
+        help="count an unselected mind of the same size, grown on the source",
+    )
+
+
+def main(arguments: argparse.Namespace) -> int:
+    suffix = os.path.splitext(arguments.out)[1].lower()
+    if suffix not in _WRITERS:
+        raise InputError(f"--out must end in .npz or .csv, not {arguments.out!r}")
+    checkpoint = store.load(arguments.mind)
+    plan = plan_for(arguments, checkpoint, arguments.seconds)
+    if plan.seconds is None and not os.path.isfile(plan.source):
+        raise InputError(f"{plan.source} never ends; give --seconds")
+    on_first_compile(lambda: log.info(COMPILING))
+    with replaced(arguments.out, plan.source) as file:
+        if arguments.control:
+            checkpoint = control_of(checkpoint, plan)
+        with progress("counting", "s", plan.seconds) as tell:
+            features = count_windows(checkpoint, plan, arguments.window, tell)
+        _WRITERS[suffix](features, file)
+    if not features.counts.any():
+        log.warning("the source gave no sensory events, so every count is 0")
+    elif not features.counts[:, features.levels > 0].any():
+        log.warning("nothing in this source matched any of the mind's learned concepts")
+    if plan.seconds and not math.isclose(features.end_s, plan.seconds, abs_tol=0.01):
+        log.warning("the source ended after %.2f s", features.end_s)
+    print("wrote {:,} windows of {:,} concepts to {}".format(*features.counts.shape, arguments.out))
+    return 0
+
+
+def _write_npz(features: Features, file: BinaryIO) -> None:
+    np.savez(file, counts=features.counts, ids=features.ids, levels=features.levels, start_s=features.start_s)
+
+
+def _write_csv(features: Features, file: BinaryIO) -> None:
+    text = io.TextIOWrapper(file, "ascii", newline="")
+    names = (f"c{id_}_level{level}" for id_, level in zip(features.ids, features.levels, strict=True))
+    text.write(",".join(("start_s", *names)) + "\n")
+    for start_s, row in zip(features.start_s, features.counts, strict=True):
+        text.write(f"{start_s:.12g},{','.join(map(str, row.tolist()))}\n")
+    text.detach()
+
+
+_WRITERS = {".npz": _write_npz, ".csv": _write_csv}

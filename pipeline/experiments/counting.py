@@ -1,0 +1,141 @@
+"""Counts a frozen mind's matches over a source, in spans of time."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.experiments.frozen import frozen
+from pipeline.lockstep import Lockstep
+from pipeline.mind.checkpoint import Checkpoint
+from pipeline.mind.mind import Mind
+from pipeline.plan import Plan
+from shm.errors import InputError, RunError
+from shm.jit import Array, compiled
+from shm.ring import Ring, consume, ready, waiting
+from shm.stage import Stage
+from shm.table import MAX_SOURCES, Kind
+
+MOST_COUNTS = 1 << 31  # 8 GiB
+_SLACK_S = 1e-6  # times that are sums of steps fall a rounding error short
+_DRAIN_S = 1.1  # in the paper's economy a match may come this long after its event
+
+Progress = Callable[[float], None]  # is told the seconds of the source that are done
+
+
+class Features(NamedTuple):
+    counts: Array  # by window and concept
+    ids: Array
+    levels: Array
+    start_s: Array
+    end_s: float  # of what was read of the source
+
+
+def count_windows(
+    checkpoint: Checkpoint, plan: Plan, window_s: float, progress: Progress = lambda _: None
+) -> Features:
+    """Over the source once, or its first `plan.seconds`."""
+
+    def edges_up_to(time_s: float) -> Array:
+        return np.arange(math.ceil(time_s / window_s - _SLACK_S) + 1) * window_s
+
+    return _count(checkpoint, plan, edges_up_to, window_s, progress)
+
+
+def count_between(
+    checkpoint: Checkpoint, plan: Plan, edges_s: Array, progress: Progress = lambda _: None
+) -> Features:
+    """From each of some rising times to the next."""
+    plan = plan.model_copy(update={"seconds": float(edges_s[-1])})
+    return _count(checkpoint, plan, lambda _: edges_s, math.inf, progress)
+
+
+def counted(mind: Mind) -> Array:
+    """Indices of the concepts that have a column: the senses, and all with code that are not on trial."""
+    return np.flatnonzero((mind.concepts["kind"] != Kind.ACTUATOR) & ~mind.on_trial())
+
+
+def _count(
+    checkpoint: Checkpoint,
+    plan: Plan,
+    edges_up_to: Callable[[float], Array],
+    window_s: float,
+    progress: Progress,
+) -> Features:
+    mind, limit_s, ended_s = checkpoint.mind, plan.seconds or math.inf, math.inf
+    indices = counted(mind)
+    with frozen(checkpoint, plan.model_copy(update={"seconds": None})) as (engine, _):
+        engine.stages["learner"] = counter = _Counter(engine, mind, indices, limit_s)
+        while engine.now_s < min(limit_s, ended_s) + _DRAIN_S:
+            if counter.edges_s[-1] < min(engine.now_s + 1, limit_s):
+                wanted_s = min(1.05 * engine.now_s + 2, limit_s)
+                _check_size(min(limit_s, wanted_s) / window_s, len(indices))
+                counter.extend(edges_up_to(wanted_s))
+            engine.advance(math.inf)
+            ended_s = min(ended_s, engine.ended_s)
+            progress(min(engine.now_s, limit_s, ended_s))
+        _check_whole(engine)
+    edges_s = edges_up_to(end_s := min(limit_s, ended_s))
+    counter.extend(edges_s)
+    concepts = mind.concepts[indices]
+    return Features(counter.counts, concepts["id"], concepts["level"], edges_s[:-1], end_s)
+
+
+def _check_size(windows: float, concepts: int) -> None:
+    if windows * concepts > MOST_COUNTS:
+        raise InputError(
+            f"the result would pass the limit of {MOST_COUNTS:,} counts; raise --window or lower --seconds"
+        )
+
+
+def _check_whole(engine: Lockstep) -> None:
+    tally = engine.values["vm0"]["tally"]
+    if engine.wiring.plan.config.learning.by_moments and tally["dropped"] + tally["forgotten"]:
+        raise RunError("the mind's matches outgrew worker.outputs_mb, so some would be missing")
+
+
+class _Counter(Stage):
+    """Takes the learner's place."""
+
+    def __init__(self, engine: Lockstep, mind: Mind, indices: Array, limit_s: float) -> None:
+        self._ring, self._limit_s = engine.wiring.channels.workers[0].reports, limit_s
+        self.edges_s, self.counts = np.zeros(1), np.zeros((0, len(indices)), np.int32)
+        columns = np.full(len(mind.slots), -1, np.int32)
+        columns[indices] = np.arange(len(indices))
+        # By link, from the end for the senses. Each runtime has one link into its first input.
+        self._columns = np.full(mind.least_capacity * (MAX_SOURCES + 1), -1, np.int32)
+        self._columns[mind.link_numbers] = np.where(mind.links["input"] == 0, columns[mind.targets], -1)
+        sensors = np.flatnonzero(mind.concepts["kind"] == Kind.SENSOR)
+        self._columns[-1 - mind.slots[sensors]] = columns[sensors]
+
+    def extend(self, edges_s: Array) -> None:
+        _check_size(len(edges_s) - 1, self.counts.shape[1])
+        self.edges_s = edges_s
+        self.counts.resize((len(edges_s) - 1, self.counts.shape[1]), refcheck=False)  # in place
+
+    def step(self, now_s: float) -> float:
+        _add(self._ring, self._columns, self.edges_s, self._limit_s, self.counts)
+        return math.inf
+
+
+@compiled
+def _add(reports: Ring, columns: Array, edges_s: Array, limit_s: float, counts: Array) -> None:
+    count, sensed_s, row = ready(reports), -1.0, -1
+    for offset in range(count):
+        report = waiting(reports, offset)
+        if report.sensed_s != sensed_s:
+            sensed_s = report.sensed_s
+            row = _span_of(edges_s, sensed_s + _SLACK_S) if sensed_s + _SLACK_S < limit_s else -1
+        if 0 <= row < len(counts) and columns[report.link] >= 0:
+            counts[row, columns[report.link]] += report.matched
+    consume(reports, count)
+
+
+@compiled
+def _span_of(edges_s: Array, time_s: float) -> int:
+    low, high = -1, len(edges_s)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if edges_s[middle] <= time_s else (low, middle)
+    return low

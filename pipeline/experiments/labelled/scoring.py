@@ -1,0 +1,72 @@
+"""The accuracy of a mind, its control and the baselines on one labelled recording."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from pipeline.experiments.counting import count_between
+from pipeline.experiments.labelled.baselines import event_histogram, patch_codes
+from pipeline.experiments.labelled.labels import Segments
+from pipeline.experiments.labelled.readout import guesses, held_out
+from pipeline.mind.checkpoint import Checkpoint
+from pipeline.plan import Plan
+from pipeline.progress import progress
+from shm.errors import InputError
+from shm.jit import Array
+
+
+def score_labelled(
+    checkpoint: Checkpoint, plan: Plan, segments: Segments, make_control: Callable[[], Checkpoint]
+) -> dict[str, Any]:
+    edges_s, tested = np.unique([segments.start_s, segments.end_s]), held_out(segments.labels)
+    with progress("counting", "s", edges_s[-1]) as tell:
+        features = count_between(checkpoint, plan, edges_s, tell)
+    if late := np.count_nonzero(segments.start_s >= features.end_s):
+        raise InputError(
+            f"{late:,} of the segments start after the source has ended, at {features.end_s:.2f} s"
+        )
+    control = make_control()
+    with progress("counting for the control", "s", edges_s[-1]) as tell:
+        control_counts = count_between(control, plan, edges_s, tell).counts
+    with progress("histogram", "s", edges_s[-1]) as tell:
+        histogram = event_histogram(checkpoint, plan, edges_s, tell)
+    with progress("k-means", "s", edges_s[-1]) as tell:
+        codes = patch_codes(plan, segments, ~tested, tell)
+    columns = {
+        "mind": _rates(features.counts, edges_s, segments),
+        "control": _rates(control_counts, edges_s, segments),
+        "histogram": _rates(histogram, edges_s, segments),
+        "kmeans": codes,
+    }
+    truth, count = segments.labels[tested], len(segments.classes)
+    confusions = {
+        name: np.bincount(truth * count + guesses(own, segments.labels, tested), minlength=count**2).reshape(
+            count, -1
+        )
+        for name, own in columns.items()
+    }
+    return {
+        "concepts": len(features.ids),
+        "control_concepts": control_counts.shape[1],
+        "labels": segments.classes,
+        "training_segments": int((~tested).sum()),
+        "test_segments": len(truth),
+        "accuracy": {name: float(own.trace() / len(truth)) for name, own in confusions.items()}
+        | {"chance": float(np.bincount(truth).max() / len(truth))},
+        "balanced_accuracy": {
+            name: float(np.mean(own.diagonal() / own.sum(axis=1))) for name, own in confusions.items()
+        }
+        | {"chance": 1 / count},
+        "confusion": confusions["mind"].tolist(),
+    }
+
+
+def _rates(counts: Array, edges_s: Array, segments: Segments) -> Array:
+    """Each segment's counts as if it had the usual length, so that its length gives no label away."""
+    firsts, ends = np.searchsorted(edges_s, [segments.start_s, segments.end_s])
+    sums = np.array(
+        [counts[first:end].sum(axis=0) for first, end in zip(firsts, ends, strict=True)], np.float32
+    )
+    lengths_s = segments.end_s - segments.start_s
+    return sums * (np.median(lengths_s) / lengths_s).astype(np.float32)[:, None]

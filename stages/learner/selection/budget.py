@@ -1,0 +1,48 @@
+"""What each concept costs and what each worker can afford, both in runtimes a second."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from shm.jit import Array
+from stages.learner.selection.evidence import Evidence
+from stages.learner.selection.population import Population
+
+_LOAD_MEMORY_S, _SPEED_MEMORY_S = 30.0, 5.0
+_LOADS = "load", "chance_load"
+
+Efforts = Callable[[], Array]  # for each worker: the runtimes that it has spent so far, and its busy seconds
+
+
+class Budget:
+    def __init__(self, load: float, evidence: Evidence, efforts: Efforts) -> None:
+        self._load, self._traits, self._efforts = load, evidence.traits, efforts
+        self._before = efforts()
+        self._effort = np.zeros_like(self._before)
+        self._updated_s: float | None = None
+        self.outputs = self.contrasts = np.zeros(
+            0
+        )  # by slot: what a concept that it fed would cost; its own extra
+
+    def start(self, now_s: float) -> None:
+        self._updated_s = now_s if self._updated_s is None else self._updated_s
+
+    def update(self, end: int, now_s: float) -> None:
+        assert self._updated_s is not None
+        traits, elapsed_s, efforts = self._traits[:end], now_s - self._updated_s, self._efforts()
+        self._effort = self._effort * math.exp(-elapsed_s / _SPEED_MEMORY_S) + efforts - self._before
+        self._before, self._updated_s = efforts, now_s
+        traits["loaded_s"] += elapsed_s
+        self.outputs, self.contrasts = (
+            traits[name] / np.maximum(traits["loaded_s"], 1e-9) for name in _LOADS
+        )
+        for name in (*_LOADS, "loaded_s"):
+            traits[name] *= math.exp(-elapsed_s / _LOAD_MEMORY_S)
+
+    def costs(self, population: Population) -> Array:
+        return self.outputs[population.sources[:, 0]] + self.contrasts
+
+    def means(self) -> Array:
+        """By worker, from the speed that it has lately shown."""
+        return self._load * self._effort[:, 0] / np.maximum(self._effort[:, 1], 1e-9)

@@ -1,0 +1,107 @@
+"""The end of a sense's round: proven concepts are valued again, and the best trials join them."""
+
+import math
+
+import numpy as np
+
+from shm.jit import Array
+from stages.learner.selection.evidence import Evidence
+from stages.learner.selection.population import NO_SOURCE, Population
+from stages.learner.selection.scoring import LEAST_COVER, novelties, novelties_in_turn, score
+from stages.learner.settings import SelectionSettings
+
+_MOST_PROVEN_LINKS = 40  # out of one concept, which leaves room for trials and actuators
+_SHORTLIST = 4  # trials for each place
+_MOST_REVALUED = 2048  # in a round, which bounds the learner's work in a large mind
+_LEAST_STEP = (
+    0.05  # of an old concept's figures towards the latest round's, so one change of scene costs it little
+)
+_MOST_BITS, _MOST_VALUE = 16, 100
+
+
+class Round:
+    def __init__(
+        self, settings: SelectionSettings, population: Population, evidence: Evidence, sense: int
+    ) -> None:
+        slots = np.flatnonzero(
+            population.coded & (evidence.traits["sense"][: len(population.coded)] == sense)
+        )
+        self._slots = slots = slots[np.argsort(population.concepts["id"][slots])]
+        self._settings, self._population, self._counts = settings, population, evidence.counts[slots]
+        self._scores = score(
+            self._counts, population.joins[slots], evidence.activity[slots], evidence.activity[sense]
+        )
+        self._proven, self._trials = (
+            np.flatnonzero(of[slots]) for of in (population.proven, population.on_trial)
+        )
+        self._heard = (evidence.activity[population.sources[slots, 0]] > 0).mean(axis=1) >= LEAST_COVER
+        self._room = _MOST_PROVEN_LINKS - population.fed(population.proven)
+
+    def revalue(self, age_s: float, random: np.random.Generator) -> None:
+        """One whose input was silent keeps its value."""
+        chosen = np.sort(random.permutation(np.flatnonzero(self._heard[self._proven]))[:_MOST_REVALUED])
+        indices, settings = self._proven[chosen], self._settings
+        lived_s = age_s - self._population.concepts["born_s"][self._slots[indices]]
+        steps = (settings.round_windows * settings.window_ms / 1000 / np.maximum(lived_s, 1e-9)).clip(
+            _LEAST_STEP, 0.5
+        )
+        self._record(indices, novelties_in_turn(self._scores.signatures[self._proven], chosen), steps)
+
+    def admit(self, most: float, random: np.random.Generator) -> tuple[Array, Array]:
+        """Returns the slots of the trials that pass, and of those that fail."""
+        places = int(min(math.ceil(self._settings.pass_share * len(self._trials)), most))
+        viable = self._trials[self._scores.viable[self._trials]]
+        passed = (
+            self._best(viable, places) if self._settings.selects else self._by_lot(viable, places, random)
+        )
+        indices = np.array(list(passed), np.int64)
+        self._record(indices, np.array(list(passed.values())), np.ones(len(indices)))
+        return self._slots[indices], self._slots[np.setdiff1d(self._trials, indices)]
+
+    def _best(self, trials: Array, places: int) -> dict[int, float]:
+        """With their novelties. Each that passes is a rival to the rest."""
+        scores, least = self._scores, self._settings.least_value
+        trials = trials[scores.merit[trials] >= least]
+        novelty = novelties(scores.signatures[trials], scores.signatures[self._proven])
+        shortlist = np.argsort(-scores.merit[trials] * novelty, stable=True)[: _SHORTLIST * places]
+        trials, novelty = trials[shortlist], novelty[shortlist]
+        merit, signatures, passed = scores.merit[trials], scores.signatures[trials], dict[int, float]()
+        while len(passed) < places and (values := merit * novelty).max(initial=0) > least:
+            best = values.argmax()
+            merit[best] = 0
+            if self._take_room(trials[best]):
+                passed[trials[best]] = novelty[best]
+                novelty = np.minimum(novelty, 1 - np.abs(signatures @ signatures[best]).clip(0, 1))
+        return passed
+
+    def _by_lot(self, trials: Array, places: int, random: np.random.Generator) -> dict[int, float]:
+        passed: dict[int, float] = {}
+        for index in random.permutation(trials):
+            if len(passed) < places and self._take_room(index):
+                passed[index] = 1.0
+        return passed
+
+    def _take_room(self, index: int) -> bool:
+        sources = [
+            source for source in self._population.sources[self._slots[index]].tolist() if source != NO_SOURCE
+        ]
+        if fits := all(self._room[source] >= sources.count(source) for source in sources):
+            np.subtract.at(self._room, sources, 1)
+        return fits
+
+    def _record(self, indices: Array, novelty: Array, steps: Array) -> None:
+        """In all the links into each concept. The credit comes last, since it marks the end of a trial."""
+        scores, runs, slots = self._scores, self._counts["runs"][indices], self._slots[indices]
+        links = self._population.links
+        for name, values in {
+            "q": np.minimum(scores.merit[indices] * novelty, _MOST_VALUE),
+            "structure": scores.structure[indices],
+            "novelty": novelty,
+            "bits": -np.log2(scores.real[indices].clip(2.0**-_MOST_BITS, 1)),
+            "trials": runs,
+            "matches": scores.real[indices] * runs,
+            "shadow_matches": scores.chance[indices] * runs,
+        }.items():
+            blend = links[name][slots] + steps[:, None] * (values[:, None] - links[name][slots])
+            links[name][slots] = blend.clip(0, links["trials"][slots] if "matches" in name else None)
+        links["credit"][slots] = 0

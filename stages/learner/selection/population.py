@@ -1,0 +1,67 @@
+"""The concepts as arrays by slot: who feeds whom, who is on trial, and on which workers each runs."""
+
+from functools import cached_property
+
+import numpy as np
+
+from shm.codelet import MAX_INPUTS
+from shm.jit import Array
+from shm.table import MAX_SOURCES, Kind, Table
+
+NO_SOURCE = -1
+
+
+class Population:
+    """A view of the table as it is now. It is stale after the next change to the graph."""
+
+    def __init__(self, table: Table, workers: int) -> None:
+        end = int(table.header["end"])
+        self.concepts, self.workers = table.concepts[:end], workers
+        self.links = table.links[: end * MAX_SOURCES].reshape(end, MAX_SOURCES)
+        self.levels, kinds = self.concepts["level"].astype(np.int64), self.concepts["kind"]
+        self.sensors, self.actuators = kinds == Kind.SENSOR, kinds == Kind.ACTUATOR
+        self.coded = (kinds == Kind.CODELET) & ~self.concepts["pending"]
+        self.joins = self.concepts["codelet"]["inputs"] > 1
+        # As in a worker, each input takes its first link from a lower level.
+        self.sources, self.first_links = np.full((end, MAX_INPUTS), NO_SOURCE), np.zeros(end, np.int64)
+        slots, numbers = np.nonzero(self.links["generation"] & 1)
+        links = self.links[slots, numbers]
+        rising = np.flatnonzero(self.levels[links["source"]] < self.levels[slots])[::-1]
+        self.sources[slots[rising], links["input"][rising]] = links["source"][rising]
+        first = rising[links["input"][rising] == 0]
+        self.first_links[slots[first]] = numbers[first]
+        self.on_trial = self.coded & (self.link_field("credit") > 0)
+        self.proven = self.coded & ~self.on_trial
+
+    def link_field(self, name: str) -> Array:
+        """Of the link into each concept's first input."""
+        return self.links[name][np.arange(len(self.links)), self.first_links]
+
+    def by_level(self) -> list[Array]:
+        """The slots of each level from 1 up."""
+        slots = np.flatnonzero(self.sources[:, 0] != NO_SOURCE)
+        slots = slots[np.argsort(self.levels[slots], stable=True)]
+        return np.split(slots, np.flatnonzero(np.diff(self.levels[slots])) + 1)
+
+    def senses(self) -> Array:
+        senses = np.where(self.sensors, self.concepts["device"], 0)
+        for slots in self.by_level():
+            senses[slots] = senses[self.sources[slots, 0]]
+        return senses
+
+    def fed(self, children: Array) -> Array:
+        """For each concept, its links to those of a mask."""
+        sources = self.sources[children]
+        return np.bincount(sources[sources != NO_SOURCE], minlength=len(self.sources))
+
+    @cached_property
+    def homes(self) -> Array:
+        return self.concepts["home"].astype(np.int64) % self.workers
+
+    @cached_property
+    def runs_on(self) -> Array:
+        """By worker and slot: whether a proven concept runs there, as its own or as an ancestor."""
+        masks = np.append(np.where(self.proven, 1 << self.homes, 0), 0)  # the last takes NO_SOURCE
+        for slots in reversed(self.by_level() if self.workers > 1 else []):
+            np.bitwise_or.at(masks, self.sources[slots], masks[slots, None])
+        return (masks[:-1] >> np.arange(self.workers)[:, None] & 1).astype(bool) & self.proven

@@ -1,0 +1,67 @@
+"""What one round shows of some concepts. A concept's value is its merit times its novelty."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shm.jit import Array
+from stages.learner.contrast import RAREST
+
+LEAST_COVER = 0.15  # of a round's windows: a concept that matches in fewer cannot be judged
+_MOST_RATE = 0.95  # above it, a concept only repeats its input
+_CAUTION = 3.0  # standard errors taken off the persistence, as thousands of trials compete
+_LONE_WEIGHT = 0.5  # of the paper's reward, which stands in for structure where there is no partner
+_CHUNK = 512
+
+
+class Scores(NamedTuple):
+    real: Array  # the share of its runtimes that match
+    chance: Array  # the same with a partner from another moment
+    structure: Array
+    viable: Array
+    merit: Array
+    signatures: Array  # unit rows: how its matches go from window to window
+
+
+def score(counts: Array, joins: Array, activity: Array, events: Array) -> Scores:
+    """`activity` has each concept's matches by window, and `events` its sense's."""
+    real = counts["matches"] / np.maximum(counts["runs"], 1)
+    chance = np.where(joins, (counts["chance_matches"] + real) / (counts["chance_runs"] + 1), real)
+    structure = _divergences(real, chance)
+    cover = (activity > 0).mean(axis=1)
+    viable = (cover >= LEAST_COVER) & (real < _MOST_RATE) & (counts["failures"] == 0)
+    # Roots give rare and common concepts the same noise. What follows from the sense being busy is no news.
+    rows = np.sqrt(activity)
+    basis = np.linalg.qr(np.column_stack((np.ones_like(events), np.sqrt(events))))[0]
+    rows -= rows @ basis @ basis.T
+    norms, windows = np.linalg.norm(rows, axis=1), len(events)
+    rows /= norms[:, None] + 1e-6
+    persistence = (rows[:, 1:] * rows[:, :-1]).sum(axis=1)
+    # Where things last, a concept of their brief beginnings tells of them too. In noise nothing lasts.
+    persistence += persistence[viable].mean() if viable.any() else 0
+    persistence = np.maximum(persistence - _CAUTION / windows**0.5, 0)
+    bits = np.where(joins, structure, _LONE_WEIGHT * -real * np.log2(np.maximum(real, 1e-9)))
+    merit = viable * np.sqrt(bits * persistence * cover * norms / windows**0.5)
+    return Scores(real, chance, structure, viable, merit, rows)
+
+
+def novelties(signatures: Array, rivals: Array) -> Array:
+    """One less the strongest correlation with a rival, of either sign."""
+    parts = np.array_split(signatures, len(signatures) // _CHUNK + 1)
+    return 1 - np.concatenate([np.abs(part @ rivals.T).max(axis=1, initial=0) for part in parts]).clip(0, 1)
+
+
+def novelties_in_turn(signatures: Array, chosen: Array) -> Array:
+    """Of some rising indices, against all the rows before each. So of two twins, the older keeps its value."""
+    found = []
+    for part in np.array_split(chosen, len(chosen) // _CHUNK + 1):
+        rivals = signatures[: part.max(initial=0)]
+        likeness = np.abs(signatures[part] @ rivals.T)
+        found.append(likeness.max(axis=1, initial=0, where=np.arange(len(rivals)) < part[:, None]))
+    return 1 - np.concatenate(found).clip(0, 1)
+
+
+def _divergences(real: Array, chance: Array) -> Array:
+    """Binary Kullback-Leibler, in bits."""
+    real, chance = real.clip(RAREST, 1 - RAREST), chance.clip(RAREST, 1 - RAREST)
+    return np.maximum(real * np.log2(real / chance) + (1 - real) * np.log2((1 - real) / (1 - chance)), 0)

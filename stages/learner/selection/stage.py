@@ -1,0 +1,191 @@
+"""The learner's step: listen; and when a sense's round is over, judge it, retire, and open the next."""
+
+import math
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from shm.channels import Channels
+from shm.devices import Sense
+from shm.jit import Array, Record, compiled, precompile
+from shm.stage import Stage
+from shm.table import Table
+from stages.learner.actuators import follow_deeds
+from stages.learner.clock import advance_clock
+from stages.learner.graph import open_table
+from stages.learner.learner import EXPLORE, REVIEW, VALUES, Learner, Settings
+from stages.learner.selection.babbling import babble, forget_disused_actuators
+from stages.learner.selection.budget import Budget, Efforts
+from stages.learner.selection.evidence import SAMPLES, Evidence, listen
+from stages.learner.selection.judging import Round
+from stages.learner.selection.population import Population
+from stages.learner.selection.proposals import propose, source_weights
+from stages.learner.selection.retiring import to_retire
+from stages.learner.selection.trials import PROPOSAL, put_on_trial, remove_all
+from stages.learner.settings import JoinSettings, SelectionSettings
+from stages.phases import begin_step, enter
+
+_LOOK_S = 0.05  # also the time that workers get to take new trials in
+_OVERDUE_S = 1.0  # a round is judged without a worker that is later
+_FIRST_WINDOWS = 8  # a new sense is listened to for these, which shows its values and its load
+_PROPOSALS_PER_SOURCE = 100
+_RELIEF_S = 3.0  # a worker that has not caught up once in this time loses half of its trials
+
+
+class Selection(Stage):
+    def __init__(
+        self,
+        settings: Settings,
+        selection: SelectionSettings,
+        joins: JoinSettings,
+        table: Table,
+        channels: Channels,
+        efforts: Efforts,
+        tally: Record,
+        seed: int,
+    ) -> None:
+        self.tally, self._table, self._workers = tally, table, channels.workers
+        self._settings, self._joins = selection, joins
+        self.quotas = np.full(len(Sense), math.inf)  # of proven concepts: a control is held to its mind's
+        self.learner = Learner.new(settings, table, channels, tally, seed)
+        open_table(self.learner)
+        self._evidence = Evidence.new(len(table.concepts), len(self._workers), selection)
+        self._budget = Budget(selection.load, self._evidence, efforts)
+        self._random, self._values = np.random.default_rng([seed, *b"selection"]), np.zeros(SAMPLES, np.int64)
+        self._waiting: dict[
+            int, tuple[Array, Array]
+        ] = {}  # by sense: proposals that lack a codelet, and their means
+        self._look_s = 0.0
+        self._punctual_s: list[float] = []  # by worker: when it was last seen to keep up
+        self._adopt()
+        threadpool_limits(1)  # more would ignore the pinning, and take the workers' cores
+        for function in (follow_deeds, babble, forget_disused_actuators):
+            precompile(function, self.learner)
+        precompile(_keep_time, self.learner, 0.0)
+        precompile(_enter, self.learner, 0)
+        precompile(listen, self.learner, self._evidence, channels.workers[0].reports, 0)
+        put_on_trial(self.learner, self._evidence, np.zeros(0, PROPOSAL), np.zeros((1, 2)), self._values)
+
+    def step(self, now_s: float) -> float:
+        _keep_time(self.learner, float(now_s))
+        for number, rings in enumerate(self._workers):
+            listen(self.learner, self._evidence, rings.reports, number)
+        if now_s >= self._look_s:
+            self._look_s = now_s + _LOOK_S
+            self._budget.start(now_s)
+            self._look(now_s)
+        return follow_deeds(self.learner)
+
+    def _adopt(self) -> None:
+        """A mind from the paper's economy may have pending concepts, and build on those on trial."""
+        remove_all(self.learner, np.flatnonzero(self._population().concepts["pending"]))
+        population = self._population()
+        population.links["credit"][population.fed(population.coded | population.actuators) > 0] = 0
+        self._evidence.traits["sense"][: len(population.coded)] = senses = population.senses()
+        self._opened = set(senses[population.coded].tolist())  # their first round judges what is there
+
+    def _look(self, now_s: float) -> None:
+        evidence = self._evidence
+        babble(self.learner)
+        self._relieve(now_s)
+        for sense, windows in enumerate(evidence.rounds["windows"].tolist()):
+            if sense in self._waiting:
+                self._enter_trials(sense, now_s)
+            elif windows == self._settings.round_windows:
+                end_s = evidence.end_s(sense)
+                if evidence.heard_s.min() >= end_s or now_s > end_s + _OVERDUE_S:
+                    self._close_round(sense, now_s)
+                    self._open_round(sense, now_s)
+                    return  # the reports must not wait for another sense's too
+            elif windows >= _FIRST_WINDOWS and sense not in self._opened:
+                self._open_round(sense, now_s)
+
+    def _relieve(self, now_s: float) -> None:
+        """The senses are throttled meanwhile, which is no state to judge trials in."""
+        self._punctual_s = self._punctual_s or [now_s] * len(self._workers)
+        for worker, rings in enumerate(self._workers):
+            if not rings.packets.fill:
+                self._punctual_s[worker] = now_s
+            elif now_s > self._punctual_s[worker] + _RELIEF_S:
+                self._punctual_s[worker], population = now_s, self._population()
+                trials = np.flatnonzero(population.on_trial & (population.homes == worker))
+                self._remove(trials[::2], "put_off")
+
+    def _close_round(self, sense: int, now_s: float) -> None:
+        _enter(self.learner, REVIEW)
+        settings, population = self._settings, self._survey(now_s)
+        room = self.quotas[sense] - np.count_nonzero(population.proven & self._of_sense(sense))
+        round_ = Round(settings, population, self._evidence, sense)
+        round_.revalue(float(self._table.header["age_s"]), self._random)
+        passed, failed = round_.admit(max(room, 0), self._random)
+        self.tally["admitted"] += len(passed)
+        self._remove(failed, "rejected")
+        forget_disused_actuators(self.learner)
+        if settings.selects:
+            population = self._population()
+            costs, least = self._budget.costs(population), settings.least_value / 2
+            for worker, means in enumerate((1 - settings.trial_share) * self._budget.means()):
+                self._remove(
+                    to_retire(population, costs, worker, means, settings.most_concepts, least), "retired"
+                )
+
+    def _open_round(self, sense: int, now_s: float) -> None:
+        """Trials get what the proven concepts leave. A sense has its share of that, or what the others leave."""
+        _enter(self.learner, EXPLORE)
+        settings, population, of_sense = self._settings, self._survey(now_s), self._of_sense(sense)
+        costs, outputs = self._budget.costs(population), self._budget.outputs
+        share = outputs[sense] / max(outputs[: len(Sense)].sum(), 1e-9)
+        proven = np.count_nonzero(population.proven & of_sense)
+        count = min(2 * settings.most_trials, _PROPOSALS_PER_SOURCE * (1 + proven)) * (
+            proven < self.quotas[sense]
+        )
+        contrast = self._budget.contrasts[of_sense].max()
+        allowed, proposals = np.zeros((len(self._workers), 2)), []
+        for worker, means in enumerate(self._budget.means()):
+            spare = means - costs[population.runs_on[worker]].sum()
+            others = costs[population.on_trial & (population.homes == worker)].sum()
+            allowed[worker] = max(share * spare, spare - others), settings.most_trials
+            weights = source_weights(population, outputs, worker)
+            proposals.append(
+                own := propose(self._joins, population, weights, of_sense, sense, count, self._random)
+            )
+            own["home"], own["cost"] = worker, outputs[own["sources"][:, 0]] + contrast
+        self._waiting[sense] = self._random.permutation(np.concatenate(proposals, dtype=PROPOSAL)), allowed
+        self._opened.add(sense)
+        self._evidence.rounds[sense] = math.inf, 0
+        self._enter_trials(sense, now_s)
+
+    def _enter_trials(self, sense: int, now_s: float) -> None:
+        _enter(self.learner, EXPLORE)
+        proposals, allowed = self._waiting.pop(sense)
+        done = put_on_trial(self.learner, self._evidence, proposals, allowed, self._values)
+        if done < len(proposals):
+            self._waiting[sense] = proposals[done:], allowed
+        else:
+            self._evidence.begin_round(sense, np.flatnonzero(self._of_sense(sense)), now_s + _LOOK_S)
+        _enter(self.learner, VALUES)
+
+    def _remove(self, slots: Array, cause: str) -> None:
+        remove_all(self.learner, np.array(slots, np.int64))
+        self.tally[cause] += len(slots)
+
+    def _survey(self, now_s: float) -> Population:
+        self._budget.update(int(self._table.header["end"]), now_s)
+        return self._population()
+
+    def _population(self) -> Population:
+        return Population(self._table, len(self._workers))
+
+    def _of_sense(self, sense: int) -> Array:
+        return self._evidence.traits["sense"][: self._table.header["end"]] == sense
+
+
+@compiled
+def _keep_time(learner: Learner, now_s: float) -> None:
+    begin_step(learner.tally.stopwatch, VALUES)
+    advance_clock(learner, now_s)
+
+
+@compiled
+def _enter(learner: Learner, phase: int) -> None:
+    enter(learner.tally.stopwatch, phase)

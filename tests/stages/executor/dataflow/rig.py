@@ -1,0 +1,59 @@
+"""Workers that take whole moments, on a small table that the test builds."""
+
+from collections import Counter
+
+import numpy as np
+
+from shm.devices import Sense
+from shm.messages import REPORT, Stream
+from shm.ring import pop
+from shm.table import MAX_SOURCES
+from stages.executor.dataflow.stage import Dataflow
+from stages.sensory.packets import Broadcaster
+from tests.stages.executor import rig
+
+SIZE = (64, 48)
+THERE = "SIZE A,var2 | FLAGS A | EXITZ | APPENDV var1 | RET"
+ABSENT = THERE.replace("EXITZ", "EXITNZ")
+
+
+class Rig(rig.Rig):
+    def __init__(self, workers=1, **changes):
+        self._workers = workers
+        super().__init__(workers, **changes)
+        self._sender = Broadcaster([rings.packets for rings in self.channels.workers])
+
+    def new_executor(self, number, tally):
+        rings = self.channels.workers[number]
+        return Dataflow(self.economy, self.settings, self.table, rings, tally, 0, SIZE, number, self._workers)
+
+    def join(self, listing, first, second, aim, tolerance=0, lag_tolerance=0, home=0):
+        slot = self.concept(listing, first, second, aims=[(0, 0, 0), aim])
+        concept = self.table.concepts[slot]
+        concept["tolerance"], concept["lag_tolerance"], concept["home"] = tolerance, lag_tolerance, home
+        return slot
+
+    def moment(self, events, sense=Sense.PIXEL, after_ms=33):
+        """Each event is its words. Returns the reports."""
+        self.now_ms += after_ms
+        columns = np.array(sorted(events) or np.zeros((0, 5)), np.int16).T.copy()
+        self._sender.deal(sense, self.now_ms / 1000, columns, len(events))
+        heard = []
+        for executor, rings in zip(self.executors, self.channels.workers, strict=True):
+            executor.work(self.now_ms / 1000, 1 << 30)
+            buffer = np.zeros(len(rings.reports.records), REPORT)
+            heard.append(buffer[: pop(rings.reports, buffer)])
+        reports = np.concatenate(heard, dtype=REPORT)
+        return reports[reports["link"] >= 0]
+
+
+def summed(reports, field="matched", stream=Stream.ORDINARY):
+    """By slot."""
+    sums = Counter()
+    for report in reports[reports["stream"] == stream]:
+        sums[int(report["link"]) // MAX_SOURCES] += int(report[field])
+    return sums
+
+
+def pixels(*places):
+    return [(row, column, 100, 128, 128) for row, column in places]
