@@ -7,8 +7,8 @@ import numpy as np
 
 from nao.latency import percentiles_ms
 from pipeline.engine import Watched
-from pipeline.silence import why_no_events
 from pipeline.mind.states import concepts_by_state
+from pipeline.silence import why_no_events
 from shm.devices import ACTUATORS, Sense
 from shm.jit import Record
 from stages.executor.lifecycle import NOWHERE, State, executed, runtime_counts

@@ -60,7 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--reward",
         choices=REWARDS,
         type=str.lower,
-        help="novelty (default); or, in the paper's economy, its self-information or contrast with a shuffled shadow",
+        help="novelty (default); or, in the paper's economy, its own reward or contrast with a shadow",
     )
     add_config_arguments(parser)
     add("--out", metavar="DIR", help="where results go (default: a new folder under runs/)")

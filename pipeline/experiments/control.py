@@ -57,7 +57,7 @@ def _on_credit(like: Checkpoint, plan: Plan, progress: Callable[[float], None]) 
 
 
 def _by_lot(like: Checkpoint, plan: Plan, progress: Callable[[float], None]) -> Mind:
-    """Each sense gets as many concepts as in the mind. Those that this source cannot feed go to the others."""
+    """Each sense gets as many concepts as in the mind. What this source cannot feed goes to the others."""
     mind, settings = like.mind, like.config.selection
     mind.install(table := Table.carve(Memory(), mind.least_capacity))
     wanted = _proven_by_sense(table)

@@ -47,6 +47,7 @@ class Census(Stage):
 
 def passive(checkpoint: Checkpoint, shadowed: bool = False) -> Config:
     config, capacity = checkpoint.config, max(64, checkpoint.mind.least_capacity)
+    rules: dict[str, int | str]
     if config.learning.by_moments:
         reports = max(config.rings.reports, min(1 << (8 * capacity).bit_length(), 1 << 24))
         rules = {"rings.reports": reports, "worker.outputs_mb": max(config.worker.outputs_mb, _OUTPUTS_MB)}

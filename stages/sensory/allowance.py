@@ -56,7 +56,7 @@ class BacklogAllowance(Allowance):
     def __init__(self, settings: SensorySettings, rings: list[Ring]) -> None:
         self._settings, self._rings = settings, rings
         self.rate, self.load, self._used = settings.event_rate, 0.0, 0
-        # For each ring, when its counts of packets were reached. A packet's own time includes the body's delay.
+        # By ring, when each count of packets was reached. A packet's own time includes the body's delay.
         self._sent: list[deque[tuple[int, float]]] = [deque() for _ in rings]
         self._before_s = 0.0
         ready(rings[0])  # compiles

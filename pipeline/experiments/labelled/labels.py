@@ -127,7 +127,7 @@ def _seconds(text: str) -> float | None:
 
 def _segments(path: str, rows: list[tuple[float, float, str]]) -> Segments:
     """Labels that differ only in case are one."""
-    rows, spellings = sorted(set(rows)), {}
+    rows, spellings = sorted(set(rows)), dict[str, str]()
     for _, _, label in rows:
         spellings.setdefault(label.casefold(), label)
     if len(rows) > MOST_SEGMENTS or len(spellings) > MOST_CLASSES:

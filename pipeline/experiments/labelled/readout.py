@@ -9,7 +9,7 @@ MOST_COLUMNS = 4000
 
 
 def held_out(labels: Array) -> Array:
-    """The last third of each label's examples. Neighbours in time are alike, so a random split would flatter."""
+    """Each label's last third. Neighbours in time are alike, so a random split would flatter."""
     tested = np.zeros(len(labels), bool)
     for label in np.unique(labels):
         own = np.flatnonzero(labels == label)

@@ -37,8 +37,8 @@ def histogram(episode: Episode, sensory: SensorySettings) -> Counts:
     hits, spans = np.zeros((episode.windows, COLUMNS)), spans_of(episode.size, sensory)
     for packet in episode.packets:
         hits[window_at(packet.sent_s)] += bins_of(packet.head["sense"], packet.words, spans)
-    hits = hits.reshape(episode.windows, -1, BINS)
-    trials = np.broadcast_to(hits.sum(axis=-1, keepdims=True), hits.shape)
+    by_word = hits.reshape(episode.windows, -1, BINS)
+    trials = np.broadcast_to(by_word.sum(axis=-1, keepdims=True), by_word.shape)
     return Counts(*(sparse.csr_array(part.reshape(episode.windows, -1)) for part in (hits, trials)))
 
 

@@ -52,7 +52,7 @@ def novelties(signatures: Array, rivals: Array) -> Array:
 
 
 def novelties_in_turn(signatures: Array, chosen: Array) -> Array:
-    """Of some rising indices, against all the rows before each. So of two twins, the older keeps its value."""
+    """Of some rising indices, against the rows before each. So of two twins, the older keeps its value."""
     found = []
     for part in np.array_split(chosen, len(chosen) // _CHUNK + 1):
         rivals = signatures[: part.max(initial=0)]

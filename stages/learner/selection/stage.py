@@ -130,7 +130,7 @@ class Selection(Stage):
                 )
 
     def _open_round(self, sense: int, now_s: float) -> None:
-        """Trials get what the proven concepts leave. A sense has its share of that, or what the others leave."""
+        """Trials get what proven concepts leave. A sense has its share of that, or what the others leave."""
         _enter(self.learner, EXPLORE)
         settings, population, of_sense = self._settings, self._survey(now_s), self._of_sense(sense)
         costs, outputs = self._budget.costs(population), self._budget.outputs
