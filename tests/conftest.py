@@ -28,20 +28,14 @@ def pytest_sessionstart(session):
     """Before parallel tests, compile each build once, side by side."""
     if getattr(session.config.option, "numprocesses", None) and not hasattr(session.config, "workerinput"):
         with tempfile.TemporaryDirectory() as folder:
-            command = [
-                sys.executable,
-                RUN,
-                "--lockstep",
-                "--seconds",
-                "0.2",
-                "--reward",
-                "contrast",
-                "--set",
-                "table.capacity=1024",
-            ]
-            builds = [
-                subprocess.Popen([*command, "--out", f"{folder}/{number}"], env=os.environ | extra)
-                for number, extra in enumerate(({}, _CHECKED))
-            ]
-            for build in builds:
-                build.wait()
+            command = [sys.executable, RUN, "--lockstep", "--seconds", "0.2", "--set", "table.capacity=1024"]
+            for reward in ("novelty", "contrast"):
+                builds = [
+                    subprocess.Popen(
+                        [*command, "--reward", reward, "--out", f"{folder}/{reward}{number}"],
+                        env=os.environ | extra,
+                    )
+                    for number, extra in enumerate(({}, _CHECKED))
+                ]
+                for build in builds:
+                    build.wait()

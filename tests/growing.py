@@ -5,6 +5,8 @@ from pipeline.experiments.growing import finish, start
 from pipeline.plan import Plan
 
 SMALL = {"table.capacity": 32768, "worker.outputs_mb": 16}
+PAPER = {"learning.reward": "paper", "lockstep.budget": 4_000_000}
+BRISK = {"selection.round_windows": 40}  # a few seconds then see several rounds
 
 
 def started(source="shapes", seconds=3.0, settings=None, past=None, **choices):
@@ -18,3 +20,7 @@ def grow(*arguments, **choices):
     summary = finish(engine)
     engine.stop()
     return engine, summary
+
+
+def grow_as_the_paper(source="shapes", seconds=3.0, settings=None, **choices):
+    return grow(source, seconds, PAPER | (settings or {}), **choices)

@@ -36,7 +36,7 @@ def grow(clip):
     command = [COMMAND, "--source", clip, "--seconds", "3600", "--out", "run", "--record", "run.mcap"]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         try:
-            running_summary("run", process, lambda summary: summary["concepts"] > 500)
+            running_summary("run", process, lambda summary: summary["growth"]["admitted"] > 20)
         finally:
             process.terminate()
     assert process.returncode == 0

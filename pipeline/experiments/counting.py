@@ -78,6 +78,12 @@ def _count(
         _check_whole(engine)
     edges_s = edges_up_to(end_s := min(limit_s, ended_s))
     counter.extend(edges_s)
+    # The end is seen at the next tick, and files round their times to milliseconds.
+    sliver = (
+        ended_s < limit_s and 0 < end_s - edges_s[-2] <= checkpoint.config.lockstep.tick_ms / 1000 + 0.001
+    )
+    if sliver and window_s < math.inf and len(edges_s) > 2 and not counter.counts[-1].any():
+        counter.extend(edges_s := edges_s[:-1])
     concepts = mind.concepts[indices]
     return Features(counter.counts, concepts["id"], concepts["level"], edges_s[:-1], end_s)
 

@@ -15,7 +15,7 @@ from shm.devices import ACTUATORS, LEDS
 from shm.table import Kind
 from tests.growing import started
 
-SETTINGS = {"lockstep.budget": 1_000_000}
+SETTINGS = {"learning.reward": "paper", "lockstep.budget": 1_000_000}
 _LAST_BIRTH = 0.8  # of the run: later copies have not had the time to fail
 
 

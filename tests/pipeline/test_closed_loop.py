@@ -8,9 +8,9 @@ from pipeline.mind.mind import Mind
 from shm.devices import Sense
 from shm.table import Kind
 from tests.bench.actuators import live
-from tests.growing import grow
+from tests.growing import BRISK, grow
 
-_LIGHT = {"lockstep.budget": 500_000}
+_LIGHT = {"learning.reward": "paper", "lockstep.budget": 500_000}
 
 
 @pytest.mark.parametrize("workers", [1, 2])
@@ -31,8 +31,17 @@ def test_every_sense_has_descendants_and_some_join_two_senses(workers):
     assert commands["requested"] == sum(commands[fate] for fate in ("done", "stale", "conflicts", "refused"))
 
 
-def test_the_simulator_repeats_in_lockstep():
-    settings = _LIGHT | {"actuators.copy_every_s": 0.2}
+def test_under_novelty_the_robot_acts_and_pictures_sound_and_joints_grow_concepts():
+    engine, summary = grow("sim", 20, BRISK | {"lockstep.budget": 1_000_000}, size=(80, 60))
+    mind = engine.snapshot()
+    senses = mind.senses()[(mind.concepts["kind"] == Kind.CODELET) & ~mind.on_trial()]
+    assert all((senses == 1 << sense).any() for sense in (Sense.PIXEL, Sense.SOUND, Sense.JOINT))
+    assert summary["commands"]["done"] > 20 and violations(engine.wiring.table) == []
+
+
+@pytest.mark.parametrize("reward", ["novelty", "paper"])
+def test_the_simulator_repeats_in_lockstep(reward):
+    settings = _LIGHT | {"learning.reward": reward, "actuators.copy_every_s": 0.2}
     runs = [grow("sim", 3, settings, size=(80, 60)) for _ in range(2)]
     assert len({Mind.of(engine.wiring.table).digest() for engine, _ in runs}) == 1
     assert runs[0][1]["commands"]["done"] > 0

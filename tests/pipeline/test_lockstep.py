@@ -1,4 +1,4 @@
-"""Learning, on the virtual clock."""
+"""Learning in the paper's economy, on the virtual clock."""
 
 import numpy as np
 import pytest
@@ -8,7 +8,7 @@ from pipeline.mind.mind import Mind
 from shm.table import Origin
 from stages.codelet.assembly import disassemble
 from stages.codelet.codelet import Codelet
-from tests.growing import grow
+from tests.growing import grow_as_the_paper as grow
 from tests.product import finished, footage
 
 
@@ -18,7 +18,18 @@ def grown():
 
 
 def test_one_seed_gives_one_mind_and_another_seed_another(tmp_path):
-    words = ("--source", "shapes", "--lockstep", "--seconds", 2, "--workers", 2, "--seed")
+    words = (
+        "--source",
+        "shapes",
+        "--lockstep",
+        "--seconds",
+        2,
+        "--workers",
+        2,
+        "--reward",
+        "paper",
+        "--seed",
+    )
     first, again, other = (finished(tmp_path / str(n), *words, seed) for n, seed in enumerate((1, 1, 2)))
     assert first["concepts"] > 100
     assert first["mind_digest"] == again["mind_digest"] != other["mind_digest"]

@@ -10,7 +10,7 @@ from tests.bench.baseline import Baseline, build
 from tests.growing import started
 
 
-@pytest.fixture(scope="module", params=["paper", "contrast"])
+@pytest.fixture(scope="module", params=["novelty", "paper", "contrast"])
 def window(request):
     """The sample of one window, and what the worker counted in it."""
     engine = started(settings={"learning.reward": request.param})

@@ -48,6 +48,12 @@ def test_contrast_finds_structure_that_the_papers_reward_misses_and_none_in_nois
     assert structure(grown("noise", 15, "contrast", size), "noise", size) < 0.1 * learned
 
 
+def test_novelty_finds_structure_in_shapes_and_next_to_none_in_noise():
+    size = (80, 60)
+    learned, noise = (structure(grown(name, 30, "novelty", size), name, size) for name in ("shapes", "noise"))
+    assert learned > 0.1 and noise < 0.05 * learned
+
+
 def test_a_planted_pattern_is_found_and_not_when_it_is_absent():
     assert found("planted:spatial", 120, 1)["structure_per_runtime"] > 0.1
     assert abs(found("planted:spatial-absent", 40, 1)["structure_per_runtime"]) < 0.01

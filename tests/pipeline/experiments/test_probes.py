@@ -25,9 +25,10 @@ from tests.product import aginao, finished
 PLAN = Plan(source="sim:medley", size=(48, 36), seconds=2, seed=3, config=Config().changed(SMALL))
 
 
-@pytest.fixture(scope="module")
-def mind():
-    return grow(PLAN)[0]
+@pytest.fixture(scope="module", params=["novelty", "paper"])
+def mind(request):
+    config = PLAN.config.changed({"learning.reward": request.param, "selection.round_windows": 40})
+    return grow(PLAN.model_copy(update={"config": config, "seconds": 7}))[0]
 
 
 def examples(seed, signal, shares=(0.5, 0.5)):
@@ -87,7 +88,7 @@ def test_in_the_medley_the_toy_heard_is_often_not_the_toy_seen():
 
 def test_the_command_reports_all_four_probes_and_says_which_had_too_few_examples(tmp_path):
     finished(tmp_path / "mind", "--source", "sim:medley", "--size", "32x24", "--seconds", 1, "--lockstep")
-    done = aginao("probe", tmp_path / "mind", "--size", "32x24", "--seconds", 4, "--json")
+    done = aginao("probe", tmp_path / "mind", "--size", "32x24", "--seconds", 2, "--json")
     probes = json.loads(done.stdout)["probes"]
     assert list(probes) == ["toy", "direction", "mover", "sounding"]
     assert probes["mover"]["chance"] == 0.5 and probes["mover"]["histogram"] > 0.6

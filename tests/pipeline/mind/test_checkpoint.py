@@ -16,16 +16,17 @@ from pipeline.mind.listing import describe_best
 from pipeline.mind.mind import Mind
 from pipeline.notebook import SavedMind, load_mind
 from shm.errors import InputError
-from tests.growing import grow, started
+from tests.growing import BRISK, grow, grow_as_the_paper, started
 from tests.product import ROOT
 
 _TINY = {"table.capacity": 96, "worker.outputs_mb": 1, "worker.cohorts": 512, "worker.sleepers": 64}
 _QUICK = settings(derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
 
 
-@pytest.fixture(scope="module")
-def checkpoint():
-    engine, _ = grow(seconds=3, settings=_TINY | {"actuators.copy_every_s": 0.2}, size=(64, 48))
+@pytest.fixture(scope="module", params=["novelty", "paper"])
+def checkpoint(request):
+    settings = _TINY | BRISK | {"learning.reward": request.param, "actuators.copy_every_s": 0.2}
+    engine, _ = grow(seconds=4, settings=settings, size=(64, 48))
     return checkpoint_of(engine, Mind.of(engine.wiring.table))
 
 
@@ -46,7 +47,7 @@ def read(tmp_path, data):
 def test_saving_loading_and_installing_in_a_larger_table_keep_the_digest(tmp_path, checkpoint):
     loaded = read(tmp_path, bytes_of(checkpoint))
     assert (loaded.config, loaded.origins) == (checkpoint.config, checkpoint.origins)
-    engine = started(past=loaded)
+    engine = started(settings={"learning.reward": loaded.config.learning.reward}, past=loaded)
     assert violations(engine.wiring.table) == []
     assert Mind.of(engine.wiring.table).digest() == loaded.mind.digest() == checkpoint.mind.digest()
     assert engine.values["sensory"]["tally"]["rate"] == checkpoint.origins.events_per_s > 0
@@ -57,7 +58,7 @@ def test_the_first_format_opens_whole_and_runs():
     expected = json.loads(path.with_suffix(".json").read_text())
     overview = load_mind(path).overview()
     assert {key: overview[key] for key in expected} == expected
-    engine, summary = grow(seconds=0.5, past=store.load(path))
+    engine, summary = grow_as_the_paper(seconds=0.5, past=store.load(path))
     assert summary["reward_per_runtime"] > 0.2 and violations(engine.wiring.table) == []
 
 
@@ -106,6 +107,7 @@ def test_any_header_loads_or_is_refused(tmp_path, checkpoint, data):
 def test_no_content_makes_compiled_code_read_out_of_bounds(tmp_path, checkpoint):
     """Extremes in every column, under a good checksum. Whatever loads is run, here with bounds checks."""
     chance, data, outcomes = np.random.default_rng(0), bytes_of(checkpoint), []
+    settings = _TINY | {"rings.codelets": 16, "learning.reward": checkpoint.config.learning.reward}
     for name, _ in checkpoint.mind.columns():
         for extreme in (-1, 17, 121, "random"):
             changed = read(tmp_path, data)
@@ -116,9 +118,7 @@ def test_no_content_makes_compiled_code_read_out_of_bounds(tmp_path, checkpoint)
                 rows[...] = noise if extreme == "random" else np.array(extreme).astype(rows.dtype)
             try:
                 loaded = read(tmp_path, bytes_of(changed))
-                engine, _ = grow(
-                    seconds=0.15, settings=_TINY | {"rings.codelets": 16}, size=(32, 24), past=loaded
-                )
+                engine, _ = grow(seconds=0.15, settings=settings, size=(32, 24), past=loaded)
             except InputError as error:
                 assert re.search("malformed|capacity", str(error))
                 outcomes.append("refused")

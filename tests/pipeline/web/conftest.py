@@ -20,5 +20,6 @@ def browser():
 
 @pytest.fixture(scope="package")
 def grown():
-    engine, _ = grow(seconds=2, size=(80, 60), settings={"lockstep.budget": 500_000})
+    settings = {"learning.reward": "paper", "lockstep.budget": 500_000}
+    engine, _ = grow(seconds=2, size=(80, 60), settings=settings)
     return SavedMind(checkpoint_of(engine, Mind.of(engine.wiring.table)))

@@ -12,6 +12,7 @@ from pipeline.web.meaning import Meanings
 from pipeline.web.recent import Grid, Sample, Sight, packets_of
 from shm.devices import Sense
 from shm.messages import Stream
+from tests.stages.executor.dataflow import rig as dataflow
 from tests.stages.executor.rig import COPY, PIXEL, Rig
 
 BRIGHT = "MOV A,var1[2] | CMPI A,100 | EXITM | APPENDV var1 | RET"
@@ -21,16 +22,25 @@ EVENTS = [(row, column, 150 if column < 3 + row else 50) for row in range(2) for
 
 
 def tried_out(rig, slot):
+    whole = isinstance(rig, dataflow.Rig)
     for rig.now_ms in (5000, 5100):
-        rig.sense(*EVENTS)
+        if whole:
+            rig.moment([(*event, 128, 128) for event in EVENTS], after_ms=0)
+        else:
+            rig.sense(*EVENTS)
+    config = Config().changed({"learning.reward": "novelty" if whole else "paper"})
     sample = Sample(packets_of(rig.channels, GRIDS), Sight(0, np.zeros((2, 8, 2), np.uint8), GRIDS), "a test")
-    saved = SavedMind(Checkpoint(Mind.of(rig.table), Config(), Origins()))
+    saved = SavedMind(Checkpoint(Mind.of(rig.table), config, Origins()))
     return findings(saved, int(rig.table.concepts["id"][slot]), sample)
 
 
+@pytest.fixture(params=[Rig, dataflow.Rig], ids=["paper", "novelty"])
+def rig(request):
+    return request.param()
+
+
 @pytest.mark.parametrize("start", ["", "MOVI A,20 | WAIT A | "])
-def test_the_map_has_tries_and_matches_by_place(start):
-    rig = Rig()
+def test_the_map_has_tries_and_matches_by_place(rig, start):
     found = tried_out(rig, rig.concept(start + BRIGHT, rig.concept(COPY, PIXEL)))
     assert found["maps"][0]["tried"] == [[2] * 8] * 2
     assert found["maps"][0]["matched"] == [[2] * 3 + [0] * 5, [2] * 4 + [0] * 4]
@@ -38,15 +48,13 @@ def test_the_map_has_tries_and_matches_by_place(start):
     assert found["traces"]["miss"]["inputs"][0][2] == 50
 
 
-def test_a_join_is_traced_on_the_inputs_that_met():
-    rig = Rig()
+def test_a_join_is_traced_on_the_inputs_that_met(rig):
     trace = tried_out(rig, rig.concept(EDGE, PIXEL, PIXEL, aims=[(0, 0, 0), (0, 1, 0)]))["traces"]["match"]
     (row, column, bright, *_), (_, beside, dark, *_) = trace["inputs"]
     assert (column, beside, bright, dark) == (2 + row, 3 + row, 150, 50)
 
 
-def test_a_callee_is_brought_along():
-    rig = Rig()
+def test_a_callee_is_brought_along(rig):
     caller = rig.concept("CALL | EXITZ | RET", PIXEL, callee=rig.concept(BRIGHT, rig.concept(COPY, PIXEL)))
     found = tried_out(rig, caller)
     assert np.sum(found["maps"][0]["matched"]) == 14

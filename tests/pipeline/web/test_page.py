@@ -30,6 +30,8 @@ LIGHT = (
     "--set",
     "sensory.most_rate=20000",
     "sensory.start_rate=20000",
+    "sensory.event_rate=20000",
+    "selection.round_windows=40",
 )
 
 expect.set_options(timeout=1000 * PATIENCE_S)
@@ -108,9 +110,10 @@ def test_ctrl_c_ends_a_visited_run_and_its_server(tmp_path):
         assert not any(map(is_alive, family))
 
 
-def test_a_saved_mind_is_shown(browser, tmp_path):
+@pytest.mark.parametrize("reward", ["novelty", "contrast"])
+def test_a_saved_mind_is_shown(browser, tmp_path, reward):
     out = tmp_path / MARKUP
-    summary = finished(out, "--lockstep", "--seconds", 3, "--reward", "contrast", *LIGHT)
+    summary = finished(out, "--lockstep", "--seconds", 7, "--reward", reward, *LIGHT)
     with serving("inspect", out) as (_, address), visit(browser, address) as page:
         expect(page.locator("#state")).to_have_text("saved")
         expect(page.locator("#name")).to_have_text(MARKUP)

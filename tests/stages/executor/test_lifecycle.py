@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from stages.executor.lifecycle import State, runtime_counts
 from stages.executor.schedule import NONE
 from stages.learner.graph import remove_concept, remove_link
-from tests.growing import grow
+from tests.growing import grow_as_the_paper
 from tests.stages.executor.rig import COPY, PIXEL, Rig, line, transitions
 
 # Section 2.2. "-" is no state: a PENDING runtime that expires is gone at once.
@@ -56,7 +56,7 @@ def test_a_runtime_goes_through_the_states_of_the_paper(listing, inputs, events,
 
 
 def test_a_real_run_takes_only_the_transitions_of_the_paper():
-    engine, _ = grow(seconds=10.0, size=(160, 120), settings={"lockstep.budget": 500_000})
+    engine, _ = grow_as_the_paper(seconds=10.0, size=(160, 120), settings={"lockstep.budget": 500_000})
     tally = engine.values["vm0"]["tally"]
     assert steps("PENDING CREATED EXECUTED TERMINATED") <= set(transitions(tally)) <= PAPER
     assert_balanced(tally)

@@ -39,7 +39,7 @@ def nearest(outputs, place, aim, tolerance, lag_tolerance, picture):
         for (row, column), vector in outputs[-1 - lag].items():
             down, right = row - place[0] - aim[0], column - place[1] - aim[1]
             if abs(down) <= tolerance * picture and abs(right) <= tolerance:
-                found.append((down**2 + right**2, down, right, abs(lag - aim[2]), lag, vector))
+                found.append((down**2 + right**2, down, right, abs(lag - aim[2]), -lag, vector))
     return min(found)[-1] if found else []
 
 

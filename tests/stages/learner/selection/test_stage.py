@@ -1,0 +1,87 @@
+"""Selection in the whole engine, on the virtual clock."""
+
+import numpy as np
+import pytest
+
+from pipeline.experiments.counting import count_windows, counted
+from pipeline.keeper import checkpoint_of
+from pipeline.mind import store
+from pipeline.mind.invariants import violations
+from pipeline.plan import Plan
+from shm.table import Kind
+from stages.codelet.codelet import Codelet
+from stages.generator.check import broken
+from tests.growing import grow
+from tests.letters import write_letters
+from tests.product import ROOT
+
+BRISK = {"selection.round_windows": 100, "lockstep.tick_ms": 33, "lockstep.budget": 600_000}
+
+
+@pytest.fixture(scope="module")
+def clip(tmp_path_factory):
+    write_letters(path := tmp_path_factory.mktemp("clip") / "letters.mkv", 300, 0)
+    return str(path)
+
+
+def grown_on(source, seconds, settings=None, **choices):
+    engine, summary = grow(source, seconds, BRISK | (settings or {}), **choices)
+    assert violations(engine.wiring.table) == []
+    return checkpoint_of(engine, engine.snapshot()), summary
+
+
+@pytest.fixture(scope="module")
+def grown(clip):
+    return grown_on(clip, 40)
+
+
+def test_a_hierarchy_grows_and_nothing_proven_is_dropped(grown):
+    checkpoint, summary = grown
+    states = summary["concepts_by_state"]
+    assert states["working"] > 100 and states["on_trial"] > 0 and sum(states.values()) == summary["concepts"]
+    assert checkpoint.mind.concepts["level"][counted(checkpoint.mind)].max() >= 4
+    assert not any(stage["dropped"] for stage in summary["stages"].values())
+    assert summary["runtimes"]["faulted"] == summary["runtimes"]["expired"] == 0
+
+
+def test_every_codelet_keeps_the_generators_rules_once_it_is_fitted(grown):
+    concepts = grown[0].mind.concepts
+    codelets = concepts["codelet"][concepts["kind"] == Kind.CODELET]
+    assert len(codelets) > 200 and not any(broken(Codelet.from_record(codelet)) for codelet in codelets)
+
+
+def test_spare_time_goes_into_more_concepts(clip, grown):
+    _, richer = grown_on(clip, 40, {"lockstep.budget": 1_800_000})
+    assert richer["concepts_by_state"]["working"] > 2 * grown[1]["concepts_by_state"]["working"]
+    assert 0.5 < richer["runtimes_executed"] / (40 * 1_800_000) < 0.9
+
+
+def test_with_less_time_concepts_are_retired_and_the_senses_recover(clip, grown):
+    _, poorer = grown_on(clip, 40, {"lockstep.budget": 200_000}, past=grown[0])
+    assert 20 < poorer["concepts_by_state"]["working"] < 0.7 * grown[1]["concepts_by_state"]["working"]
+    assert poorer["senses"]["pixel"]["threshold"] == grown[0].config.sensory.pixel_floor
+
+
+def test_noise_grows_next_to_nothing():
+    checkpoint, summary = grown_on("noise", 40, {"sensory.event_rate": 10_000}, size=(40, 40))
+    assert summary["growth"]["generated"] > 100 and len(counted(checkpoint.mind)) < 9 + 10
+
+
+def test_one_seed_gives_one_mind_with_two_workers(clip):
+    first, again, other = (grown_on(clip, 16, workers=2, seed=seed)[0].mind for seed in (1, 1, 2))
+    assert first.digest() == again.digest() != other.digest()
+    assert set(first.concepts["home"][counted(first)]) == {0, 1}
+
+
+def test_the_same_input_gives_the_same_matches_whatever_the_seed(clip, grown):
+    first, second = (
+        count_windows(grown[0], Plan(source=clip, seconds=2, seed=seed), 0.1).counts for seed in (1, 2)
+    )
+    assert np.array_equal(first, second) and first.any(axis=0).mean() > 0.8
+
+
+def test_a_released_mind_goes_on_under_novelty(clip):
+    past = store.load(ROOT / "tests/fixtures/mind-1.mind")
+    checkpoint, summary = grown_on(clip, 16, past=past)
+    kept = np.isin(checkpoint.mind.concepts["id"][counted(checkpoint.mind)], past.mind.concepts["id"])
+    assert kept.sum() > 9 and (~kept).sum() > 9 and summary["runtimes"]["terminated"] > 0
