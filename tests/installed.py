@@ -8,7 +8,7 @@ import sys
 from importlib.metadata import version
 from pathlib import Path
 
-from tests.nao.clips import speckle, write_clip
+from tests.letters import write_letters
 from tests.product import running_summary, summary_in
 
 COMMAND = Path(sys.executable).with_name("aginao")
@@ -53,5 +53,6 @@ if __name__ == "__main__":
         flush=True,
     )
     import_everything()
-    summary = grow(sys.argv[1] if sys.argv[1:] else write_clip(Path("clip.mp4"), speckle(50), "libx264"))
+    write_letters("letters.mkv", 100, 0)
+    summary = grow(sys.argv[1] if sys.argv[1:] else "letters.mkv")
     print(f"grew {summary['concepts']:,} concepts in {summary['runtimes_executed']:,} runtimes")
