@@ -17,15 +17,23 @@ _BARS = {  # top, bottom, left and right, in a unit square
 def write_letters(path, count, seed):
     """Each has its own size, stroke and shade, and drifts from a random place. Returns their names."""
     random, names = np.random.default_rng(seed), []
-    with av.open(str(path), "w") as file:
-        stream = file.add_stream("ffv1", rate=FPS)
-        stream.width, stream.height, stream.pix_fmt = SIDE, SIDE, "gray"
+
+    def pictures():
         for _ in range(count):
             names.append(str(random.choice(list(_BARS))))
-            for picture in _item(_BARS[names[-1]], random):
-                file.mux(stream.encode(av.VideoFrame.from_ndarray(picture, "gray")))
-        file.mux(stream.encode())
+            yield from _item(_BARS[names[-1]], random)
+
+    write_grey(path, pictures(), SIDE)
     return names
+
+
+def write_grey(path, pictures, side):
+    with av.open(str(path), "w") as file:
+        stream = file.add_stream("ffv1", rate=FPS)
+        stream.width, stream.height, stream.pix_fmt = side, side, "gray"
+        for picture in pictures:
+            file.mux(stream.encode(av.VideoFrame.from_ndarray(picture, "gray")))
+        file.mux(stream.encode())
 
 
 def _item(bars, random):
@@ -40,8 +48,8 @@ def _item(bars, random):
     return pictures
 
 
-def write_labels(path, names):
+def write_labels(path, names, item_s=ITEM_S):
     rows = (
-        f"{number * ITEM_S:.3f},{(number + 1) * ITEM_S:.3f},{name}\n" for number, name in enumerate(names)
+        f"{number * item_s:.3f},{(number + 1) * item_s:.3f},{name}\n" for number, name in enumerate(names)
     )
     path.write_text("start,end,label\n" + "".join(rows))

@@ -135,7 +135,7 @@ class _CohortTap(_Tap):
 
 
 class _MomentTap(_Tap):
-    """Runs the worker one moment at a time."""
+    """Runs the worker one moment at a time. The runtimes that measure chance are left out."""
 
     def work(self, now_s: float, budget: int) -> tuple[int, float]:
         total, spent = 0, 1

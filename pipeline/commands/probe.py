@@ -12,9 +12,10 @@ from pipeline.arguments import bounded
 from pipeline.commands.replaying import add_replay_arguments, control_of, plan_for, replaced
 from pipeline.experiments.labelled.labels import read_labels
 from pipeline.experiments.labelled.scoring import score_labelled
-from pipeline.experiments.probing.probes import QUESTIONS, ROUND_S, probe
+from pipeline.experiments.probing.probes import QUESTIONS, ROUND_S, STEPS, probe
 from pipeline.log import COMPILING, log
 from pipeline.mind import store
+from pipeline.progress import progress
 from shm.errors import InputError
 from shm.jit import on_first_compile
 
@@ -53,7 +54,9 @@ def main(arguments: argparse.Namespace) -> int:
 
 def _simulated(arguments: argparse.Namespace) -> dict[str, Any]:
     size = None if arguments.size is None else parse_size(arguments.size)
-    (result,) = probe([store.load(arguments.mind)], arguments.seed, arguments.seconds or ROUND_S, size)
+    minds = [store.load(arguments.mind)]
+    with progress("probing", "steps", STEPS) as tell:
+        (result,) = probe(minds, arguments.seed, arguments.seconds or ROUND_S, size, tell)
     if unposed := [name for name, row in result["probes"].items() if row["chance"] is None]:
         log.warning(f"too few examples for {', '.join(unposed)}; raise --seconds or --size")
     return result
@@ -75,9 +78,11 @@ def _labelled(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def _labelled_lines(result: dict[str, Any]) -> Iterator[str]:
-    yield f"{'':22}" + "".join(f"{title:>11}" for title in result["accuracy"])
+    yield f"{'':22}" + "".join(f"{title.replace('_', ' '):>11}" for title in result["accuracy"])
     for key in ("accuracy", "balanced_accuracy"):
         yield f"{key.replace('_', ' '):22}" + "".join(f"{share:11.1%}" for share in result[key].values())
+    costs = result["runtimes_per_event"]
+    yield f"{'runtimes an event':22}{costs['mind']:11,.0f}{costs['control']:22,.0f}"
     yield (
         f"{len(result['labels'])} labels; fitted to {result['training_segments']:,} segments and tested on "
         f"{result['test_segments']:,}; the confusion matrix is in {result['plot']}"

@@ -30,6 +30,7 @@ class Features(NamedTuple):
     levels: Array
     start_s: Array
     end_s: float  # of what was read of the source
+    runtimes: int  # that the counted matches took
 
 
 def count_windows(
@@ -85,7 +86,7 @@ def _count(
     if sliver and window_s < math.inf and len(edges_s) > 2 and not counter.counts[-1].any():
         counter.extend(edges_s := edges_s[:-1])
     concepts = mind.concepts[indices]
-    return Features(counter.counts, concepts["id"], concepts["level"], edges_s[:-1], end_s)
+    return Features(counter.counts, concepts["id"], concepts["level"], edges_s[:-1], end_s, counter.runtimes)
 
 
 def _check_size(windows: float, concepts: int) -> None:
@@ -107,6 +108,7 @@ class _Counter(Stage):
     def __init__(self, engine: Lockstep, mind: Mind, indices: Array, limit_s: float) -> None:
         self._ring, self._limit_s = engine.wiring.channels.workers[0].reports, limit_s
         self.edges_s, self.counts = np.zeros(1), np.zeros((0, len(indices)), np.int32)
+        self.runtimes = 0
         columns = np.full(len(mind.slots), -1, np.int32)
         columns[indices] = np.arange(len(indices))
         # By link, from the end for the senses. Each runtime has one link into its first input.
@@ -121,13 +123,13 @@ class _Counter(Stage):
         self.counts.resize((len(edges_s) - 1, self.counts.shape[1]), refcheck=False)  # in place
 
     def step(self, now_s: float) -> float:
-        _add(self._ring, self._columns, self.edges_s, self._limit_s, self.counts)
+        self.runtimes += _add(self._ring, self._columns, self.edges_s, self._limit_s, self.counts)
         return math.inf
 
 
 @compiled
-def _add(reports: Ring, columns: Array, edges_s: Array, limit_s: float, counts: Array) -> None:
-    count, sensed_s, row = ready(reports), -1.0, -1
+def _add(reports: Ring, columns: Array, edges_s: Array, limit_s: float, counts: Array) -> int:
+    count, sensed_s, row, runtimes = ready(reports), -1.0, -1, 0
     for offset in range(count):
         report = waiting(reports, offset)
         if report.sensed_s != sensed_s:
@@ -135,7 +137,9 @@ def _add(reports: Ring, columns: Array, edges_s: Array, limit_s: float, counts: 
             row = _span_of(edges_s, sensed_s + _SLACK_S) if sensed_s + _SLACK_S < limit_s else -1
         if 0 <= row < len(counts) and columns[report.link] >= 0:
             counts[row, columns[report.link]] += report.matched
+            runtimes += report.executed
     consume(reports, count)
+    return runtimes
 
 
 @compiled

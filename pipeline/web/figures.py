@@ -12,6 +12,7 @@ def figures(summary: Summary, row: Row) -> dict[str, Any]:
     return {
         **{key: row[key] for key in (*_RATES, "bottleneck")},
         **{key: summary[key] for key in ("seconds", "age_s", "concepts", "max_level", "lockstep")},
+        "concepts_by_state": dict(summary.get("concepts_by_state", {})),  # a released summary has none
         "latency_ms": dict(summary["latency_ms"] or {}),
         "stages": [
             {

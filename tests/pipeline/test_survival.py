@@ -82,7 +82,16 @@ def test_repeated_failure_ends_the_run_with_a_saved_mind_and_a_reason(tmp_path):
 
 
 def test_a_mind_resumes_with_another_source_workers_and_table_and_is_never_overwritten(tmp_path):
-    first = finished(tmp_path, *_QUICK, "--set", "learning.rate=0.004", "motion.allow=LLeg")
+    first = finished(
+        tmp_path,
+        *_QUICK,
+        "--seconds",
+        4,
+        "--set",
+        "selection.round_windows=16",
+        "learning.rate=0.004",
+        "motion.allow=LLeg",
+    )
     refused = aginao("--out", tmp_path, *_QUICK)
     assert refused.returncode == 2 and "--resume" in refused.stderr
     assert summary_in(tmp_path) == first
@@ -93,10 +102,10 @@ def test_a_mind_resumes_with_another_source_workers_and_table_and_is_never_overw
     result = aginao("--out", tmp_path, "--resume", *_QUICK, *words)
     assert result.returncode == 0 and "warning" in result.stderr and "damaged" in result.stderr
     saved = load_mind(tmp_path)
-    assert (saved.origins.runs, saved.origins.seconds, saved.origins.source) == (2, 2, "noise")
+    assert (saved.origins.runs, saved.origins.seconds, saved.origins.source) == (2, 5, "noise")
     assert saved.config.learning.rate == 0.004 and "LLeg" not in saved.config.motion.allow
     assert saved.mind.concepts["born_s"][9:].min() < first["age_s"] < saved.mind.age_s
-    assert pd.read_json(tmp_path / "metrics.jsonl", lines=True)["run"].tolist() == [1, 2]
+    assert pd.read_json(tmp_path / "metrics.jsonl", lines=True)["run"].tolist() == [1, 1, 1, 1, 2]
     overview = json.loads(aginao("inspect", tmp_path, "--json").stdout)
     assert all(overview[key] == summary_in(tmp_path)[key] for key in ("mind_digest", "concepts", "links"))
 

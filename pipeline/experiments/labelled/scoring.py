@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.experiments.counting import count_between
+from pipeline.experiments.counting import Features, count_between
 from pipeline.experiments.labelled.baselines import event_histogram, patch_codes
 from pipeline.experiments.labelled.labels import Segments
 from pipeline.experiments.labelled.readout import guesses, held_out
@@ -28,14 +28,15 @@ def score_labelled(
         )
     control = make_control()
     with progress("counting for the control", "s", edges_s[-1]) as tell:
-        control_counts = count_between(control, plan, edges_s, tell).counts
+        unselected = count_between(control, plan, edges_s, tell)
     with progress("histogram", "s", edges_s[-1]) as tell:
         histogram = event_histogram(checkpoint, plan, edges_s, tell)
     with progress("k-means", "s", edges_s[-1]) as tell:
         codes = patch_codes(plan, segments, ~tested, tell)
     columns = {
-        "mind": _rates(features.counts, edges_s, segments),
-        "control": _rates(control_counts, edges_s, segments),
+        "mind": (rates := _rates(features.counts, edges_s, segments)),
+        "two_levels": rates[:, features.levels <= 2],
+        "control": _rates(unselected.counts, edges_s, segments),
         "histogram": _rates(histogram, edges_s, segments),
         "kmeans": codes,
     }
@@ -48,7 +49,8 @@ def score_labelled(
     }
     return {
         "concepts": len(features.ids),
-        "control_concepts": control_counts.shape[1],
+        "control_concepts": len(unselected.ids),
+        "runtimes_per_event": {"mind": _cost(features), "control": _cost(unselected)},
         "labels": segments.classes,
         "training_segments": int((~tested).sum()),
         "test_segments": len(truth),
@@ -60,6 +62,10 @@ def score_labelled(
         | {"chance": 1 / count},
         "confusion": confusions["mind"].tolist(),
     }
+
+
+def _cost(features: Features) -> float:
+    return features.runtimes / max(int(features.counts[:, features.levels == 0].sum()), 1)
 
 
 def _rates(counts: Array, edges_s: Array, segments: Segments) -> Array:

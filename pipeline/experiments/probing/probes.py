@@ -1,6 +1,8 @@
 """The four probes: for minds, their unselected controls and the raw events, on the same episodes."""
 
+import itertools
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,22 +35,29 @@ _SETTINGS = (
     _Setting("sim:lookalikes", False, ("toy", "direction", "sounding")),
     _Setting("sim:lookalikes", True, ("mover",)),
 )
+STEPS = len(_SETTINGS) * (1 + TRAINING_EPISODES + TEST_EPISODES)  # the controls, and each episode
 
 
 def probe(
-    minds: list[Checkpoint], seed: int = 0, seconds: float = ROUND_S, size: tuple[int, int] | None = None
+    minds: list[Checkpoint],
+    seed: int = 0,
+    seconds: float = ROUND_S,
+    size: tuple[int, int] | None = None,
+    progress: Callable[[float], None] = lambda _: None,
 ) -> list[dict[str, Any]]:
     """A result for each mind. They share the episodes, and so must share their sensory settings."""
     if any(mind.config.sensory != minds[0].config.sensory for mind in minds):
         raise ValueError("minds that are probed together need the same sensory settings")
     found: list[dict[str, Any]] = [{} for _ in minds]
+    steps = itertools.count()
     for setting, random in zip(_SETTINGS, np.random.default_rng(seed).spawn(len(_SETTINGS)), strict=True):
         control_plan, *plans = (
             Plan(source=setting.source, seconds=seconds, size=size, seed=int(drawn))
             for drawn in random.integers(2**63, size=1 + TRAINING_EPISODES + TEST_EPISODES)
         )
+        progress(next(steps))
         controls = [unselected(mind, control_plan) for mind in minds]
-        counts, labels = _observe([*minds, *controls], plans, setting)
+        counts, labels = _observe([*minds, *controls], plans, setting, lambda: progress(next(steps)))
         inputs = [features(episodes, TRAINING_EPISODES) for episodes in counts]
         for name in setting.labels:
             raw, *scores = (_score(episodes, labels[name]) for episodes in inputs)
@@ -67,12 +76,13 @@ def probe(
 
 
 def _observe(
-    minds: list[Checkpoint], plans: list[Plan], setting: _Setting
+    minds: list[Checkpoint], plans: list[Plan], setting: _Setting, begin_step: Callable[[], None]
 ) -> tuple[list[list[Counts]], dict[str, list[Array]]]:
     """Episode by episode: the histogram's counts, then each mind's; and the labels."""
     counts: list[list[Counts]] = [[] for _ in range(1 + len(minds))]
     labels = defaultdict(list)
     for plan in plans:
+        begin_step()
         episode = tape(minds[0], plan, setting.waving)
         counts[0].append(histogram(episode, minds[0].config.sensory))
         for own, mind in zip(counts[1:], minds, strict=True):

@@ -31,9 +31,13 @@ async function route() {
 }
 
 function drawFigures(figures) {
+  const states = figures.concepts_by_state;
   const entries = {
     age: duration(figures.age_s),
     concepts: whole(figures.concepts),
+    ...(states?.working === undefined
+      ? {}
+      : { working: whole(states.working), "on trial": whole(states.on_trial), idle: whole(states.idle) }),
     "top level": figures.max_level,
     "events/s": brief(figures.events_per_s),
     "runtimes/s": brief(figures.runtimes_per_s),

@@ -14,6 +14,8 @@ from tests.growing import started
 def window(request):
     """The sample of one window, and what the worker counted in it."""
     engine = started(settings={"learning.reward": request.param})
+    if request.param == "novelty":  # a sample leaves out the runtimes that measure chance
+        engine.stages["vm0"].worker.present["may_contrast"] = False
     run_for(engine, 2)
     tally = engine.values["vm0"]["tally"]
     before = np.array([executed(tally), tally["cohorts"], tally["instructions"]])

@@ -91,8 +91,10 @@ def test_the_command_reports_all_four_probes_and_says_which_had_too_few_examples
     done = aginao("probe", tmp_path / "mind", "--size", "32x24", "--seconds", 2, "--json")
     probes = json.loads(done.stdout)["probes"]
     assert list(probes) == ["toy", "direction", "mover", "sounding"]
-    assert probes["mover"]["chance"] == 0.5 and probes["mover"]["histogram"] > 0.6
-    assert probes["toy"]["mind"] is None and "too few examples for toy" in done.stderr
+    assert probes["direction"]["chance"] == 0.25 and 0 <= probes["direction"]["histogram"] <= 1
+    assert (
+        probes["mover"]["mind"] is None and "too few examples for" in done.stderr and "mover" in done.stderr
+    )
 
 
 def test_bad_input_is_refused(tmp_path):

@@ -16,7 +16,7 @@ from pipeline.mind.listing import describe_best
 from pipeline.mind.mind import Mind
 from pipeline.notebook import SavedMind, load_mind
 from shm.errors import InputError
-from tests.growing import BRISK, grow, grow_as_the_paper, started
+from tests.growing import BRISK, grow, started
 from tests.product import ROOT
 
 _TINY = {"table.capacity": 96, "worker.outputs_mb": 1, "worker.cohorts": 512, "worker.sleepers": 64}
@@ -53,13 +53,17 @@ def test_saving_loading_and_installing_in_a_larger_table_keep_the_digest(tmp_pat
     assert engine.values["sensory"]["tally"]["rate"] == checkpoint.origins.events_per_s > 0
 
 
-def test_the_first_format_opens_whole_and_runs():
-    path = ROOT / "tests" / "fixtures" / "mind-1.mind"
+@pytest.mark.parametrize(("version", "reward", "least_bits"), [(1, "paper", 0.2), (2, "novelty", 0)])
+def test_each_format_opens_whole_and_runs(version, reward, least_bits):
+    path = ROOT / "tests" / "fixtures" / f"mind-{version}.mind"
+    assert path.read_bytes().startswith(b"aginao-mind %d\n" % version)
     expected = json.loads(path.with_suffix(".json").read_text())
     overview = load_mind(path).overview()
     assert {key: overview[key] for key in expected} == expected
-    engine, summary = grow_as_the_paper(seconds=0.5, past=store.load(path))
-    assert summary["reward_per_runtime"] > 0.2 and violations(engine.wiring.table) == []
+    past = store.load(path)
+    assert past.config.learning.reward == reward
+    engine, summary = grow(seconds=0.5, settings={"learning.reward": reward}, past=past)
+    assert summary["reward_per_runtime"] > least_bits and violations(engine.wiring.table) == []
 
 
 @settings(_QUICK, max_examples=150)

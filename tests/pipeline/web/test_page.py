@@ -118,6 +118,9 @@ def test_a_saved_mind_is_shown(browser, tmp_path, reward):
         expect(page.locator("#state")).to_have_text("saved")
         expect(page.locator("#name")).to_have_text(MARKUP)
         expect(page.locator("#figures")).to_contain_text(f"{summary['concepts']:,}")
+        expect(page.locator("#figures")).to_contain_text(
+            f"on trial{summary['concepts_by_state']['on_trial']:,}"
+        )
         expect(page.locator(".stage")).to_have_count(len(summary["stages"]))
         expect(page.locator("#structure .js-line")).to_have_count(1)
         changes(drawn(page, "#camera"))

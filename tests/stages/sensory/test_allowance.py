@@ -1,6 +1,9 @@
+import numpy as np
 import pytest
 
-from stages.sensory.allowance import Allowance
+from shm.memory import Memory
+from shm.ring import Ring, pop, push
+from stages.sensory.allowance import Allowance, BacklogAllowance
 from stages.sensory.settings import SensorySettings
 
 SETTINGS = SensorySettings()
@@ -43,3 +46,17 @@ def test_the_allowance_keeps_to_its_bounds():
 def test_it_starts_in_proportion_to_the_workers_or_where_it_was_before_a_restart():
     assert Load(workers=3).allowance.rate == 3 * SETTINGS.start_rate
     assert Load(workers=3, rate=12345.0).allowance.rate == 12345
+
+
+def test_the_fixed_rate_is_cut_while_any_worker_is_behind_and_no_longer():
+    rings, packets = [Ring.carve(Memory(), np.dtype(np.int64), 64) for _ in range(2)], np.zeros(64, np.int64)
+    allowance, rates = BacklogAllowance(SETTINGS, rings), []
+    for frame in range(30):
+        allowance.update(frame * FRAME_S)
+        rates.append(allowance.rate)
+        for ring in rings:
+            push(ring, packets[:1])
+        for ring in rings[: 1 if 10 <= frame < 20 else 2]:
+            pop(ring, packets)
+    assert set(rates[:12] + rates[21:]) == {SETTINGS.event_rate}
+    assert rates[12] > rates[14] > rates[20] == SETTINGS.least_rate

@@ -3,15 +3,18 @@
 import numpy as np
 import pytest
 
+from pipeline.bench.sample import run_for
 from pipeline.experiments.counting import count_windows, counted
+from pipeline.experiments.growing import finish
 from pipeline.keeper import checkpoint_of
 from pipeline.mind import store
 from pipeline.mind.invariants import violations
 from pipeline.plan import Plan
+from pipeline.summary import summarise
 from shm.table import Kind
 from stages.codelet.codelet import Codelet
 from stages.generator.check import broken
-from tests.growing import grow
+from tests.growing import grow, started
 from tests.letters import write_letters
 from tests.product import ROOT
 
@@ -51,9 +54,14 @@ def test_every_codelet_keeps_the_generators_rules_once_it_is_fitted(grown):
 
 
 def test_spare_time_goes_into_more_concepts(clip, grown):
-    _, richer = grown_on(clip, 40, {"lockstep.budget": 1_800_000})
+    engine = started(clip, 60, BRISK | {"lockstep.budget": 1_800_000})
+    run_for(engine, 40)
+    richer, later = summarise(engine, 0), finish(engine)
+    engine.stop()
     assert richer["concepts_by_state"]["working"] > 2 * grown[1]["concepts_by_state"]["working"]
-    assert 0.5 < richer["runtimes_executed"] / (40 * 1_800_000) < 0.9
+    assert (
+        0.6 < (later["stages"]["vm0"]["busy_seconds"] - richer["stages"]["vm0"]["busy_seconds"]) / 20 < 0.85
+    )
 
 
 def test_with_less_time_concepts_are_retired_and_the_senses_recover(clip, grown):

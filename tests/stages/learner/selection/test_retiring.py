@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+
+from stages.learner.selection.population import Population
+from stages.learner.selection.retiring import to_retire
+from tests.stages.executor.rig import COPY, PIXEL, Rig
+
+
+@pytest.fixture
+def rig():
+    return Rig()
+
+
+def retired(rig, costs, most_cost=1e9, most_count=99):
+    population = Population(rig.table, 1)
+    by_slot = np.zeros(len(population.coded))
+    by_slot[list(costs)] = list(costs.values())
+    return to_retire(population, by_slot, 0, most_cost, most_count, 0.01)
+
+
+def test_what_gives_least_for_its_cost_goes_first_and_only_as_far_as_needed(rig):
+    cheap, dear, poor = (rig.concept(COPY, PIXEL, value=value) for value in (1.0, 1.1, 0.1))
+    costs = {cheap: 10, dear: 1000, poor: 10}
+    assert retired(rig, costs) == []
+    assert retired(rig, costs, most_count=2) == [poor]
+    assert retired(rig, costs, most_cost=500) == [poor, dear]
+
+
+def test_a_worthless_concept_stays_while_it_feeds_a_good_one_and_falls_with_a_bad_one(rig):
+    kept, lost = (rig.concept(COPY, PIXEL, value=0.0) for _ in range(2))
+    good, bad = rig.concept(COPY, kept), rig.concept(COPY, lost, value=0.001)
+    assert retired(rig, dict.fromkeys((kept, lost, good, bad), 10)) == [bad, lost]
