@@ -9,6 +9,7 @@ import numpy as np
 
 from nao.patterns import FRAMES_PER_S
 from nao.sim.camera import view_from
+from nao.sim.markup import Group
 from nao.sim.robot import FIELD_OF_VIEW, WHITE
 from nao.sim.toys import TOYS, carried, hanging, loose
 from nao.sim.world import World
@@ -169,19 +170,21 @@ class Lookalikes(Parade):
     """
 
     TUNES = True
-    _FRAMES = 12
+    _FRAMES, _DEPTHS = 12, (0.75, 1.25)
 
     def _toys(self) -> list[str]:
         return [carried(name, self._OFFSTAGE, self._RADIUS, WHITE) for name in TOYS]
 
     def _begin(self) -> list[Script]:
+        model = self.world.model
+        model.geom_rgba[model.geom_group == Group.ARM, :3] = WHITE
         return [self._show()]
 
     def _show(self) -> Script:
         random, slopes = self._random, np.tan(np.array(FIELD_OF_VIEW) / 2)
         for toy, heading in self._deal(list(itertools.product(TOYS, _HEADINGS))):
             view = view_from(self.world.data, "top")
-            depth_m = self._DEPTH_M * random.uniform(0.75, 1.25)
+            depth_m = self._DEPTH_M * random.uniform(*self._DEPTHS)
             half_way = random.uniform(0.025, 0.05) * np.array(heading)
             middle = random.uniform(-1, 1, 2) * (depth_m * slopes - self._RADIUS)
             unseen = str(random.choice([name for name in TOYS if name != toy]))
@@ -189,7 +192,13 @@ class Lookalikes(Parade):
             yield from self._play(view.eye, view.gaze, paths, self._FRAMES, random.uniform(-0.5, 0.5))
 
 
-SCENES = {"nursery": Nursery, "still": Still, "parade": Parade, "medley": Medley, "lookalikes": Lookalikes}
+class Closeups(Lookalikes):
+    """The lookalikes, so near that they fill as much of the picture as an arm does."""
+
+    _DEPTHS = 0.4, 1.0
+
+
+SCENES = {scene.__name__.lower(): scene for scene in (Nursery, Still, Parade, Medley, Lookalikes, Closeups)}
 
 
 def find_scene(name: str) -> type[Still]:

@@ -33,7 +33,7 @@ class _Setting(NamedTuple):
 
 _SETTINGS = (
     _Setting("sim:lookalikes", False, ("toy", "direction", "sounding")),
-    _Setting("sim:lookalikes", True, ("mover",)),
+    _Setting("sim:closeups", True, ("mover",)),
 )
 STEPS = len(_SETTINGS) * (1 + TRAINING_EPISODES + TEST_EPISODES)  # the controls, and each episode
 

@@ -1,4 +1,4 @@
-"""A script in which one arm waves at a time. Whether it is in view depends on where the head has turned."""
+"""A script in which one arm waves at a time. How much of it is in view depends on where the head has turned."""
 
 from collections.abc import Iterator
 
@@ -14,8 +14,8 @@ from shm.stage import Stage
 _GAP_S = 0.1  # the guard refuses commands that crowd
 _STROKES, _STROKE_S, _RAISING_S = 4, (0.35, 0.5), 0.7
 _PITCHES = ((-0.6, -0.4), (-0.1, 0.1))  # the top and the bottom of a stroke, seen or not
-_ROLLS = (-0.25, 0.8)  # of the left shoulder
-_YAWS = (-0.7, 0.7)
+_ROLLS = (-0.3, 0.3)  # of the left shoulder
+_YAWS = (-0.4, 0.4)
 
 
 class Waving(Stage):

@@ -67,12 +67,12 @@ def test_a_taped_episode_gives_a_mind_and_the_histogram_what_the_live_one_does(m
     assert len(episode.truths) == 60 and len(set(episode.labels("toy")) - {""}) == 1
 
 
-def test_the_arms_move_both_in_and_out_of_view(mind):
-    episode = tape(mind, PLAN.model_copy(update={"source": "sim:still", "seconds": 11}), waving=True)
+def test_the_arms_always_move_and_only_at_times_more_than_a_toy(mind):
+    episode = tape(mind, PLAN.model_copy(update={"source": "sim:closeups", "seconds": 20}), waving=True)
     joints = histogram(episode, mind.config.sensory).hits.toarray()
     busy = joints.reshape(episode.windows, len(Sense), -1)[:, Sense.JOINT].any(axis=1)
     seen = episode.labels("mover") == "arm"
-    assert busy.mean() > 0.9 and 0.2 < seen.mean() < 0.6
+    assert busy.mean() > 0.9 and 0.1 < seen.mean() < 0.6
 
 
 def test_in_the_medley_the_toy_heard_is_often_not_the_toy_seen():
