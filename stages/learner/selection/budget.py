@@ -21,9 +21,8 @@ class Budget:
         self._before = efforts()
         self._effort = np.zeros_like(self._before)
         self._updated_s: float | None = None
-        self.outputs = self.contrasts = np.zeros(
-            0
-        )  # by slot: what a concept that it fed would cost; its own extra
+        # By slot: what a concept that it fed would cost, and what measuring its own chance does.
+        self.outputs = self.contrasts = np.zeros(0)
 
     def start(self, now_s: float) -> None:
         self._updated_s = now_s if self._updated_s is None else self._updated_s

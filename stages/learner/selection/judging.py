@@ -7,22 +7,28 @@ import numpy as np
 from shm.jit import Array
 from stages.learner.selection.evidence import Evidence
 from stages.learner.selection.population import NO_SOURCE, Population
-from stages.learner.selection.scoring import LEAST_COVER, novelties, novelties_in_turn, score
+from stages.learner.selection.scoring import LEAST_COVER, Pause, novelties, novelties_in_turn, score
 from stages.learner.settings import SelectionSettings
 
 _MOST_PROVEN_LINKS = 40  # out of one concept, which leaves room for trials and actuators
+_MOST_PASSES = 512  # in a round, for each worker: more trials than that needs only sharpen the choice
 _SHORTLIST = 4  # trials for each place
 _MOST_REVALUED = 2048  # in a round, which bounds the learner's work in a large mind
-_LEAST_STEP = (
-    0.05  # of an old concept's figures towards the latest round's, so one change of scene costs it little
-)
+_LEAST_STEP = 0.05  # of an old concept's figures towards a round's, so a change of scene costs it little
 _MOST_BITS, _MOST_VALUE = 16, 100
 
 
 class Round:
     def __init__(
-        self, settings: SelectionSettings, population: Population, evidence: Evidence, sense: int
+        self,
+        settings: SelectionSettings,
+        population: Population,
+        evidence: Evidence,
+        sense: int,
+        pause: Pause,
     ) -> None:
+        """The evidence is copied, so `pause` may add to it."""
+        self._pause = pause
         slots = np.flatnonzero(
             population.coded & (evidence.traits["sense"][: len(population.coded)] == sense)
         )
@@ -35,6 +41,7 @@ class Round:
             np.flatnonzero(of[slots]) for of in (population.proven, population.on_trial)
         )
         self._heard = (evidence.activity[population.sources[slots, 0]] > 0).mean(axis=1) >= LEAST_COVER
+        self._most_passes = _MOST_PASSES * population.workers
         self._room = _MOST_PROVEN_LINKS - population.fed(population.proven)
 
     def revalue(self, age_s: float, random: np.random.Generator) -> None:
@@ -45,11 +52,13 @@ class Round:
         steps = (settings.round_windows * settings.window_ms / 1000 / np.maximum(lived_s, 1e-9)).clip(
             _LEAST_STEP, 0.5
         )
-        self._record(indices, novelties_in_turn(self._scores.signatures[self._proven], chosen), steps)
+        self._record(
+            indices, novelties_in_turn(self._scores.signatures[self._proven], chosen, self._pause), steps
+        )
 
     def admit(self, most: float, random: np.random.Generator) -> tuple[Array, Array]:
         """Returns the slots of the trials that pass, and of those that fail."""
-        places = int(min(math.ceil(self._settings.pass_share * len(self._trials)), most))
+        places = int(min(math.ceil(self._settings.pass_share * len(self._trials)), most, self._most_passes))
         viable = self._trials[self._scores.viable[self._trials]]
         passed = (
             self._best(viable, places) if self._settings.selects else self._by_lot(viable, places, random)
@@ -62,11 +71,12 @@ class Round:
         """With their novelties. Each that passes is a rival to the rest."""
         scores, least = self._scores, self._settings.least_value
         trials = trials[scores.merit[trials] >= least]
-        novelty = novelties(scores.signatures[trials], scores.signatures[self._proven])
+        novelty = novelties(scores.signatures[trials], scores.signatures[self._proven], self._pause)
         shortlist = np.argsort(-scores.merit[trials] * novelty, stable=True)[: _SHORTLIST * places]
         trials, novelty = trials[shortlist], novelty[shortlist]
         merit, signatures, passed = scores.merit[trials], scores.signatures[trials], dict[int, float]()
         while len(passed) < places and (values := merit * novelty).max(initial=0) > least:
+            self._pause()
             best = values.argmax()
             merit[best] = 0
             if self._take_room(trials[best]):

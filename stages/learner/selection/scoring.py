@@ -1,5 +1,6 @@
 """What one round shows of some concepts. A concept's value is its merit times its novelty."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ _MOST_RATE = 0.95  # above it, a concept only repeats its input
 _CAUTION = 3.0  # standard errors taken off the persistence, as thousands of trials compete
 _LONE_WEIGHT = 0.5  # of the paper's reward, which stands in for structure where there is no partner
 _CHUNK = 512
+
+Pause = Callable[[], None]  # is called between the parts of a long comparison
 
 
 class Scores(NamedTuple):
@@ -45,16 +48,20 @@ def score(counts: Array, joins: Array, activity: Array, events: Array) -> Scores
     return Scores(real, chance, structure, viable, merit, rows)
 
 
-def novelties(signatures: Array, rivals: Array) -> Array:
+def novelties(signatures: Array, rivals: Array, pause: Pause = lambda: None) -> Array:
     """One less the strongest correlation with a rival, of either sign."""
-    parts = np.array_split(signatures, len(signatures) // _CHUNK + 1)
-    return 1 - np.concatenate([np.abs(part @ rivals.T).max(axis=1, initial=0) for part in parts]).clip(0, 1)
+    found = []
+    for part in np.array_split(signatures, len(signatures) // _CHUNK + 1):
+        pause()
+        found.append(np.abs(part @ rivals.T).max(axis=1, initial=0))
+    return 1 - np.concatenate(found).clip(0, 1)
 
 
-def novelties_in_turn(signatures: Array, chosen: Array) -> Array:
+def novelties_in_turn(signatures: Array, chosen: Array, pause: Pause = lambda: None) -> Array:
     """Of some rising indices, against the rows before each. So of two twins, the older keeps its value."""
     found = []
     for part in np.array_split(chosen, len(chosen) // _CHUNK + 1):
+        pause()
         rivals = signatures[: part.max(initial=0)]
         likeness = np.abs(signatures[part] @ rivals.T)
         found.append(likeness.max(axis=1, initial=0, where=np.arange(len(rivals)) < part[:, None]))

@@ -29,7 +29,8 @@ _LOOK_S = 0.05  # also the time that workers get to take new trials in
 _OVERDUE_S = 1.0  # a round is judged without a worker that is later
 _FIRST_WINDOWS = 8  # a new sense is listened to for these, which shows its values and its load
 _PROPOSALS_PER_SOURCE = 100
-_RELIEF_S = 3.0  # a worker that has not caught up once in this time loses half of its trials
+_MOST_TRIALS = 16384  # of a sense on all workers, since each is compared with every proven concept
+_RELIEF_S = 8.0  # longer than a burst. A worker that has not caught up once in it loses half of its trials
 
 
 class Selection(Stage):
@@ -52,9 +53,8 @@ class Selection(Stage):
         self._evidence = Evidence.new(len(table.concepts), len(self._workers), selection)
         self._budget = Budget(selection.load, self._evidence, efforts)
         self._random, self._values = np.random.default_rng([seed, *b"selection"]), np.zeros(SAMPLES, np.int64)
-        self._waiting: dict[
-            int, tuple[Array, Array]
-        ] = {}  # by sense: proposals that lack a codelet, and their means
+        # By sense: proposals that lack a codelet, and their means.
+        self._waiting: dict[int, tuple[Array, Array]] = {}
         self._look_s = 0.0
         self._punctual_s: list[float] = []  # by worker: when it was last seen to keep up
         self._adopt()
@@ -68,13 +68,17 @@ class Selection(Stage):
 
     def step(self, now_s: float) -> float:
         _keep_time(self.learner, float(now_s))
-        for number, rings in enumerate(self._workers):
-            listen(self.learner, self._evidence, rings.reports, number)
+        self._listen()
         if now_s >= self._look_s:
             self._look_s = now_s + _LOOK_S
             self._budget.start(now_s)
             self._look(now_s)
         return follow_deeds(self.learner)
+
+    def _listen(self) -> None:
+        """Also between the parts of long work, or the workers' rings would overflow."""
+        for number, rings in enumerate(self._workers):
+            listen(self.learner, self._evidence, rings.reports, number)
 
     def _adopt(self) -> None:
         """A mind from the paper's economy may have pending concepts, and build on those on trial."""
@@ -95,6 +99,7 @@ class Selection(Stage):
                 end_s = evidence.end_s(sense)
                 if evidence.heard_s.min() >= end_s or now_s > end_s + _OVERDUE_S:
                     self._close_round(sense, now_s)
+                    self._listen()
                     self._open_round(sense, now_s)
                     return  # the reports must not wait for another sense's too
             elif windows >= _FIRST_WINDOWS and sense not in self._opened:
@@ -115,11 +120,12 @@ class Selection(Stage):
         _enter(self.learner, REVIEW)
         settings, population = self._settings, self._survey(now_s)
         room = self.quotas[sense] - np.count_nonzero(population.proven & self._of_sense(sense))
-        round_ = Round(settings, population, self._evidence, sense)
+        round_ = Round(settings, population, self._evidence, sense, self._listen)
         round_.revalue(float(self._table.header["age_s"]), self._random)
         passed, failed = round_.admit(max(room, 0), self._random)
         self.tally["admitted"] += len(passed)
         self._remove(failed, "rejected")
+        self._listen()
         forget_disused_actuators(self.learner)
         if settings.selects:
             population = self._population()
@@ -136,15 +142,14 @@ class Selection(Stage):
         costs, outputs = self._budget.costs(population), self._budget.outputs
         share = outputs[sense] / max(outputs[: len(Sense)].sum(), 1e-9)
         proven = np.count_nonzero(population.proven & of_sense)
-        count = min(2 * settings.most_trials, _PROPOSALS_PER_SOURCE * (1 + proven)) * (
-            proven < self.quotas[sense]
-        )
+        most = min(settings.most_trials, max(settings.most_trials, _MOST_TRIALS) // len(self._workers))
+        count = min(2 * most, _PROPOSALS_PER_SOURCE * (1 + proven)) if proven < self.quotas[sense] else 0
         contrast = self._budget.contrasts[of_sense].max()
         allowed, proposals = np.zeros((len(self._workers), 2)), []
         for worker, means in enumerate(self._budget.means()):
             spare = means - costs[population.runs_on[worker]].sum()
             others = costs[population.on_trial & (population.homes == worker)].sum()
-            allowed[worker] = max(share * spare, spare - others), settings.most_trials
+            allowed[worker] = max(share * spare, spare - others), most
             weights = source_weights(population, outputs, worker)
             proposals.append(
                 own := propose(self._joins, population, weights, of_sense, sense, count, self._random)

@@ -60,7 +60,7 @@ def test_spare_time_goes_into_more_concepts(clip, grown):
     engine.stop()
     assert richer["concepts_by_state"]["working"] > 2 * grown[1]["concepts_by_state"]["working"]
     assert (
-        0.6 < (later["stages"]["vm0"]["busy_seconds"] - richer["stages"]["vm0"]["busy_seconds"]) / 20 < 0.85
+        0.6 < (later["stages"]["vm0"]["busy_seconds"] - richer["stages"]["vm0"]["busy_seconds"]) / 20 < 0.95
     )
 
 
