@@ -54,7 +54,7 @@ class SelectionSettings(Section):
     most_trials: int = setting(8192, "concepts", "In one sense's round, on each worker", 1, 1 << 16)
     pass_share: float = setting(0.125, "share", "Of a round's trials, the most that are kept", 0.001, 1)
     least_value: float = setting(
-        0.005, "bits", "A trial that is worth less fails; at half, a concept is retired", 0, 8
+        0.002, "bits", "A trial that is worth less fails; at half, a concept is retired", 0, 8
     )
     selects: bool = setting(True, "switch", "Off, trials pass by lot and nothing is retired: the control")
 

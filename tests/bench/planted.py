@@ -16,6 +16,7 @@ SETTINGS = SMALL | {
     "shadow.block_ms": 1000,
     "economy.sensory_resources": 4000,
     "lockstep.tick_ms": 10,
+    "lockstep.budget": 4_000_000,
 }
 
 

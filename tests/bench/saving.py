@@ -16,7 +16,7 @@ from shm.devices import Sense
 from shm.memory import Memory
 from shm.table import CONCEPT, LINK, MAX_SOURCES, Kind, Table
 from tests.bench.engine import report
-from tests.growing import grow
+from tests.growing import grow_as_the_paper
 
 
 def enlarged(mind, count):
@@ -56,7 +56,7 @@ def measure(small, count, folder):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--concepts", type=int, nargs="+", default=[25_000, 250_000, 2_500_000])
-    engine, _ = grow(seconds=5)
+    engine, _ = grow_as_the_paper(seconds=5)
     small = checkpoint_of(engine, Mind.of(engine.wiring.table))
     for count in parser.parse_args().concepts:
         with tempfile.TemporaryDirectory() as folder:

@@ -19,7 +19,7 @@ from pipeline.onlooker import Onlooker
 from pipeline.summary import summarise
 from tests.bench.engine import report
 from tests.bench.saving import enlarged, timed
-from tests.growing import grow
+from tests.growing import grow_as_the_paper
 from tests.pipeline.web.browsing import chromium, serving
 from tests.product import children_of, wait_for
 
@@ -107,9 +107,11 @@ def main():
     parser.add_argument("--rounds", type=int, default=4)
     parser.add_argument("--seconds", type=float, default=3)
     arguments = parser.parse_args()
-    engine, _ = grow(seconds=3)
+    engine, _ = grow_as_the_paper(seconds=3)
     small = checkpoint_of(engine, Mind.of(engine.wiring.table))
-    config = Config().changed({"table.capacity": max(1 << 18, arguments.concepts)})
+    config = Config().changed(
+        {"learning.reward": "paper", "table.capacity": max(1 << 18, arguments.concepts)}
+    )
     with tempfile.TemporaryDirectory() as folder:
         store.save(
             Path(folder), replace(small, mind=enlarged(small.mind, arguments.concepts), config=config), 2

@@ -44,7 +44,8 @@ def score(counts: Array, joins: Array, activity: Array, events: Array) -> Scores
     persistence += persistence[viable].mean() if viable.any() else 0
     persistence = np.maximum(persistence - _CAUTION / windows**0.5, 0)
     bits = np.where(joins, structure, _LONE_WEIGHT * -real * np.log2(np.maximum(real, 1e-9)))
-    merit = viable * np.sqrt(bits * persistence * cover * norms / windows**0.5)
+    # Persistence weighs most, as that gave the best recognition of both pictures and sound.
+    merit = viable * bits**0.25 * persistence * np.sqrt(cover * norms / windows**0.5)
     return Scores(real, chance, structure, viable, merit, rows)
 
 
