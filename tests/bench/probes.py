@@ -1,4 +1,4 @@
-"""Grows minds under both rewards and probes them: `python -m tests.bench.probes`."""
+"""Probes minds grown by default and as in the paper: `python -m tests.bench.probes`."""
 
 import argparse
 import sys
@@ -13,34 +13,20 @@ from pipeline.experiments.probing.probes import QUESTIONS, probe
 from pipeline.plan import Plan
 from pipeline.sweep.means import interval
 
-SOURCE, SIZE, GROWING_S = "sim:medley", (80, 60), 60
-SETTINGS = {  # chosen on seeds from 99 to 104
-    "paper": {"removal.low_value_share": 0, "exploration.lagged_join_share": 0.6},
-    "contrast": {
-        "contrast.least_value": 0.005,
-        "contrast.duplicate_pay": 0.1,
-        "removal.low_value_share": 0.05,
-        "exploration.lagged_join_share": 0.6,
-        "exploration.scale": 0.3,
-        "shadow.share": 0.5,
-    },
-}
+SOURCE, GROWING_S, REWARDS = "sim", 300, ("novelty", "paper")
 COLUMNS = {  # the reward and the figure, and a colour
+    "Default": ("novelty", "mind", "#d9620f"),
+    "Its control": ("novelty", "control", "#f5c39c"),
     "Paper": ("paper", "mind", "#1f6fb4"),
     "Paper's control": ("paper", "control", "#a9cbe8"),
-    "Contrast": ("contrast", "mind", "#d9620f"),
-    "Contrast's control": ("contrast", "control", "#f5c39c"),
     "Histogram": ("paper", "histogram", "#666666"),
 }
 
 
 def measure(seed):
-    minds = []
-    for reward, settings in SETTINGS.items():
-        # A mind that moved its head would look away from the toys.
-        config = Config().changed({"learning.reward": reward, "motion.allow": ()} | settings)
-        minds.append(grow(Plan(source=SOURCE, size=SIZE, seconds=GROWING_S, seed=seed, config=config))[0])
-    results = dict(zip(SETTINGS, probe(minds, seed, size=SIZE), strict=True))
+    configs = (Config().changed({"learning.reward": reward}) for reward in REWARDS)
+    minds = [grow(Plan(source=SOURCE, seconds=GROWING_S, seed=seed, config=config))[0] for config in configs]
+    results = dict(zip(REWARDS, probe(minds, seed), strict=True))
     print(results, file=sys.stderr, flush=True)
     return results
 
@@ -74,14 +60,14 @@ def plot(runs, path):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3, 4, 5])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2, 3])
     parser.add_argument("--plot", default="docs/images/probes.png")
     arguments = parser.parse_args()
     with threadpool_limits(1):
         runs = [measure(seed) for seed in arguments.seeds]
     for row in table(runs):
         print("|", " | ".join(row), "|")
-    for reward in SETTINGS:
+    for reward in REWARDS:
         print(reward, "concepts:", [run[reward]["concepts"] for run in runs])
     plot(runs, arguments.plot)
 
