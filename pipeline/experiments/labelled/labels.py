@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -35,7 +36,7 @@ class Segments(NamedTuple):
 
 
 def read_labels(path: str) -> Segments:
-    text = read_text(path, "cp1252")
+    text = unicodedata.normalize("NFC", read_text(path, "cp1252"))
     if hint := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):  # Excel's
         return _segments(path, _parse(path, "\n" + text[hint.end() :], hint[1]))
     errors = []
@@ -58,7 +59,7 @@ class _LayoutError(InputError):
 def _parse(path: str, text: str, separator: str) -> list[tuple[float, float, str]]:
     rows: list[tuple[float, float, str]] = []
     columns, scales, width = [0, 1, 2], [1.0, 1.0], 0
-    for line, fields in _records(path, text, separator):
+    for line, fields in _past_titles(list(_records(path, text, separator))):
         if not width and (header := _header(fields)):
             (columns, scales), width = header, len(fields)
             continue
@@ -88,6 +89,16 @@ def _parse(path: str, text: str, separator: str) -> list[tuple[float, float, str
     return rows
 
 
+def _past_titles(records: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+    """Lines above a header are titles, unless one may be a segment."""
+    for index, (_, fields) in enumerate(records):
+        if _header(fields):
+            return records[index:]
+        if sum(_seconds(field) is not None for field in fields) > 1:
+            break
+    return records
+
+
 def _records(path: str, text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
@@ -111,6 +122,7 @@ def _header(fields: list[str]) -> tuple[list[int], list[float]] | None:
     if not (found[0] and found[1]) or len(fields) < 3:
         return None
     others = [column for column in range(len(fields)) if column not in (found[0][0], found[1][0])]
+    others = [column for column in others if fields[column]] or others
     labels = sorted(found[2], key=lambda column: names[column] != "label") or others
     if not found[2] and len(others) > 1:
         return None

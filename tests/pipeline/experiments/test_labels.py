@@ -28,6 +28,7 @@ def read(tmp_path, text, encoding="utf-8"):
         lines("{};{};{}", "start;end;word\n").replace(".", ","),
         lines("{};{};{}").replace(".", ","),
         lines("{};{};{}", "sep=;\n"),
+        lines("{};{};;{}", "Take 2\nExported on Monday;room 4\n\nstart;end;;word\n"),
         lines("{:.6f}\t{:.6f}\t{}\n\\\t100.0\t900.0"),
         lines("{}  {} {}", "# taken on Monday\n\n"),
         lines('0:00:0{},0:0{},"{}"'),
@@ -36,6 +37,10 @@ def read(tmp_path, text, encoding="utf-8"):
 )
 def test_labels_as_people_save_them(tmp_path, text, encoding):
     assert read(tmp_path, text, encoding) == ROWS
+
+
+def test_an_accent_is_the_same_however_it_is_composed(tmp_path):
+    assert read(tmp_path, lines("{};{};{}").replace("é", "e\u0301", 1)) == ROWS
 
 
 def test_case_and_order_do_not_matter(tmp_path):
