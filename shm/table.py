@@ -20,6 +20,7 @@ from shm.jit import Array, Record, compiled, inlined
 from shm.memory import Memory
 
 MAX_LINKS = 50  # out of one concept: the paper's limit
+UNLISTED = -1  # the position of a sense's further links. Only removal needs the list, and senses stay
 MAX_SOURCES = 8  # into one concept, over all its inputs
 MAX_LEVEL = 1023
 MAX_REACH, MAX_TOLERANCE = 60, 7  # of a join, in places
@@ -51,7 +52,7 @@ CONCEPT = layout(
     version=np.int32,
     kind=np.int8,
     pending=np.bool_,  # an input has no link yet
-    links=np.int16,  # outgoing
+    links=np.int16,  # outgoing, as listed in its fanout
     id=np.int64,
     explore_chance=np.float32,  # per terminated runtime
     value=np.float32,  # the mean of its links' values, or an actuator's own
@@ -197,3 +198,9 @@ def entry_weight(entry: int) -> int:
 def outgoing(table: Table, slot: int, position: int) -> int:
     """A link's number, for the writer."""
     return entry_link(table.fanout[slot * MAX_LINKS + position])
+
+
+def fanout_places(links: Array) -> Array:
+    """Of those that are listed."""
+    listed = links.compress(links["position"] != UNLISTED)
+    return listed["source"].astype(np.int64) * MAX_LINKS + listed["position"]

@@ -19,7 +19,7 @@ from shm.jit import Array
 from shm.messages import REPORT
 from shm.ring import Ring, pop
 from shm.stage import Stage
-from shm.table import MAX_LINKS, Kind, Table
+from shm.table import Kind, Table, fanout_places
 
 EVENTS_PER_S = 60_000
 _OUTPUTS_MB = 192  # nothing throttles the senses here, so a mind may match far more than it did live
@@ -93,4 +93,4 @@ def frozen(checkpoint: Checkpoint, plan: Plan, shadowed: bool = False) -> Iterat
 def _leave_out_trials(table: Table, mind: Mind) -> None:
     """A link on credit is an exploration in progress, not something learned. It gets no weight."""
     links = table.links[mind.link_numbers[mind.links["credit"] > 0]]
-    table.fanout[links["source"].astype(np.int64) * MAX_LINKS + links["position"]] &= ~0xFFFF
+    table.fanout[fanout_places(links)] &= ~0xFFFF

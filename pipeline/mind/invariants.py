@@ -12,7 +12,7 @@ from pipeline.mind.mind import Mind
 from shm.codelet import MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
 from shm.devices import ACTUATORS, Sense
 from shm.jit import Array
-from shm.table import MAX_LEVEL, MAX_LINKS, Kind, Origin, Table
+from shm.table import MAX_LEVEL, MAX_LINKS, UNLISTED, Kind, Origin, Table, fanout_places
 
 MAX_CONCEPTS = 1 << 24
 _MOST_S, _MOST_COUNT, _MOST_VALUE = 2**31 - 2**26, 2**48, 1e3
@@ -103,7 +103,10 @@ def _graph(mind: Mind) -> Checks:
         "links start at complete concepts with an output",
         (~pending & (kinds != Kind.ACTUATOR))[mind.sources],
     )
-    yield "no concept has too many links", np.bincount(mind.sources, minlength=count) <= MAX_LINKS
+    yield (
+        "no concept has too many links",
+        (np.bincount(mind.sources, minlength=count) <= MAX_LINKS) | (kinds == Kind.SENSOR),
+    )
     yield "every input has a link from a lower level", is_grounded(mind) | pending
     entering = np.bincount(mind.targets, minlength=count)
     yield "pending concepts lack a link", (entering < inputs)[pending]
@@ -118,13 +121,18 @@ def _bookkeeping(table: Table, mind: Mind) -> Checks:
     )
     levels = np.bincount(mind.concepts["level"], minlength=MAX_LEVEL + 1)
     yield "the header counts each level", levels == header["levels"]
-    fanouts = np.bincount(mind.sources, minlength=len(mind.slots))
+    listed = links["position"] != UNLISTED
+    yield "only senses have unlisted links", mind.concepts["kind"][mind.sources[~listed]] == Kind.SENSOR
+    fanouts = np.bincount(mind.sources[listed], minlength=len(mind.slots))
     yield "concepts count their links", fanouts == mind.concepts["links"]
-    yield "positions are in range", (links["position"] >= 0) & (links["position"] < fanouts[mind.sources])
-    listed = table.fanout[links["source"].astype(np.int64) * MAX_LINKS + links["position"]] >> 16
+    yield (
+        "positions are in range",
+        (links["position"] >= UNLISTED) & (links["position"] < fanouts[mind.sources]),
+    )
     yield (
         "each link is in its source's fanout",
-        listed == mind.link_numbers << 16 | links["generation"].astype(np.uint16),
+        table.fanout[fanout_places(links)] >> 16
+        == (mind.link_numbers << 16 | links["generation"].astype(np.uint16))[listed],
     )
     free = np.ones(len(table.concepts), np.bool_)
     free[mind.slots] = False

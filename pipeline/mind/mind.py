@@ -9,7 +9,7 @@ import numpy as np
 
 from shm.codelet import MAX_MEMORY_WORDS
 from shm.jit import Array
-from shm.table import MAX_LEVEL, MAX_LINKS, MAX_SOURCES, Kind, Table
+from shm.table import MAX_LEVEL, MAX_LINKS, MAX_SOURCES, UNLISTED, Kind, Table, fanout_places
 
 # How the table happens to hold them, rather than what was learned.
 _BOOKKEEPING = {"version", "links", "generation", "position"}
@@ -94,12 +94,12 @@ class Mind:
             np.bincount(self.sources, minlength=len(concepts)),
             np.argsort(self.sources, stable=True),
         )
-        links["position"][order] = np.arange(len(links)) - np.repeat(np.cumsum(counts) - counts, counts)
-        concepts["version"], concepts["links"], links["generation"] = 0, counts, 1
+        positions = np.arange(len(links)) - np.repeat(np.cumsum(counts) - counts, counts)
+        links["position"][order] = np.where(positions < MAX_LINKS, positions, UNLISTED)
+        concepts["version"], concepts["links"], links["generation"] = 0, np.minimum(counts, MAX_LINKS), 1
         table.concepts.put(self.slots, concepts)
         table.links.put(self.link_numbers, links)
-        places = links["source"].astype(np.int64) * MAX_LINKS + links["position"]
-        table.fanout[places] = self.link_numbers << 32 | 1 << 16
+        table.fanout[fanout_places(links)] = self.link_numbers[links["position"] != UNLISTED] << 32 | 1 << 16
         table.memory.reshape(-1, MAX_MEMORY_WORDS)[self.slots] = self.memory
         table.hash_pool[:] = self.hash_pool
         header["concepts"], header["links"] = len(concepts), len(links)

@@ -22,7 +22,7 @@ from shm.errors import InputError
 from shm.jit import Array
 from shm.memory import Memory
 from shm.ring import push
-from shm.table import MAX_LINKS, MAX_SOURCES, WEIGHT_PER_BIT, Kind, Table
+from shm.table import MAX_SOURCES, WEIGHT_PER_BIT, Kind, Table, fanout_places
 from stages.codelet.scalar import MAX_CALL_DEPTH
 from stages.executor import lifecycle
 from stages.executor.execution import staged
@@ -142,5 +142,5 @@ def lineage_table(saved: SavedMind, concept_id: int) -> tuple[Table, int]:
     table = Table.carve(Memory(), len(mind.slots))
     mind.install(table)
     links = table.links[mind.link_numbers]
-    table.fanout[links["source"].astype(np.int64) * MAX_LINKS + links["position"]] |= WEIGHT_PER_BIT
+    table.fanout[fanout_places(links)] |= WEIGHT_PER_BIT
     return table, int(np.flatnonzero(mind.concepts["id"] == concept_id)[0])

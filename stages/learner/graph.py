@@ -12,6 +12,7 @@ from shm.table import (
     MAX_LEVEL,
     MAX_LINKS,
     MAX_SOURCES,
+    UNLISTED,
     WEIGHT_PER_BIT,
     Kind,
     Table,
@@ -77,12 +78,13 @@ def vacant_link(table: Table, slot: int) -> int:
 
 @compiled
 def add_link(learner: Learner, source: int, target: int, input_number: int) -> None:
-    """Both ends must have room."""
+    """Both ends must have room, unless the source is a sense."""
     table = learner.table
     number, parent = vacant_link(table, target), table.concepts[source]
     link = table.links[number]
     begin_write(table, target)
-    link.source, link.input, link.position = source, input_number, parent.links
+    link.source, link.input = source, input_number
+    link.position = parent.links if parent.links < MAX_LINKS else UNLISTED
     link.bits = link.q = link.trials = link.matches = 0
     link.shadow_matches = link.structure = 0
     link.novelty, link.credit, link.born_s = 1, 1, int(table.header.age_s)
@@ -91,7 +93,7 @@ def add_link(learner: Learner, source: int, target: int, input_number: int) -> N
     end_write(table, target)
     publish_weight(learner, number)
     fence_release()
-    parent.links += 1
+    parent.links += link.position != UNLISTED
     table.header.links += 1
 
 
@@ -104,6 +106,8 @@ def worth(learner: Learner, link: Record) -> float:
 @inlined
 def publish_weight(learner: Learner, number: int) -> None:
     table, link = learner.table, learner.table.links[number]
+    if link.position == UNLISTED:
+        return
     weight = min(max(int(worth(learner, link) * WEIGHT_PER_BIT), 1), 0xFFFF)
     if table.concepts[number // MAX_SOURCES].pending:
         weight = 0
@@ -172,10 +176,11 @@ def _cut(learner: Learner, number: int) -> None:
     begin_write(table, target)
     link.generation += 1
     end_write(table, target)
-    last = table.fanout[link.source * MAX_LINKS + parent.links - 1]
-    table.links[outgoing(table, link.source, parent.links - 1)].position = link.position
-    store_release(table.fanout, link.source * MAX_LINKS + link.position, last)
-    parent.links -= 1
+    if link.position != UNLISTED:
+        last = table.fanout[link.source * MAX_LINKS + parent.links - 1]
+        table.links[outgoing(table, link.source, parent.links - 1)].position = link.position
+        store_release(table.fanout, link.source * MAX_LINKS + link.position, last)
+        parent.links -= 1
     table.header.links -= 1
     if not learner.is_doomed[target] and missing_input(table, target) != NONE:
         _doom(learner, target)

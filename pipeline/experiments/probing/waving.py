@@ -1,4 +1,4 @@
-"""A script in which one arm waves at a time. How much of it is in view depends on where the head has turned."""
+"""A script in which one arm waves at a time. How much of it is in view depends on the head."""
 
 from collections.abc import Iterator
 

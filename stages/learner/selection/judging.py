@@ -11,6 +11,7 @@ from stages.learner.selection.scoring import LEAST_COVER, Pause, novelties, nove
 from stages.learner.settings import SelectionSettings
 
 _MOST_PROVEN_LINKS = 40  # out of one concept, which leaves room for trials and actuators
+_MOST_SENSE_LINKS = 80  # more, as a hierarchy on a handful of first concepts is only as good as their luck
 _MOST_PASSES = 512  # in a round, for each worker: more trials than that needs only sharpen the choice
 _SHORTLIST = 4  # trials for each place
 _MOST_REVALUED = 2048  # in a round, which bounds the learner's work in a large mind
@@ -42,7 +43,8 @@ class Round:
         )
         self._heard = (evidence.activity[population.sources[slots, 0]] > 0).mean(axis=1) >= LEAST_COVER
         self._most_passes = _MOST_PASSES * population.workers
-        self._room = _MOST_PROVEN_LINKS - population.fed(population.proven)
+        most_links = np.where(population.sensors, _MOST_SENSE_LINKS, _MOST_PROVEN_LINKS)
+        self._room = most_links - population.fed(population.proven)
 
     def revalue(self, age_s: float, random: np.random.Generator) -> None:
         """One whose input was silent keeps its value."""

@@ -22,7 +22,8 @@ def source_weights(population: Population, outputs: Array, worker: int) -> Array
         | population.sensors
         | population.proven & (population.levels <= _SHARED_LEVELS)
     )
-    usable &= (population.concepts["links"] < MOST_LINKS) & (population.levels < MAX_LEVEL - 1)
+    usable &= population.sensors | (population.concepts["links"] < MOST_LINKS)
+    usable &= population.levels < MAX_LEVEL - 1
     return usable * np.sqrt(outputs) * _LEVEL_WEIGHT ** np.minimum(population.levels, 100)
 
 

@@ -28,7 +28,7 @@ from stages.phases import begin_step, enter
 _LOOK_S = 0.05  # also the time that workers get to take new trials in
 _OVERDUE_S = 1.0  # a round is judged without a worker that is later
 _FIRST_WINDOWS = 8  # a new sense is listened to for these, which shows its values and its load
-_PROPOSALS_PER_SOURCE = 100
+_FIRST_PROPOSALS, _PROPOSALS_PER_SOURCE = 500, 100
 _MOST_TRIALS = 16384  # of a sense on all workers, since each is compared with every proven concept
 _RELIEF_S = 8.0  # longer than a burst. A worker that has not caught up once in it loses half of its trials
 
@@ -143,7 +143,8 @@ class Selection(Stage):
         share = outputs[sense] / max(outputs[: len(Sense)].sum(), 1e-9)
         proven = np.count_nonzero(population.proven & of_sense)
         most = min(settings.most_trials, max(settings.most_trials, _MOST_TRIALS) // len(self._workers))
-        count = min(2 * most, _PROPOSALS_PER_SOURCE * (1 + proven)) if proven < self.quotas[sense] else 0
+        count = min(2 * most, _FIRST_PROPOSALS + _PROPOSALS_PER_SOURCE * proven)
+        count *= proven < self.quotas[sense]
         contrast = self._budget.contrasts[of_sense].max()
         allowed, proposals = np.zeros((len(self._workers), 2)), []
         for worker, means in enumerate(self._budget.means()):

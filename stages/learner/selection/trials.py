@@ -62,7 +62,8 @@ def _has_room(learner: Learner, proposal: Record) -> bool:
     inputs = learner.draft[0].codelet.inputs
     for number in range(inputs):
         source = learner.table.concepts[proposal.sources[number]]
-        if source.id != proposal.ids[number] or source.links + inputs > MOST_LINKS:
+        full = source.kind != Kind.SENSOR and source.links + inputs > MOST_LINKS
+        if source.id != proposal.ids[number] or full:
             return False
     return True
 

@@ -11,7 +11,7 @@ from pipeline.mind import store
 from pipeline.mind.invariants import violations
 from pipeline.plan import Plan
 from pipeline.summary import summarise
-from shm.table import Kind
+from shm.table import MAX_LINKS, Kind
 from stages.codelet.codelet import Codelet
 from stages.generator.check import broken
 from tests.growing import grow, started
@@ -68,6 +68,14 @@ def test_with_less_time_concepts_are_retired_and_the_senses_recover(clip, grown)
     _, poorer = grown_on(clip, 40, {"lockstep.budget": 200_000}, past=grown[0])
     assert 20 < poorer["concepts_by_state"]["working"] < 0.7 * grown[1]["concepts_by_state"]["working"]
     assert poorer["senses"]["pixel"]["threshold"] == grown[0].config.sensory.pixel_floor
+
+
+def test_a_sense_outgrows_its_fanout_and_the_mind_still_runs_in_the_papers_economy(clip):
+    checkpoint, _ = grown_on(clip, 3, {"lockstep.budget": 8_000_000})
+    assert np.count_nonzero(checkpoint.mind.sources == 0) > 2 * MAX_LINKS
+    rules = {"learning.reward": "paper", "removal.disuse_s": 0.5, "removal.sweep_s": 1}
+    _, summary = grown_on(clip, 3, rules, past=checkpoint)
+    assert summary["runtimes"]["terminated"] > 0 and summary["losses"]["disused"] > MAX_LINKS
 
 
 def test_noise_grows_next_to_nothing():
