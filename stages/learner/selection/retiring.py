@@ -3,8 +3,13 @@
 import numpy as np
 from sortedcontainers import SortedList
 
+from shm.devices import PICTURES, Sense
 from shm.jit import Array
 from stages.learner.selection.population import NO_SOURCE, Population
+
+_SIGHT, _HEARING, _BODY = _MODALITIES = range(3)
+# Of a worker's means, for each modality. Values run higher in some, and sight would crowd hearing out.
+_RESERVED_SHARE = 0.2
 
 
 def to_retire(
@@ -20,14 +25,32 @@ def to_retire(
     # A place in the mind has a price too, or it would fill with concepts that cost little by seldom running.
     prices = costs + cost / max(count, 1) + 1
     yields = np.where(values < least_value, -1, values / np.sqrt(prices))
-    leaves = np.flatnonzero(own & (fed == 0))
-    ranking, retired = SortedList(zip(yields[leaves].tolist(), leaves.tolist(), strict=True)), []
-    while ranking and (cost > most_cost or count > most_count or ranking[0][0] < 0):
-        retired.append(slot := ranking.pop(0)[1])
+    senses = population.senses()
+    modalities = np.select([np.isin(senses, PICTURES), senses == Sense.SOUND], [_SIGHT, _HEARING], _BODY)
+    held = [runs & (modalities == modality) for modality in _MODALITIES]
+    spent, counts = [costs[slots].sum() for slots in held], [int(slots.sum()) for slots in held]
+    leaves = [np.flatnonzero(slots & own & (fed == 0)) for slots in held]
+    rankings = [SortedList(zip(yields[slots].tolist(), slots.tolist(), strict=True)) for slots in leaves]
+
+    def turn(modality: int) -> tuple[bool, float, int]:
+        """A modality within its reserve comes last, unless its worst concept is worthless."""
+        worst, slot = rankings[modality][0]
+        over = (cost > most_cost and spent[modality] > _RESERVED_SHARE * most_cost) or (
+            count > most_count and counts[modality] > _RESERVED_SHARE * most_count
+        )
+        return worst >= 0 and not over, worst, slot
+
+    retired: list[int] = []
+    while turns := [turn(modality) for modality in _MODALITIES if rankings[modality]]:
+        _, worst, slot = min(turns)
+        if cost <= most_cost and count <= most_count and worst >= 0:
+            break
+        retired.append(rankings[modality := modalities[slot]].pop(0)[1])
         cost, count = cost - costs[slot], count - 1
+        spent[modality], counts[modality] = spent[modality] - costs[slot], counts[modality] - 1
         for source in population.sources[slot].tolist():
             if source != NO_SOURCE:
                 fed[source] -= 1
                 if fed[source] == 0 and own[source]:
-                    ranking.add((float(yields[source]), source))
+                    rankings[modalities[source]].add((float(yields[source]), source))
     return retired

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from shm.devices import Sense
 from stages.learner.selection.population import Population
 from stages.learner.selection.retiring import to_retire
 from tests.stages.executor.rig import COPY, PIXEL, Rig
@@ -30,3 +31,13 @@ def test_a_worthless_concept_stays_while_it_feeds_a_good_one_and_falls_with_a_ba
     kept, lost = (rig.concept(COPY, PIXEL, value=0.0) for _ in range(2))
     good, bad = rig.concept(COPY, kept), rig.concept(COPY, lost, value=0.001)
     assert retired(rig, dict.fromkeys((kept, lost, good, bad), 10)) == [bad, lost]
+
+
+@pytest.mark.parametrize("limit", [{"most_count": 10}, {"most_cost": 100}])
+@pytest.mark.parametrize("sense", [Sense.SOUND, Sense.JOINT])
+def test_sight_leaves_another_modality_a_fifth_but_not_its_worthless_concepts(rig, sense, limit):
+    seen = [rig.concept(COPY, PIXEL, value=1 + number) for number in range(10)]
+    other = [rig.concept(COPY, int(sense), value=value) for value in (0.1, 0.2, 0.3, 0.4)]
+    assert retired(rig, costs := dict.fromkeys(seen + other, 10), **limit) == other[:2] + seen[:2]
+    worthless = rig.concept(COPY, int(Sense.SOUND + Sense.JOINT - sense), value=0.001)
+    assert retired(rig, costs | {worthless: 10}, **limit) == [worthless, *other[:2], *seen[:2]]
