@@ -32,7 +32,7 @@ def test_every_sense_has_descendants_and_some_join_two_senses(workers):
 
 
 def test_under_novelty_the_robot_acts_and_pictures_sound_and_joints_grow_concepts():
-    engine, summary = grow("sim", 20, BRISK | {"lockstep.budget": 1_000_000}, size=(80, 60))
+    engine, summary = grow("sim", 30, BRISK | {"lockstep.budget": 1_000_000}, size=(80, 60))
     mind = engine.snapshot()
     senses = mind.senses()[(mind.concepts["kind"] == Kind.CODELET) & ~mind.on_trial()]
     assert all((senses == 1 << sense).any() for sense in (Sense.PIXEL, Sense.SOUND, Sense.JOINT))
