@@ -32,11 +32,11 @@ def test_every_sense_has_descendants_and_some_join_two_senses(workers):
 
 
 def test_under_novelty_the_robot_acts_and_pictures_sound_and_joints_grow_concepts():
-    engine, summary = grow("sim", 30, BRISK | {"lockstep.budget": 1_000_000}, size=(80, 60))
+    engine, summary = grow("sim", 40, BRISK | {"lockstep.budget": 1_000_000}, size=(80, 60))
     mind = engine.snapshot()
     senses = mind.senses()[(mind.concepts["kind"] == Kind.CODELET) & ~mind.on_trial()]
     assert all((senses == 1 << sense).any() for sense in (Sense.PIXEL, Sense.SOUND, Sense.JOINT))
-    assert summary["commands"]["done"] > 20 and violations(engine.wiring.table) == []
+    assert summary["commands"]["done"] > 40 and violations(engine.wiring.table) == []
 
 
 @pytest.mark.parametrize("reward", ["novelty", "paper"])
