@@ -124,7 +124,10 @@ def dispensable(ledger: Ledger, joints: list[str]) -> list[str]:
 
 
 def abandon(link: Link, ledger: Ledger) -> None:
-    """A last resort when the robot does not answer: a release that runs whenever it does."""
+    """A last resort when the robot does not answer: a release that may run once it does.
+
+    qi can drop a call whose caller has hung up, so the joints still count as stiff.
+    """
     if joints := dispensable(ledger, ledger.joints("stiff")):
         with contextlib.suppress(RobotError):
             drive(link, "setStiffnesses", joints, [0.0] * len(joints)).future.wait(100)

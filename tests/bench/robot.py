@@ -107,14 +107,15 @@ def endings(folder):
             time.sleep(0.5)
             process.send_signal(signal.SIGINT)
             began_s = time.monotonic()
-            process.communicate()
+            errors = process.communicate()[1]
             took_s = time.monotonic() - began_s
             if name == "frozen":
                 os.kill(server.pid, signal.SIGCONT)
             time.sleep(1)
             stiff = 0 if name == "killed" else len(stiff_joints(server))
         print(f"Ctrl-C, {name}: {took_s:.1f} s, status {process.returncode}, {stiff} joints stiff")
-        assert took_s < 5 and not process.returncode and not stiff
+        assert took_s < 5 and not process.returncode
+        assert "may still be stiff" in errors if name == "frozen" else not stiff
 
 
 def halts(folder):

@@ -41,7 +41,7 @@ from tests.product import (
     summary_in,
     wait_for,
 )
-from tests.serving import served
+from tests.serving import held_open, served
 
 STILL = ("--scene", "still")  # where nothing touches the head
 GENTLE = ("--set", "sensory.most_rate=50000", "sensory.start_rate=50000", "actuators.copy_every_s=0.1")
@@ -87,7 +87,8 @@ def test_a_stalled_engine_releases_the_joints(tmp_path):
 def test_a_v5_run_survives_its_body_and_ends_with_the_robot_frozen(tmp_path):
     with (
         served(*STILL, "--robot", "v5") as server,
-        started(tmp_path, "--source", server.url, *MOVING, *UNHURRIED) as process,
+        held_open(server) as url,
+        started(tmp_path, "--source", url, *MOVING, *UNHURRIED) as process,
     ):
         stages = until_the_loop_is_closed(tmp_path, process, server)["stages"]
         os.kill(stages["body"]["pid"], signal.SIGKILL)
