@@ -89,22 +89,21 @@ def stiffen(link: Link, ledger: Ledger, joints: list[str], stiffness: float, spe
 
 def hold(link: Link, joints: list[str], speed_share: float) -> None:
     """End their movements, by making where they are their target."""
-    angles = numbers(link.call(MOTION, "getAngles", joints, True), len(joints)).tolist()
-    targets = {
-        joint: min(max(angle, JOINT_RANGES[joint][0]), JOINT_RANGES[joint][1])
-        for joint, angle in zip(joints, angles, strict=True)
-        if math.isfinite(angle)
-    }
-    if targets:
-        link.result(drive(link, "setAngles", list(targets), list(targets.values()), speed_share))
+    _hold_at(link, joints, link.begin(MOTION, "getAngles", joints, True), speed_share)
 
 
 def release(link: Link, ledger: Ledger, joints: list[str], stiffness: float, speed_share: float) -> None:
     """Stop every joint of ours, then let these sink rather than drop. Each step looks for a takeover."""
-    if not joints or (found := _levels_if_ours(link, ledger, stiffness)) is None:
+    if not joints:
         return
-    with contextlib.suppress(Refused):
-        hold(link, ledger.joints("stiff"), speed_share)
+    ours, reading = ledger.joints("stiff"), None
+    with contextlib.suppress(Refused):  # in the same round trip as the first look, to stop sooner
+        reading = link.begin(MOTION, "getAngles", ours, True)
+    if (found := _levels_if_ours(link, ledger, stiffness)) is None:
+        return
+    if reading:
+        with contextlib.suppress(Refused):
+            _hold_at(link, ours, reading, speed_share)
     levels = {joint: min(found.get(joint, 0.0), stiffness) for joint in dispensable(ledger, joints)}
     began_s, share = time.monotonic(), any(levels.values()) * (1 - _EASE_STEP_S / EASE_S)
     while share > 0:
@@ -131,6 +130,17 @@ def abandon(link: Link, ledger: Ledger) -> None:
     if joints := dispensable(ledger, ledger.joints("stiff")):
         with contextlib.suppress(RobotError):
             drive(link, "setStiffnesses", joints, [0.0] * len(joints)).future.wait(100)
+
+
+def _hold_at(link: Link, joints: list[str], reading: Call, speed_share: float) -> None:
+    angles = numbers(link.result(reading), len(joints)).tolist()
+    targets = {
+        joint: min(max(angle, JOINT_RANGES[joint][0]), JOINT_RANGES[joint][1])
+        for joint, angle in zip(joints, angles, strict=True)
+        if math.isfinite(angle)
+    }
+    if targets:
+        link.result(drive(link, "setAngles", list(targets), list(targets.values()), speed_share))
 
 
 def _levels_if_ours(link: Link, ledger: Ledger, stiffness: float) -> dict[str, float] | None:

@@ -53,7 +53,8 @@ def rescue(errand: Errand) -> None:
     print(encode(ledger), flush=True)
     custody.hand_back(link, ledger, errand.stiffness, errand.restore_life)
     print(encode(ledger), flush=True)
-    clear_handles(link, errand.name)
+    if ledger["filming"]:
+        clear_handles(link, errand.name)
 
 
 if __name__ == "__main__":

@@ -85,6 +85,15 @@ def test_a_release_ends_when_the_robot_is_woken(v6, link, monkeypatch, waker):
     assert is_left_alone(v6) and ledger.halted and not ledger.joints("stiff")
 
 
+def test_a_release_stops_the_joints_after_one_round_trip(link, monkeypatch):
+    ledger, steps = holding(link, HEAD), []
+    begin, result = link.begin, link.result
+    monkeypatch.setattr(link, "begin", lambda *request: steps.append(request[1]) or begin(*request))
+    monkeypatch.setattr(link, "result", lambda *call: steps.append("wait") or result(*call))
+    custody.release(link, ledger, HEAD, 0.4, 0.1)
+    assert set(steps[steps.index("wait") : steps.index("setAngles")]) == {"wait"}
+
+
 def test_stiffening_legs_are_the_first_sign_of_waking(v6, link):
     ledger = holding(link, HEAD)
     assert not custody.yielded(link, ledger, 0.4)
