@@ -13,15 +13,12 @@ import contextlib
 import os
 import select
 import signal
-import socket
 import subprocess
 import sys
-import threading
 import time
 
 import pytest
 
-from nao.robot.address import parse_address
 from tests.product import PATIENCE_S, RUN
 
 
@@ -101,34 +98,6 @@ def served(*flags):
         yield server
     finally:
         server.kill()
-
-
-@contextlib.contextmanager
-def held_open(server):
-    """Another address of the server, through which it never sees a client leave.
-
-    qi drops some of the calls that it has not yet begun when their client does.
-    """
-    with socket.create_server(("127.0.0.1", 0)) as door, contextlib.ExitStack() as ends:
-
-        def admit():
-            with contextlib.suppress(OSError):
-                while True:
-                    client = ends.enter_context(door.accept()[0])
-                    onward = ends.enter_context(socket.create_connection(parse_address(server.url)))
-                    for pair in ((client, onward), (onward, client)):
-                        threading.Thread(target=_forward, args=pair, daemon=True).start()
-
-        threading.Thread(target=admit, daemon=True).start()
-        ends.callback(door.shutdown, socket.SHUT_RDWR)
-        yield f"tcp://127.0.0.1:{door.getsockname()[1]}"
-
-
-def _forward(source, sink):
-    with contextlib.suppress(OSError):
-        sink.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        while data := source.recv(1 << 20):
-            sink.sendall(data)
 
 
 def _connected(url):

@@ -41,7 +41,8 @@ from tests.product import (
     summary_in,
     wait_for,
 )
-from tests.serving import held_open, served
+from tests.proxy import HoldingProxy
+from tests.serving import served
 
 STILL = ("--scene", "still")  # where nothing touches the head
 GENTLE = ("--set", "sensory.most_rate=50000", "sensory.start_rate=50000", "actuators.copy_every_s=0.1")
@@ -87,8 +88,8 @@ def test_a_stalled_engine_releases_the_joints(tmp_path):
 def test_a_v5_run_survives_its_body_and_ends_with_the_robot_frozen(tmp_path):
     with (
         served(*STILL, "--robot", "v5") as server,
-        held_open(server) as url,
-        started(tmp_path, "--source", url, *MOVING, *UNHURRIED) as process,
+        contextlib.closing(HoldingProxy(parse_address(server.url).port)) as proxy,
+        started(tmp_path, "--source", f"tcp://{proxy.address}", *MOVING, *UNHURRIED) as process,
     ):
         stages = until_the_loop_is_closed(tmp_path, process, server)["stages"]
         os.kill(stages["body"]["pid"], signal.SIGKILL)

@@ -15,9 +15,9 @@ from pipeline.mind import store
 from pipeline.sweep.cluster import ClusterPool
 from shm.errors import InputError, RunError
 from tests.pipeline.sweep.ballast import Ballast
-from tests.pipeline.sweep.proxy import SlowProxy
 from tests.pipeline.sweep.sweeps import background, results_in, table_in, words
 from tests.product import ROOT, aginao, wait_for
+from tests.proxy import SlowProxy
 
 MB = 1_000_000
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
