@@ -13,8 +13,9 @@ from shm.jit import Array, Record
 from shm.messages import Stream
 from shm.stage import Working
 from stages.codelet.cohort import RESERVED_WORDS
-from stages.executor.dataflow.inspection import observe, running_now
+from stages.executor.dataflow.inspection import Inspector
 from stages.executor.dataflow.stage import Dataflow
+from stages.executor.settings import EconomySettings
 from stages.executor.stage import Executor
 from stages.lanes import LANES
 
@@ -47,7 +48,7 @@ def take_sample(engine: Lockstep, windows: int, gap_s: float) -> Sample:
     """Every cohort of some short windows, so that each runtime has the same chance to be in it."""
     executor = engine.stages["vm0"]
     assert isinstance(executor, Executor | Dataflow)
-    tap = _CohortTap(executor) if isinstance(executor, Executor) else _MomentTap(executor)
+    tap = (_CohortTap if isinstance(executor, Executor) else _MomentTap)(executor, engine.wiring.plan.config.economy)
     for _ in range(windows):
         for stage, length_s in ((tap, _WINDOW_S), (executor, gap_s)):
             engine.stages["vm0"] = stage
@@ -64,7 +65,8 @@ def run_for(engine: Lockstep, seconds: float) -> None:
 class _Tap(Working):
     """Stands in for a worker, and notes what it runs."""
 
-    def __init__(self, executor: Any) -> None:
+    def __init__(self, executor: Any, economy: EconomySettings) -> None:
+        self._economy = economy
         self._executor, self.worker, self.tally = executor, executor.worker, executor.tally
         self._numbers: dict[int, int] = {}  # of programs, by concept id
         self._programs: list[list] = []
@@ -78,7 +80,7 @@ class _Tap(Working):
         programs = np.array(list(map(tuple, self._programs)), PROGRAM)
         words = np.concatenate([*self._words, np.zeros(LANES, np.int16)])
         return Sample(
-            programs, np.array(self._cohorts, COHORT), words, self.worker.machine.scalar.instruction_cost
+            programs, np.array(self._cohorts, COHORT), words, self._economy.instruction_cost
         )
 
     def _add(self, concept: Record, grant: int, inputs: list[Array], delays_ms: list[int]) -> None:
@@ -138,10 +140,10 @@ class _MomentTap(_Tap):
     """Runs the worker one moment at a time. The runtimes that measure chance are left out."""
 
     def work(self, now_s: float, budget: int) -> tuple[int, float]:
-        total, spent = 0, 1
+        total, spent, inspector = 0, 1, Inspector(self._executor)
         while spent and total < budget:
             total += (spent := self._executor.work(now_s, 1)[0])
-            for slot in running_now(self.worker) if spent else ():
-                seen = observe(self.worker, slot)
-                self._add(self.worker.table.concepts[slot], self.worker.grant, seen.inputs, seen.delays_ms)
+            for slot in inspector.running_now() if spent else ():
+                seen = inspector.observe(slot)
+                self._add(self.worker.table.concepts[slot], self._economy.grant, seen.inputs, seen.delays_ms)
         return total, now_s if spent else math.inf

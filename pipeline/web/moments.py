@@ -15,7 +15,7 @@ from shm.memory import Memory
 from shm.messages import END_OF_PLACES, MAX_MOMENT_EVENTS, MAX_PACKET_EVENTS
 from shm.ring import push
 from stages.executor import lifecycle
-from stages.executor.dataflow.inspection import observe, running_now
+from stages.executor.dataflow.inspection import Inspector
 from stages.executor.dataflow.stage import Dataflow
 
 _MOST_PACKETS = MAX_MOMENT_EVENTS // MAX_PACKET_EVENTS
@@ -30,15 +30,15 @@ class MomentTrial:
         self._stage = Dataflow(config.economy, config.worker, self.table, self._rings, tally, 0, frame_size)
 
     def run(self, packets: Array) -> Iterator[Cohort]:
-        worker, memory = self._stage.worker, self.table.memory.reshape(len(self.table.concepts), -1)
+        inspector, memory = Inspector(self._stage), self.table.memory.reshape(len(self.table.concepts), -1)
         size = self.table.concepts["codelet"]["memory_size"][self.slot]
         self.seconds = float(np.ptp(packets["time_s"]))
         for moment in _moments(packets):
             before, time_s = memory[self.slot, :size].tolist(), float(moment["time_s"][0])
             push(self._rings.packets, moment)
             self._stage.work(time_s, 1)
-            if self.slot in running_now(worker):
-                places, matched, inputs, delays_ms = observe(worker, self.slot)
+            if self.slot in inspector.running_now():
+                places, matched, inputs, delays_ms = inspector.observe(self.slot)
                 yield Cohort(
                     Sense(moment["sense"][0]), time_s, places, places[:, matched], inputs, delays_ms, before
                 )

@@ -1,161 +1,159 @@
-"""A join's other inputs: the match nearest to the aim within the tolerance, or else an empty vector.
+"""A join's other inputs: the match nearest to the aim within the tolerance, if there is any.
 
-The partner concept's matches are marked in a grid of places, where each runtime looks. Nearest is
-by distance in the grid, then by time. Only in a picture does the tolerance reach across rows.
+The partner concept's tiles are marked in a grid. Shifted by the aim and widened by the tolerance, the
+marks tell a whole tile of runtimes which have a partner. Nearest is by distance in the grid, then by
+time. Only in a picture does the tolerance reach across rows.
 """
 
 import numpy as np
 
 from shm.devices import Sense
-from shm.jit import Record, compiled, inlined
-from shm.table import MAX_REACH, MAX_TOLERANCE
-from stages.executor.dataflow.history import BLOCK_WORDS, BLOCKS_AT, DEPTH, is_held, phase_of
+from shm.jit import Array, Record, compiled, inlined
+from shm.table import MAX_TOLERANCE
+from stages.executor.dataflow.grid import block_of, column_of, moved, row_of
+from stages.executor.dataflow.history import DEPTH, area_of, is_held, nth_cell, phase_of, tile_at
+from stages.executor.dataflow.tiles import ROWS, Tile, corner, filled, load_tile, shifted, store_tile
 from stages.executor.dataflow.worker import Worker
-from stages.lanes import LANES, highest_bit, load_bytes, lowest_bit, select, splat, store
+from stages.lanes import lowest_bit
 
-MARGIN = MAX_REACH + MAX_TOLERANCE + 8  # round the grid, so that no look-up needs a check
+NO_CELL = -1
 
 _SQUARE = np.mgrid[-MAX_TOLERANCE : MAX_TOLERANCE + 1, -MAX_TOLERANCE : MAX_TOLERANCE + 1].reshape(2, -1).T
 _OUTWARDS = np.ascontiguousarray(_SQUARE[np.argsort((_SQUARE**2).sum(axis=1), stable=True)])
 
+# Up to this tolerance, all round an aim is one integer: a window, with a byte for each row.
+_WINDOW_REACH = 3
+_DOWN, _RIGHT = np.mgrid[:8, :8].reshape(2, -1) - _WINDOW_REACH
 
-@compiled
-def mark_partners(worker: Worker, step: Record, number: int) -> None:
-    history, wanted, partners = worker.history, step.inputs[number], worker.partners[number]
+
+def _window(inside: Array) -> int:
+    return sum(1 << bit for bit in np.flatnonzero(inside & (np.maximum(_DOWN, _RIGHT) <= _WINDOW_REACH)).tolist())
+
+
+_REACHES = range(_WINDOW_REACH + 1)
+_WINDOWS = np.array([[_window((abs(_DOWN) <= a) & (abs(_RIGHT) <= b)) for b in _REACHES] for a in _REACHES])
+_DISCS = np.unique([_window(_DOWN**2 + _RIGHT**2 <= a * a + b * b) for a in _REACHES for b in _REACHES])
+
+
+@inlined
+def find_partners(worker: Worker, step: Record, number: int) -> None:
+    """Note the moments in which they lie."""
+    wanted, partners = step.inputs[number], worker.partners[number]
     partners.moments = 0
     if wanted.sense != step.sense:
         _find_latest(worker, wanted, partners)
         return
-    partners.offset = wanted.rows * worker.stride + wanted.columns
     partners.rows, partners.columns = step.tolerance if step.sense <= Sense.FOVEA else 0, step.tolerance
     for turn in range(2 * step.lag_tolerance + 1):
         lag = wanted.lag + (turn // 2 + 1 if turn & 1 else -(turn // 2))
         if lag >= 0:
-            _add_moment(worker, wanted, partners, history.latest[step.sense] - lag)
-    marks, marked = worker.marks[number], worker.marked[number]
-    for rank in range(partners.moments - 1, -1, -1):
-        phase = partners.phases[rank]
-        batch, cells = history.batches[phase, wanted.slot], history.cells[step.sense, phase]
-        matches = history.matches[batch.matches_at :]
-        for index in range(batch.count):
-            marks[cells[matches[index]]] = 1 + rank
-        for index in range(batch.count if wanted.reads or batch.ragged else 0):
-            marked[cells[matches[index]]] = matches[index]
+            _add_moment(worker, wanted, partners, worker.present.number - lag)
 
 
 @inlined
-def clear_marks(worker: Worker, step: Record, number: int) -> None:
-    history, wanted, partners = worker.history, step.inputs[number], worker.partners[number]
-    marks = worker.marks[number]
-    for rank in range(partners.moments if wanted.sense == step.sense else 0):
-        phase = partners.phases[rank]
-        batch, cells = history.batches[phase, wanted.slot], history.cells[step.sense, phase]
-        matches = history.matches[batch.matches_at :]
-        for index in range(batch.count):
-            marks[cells[matches[index]]] = 0
+def mark_partners(worker: Worker, wanted: Record, partners: Record, marks: Array) -> None:
+    history = worker.history
+    for rank in range(partners.moments):
+        batch = history.batches[partners.phases[rank], wanted.slot]
+        for line in range(batch.at, batch.at + batch.tiles):
+            at = history.blocks[np.uint64(line)] * ROWS
+            store_tile(marks, at, load_tile(marks, at) | tile_at(history, line))
+
+
+@inlined
+def clear_marks(worker: Worker, wanted: Record, partners: Record, marks: Array) -> None:
+    history = worker.history
+    for rank in range(partners.moments):
+        batch = history.batches[partners.phases[rank], wanted.slot]
+        for line in range(batch.at, batch.at + batch.tiles):
+            store_tile(marks, history.blocks[np.uint64(line)] * ROWS, filled(0))
+
+
+@inlined
+def partnered(marks: Array, strip_rows: int, first: int, rows: int, columns: int) -> Tile:
+    """The places of a tile that have a mark within a tolerance. The first place's reach begins at cell `first`."""
+    at, column = row_of(first), column_of(first)
+    left, middle = load_tile(marks, at), load_tile(marks, at + strip_rows)
+    if columns == 0:
+        return shifted(left, middle, column)
+    right = load_tile(marks, at + 2 * strip_rows)
+    for row in range(at + 1, at + 2 * rows + 1):
+        left, middle = left | load_tile(marks, row), middle | load_tile(marks, row + strip_rows)
+        right = right | load_tile(marks, row + 2 * strip_rows)
+    near, far, covered = shifted(left, middle, column), shifted(middle, right, column), 1
+    while covered <= 2 * columns:
+        more = min(covered, 2 * columns + 1 - covered)
+        near, far = near | shifted(near, far, more), far | shifted(far, filled(0), more)
+        covered += more
+    return near
+
+
+@inlined
+def nearest(marks: Array, strip_rows: int, aim: int, rows: int, columns: int) -> int:
+    """The marked cell within a tolerance, or NO_CELL. Of equals it is the first in scan order."""
+    if columns > _WINDOW_REACH:
+        return _search(marks, strip_rows, aim, rows, columns)
+    first = moved(strip_rows, aim, -_WINDOW_REACH, -_WINDOW_REACH)
+    left, right = load_tile(marks, row_of(first)), load_tile(marks, row_of(first) + strip_rows)
+    window, empty = corner(shifted(left, right, column_of(first))) & _WINDOWS[rows, columns], 0
+    for disc in range(len(_DISCS) - 1):
+        empty += window & _DISCS[disc] == 0
+    bit = lowest_bit(window & _DISCS[np.uint64(empty)])
+    return moved(strip_rows, first, bit >> 3, bit & 7) if window else NO_CELL
 
 
 @compiled
-def fetch_partners(worker: Worker, step: Record, number: int, lanes: int) -> None:
-    """Line up one input for the runtimes at `worker.cells`."""
-    history, wanted, partners = worker.history, step.inputs[number], worker.partners[number]
-    at, columns = BLOCKS_AT + number * BLOCK_WORDS, worker.machine.inputs[1 + number]
-    columns.width = columns.delay_ms = 0
-    store(history.words, at, splat(0))
-    if partners.moments == 0:
-        return
-    first = history.batches[partners.phases[0], wanted.slot]
-    earlier_s = history.moments[step.sense, worker.present.phase].time_s
-    earlier_s -= history.moments[wanted.sense, partners.phases[0]].time_s
-    columns.width = highest_bit(wanted.reads) + 1 if wanted.reads else 0
-    columns.delay_ms = min(max(round(1000 * earlier_s), 0), 0x7FFF)
-    if wanted.sense != step.sense:  # places of different senses mean nothing to each other
-        for lane in range(lanes):
-            _copy(
-                worker,
-                wanted,
-                partners.phases[0],
-                history.matches[first.matches_at + first.count // 2],
-                at + lane,
-            )
-        return
-    found, marks = _look(worker, partners, worker.marks[number], lanes), worker.marks[number]
-    if not (wanted.reads or first.ragged):
-        store(history.words, at, select(found, splat(first.width), splat(0)))
-        return
-    while found:
-        lane = lowest_bit(found)
-        found &= found - 1
-        cell = _nearest(worker, partners, marks, worker.cells[lane] + partners.offset)
-        _copy(worker, wanted, partners.phases[marks[cell] - 1], worker.marked[number, cell], at + lane)
+def _search(marks: Array, strip_rows: int, aim: int, rows: int, columns: int) -> int:
+    for index in range(len(_OUTWARDS)):
+        down, right = _OUTWARDS[index, 0], _OUTWARDS[index, 1]
+        cell = moved(strip_rows, aim, down, right)
+        if abs(down) <= rows and abs(right) <= columns and marks[row_of(cell)] >> column_of(cell) & 1:
+            return cell
+    return NO_CELL
 
 
 @inlined
-def copy_vector(words: Record, batch: Record, events: int, event: int, reads: int, to: int) -> None:
-    """Its size and the words that are read, into one lane of a block."""
-    words[to] = words[batch.vectors_at + event]
-    reads &= (1 << batch.width) - 1
-    while reads:
-        row = 1 + lowest_bit(reads)
-        reads &= reads - 1
-        words[to + row * LANES] = words[batch.vectors_at + row * events + event]
-
-
-@inlined
-def _copy(worker: Worker, wanted: Record, phase: int, event: int, to: int) -> None:
+def phase_at(worker: Worker, wanted: Record, partners: Record, cell: int) -> int:
+    """Of the partner in a marked cell."""
     history = worker.history
-    events = history.moments[wanted.sense, phase].events
-    copy_vector(history.words, history.batches[phase, wanted.slot], events, event, wanted.reads, to)
+    for rank in range(partners.moments - 1):
+        batch = history.batches[partners.phases[rank], wanted.slot]
+        for line in range(batch.at, batch.at + batch.tiles):
+            row = history.rows[line * ROWS + (row_of(cell) & ROWS - 1)]
+            if history.blocks[line] == block_of(cell) and row >> column_of(cell) & 1:
+                return partners.phases[rank]
+    return partners.phases[partners.moments - 1]
+
+
+@inlined
+def foreign_cell(worker: Worker, wanted: Record, partners: Record) -> int:
+    """Places of different senses mean nothing to each other, so one match serves every runtime."""
+    batch = worker.history.batches[partners.phases[0], wanted.slot]
+    return nth_cell(worker.history, batch.at + 0, batch.count // 2)
 
 
 @inlined
 def _add_moment(worker: Worker, wanted: Record, partners: Record, number: int) -> None:
-    history = worker.history
-    moment, batch = (
-        history.moments[wanted.sense, phase_of(number)],
-        history.batches[phase_of(number), wanted.slot],
-    )
-    if moment.number == number and batch.serial == moment.serial and batch.count:
-        if is_held(history, moment, 0):
-            partners.phases[partners.moments] = phase_of(number)
-            partners.moments += 1
-        else:
+    history, phase = worker.history, phase_of(number)
+    moment, batch = history.moments[wanted.sense, phase], history.batches[phase, wanted.slot]
+    if moment.number != number or batch.serial != moment.serial or batch.count == 0:
+        return
+    if moment.serial != history.clock.serial:
+        if not batch.lasts:  # this join is newer than the batch
+            return
+        if not is_held(area_of(history, wanted.sense, True), moment.written, 0):
             worker.tally.forgotten += batch.count
+            return
+    partners.phases[partners.moments] = phase
+    partners.moments += 1
 
 
-@inlined
+@compiled
 def _find_latest(worker: Worker, wanted: Record, partners: Record) -> None:
     history = worker.history
-    oldest_s = history.moments[worker.present.sense, worker.present.phase].time_s - worker.join_window_s
+    oldest_s = worker.present.sensed_s - worker.join_window_s
     for number in range(history.latest[wanted.sense], history.latest[wanted.sense] - DEPTH, -1):
         moment = history.moments[wanted.sense, phase_of(number)]
         if partners.moments or (moment.number == number and moment.time_s < oldest_s):
             return
         _add_moment(worker, wanted, partners, number)
-
-
-@inlined
-def _look(worker: Worker, partners: Record, marks: Record, lanes: int) -> int:
-    """The lanes that have a partner. Eight cells of a row are read at once."""
-    found, stride, rows, side = 0, worker.stride, 2 * partners.rows + 1, 2 * partners.columns + 1
-    for first in range(0, side, 8):
-        corner = partners.offset - partners.rows * stride - partners.columns + first
-        window = (1 << 8 * (side - first)) - 1 if side - first < 8 else -1
-        for lane in range(lanes):
-            seen, at = 0, worker.cells[lane] + corner
-            for row in range(rows):
-                seen |= load_bytes(marks, at + row * stride)
-            found |= (seen & window != 0) << lane
-    return found
-
-
-@inlined
-def _nearest(worker: Worker, partners: Record, marks: Record, aim: int) -> int:
-    for index in range(len(_OUTWARDS) if partners.rows else 0):
-        down, right = _OUTWARDS[index, 0], _OUTWARDS[index, 1]
-        if marks[aim + down * worker.stride + right] and max(abs(down), abs(right)) <= partners.rows:
-            return aim + down * worker.stride + right
-    for right in range(partners.columns + 1):
-        if marks[aim - right] or marks[aim + right]:
-            return aim - right if marks[aim - right] else aim + right
-    return aim

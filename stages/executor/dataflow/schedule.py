@@ -9,8 +9,9 @@ import numpy as np
 from shm.atomics import fence_acquire
 from shm.bundle import Bundle, layout, record
 from shm.codelet import CODELET, MAX_INPUTS
-from shm.devices import Sense
+from shm.devices import EVENT_WORDS, Sense
 from shm.jit import Array, Record, compiled, inlined
+from shm.messages import MAX_EVENT_WORDS
 from shm.table import (
     CONCEPT,
     MAX_LAG,
@@ -23,59 +24,74 @@ from shm.table import (
     is_live,
     read_concept,
 )
-from stages.codelet.demands import passes_input_on, words_read
+from stages.codelet.demands import passes_input_on
+from stages.codelet.filters import FILTER, NO_WORD, decode_filter
+from stages.executor.dataflow.history import first_level
 
 _SENSES = len(Sense)
 _NO_SENSE = -1
+_WIDTHS = np.array([len(EVENT_WORDS[sense]) for sense in Sense])
+_SHAPES = 64
 
-_INPUT = layout(
-    slot=np.int32,
-    sense=np.int8,
-    rows=np.int8,
-    columns=np.int8,
-    lag=np.int8,
-    reads=np.int32,  # a bit for each word that the codelet may read
-)
+_INPUT = layout(slot=np.int32, sense=np.int8, rows=np.int8, columns=np.int8, lag=np.int8)
 
 STEP = layout(
-    inputs=(_INPUT, MAX_INPUTS),
+    slot=np.int32,
     link=np.int32,  # into its first input
     generation=np.int16,
-    level=np.int16,
+    arity=np.int8,
     sense=np.int8,  # that of its first input, whose places it keeps
     acts=np.bool_,
     own=np.bool_,
     feeds=np.bool_,  # another concept on this worker
+    lasts=np.bool_,  # and in a later moment
+    filters=np.bool_,  # it is a filter of events
+    decoded=np.bool_,  # its code is a filter's, whatever its inputs are
     passes=np.bool_,  # its output is its first input
     tolerance=np.int8,
     lag_tolerance=np.int8,
     word=np.int8,
     device=np.int16,
     id=np.int64,
-    codelet=CODELET,
+    filter=FILTER,
+    inputs=(_INPUT, MAX_INPUTS),
+    level=np.int16,  # 0 if it cannot run
+    version=np.int32,
 )
 
 
 class Schedule(Bundle):
     number: int  # of this worker
     workers: int
-    steps: Array  # by slot
+    affords_filters: bool  # the grant covers the longest
+    steps: Array  # by slot, as are the codelets
+    codelets: Array
     by_level: Array  # slots
-    order: Array  # slots, by sense and then level
-    starts: Array  # of each sense in `order`
+    runs: Array  # copies of the steps, by sense and then level
+    starts: Array  # of each sense in `runs`
     cursors: Array  # for sorting
     copies: Array
     state: Record
 
     @classmethod
-    def new(cls, capacity: int, number: int, workers: int) -> "Schedule":
-        state = record(layout(edition=np.int64))
+    def new(cls, capacity: int, number: int, workers: int, affords_filters: bool) -> "Schedule":
+        state = record(layout(edition=np.int64, interprets=np.bool_))  # the second: some concept is no filter
         state["edition"] = -1
-        steps = np.zeros(capacity, STEP)
-        steps["sense"][:_SENSES] = list(Sense)
-        by_level, order = np.zeros((2, capacity), np.int32)
-        starts, cursors = np.zeros(_SENSES + 1, np.int64), np.zeros(MAX_LEVEL + 2, np.int64)
-        return cls(number, workers, steps, by_level, order, starts, cursors, np.zeros(2, CONCEPT), state)
+        steps, runs = np.zeros((2, capacity), STEP)
+        steps["sense"][:_SENSES], steps["filters"][:_SENSES] = list(Sense), True
+        return cls(
+            number,
+            workers,
+            affords_filters,
+            steps,
+            np.zeros(capacity, CODELET),
+            np.zeros(capacity, np.int32),
+            runs,
+            np.zeros(_SENSES + 1, np.int64),
+            np.zeros((MAX_LEVEL + 1) * _SHAPES + 1, np.int32),
+            np.zeros(2, CONCEPT),
+            state,
+        )
 
 
 @compiled
@@ -87,21 +103,24 @@ def refresh(schedule: Schedule, table: Table) -> None:
     fence_acquire()
     count = _sort_by_level(schedule, table, table.header.end + 0)
     for index in range(count):
-        _derive_sense(schedule.steps, schedule.steps[schedule.by_level[index]])
-    schedule.starts[:] = 0
+        _derive(schedule, schedule.steps[schedule.by_level[index]])
+    for sense in range(_SENSES + 1):
+        schedule.starts[sense] = 0
     for index in range(count - 1, -1, -1):
         step = schedule.steps[schedule.by_level[index]]
         if _runs(step):
             schedule.starts[step.sense + 1] += 1
-            for number in range(step.codelet.inputs):
-                schedule.steps[step.inputs[number].slot].feeds = True
+            for number in range(step.arity):
+                wanted, source = step.inputs[number], schedule.steps[step.inputs[number].slot]
+                source.feeds = True
+                source.lasts |= number > 0 and (wanted.lag + step.lag_tolerance > 0 or wanted.sense != step.sense)
     for sense in range(_SENSES):
         schedule.cursors[sense] = schedule.starts[sense]
         schedule.starts[sense + 1] += schedule.starts[sense]
     for index in range(count):
         step = schedule.steps[schedule.by_level[index]]
         if _runs(step):
-            schedule.order[schedule.cursors[step.sense]] = schedule.by_level[index]
+            schedule.runs[schedule.cursors[step.sense]] = step
             schedule.cursors[step.sense] += 1
 
 
@@ -111,20 +130,35 @@ def _runs(step: Record) -> bool:
 
 
 @inlined
+def _rank(step: Record) -> int:
+    """Within a level, those that take the same branches run together, which the processor can foresee."""
+    tests = 2 * (step.filter.own.word != NO_WORD) + (step.filter.partner.word != NO_WORD)
+    shape = 16 * tests + 4 * min(step.tolerance, 3) + min(step.lag_tolerance, 3)
+    return step.level * _SHAPES + (shape if step.arity > 1 else 0)
+
+
+@inlined
 def _sort_by_level(schedule: Schedule, table: Table, end: int) -> int:
-    steps, cursors = schedule.steps, schedule.cursors
-    cursors[:] = 0
+    steps, cursors, ranks = schedule.steps, schedule.cursors, 0
     for slot in range(_SENSES, end):
-        steps[slot].sense, steps[slot].feeds = _NO_SENSE, False
-        steps[slot].level = schedule.copies[0].level if _copy(schedule, table, slot) else 0
-        cursors[steps[slot].level + 1] += steps[slot].level > 0
-    for level in range(1, len(cursors)):
-        cursors[level] += cursors[level - 1]
+        step, concept = steps[slot], table.concepts[slot]
+        step.sense, step.feeds, step.lasts = _NO_SENSE, False, False
+        if concept.kind == Kind.FREE:
+            step.level = 0
+        elif step.level == 0 or step.level != concept.level or step.version != concept.version:
+            step.level = schedule.copies[0].level if _copy(schedule, table, slot) else 0
+        ranks = max(ranks, (step.level + 1) * _SHAPES)
+    for rank in range(ranks + 1):
+        cursors[rank] = 0
+    for slot in range(_SENSES, end):
+        cursors[_rank(steps[slot]) + 1] += steps[slot].level > 0
+    for rank in range(ranks):
+        cursors[rank + 1] += cursors[rank]
     for slot in range(_SENSES, end):
         if steps[slot].level:
-            schedule.by_level[cursors[steps[slot].level]] = slot
-            cursors[steps[slot].level] += 1
-    return cursors[-1]
+            schedule.by_level[cursors[_rank(steps[slot])]] = slot
+            cursors[_rank(steps[slot])] += 1
+    return cursors[ranks]
 
 
 @compiled
@@ -144,8 +178,10 @@ def _copy(schedule: Schedule, table: Table, slot: int) -> bool:
     fence_acquire()
     if table.concepts[slot].version != concept.version or fed != (1 << concept.codelet.inputs) - 1:
         return False
+    step.slot, step.version = slot, concept.version
     step.own = concept.home % schedule.workers == schedule.number
     if step.id != concept.id:
+        schedule.codelets[slot] = concept.codelet
         _describe(step, concept)
     return True
 
@@ -153,8 +189,10 @@ def _copy(schedule: Schedule, table: Table, slot: int) -> bool:
 @inlined
 def _describe(step: Record, concept: Record) -> None:
     """What never changes in a concept."""
-    step.id, step.codelet, step.acts = concept.id, concept.codelet, concept.kind == Kind.ACTUATOR
-    step.word, step.device, step.passes = concept.word, concept.device, passes_input_on(concept.codelet)
+    step.id, step.arity, step.acts = concept.id, concept.codelet.inputs, concept.kind == Kind.ACTUATOR
+    step.decoded = decode_filter(concept.codelet, step.filter) and concept.codelet.output_max >= MAX_EVENT_WORDS
+    step.word, step.device = concept.word, concept.device
+    step.passes = step.decoded or passes_input_on(concept.codelet)
     step.tolerance = min(max(concept.tolerance, 0), MAX_TOLERANCE)
     step.lag_tolerance = min(max(concept.lag_tolerance, 0), MAX_LAG // 2)
     for number in range(concept.codelet.inputs):
@@ -162,14 +200,24 @@ def _describe(step: Record, concept: Record) -> None:
         own.rows = min(max(aim.rows, -MAX_REACH), MAX_REACH)
         own.columns = min(max(aim.columns, -MAX_REACH), MAX_REACH)
         own.lag = min(max(aim.lag, 0), MAX_LAG - step.lag_tolerance)
-        own.reads = words_read(concept.codelet, number + 1, not step.passes)
 
 
 @inlined
-def _derive_sense(steps: Array, step: Record) -> None:
-    for number in range(step.codelet.inputs):
-        source = steps[step.inputs[number].slot]
+def _derive(schedule: Schedule, step: Record) -> None:
+    """What follows from its inputs."""
+    filters = step.decoded and schedule.affords_filters
+    for number in range(step.arity):
+        source = schedule.steps[step.inputs[number].slot]
         if source.sense == _NO_SENSE or source.level >= step.level:
             return
         step.inputs[number].sense = source.sense
-    step.sense = step.inputs[0].sense
+        filters &= source.filters
+    step.sense, tests = step.inputs[0].sense, step.filter
+    filters &= _is_level(step.sense, tests.own.word) and _is_level(step.sense, tests.partner.minus)
+    step.filters = filters and _is_level(step.inputs[1].sense, tests.partner.word)
+    schedule.state.interprets |= not (step.filters or step.acts)
+
+
+@inlined
+def _is_level(sense: int, word: int) -> bool:
+    return word == NO_WORD or first_level(sense) <= word < _WIDTHS[sense]

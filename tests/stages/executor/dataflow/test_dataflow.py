@@ -11,7 +11,7 @@ from shm.table import MAX_SOURCES
 from stages.codelet.codelet import Codelet
 from stages.codelet.debugger import trace
 from stages.codelet.scalar import Outcome
-from stages.executor.dataflow.inspection import observe, running_now
+from stages.executor.dataflow.inspection import Inspector
 from stages.executor.lifecycle import runtime_counts
 from stages.learner import graph
 from tests.stages.executor.dataflow.rig import ABSENT, THERE, Rig, pixels, summed
@@ -85,7 +85,7 @@ def test_a_join_takes_the_nearest_partner_within_its_tolerance_or_none():
     rig = Rig()
     slot = rig.join(THERE, PIXEL, PIXEL, (5, 10, 0), tolerance=2)
     rig.moment(pixels((10, 10), (13, 18), (16, 20), (17, 22), (30, 30), (38, 40)))
-    seen = observe(rig.executors[0].worker, slot)
+    seen = Inspector(rig.executors[0]).observe(slot)
     assert seen.places[:, seen.matched].T.tolist() == [[10, 10]]
     assert seen.inputs[1][:3, 0].tolist() == [5, 16, 20] and not seen.inputs[1][0, 1:].any()
 
@@ -103,7 +103,7 @@ def test_a_moment_of_several_packets_has_no_seam():
     rig = Rig(2)
     slot = rig.join(THERE, PIXEL, PIXEL, (1, 0, 0), home=1)
     assert summed(rig.moment(pixels(*np.ndindex(48, 64)))) == {slot: 47 * 64}
-    assert not running_now(rig.executors[0].worker).size
+    assert not Inspector(rig.executors[0]).running_now().size
 
 
 def test_a_partner_from_another_sense_is_its_latest_match_within_the_window():

@@ -1,0 +1,31 @@
+"""A join keeps a few of its first inputs. Set against the partners of later moments, they measure chance."""
+
+from shm.jit import Record, inlined
+from stages.chance import below
+from stages.executor.dataflow.history import nth_cell
+from stages.executor.dataflow.worker import Worker
+from stages.lanes import LANES
+
+KEPT_AT_ONCE = 4
+
+
+@inlined
+def measures_chance(worker: Worker, step: Record) -> bool:
+    return worker.present.contrasts and step.own and step.arity > 1
+
+
+@inlined
+def keepsakes_of(worker: Worker, step: Record) -> Record:
+    keepsakes = worker.keepsakes[step.slot & len(worker.keepsakes) - 1]
+    if keepsakes.id != step.id:
+        keepsakes.id, keepsakes.kept, keepsakes.passed = step.id, 0, 0
+    return keepsakes
+
+
+@inlined
+def keep_one(worker: Worker, keepsakes: Record, source: Record) -> int:
+    """The place of a first input that is drawn at random. Returns its lane."""
+    lane = keepsakes.kept & LANES - 1
+    keepsakes.cells[lane] = nth_cell(worker.history, source.at + 0, below(worker.chance, source.count))
+    keepsakes.kept += 1
+    return lane
