@@ -23,3 +23,10 @@ class Memory:
         if self._buffer is None:
             return np.zeros(shape, dtype)
         return np.frombuffer(self._buffer, dtype, count, start).reshape(shape)
+
+
+def aligned_zeros(count: int, dtype: Any) -> Array:
+    """In private memory, beginning at a cache line."""
+    size = count * np.dtype(dtype).itemsize
+    space = np.zeros(size + _ALIGNMENT, np.uint8)
+    return space[-space.ctypes.data % _ALIGNMENT :][:size].view(dtype)

@@ -6,10 +6,10 @@ the allowance. So the strongest changes get through wherever they are in the pic
 
 import numpy as np
 
-from shm.bundle import Bundle
-from shm.jit import Array, compiled, inlined
+from shm.bundle import Bundle, layout, record
+from shm.jit import Array, Record, compiled, inlined
 from shm.messages import MAX_EVENT_WORDS
-from stages.lanes import LANES, absolute, first_lanes, less, load, lowest_bit, splat, store
+from stages.lanes import LANES, absolute, count_bits, first_lanes, less, load, lowest_bit, splat, store
 
 _LEVELS = 256
 
@@ -21,22 +21,24 @@ class Retina(Bundle):
     changes: Array
     histogram: Array
     events: Array  # a row for each word
+    state: Record
 
     @classmethod
     def new(cls, width: int, height: int) -> "Retina":
         luminance, changes = np.zeros((2, width * height + LANES), np.int16)
         events = np.zeros((MAX_EVENT_WORDS, width * height), np.int16)
-        return cls(width, height, luminance, changes, np.zeros(_LEVELS, np.int64), events)
+        return cls(width, height, luminance, changes, np.zeros(_LEVELS, np.int64), events, record(layout(least=np.int64)))
 
 
 @compiled
 def see(retina: Retina, pixels: Array, floor: int, allowance: int) -> tuple[int, int, int]:
     """Fill `events` in scan order. Returns their number, the threshold, and the changes over the floor."""
-    offered = _measure(retina, pixels, floor)
+    offered = _measure(retina, pixels, floor, allowance)
     threshold, left = _LEVELS - 1, allowance
     while threshold > floor and retina.histogram[threshold] <= left:
         left -= retina.histogram[threshold]
         threshold -= 1
+    retina.state.least = 2 * threshold // 3
     if threshold > floor and left > 0:  # changes of one size do not all fit: take some, evenly spread
         return _emit(retina, pixels, threshold - 1, left), threshold - 1, offered
     if left == allowance:
@@ -45,22 +47,35 @@ def see(retina: Retina, pixels: Array, floor: int, allowance: int) -> tuple[int,
 
 
 @inlined
-def _measure(retina: Retina, pixels: Array, floor: int) -> int:
-    retina.histogram[:] = 0
-    count = retina.width * retina.height
+def _measure(retina: Retina, pixels: Array, floor: int, allowance: int) -> int:
+    """When the camera moves, most pixels change. The histogram then leaves out those that are far too weak."""
+    count, offered, strong, least = retina.width * retina.height, 0, 0, max(floor, retina.state.least)
     for at in range(0, count, LANES):
         luminance = load(pixels, at) & splat(0xFF)
         change = absolute(luminance - load(retina.luminance, at))
         store(retina.luminance, at, luminance)
         store(retina.changes, at, change)
-        lanes = less(splat(floor), change) & first_lanes(count - at)
+        offered += count_bits(less(splat(floor), change) & first_lanes(count - at))
+    retina.histogram[:] = 0
+    most = _LEVELS
+    while strong <= allowance and strong < offered:
+        strong += _tally(retina, least, most)
+        least, most = max(floor, 2 * least // 3), least
+    return offered
+
+
+@inlined
+def _tally(retina: Retina, least: int, most: int) -> int:
+    """Add the changes over `least` and up to `most` to the histogram, and return how many."""
+    count, added = retina.width * retina.height, 0
+    for at in range(0, count, LANES):
+        changes = load(retina.changes, at)
+        lanes = less(splat(least), changes) & ~less(splat(most), changes) & first_lanes(count - at)
+        added += count_bits(lanes)
         while lanes:
             retina.histogram[retina.changes[at + lowest_bit(lanes)]] += 1
             lanes &= lanes - 1
-    offered = 0
-    for level in range(_LEVELS):
-        offered += retina.histogram[level]
-    return offered
+    return added
 
 
 @compiled

@@ -3,9 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from shm.devices import Sense
+from shm.devices import PICTURES, Sense
 
 _MEMORY_S = 0.25  # of a sense's demand
+_PIXEL = int(Sense.PIXEL)
 
 
 @dataclass
@@ -28,7 +29,7 @@ class Shares:
         account, share = self._accounts[sense], self._share(sense, time_s, rate)
         gap_s = min(max(time_s - account.last_s, 0), self._longest_gap_s)
         account.demand, account.last_s = account.demand_at(time_s), time_s
-        if sense in (Sense.PIXEL, Sense.FOVEA):  # saved up, their share would swamp the VM in one burst
+        if sense in PICTURES:  # saved up, their share would swamp the VM in one burst
             return math.ceil(share * gap_s)
         account.credit = min(account.credit + share * gap_s, max(1, share * self._longest_gap_s))
         return int(account.credit)
@@ -40,17 +41,12 @@ class Shares:
 
     def _share(self, sense: Sense, time_s: float, rate: float) -> float:
         """What this sense would get if it asked for everything."""
-        demands = sorted(
-            min(account.demand_at(time_s), self._most(other, rate))
-            for other, account in enumerate(self._accounts)
-            if other != sense and account.demand
-        )
+        most, demands = rate / self._workers, []  # only pixels are spread over the workers
+        for other, account in enumerate(self._accounts):
+            if account.demand and other != sense:
+                demands.append(min(account.demand_at(time_s), rate if other == _PIXEL else most))
         left, claimants = rate, len(demands) + 1
-        for demand in demands:
-            left -= min(demand, left / claimants)
+        for demand in sorted(demands):
+            left -= demand if demand * claimants < left else left / claimants
             claimants -= 1
-        return min(left, self._most(sense, rate))
-
-    def _most(self, sense: int, rate: float) -> float:
-        """Only pixels are spread over the workers."""
-        return rate if sense == Sense.PIXEL else rate / self._workers
+        return min(left, rate if sense == _PIXEL else most)

@@ -14,6 +14,7 @@ import numpy as np
 from shm.bundle import Bundle, layout, record
 from shm.devices import Sense
 from shm.jit import Array, Record, compiled, inlined
+from shm.memory import aligned_zeros
 from shm.messages import MAX_EVENT_WORDS, MAX_MOMENT_EVENTS
 from shm.table import MAX_LAG
 from stages.executor.dataflow.grid import block_of
@@ -79,8 +80,7 @@ class History(Bundle):
         areas["end"] = blocks + np.cumsum(sizes)
         areas["start"] = areas["at"] = areas["end"] - sizes
         end = int(areas["end"][-1])
-        store = np.zeros((end + 2) * LINE_BYTES, np.uint8)
-        store = store[-store.ctypes.data % (2 * LINE_BYTES) :][: end * LINE_BYTES]  # no tile in two cache lines
+        store = aligned_zeros(end * LINE_BYTES, np.uint8)
         places, rings_end = np.zeros(end, np.uint16), areas["start"][_PRESENT]
         store[: rings_end * LINE_BYTES] = places[:rings_end] = 0  # take the pages now, so that memory stays flat
         return cls(

@@ -6,21 +6,23 @@ from stages.chance import below
 from stages.learner.actuators import draft_actuator, launch_actuator
 from stages.learner.graph import activate, add_concept, add_link, remove_concept
 from stages.learner.learner import Learner
+from stages.learner.selection.evidence import Evidence, forget
 
 _DRAWS = 64
 _LATELY_S = 0.5
 
 
 @compiled
-def babble(learner: Learner) -> None:
+def babble(learner: Learner, evidence: Evidence) -> None:
     table = learner.table
     if learner.state.now_s < learner.state.actuator_s:
         return
     for _ in range(_DRAWS if learner.state.free else 0):
         source = below(learner.chance, table.header.end)
-        if _can_lead(learner, source) and draft_actuator(learner, source):
+        if _can_lead(learner, evidence, source) and draft_actuator(learner, source):
             learner.draft[0].home = table.concepts[source].home
             slot = add_concept(learner)
+            forget(evidence, slot)
             add_link(learner, source, slot, 0)
             launch_actuator(learner, slot)
             activate(learner, slot)
@@ -43,10 +45,10 @@ def forget_disused_actuators(learner: Learner) -> None:
 
 
 @compiled
-def _can_lead(learner: Learner, slot: int) -> bool:
+def _can_lead(learner: Learner, evidence: Evidence, slot: int) -> bool:
     table, concept = learner.table, learner.table.concepts[slot]
     proven = concept.kind == Kind.SENSOR or (
         concept.kind == Kind.CODELET and table.links[slot * MAX_SOURCES].credit == 0
     )
-    lately = concept.uses > 0 and table.header.age_s - concept.used_s < _LATELY_S
+    lately = concept.uses > 0 and table.header.age_s - evidence.traits[slot].used_s < _LATELY_S
     return proven and lately and concept.links < MAX_LINKS and concept.level < MAX_LEVEL - 1

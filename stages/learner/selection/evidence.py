@@ -2,6 +2,9 @@
 
 A round is a fixed number of windows of time. Windows without events do not count, so a rare sense
 has as much evidence for its judgements as a busy one.
+
+A worker sends a million reports a second, in no order that a cache could follow. So a report touches
+one cache line of traits, and the table learns of it later.
 """
 
 import math
@@ -11,14 +14,18 @@ import numpy as np
 from shm.bundle import Bundle, layout
 from shm.devices import Sense
 from shm.jit import Array, Record, compiled, inlined
+from shm.memory import aligned_zeros
 from shm.messages import SAMPLE_WORDS, Stream
-from shm.ring import Ring, consume, ready, waiting
-from shm.table import COHORT_COST, MAX_SOURCES
+from shm.ring import Ring, consume, ready, waiting_index
+from shm.table import COHORT_COST, MAX_SOURCES, Kind
+from stages.lanes import prefetch
 from stages.learner.learner import Learner
 from stages.learner.settings import SelectionSettings
 
 SAMPLES = 16
 _LOOK_BACK_WINDOWS = 32  # for a worker that lags behind another
+_AHEAD = 12  # reports, between the stages of fetching their data
+_ON_TRIAL = -1.0
 
 COUNTS = layout(
     runs=np.float32,
@@ -29,11 +36,20 @@ COUNTS = layout(
 )
 
 TRAITS = layout(
-    sense=np.int32,
-    sampled=np.int32,  # outputs so far; the newest replace the oldest
-    load=np.float64,  # that a concept which it fed would have had, in runtimes; it fades
-    chance_load=np.float64,  # what measuring its chance has cost, likewise
-    loaded_s=np.float64,  # the time that those cover
+    counts=COUNTS,
+    load=np.float32,  # that a concept which it fed would have had, in runtimes; it fades
+    chance_load=np.float32,  # what measuring its chance has cost, likewise
+    loaded_s=np.float32,  # the time that those cover
+    sense=np.int8,
+    sampled=np.int8,  # outputs so far; the newest replace the oldest
+    # Copied from the link that was last reported on. A generation of 0 asks for a new copy.
+    generation=np.int16,
+    link=np.int32,
+    structure=np.float32,
+    # Not yet in the table, while there are uses:
+    width=np.int8,
+    uses=np.int64,
+    used_s=np.float64,
 )
 
 ROUND = layout(from_s=np.float64, windows=np.int64)
@@ -41,10 +57,9 @@ ROUND = layout(from_s=np.float64, windows=np.int64)
 
 class Evidence(Bundle):
     window_s: float
-    counts: Array  # by slot, as are the next three
-    traits: Array
-    activity: Array  # matches in each window
-    samples: Array
+    traits: Array  # by slot, as are the samples
+    samples: Array  # SAMPLES outputs of SAMPLE_WORDS for each
+    activity: Array  # matches, by window and slot
     rounds: Array  # by sense
     windows: Array  # by sense: the number of each of its round's windows
     heard_s: Array  # by worker: the latest moment that it has reported
@@ -54,19 +69,24 @@ class Evidence(Bundle):
         windows = settings.round_windows
         return cls(
             settings.window_ms / 1000,
-            np.zeros(capacity, COUNTS),
-            np.zeros(capacity, TRAITS),
-            np.zeros((capacity, windows), np.float32),
+            aligned_zeros(capacity, TRAITS),
             np.zeros((capacity, SAMPLES, SAMPLE_WORDS), np.int16),
+            np.zeros((windows, capacity), np.float32),
             np.zeros(len(Sense), ROUND),
             np.zeros((len(Sense), windows), np.int64),
             np.zeros(workers),
         )
 
     def begin_round(self, sense: int, slots: Array, from_s: float) -> None:
-        self.counts[slots], self.activity[slots] = 0, 0
+        self.traits["counts"][slots] = self.traits["generation"][slots] = 0
+        for window in self.activity:
+            window[slots] = 0
         self.rounds["from_s"][sense] = math.ceil(from_s / self.window_s) * self.window_s
         self.rounds["windows"][sense] = 0
+
+    def activity_of(self, slots: Array) -> Array:
+        """By slot and window."""
+        return self.activity.take(slots, axis=1).T
 
     def end_s(self, sense: int) -> float:
         """Infinity until the round has all its windows."""
@@ -76,53 +96,109 @@ class Evidence(Bundle):
 
 @compiled
 def listen(learner: Learner, evidence: Evidence, reports: Ring, worker: int) -> None:
-    count = ready(reports)
-    for offset in range(count):
-        report = waiting(reports, offset)
+    count, sense, sensed_s, window = ready(reports), -1, 0.0, -1
+    first, last_index = waiting_index(reports, 0), len(reports.records) - 1
+    shadow_runtimes, runtimes, reward = 0, 0, 0.0
+    for offset in range(first, first + count):
+        _fetch_ahead(evidence, reports.records, offset, first + count - 1, max(window, 0))
+        report = reports.records[np.uint64(offset & last_index)]
+        slot = -1 - report.link if report.link < 0 else report.link // MAX_SOURCES
+        traits = evidence.traits[np.uint64(slot)]
         if report.link < 0:
             evidence.heard_s[worker] = max(evidence.heard_s[worker], report.sensed_s)
-            _open_window(evidence, -1 - report.link, report.sensed_s)
-            if worker == 0:  # each reports the same events
-                _hear(learner, evidence, report, -1 - report.link)
-        elif learner.table.links[report.link].generation == report.generation:
-            _hear(learner, evidence, report, report.link // MAX_SOURCES)
+            _open_window(evidence, slot, report.sensed_s)
+        if report.link < 0 or traits.sense != sense or report.sensed_s != sensed_s:
+            sense, sensed_s = traits.sense + 0, report.sensed_s
+            window = _window_of(evidence, sense, sensed_s)
+        if not (worker == 0 if report.link < 0 else _stands(learner, traits, report)):
+            continue  # each worker reports the same events
+        if report.stream == Stream.SHADOW:
+            _hear_chance(traits, report, window)
+            shadow_runtimes += report.executed
+        else:
+            _hear(evidence, report, slot, window, learner.table.header.age_s)
+            proven = report.executed * (traits.structure != _ON_TRIAL)
+            runtimes, reward = runtimes + proven, reward + traits.structure * proven
     consume(reports, count)
+    tally = learner.tally
+    tally.reports, tally.shadow_runtimes = tally.reports + count, tally.shadow_runtimes + shadow_runtimes
+    tally.runtimes, tally.reward = tally.runtimes + runtimes, tally.reward + reward
+    tally.average_reward += reward
     if count:
-        learner.tally.reports += count
         learner.state.active_s = learner.state.now_s
 
 
+@compiled
+def settle(learner: Learner, evidence: Evidence) -> None:
+    """Enter in the table what has been heard since the last time."""
+    table = learner.table
+    for slot in range(table.header.end):
+        traits, concept = evidence.traits[slot], table.concepts[slot]
+        if traits.uses and concept.kind != Kind.FREE:
+            concept.uses += traits.uses
+            concept.used_s = max(concept.used_s, traits.used_s)
+            concept.width = traits.width if traits.sampled else concept.width
+        traits.uses = 0
+
+
 @inlined
-def _hear(learner: Learner, evidence: Evidence, report: Record, slot: int) -> None:
-    traits, counts, tally = evidence.traits[slot], evidence.counts[slot], learner.tally
-    window = _window_of(evidence, traits.sense, report.sensed_s)
-    if report.stream == Stream.SHADOW:
-        tally.shadow_runtimes += report.executed
-        traits.chance_load += report.executed + COHORT_COST
-        if window >= 0:
-            counts.chance_runs += report.executed
-            counts.chance_matches += report.matched
-        return
-    concept = learner.table.concepts[slot]
-    concept.uses += max(report.executed, report.matched)
+def forget(evidence: Evidence, slot: int) -> None:
+    """For a new concept: all that is known of the slot's last one."""
+    traits = evidence.traits[slot]
+    traits.sampled = traits.load = traits.chance_load = traits.loaded_s = traits.uses = traits.generation = 0
+
+
+@inlined
+def _fetch_ahead(evidence: Evidence, reports: Array, offset: int, last: int, window: int) -> None:
+    """In stages, since each address is found in what the stage before has fetched."""
+    last_index = len(reports) - 1
+    prefetch(reports, offset + 4 * _AHEAD & last_index)
+    far = reports[np.uint64(min(offset + 2 * _AHEAD, last) & last_index)]
+    prefetch(evidence.traits, far.link // MAX_SOURCES)
+    prefetch(evidence.activity[window], far.link // MAX_SOURCES)
+    near = reports[np.uint64(min(offset + _AHEAD, last) & last_index)]
+    slot = max(near.link, 0) // MAX_SOURCES * near.sampled
+    prefetch(evidence.samples[slot, evidence.traits[slot].sampled & SAMPLES - 1], 0)
+
+
+@inlined
+def _stands(learner: Learner, traits: Record, report: Record) -> bool:
+    """Whether it is of the slot's present concept, or of one that is gone and has no successor yet."""
+    if traits.generation == report.generation and traits.link == report.link:
+        return True
+    link = learner.table.links[report.link]
+    if link.generation != report.generation:
+        return False
+    traits.link, traits.generation = report.link, report.generation
+    traits.structure = link.structure if link.credit == 0 else _ON_TRIAL
+    return True
+
+
+@inlined
+def _hear_chance(traits: Record, report: Record, window: int) -> None:
+    traits.chance_load += np.float32(report.executed + COHORT_COST)
     if window >= 0:
-        counts.runs += report.executed
-        counts.matches += report.matched
-        counts.failures += report.failed
-        evidence.activity[slot, window] += report.matched
-    if report.matched:
-        concept.used_s = learner.table.header.age_s
-        traits.load += report.matched + COHORT_COST
+        traits.counts.chance_runs += np.float32(report.executed)
+        traits.counts.chance_matches += np.float32(report.matched)
+
+
+@inlined
+def _hear(evidence: Evidence, report: Record, slot: int, window: int, age_s: float) -> None:
+    traits, matched = evidence.traits[np.uint64(slot)], np.float32(report.matched)
+    traits.uses += max(report.executed, report.matched)
+    traits.used_s = max(traits.used_s, age_s * (matched > 0))
+    traits.load += np.float32((report.matched + COHORT_COST) * (matched > 0))
+    if window >= 0:
+        traits.counts.runs += np.float32(report.executed)
+        traits.counts.matches += matched
+        traits.counts.failures += np.float32(report.failed)
+        evidence.activity[np.uint64(window), np.uint64(slot)] += matched
     if report.sampled:
-        concept.width = report.width
+        sample = evidence.samples[slot, traits.sampled & SAMPLES - 1]
         for word in range(SAMPLE_WORDS):
-            evidence.samples[slot, traits.sampled % SAMPLES, word] = report.sample[word]
+            sample[word] = report.sample[word]
+        traits.width = report.width
         traits.sampled = traits.sampled + 1 if traits.sampled < 2 * SAMPLES - 1 else SAMPLES
-    if report.link >= 0 and learner.table.links[report.link].credit == 0:
-        reward = learner.table.links[report.link].structure * report.executed
-        tally.runtimes += report.executed
-        tally.reward += reward
-        tally.average_reward += reward
 
 
 @inlined

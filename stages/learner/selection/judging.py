@@ -14,6 +14,7 @@ _MOST_PROVEN_LINKS = 40  # out of one concept, which leaves room for trials and 
 _MOST_SENSE_LINKS = 80  # more, as a hierarchy on a handful of first concepts is only as good as their luck
 _MOST_PASSES = 512  # in a round, for each worker: more trials than that needs only sharpen the choice
 _SHORTLIST = 4  # trials for each place
+_LEADING = 32  # compared at once, as one product of matrices costs little more than one row of it
 _MOST_REVALUED = 2048  # in a round, which bounds the learner's work in a large mind
 _LEAST_STEP = 0.05  # of an old concept's figures towards a round's, so a change of scene costs it little
 _MOST_BITS, _MOST_VALUE = 16, 100
@@ -34,17 +35,18 @@ class Round:
             population.coded & (evidence.traits["sense"][: len(population.coded)] == sense)
         )
         self._slots = slots = slots[np.argsort(population.concepts["id"][slots])]
-        self._settings, self._population, self._counts = settings, population, evidence.counts[slots]
-        self._scores = score(
-            self._counts, population.joins[slots], evidence.activity[slots], evidence.activity[sense]
-        )
+        self._settings, self._population, self._counts = settings, population, evidence.traits.take(slots)["counts"]
+        activity = evidence.activity_of(slots)
+        self._scores = score(self._counts, population.joins[slots], activity, evidence.activity[:, sense].copy())
         self._proven, self._trials = (
             np.flatnonzero(of[slots]) for of in (population.proven, population.on_trial)
         )
-        self._heard = (evidence.activity[population.sources[slots, 0]] > 0).mean(axis=1) >= LEAST_COVER
+        cover = np.zeros(len(population.coded))
+        cover[slots], cover[sense] = self._scores.cover, np.mean(evidence.activity[:, sense] > 0)
+        self._heard = cover[population.sources[slots, 0]] >= LEAST_COVER
         self._most_passes = _MOST_PASSES * population.workers
         most_links = np.where(population.sensors, _MOST_SENSE_LINKS, _MOST_PROVEN_LINKS)
-        self._room = most_links - population.fed(population.proven)
+        self._room = (most_links - population.fed(population.proven)).tolist()
 
     def revalue(self, age_s: float, random: np.random.Generator) -> None:
         """One whose input was silent keeps its value."""
@@ -77,13 +79,20 @@ class Round:
         shortlist = np.argsort(-scores.merit[trials] * novelty, stable=True)[: _SHORTLIST * places]
         trials, novelty = trials[shortlist], novelty[shortlist]
         merit, signatures, passed = scores.merit[trials], scores.signatures[trials], dict[int, float]()
-        while len(passed) < places and (values := merit * novelty).max(initial=0) > least:
-            self._pause()
-            best = values.argmax()
+        unlike: dict[int, Array] = {}  # how unlike all the rest the likeliest next ones are
+        while len(passed) < min(places, len(trials)):
+            values = merit * novelty
+            if values[best := int(values.argmax())] <= least:
+                break
+            if best not in unlike:
+                self._pause()
+                leading = np.append(np.argpartition(values, -min(_LEADING, len(trials)))[-_LEADING:], best)
+                rows = 1 - np.abs(signatures[leading] @ signatures.T).clip(0, 1)
+                unlike = dict(zip(leading.tolist(), rows, strict=True))
             merit[best] = 0
             if self._take_room(trials[best]):
                 passed[trials[best]] = novelty[best]
-                novelty = np.minimum(novelty, 1 - np.abs(signatures @ signatures[best]).clip(0, 1))
+                np.minimum(novelty, unlike[best], out=novelty)
         return passed
 
     def _by_lot(self, trials: Array, places: int, random: np.random.Generator) -> dict[int, float]:
@@ -98,7 +107,8 @@ class Round:
             source for source in self._population.sources[self._slots[index]].tolist() if source != NO_SOURCE
         ]
         if fits := all(self._room[source] >= sources.count(source) for source in sources):
-            np.subtract.at(self._room, sources, 1)
+            for source in sources:
+                self._room[source] -= 1
         return fits
 
     def _record(self, indices: Array, novelty: Array, steps: Array) -> None:

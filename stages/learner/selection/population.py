@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from shm.codelet import MAX_INPUTS
-from shm.jit import Array
-from shm.table import MAX_SOURCES, Kind, Table
+from shm.jit import Array, compiled
+from shm.table import MAX_SOURCES, Kind, Table, is_live
 
 NO_SOURCE = -1
 
@@ -22,25 +22,16 @@ class Population:
         self.sensors, self.actuators = kinds == Kind.SENSOR, kinds == Kind.ACTUATOR
         self.coded = (kinds == Kind.CODELET) & ~self.concepts["pending"]
         self.joins = self.concepts["codelet"]["inputs"] > 1
-        # As in a worker, each input takes its first link from a lower level.
-        self.sources, self.first_links = np.full((end, MAX_INPUTS), NO_SOURCE), np.zeros(end, np.int64)
-        slots, numbers = np.nonzero(self.links["generation"] & 1)
-        links = self.links[slots, numbers]
-        rising = np.flatnonzero(self.levels[links["source"]] < self.levels[slots])[::-1]
-        self.sources[slots[rising], links["input"][rising]] = links["source"][rising]
-        first = rising[links["input"][rising] == 0]
-        self.first_links[slots[first]] = numbers[first]
-        self.on_trial = self.coded & (self.link_field("credit") > 0)
+        self.sources, self.values = np.full((end, MAX_INPUTS), NO_SOURCE), np.zeros(end, np.float32)
+        on_credit = np.zeros(end, np.bool_)
+        _trace(table, self.sources, self.values, on_credit)
+        self.on_trial = self.coded & on_credit
         self.proven = self.coded & ~self.on_trial
-
-    def link_field(self, name: str) -> Array:
-        """Of the link into each concept's first input."""
-        return self.links[name][np.arange(len(self.links)), self.first_links]
 
     def by_level(self) -> list[Array]:
         """The slots of each level from 1 up."""
         slots = np.flatnonzero(self.sources[:, 0] != NO_SOURCE)
-        slots = slots[np.argsort(self.levels[slots], stable=True)]
+        slots = slots[np.argsort(self.levels[slots].astype(np.int16), stable=True)]  # by radix
         return np.split(slots, np.flatnonzero(np.diff(self.levels[slots])) + 1)
 
     def senses(self) -> Array:
@@ -65,3 +56,20 @@ class Population:
         for slots in reversed(self.by_level() if self.workers > 1 else []):
             np.bitwise_or.at(masks, self.sources[slots], masks[slots, None])
         return (masks[:-1] >> np.arange(self.workers)[:, None] & 1).astype(bool) & self.proven
+
+
+@compiled
+def _trace(table: Table, sources: Array, values: Array, on_credit: Array) -> None:
+    """As in a worker, each input takes its first link from a lower level. The first input's has the value."""
+    for slot in range(len(sources)):
+        concept = table.concepts[slot]
+        unfed = 0 if concept.kind == Kind.FREE else (1 << concept.codelet.inputs) - 1
+        for number in range(slot * MAX_SOURCES, (slot + 1) * MAX_SOURCES):
+            if not unfed:
+                break
+            link = table.links[number]
+            if is_live(link) and unfed >> link.input & 1 and table.concepts[link.source].level < concept.level:
+                unfed ^= 1 << link.input
+                sources[slot, link.input] = link.source
+                if link.input == 0:
+                    values[slot], on_credit[slot] = link.q, link.credit > 0

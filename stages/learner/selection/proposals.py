@@ -41,15 +41,21 @@ def propose(
     proposals = np.zeros(count if own.any() else 0, PROPOSAL)
     if not len(proposals):
         return proposals
-    sources = random.choice(len(own), (count, MAX_INPUTS), p=own / own.sum())
+    sources = _draw(own, count * MAX_INPUTS, random).reshape(count, MAX_INPUTS)
     crosses = (random.random((count, MAX_INPUTS)) < settings.cross_share) & foreign.any()
     crosses[:, 0] = False
     if crosses.any():
-        sources[crosses] = random.choice(len(foreign), crosses.sum(), p=foreign / foreign.sum())
+        sources[crosses] = _draw(foreign, crosses.sum(), random)
     proposals["sources"], proposals["ids"] = sources, population.concepts["id"][sources]
     _aim(settings, proposals, population.levels[sources[:, :2]].max(axis=1) + 1, sense, random)
     proposals["aims"][crosses] = 0
     return proposals
+
+
+def _draw(weights: Array, count: int, random: np.random.Generator) -> Array:
+    """Slots, as `random.choice` would give them in several times as long."""
+    slots = np.flatnonzero(weights)
+    return random.permutation(np.repeat(slots, random.multinomial(count, weights[slots] / weights[slots].sum())))
 
 
 def _aim(

@@ -18,7 +18,7 @@ def to_retire(
     """Only what feeds nothing proven can go, but its inputs may then follow it. Trials on it fall with it."""
     runs, values, fed = (
         population.runs_on[worker],
-        population.link_field("q"),
+        population.values,
         population.fed(population.proven),
     )
     own, cost, count = population.proven & (population.homes == worker), costs[runs].sum(), int(runs.sum())

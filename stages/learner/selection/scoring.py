@@ -21,6 +21,7 @@ class Scores(NamedTuple):
     real: Array  # the share of its runtimes that match
     chance: Array  # the same with a partner from another moment
     structure: Array
+    cover: Array
     viable: Array
     merit: Array
     signatures: Array  # unit rows: how its matches go from window to window
@@ -31,22 +32,22 @@ def score(counts: Array, joins: Array, activity: Array, events: Array) -> Scores
     real = counts["matches"] / np.maximum(counts["runs"], 1)
     chance = np.where(joins, (counts["chance_matches"] + real) / (counts["chance_runs"] + 1), real)
     structure = _divergences(real, chance)
-    cover = (activity > 0).mean(axis=1)
+    cover = np.count_nonzero(activity, axis=1) / len(events)
     viable = (cover >= LEAST_COVER) & (real < _MOST_RATE) & (counts["failures"] == 0)
     # Roots give rare and common concepts the same noise. What follows from the sense being busy is no news.
-    rows = np.sqrt(activity)
+    rows = np.sqrt(activity, order="C")
     basis = np.linalg.qr(np.column_stack((np.ones_like(events), np.sqrt(events))))[0]
     rows -= rows @ basis @ basis.T
-    norms, windows = np.linalg.norm(rows, axis=1), len(events)
+    norms, windows = np.sqrt(np.einsum("ij,ij->i", rows, rows)), len(events)
     rows /= norms[:, None] + 1e-6
-    persistence = (rows[:, 1:] * rows[:, :-1]).sum(axis=1)
+    persistence = np.einsum("ij,ij->i", rows[:, 1:], rows[:, :-1])
     # Where things last, a concept of their brief beginnings tells of them too. In noise nothing lasts.
     persistence += persistence[viable].mean() if viable.any() else 0
     persistence = np.maximum(persistence - _CAUTION / windows**0.5, 0)
     bits = np.where(joins, structure, _LONE_WEIGHT * -real * np.log2(np.maximum(real, 1e-9)))
     # Persistence weighs most, as that gave the best recognition of both pictures and sound.
     merit = viable * bits**0.25 * persistence * np.sqrt(cover * norms / windows**0.5)
-    return Scores(real, chance, structure, viable, merit, rows)
+    return Scores(real, chance, structure, cover, viable, merit, rows)
 
 
 def novelties(signatures: Array, rivals: Array, pause: Pause = lambda: None) -> Array:
@@ -54,7 +55,8 @@ def novelties(signatures: Array, rivals: Array, pause: Pause = lambda: None) -> 
     found = []
     for part in np.array_split(signatures, len(signatures) // _CHUNK + 1):
         pause()
-        found.append(np.abs(part @ rivals.T).max(axis=1, initial=0))
+        likeness = part @ rivals.T
+        found.append(np.abs(likeness, out=likeness).max(axis=1, initial=0))
     return 1 - np.concatenate(found).clip(0, 1)
 
 

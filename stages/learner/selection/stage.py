@@ -16,7 +16,7 @@ from stages.learner.graph import open_table
 from stages.learner.learner import EXPLORE, REVIEW, VALUES, Learner, Settings
 from stages.learner.selection.babbling import babble, forget_disused_actuators
 from stages.learner.selection.budget import Budget, Efforts
-from stages.learner.selection.evidence import SAMPLES, Evidence, listen
+from stages.learner.selection.evidence import SAMPLES, Evidence, listen, settle
 from stages.learner.selection.judging import Round
 from stages.learner.selection.population import Population
 from stages.learner.selection.proposals import propose, source_weights
@@ -26,6 +26,7 @@ from stages.learner.settings import JoinSettings, SelectionSettings
 from stages.phases import begin_step, enter
 
 _LOOK_S = 0.05  # also the time that workers get to take new trials in
+_SETTLE_S = 1.0  # how far the table's counts of uses may lag; less at first, for a short run
 _OVERDUE_S = 1.0  # a round is judged without a worker that is later
 _FIRST_WINDOWS = 8  # a new sense is listened to for these, which shows its values and its load
 _FIRST_PROPOSALS, _PROPOSALS_PER_SOURCE = 500, 100
@@ -55,12 +56,14 @@ class Selection(Stage):
         self._random, self._values = np.random.default_rng([seed, *b"selection"]), np.zeros(SAMPLES, np.int64)
         # By sense: proposals that lack a codelet, and their means.
         self._waiting: dict[int, tuple[Array, Array]] = {}
-        self._look_s = 0.0
+        self._look_s = self._settle_s = 0.0
         self._punctual_s: list[float] = []  # by worker: when it was last seen to keep up
         self._adopt()
         threadpool_limits(1)  # more would ignore the pinning, and take the workers' cores
-        for function in (follow_deeds, babble, forget_disused_actuators):
+        for function in (follow_deeds, forget_disused_actuators):
             precompile(function, self.learner)
+        for other in (babble, settle):
+            precompile(other, self.learner, self._evidence)
         precompile(_keep_time, self.learner, 0.0)
         precompile(_enter, self.learner, 0)
         precompile(listen, self.learner, self._evidence, channels.workers[0].reports, 0)
@@ -74,6 +77,9 @@ class Selection(Stage):
             self._budget.start(now_s)
             self._look(now_s)
         return follow_deeds(self.learner)
+
+    def close(self) -> None:
+        settle(self.learner, self._evidence)
 
     def _listen(self) -> None:
         """Also between the parts of long work, or the workers' rings would overflow."""
@@ -90,7 +96,10 @@ class Selection(Stage):
 
     def _look(self, now_s: float) -> None:
         evidence = self._evidence
-        babble(self.learner)
+        if now_s >= self._settle_s:
+            self._settle_s = min(now_s + _SETTLE_S, 2 * now_s)
+            settle(self.learner, evidence)
+        babble(self.learner, evidence)
         self._relieve(now_s)
         for sense, windows in enumerate(evidence.rounds["windows"].tolist()):
             if sense in self._waiting:
@@ -156,7 +165,8 @@ class Selection(Stage):
                 own := propose(self._joins, population, weights, of_sense, sense, count, self._random)
             )
             own["home"], own["cost"] = worker, outputs[own["sources"][:, 0]] + contrast
-        self._waiting[sense] = self._random.permutation(np.concatenate(proposals, dtype=PROPOSAL)), allowed
+        drawn = np.concatenate(proposals, dtype=PROPOSAL)
+        self._waiting[sense] = drawn.take(self._random.permutation(len(drawn))), allowed
         self._opened.add(sense)
         self._evidence.rounds[sense] = math.inf, 0
         self._enter_trials(sense, now_s)
@@ -176,6 +186,7 @@ class Selection(Stage):
         self.tally[cause] += len(slots)
 
     def _survey(self, now_s: float) -> Population:
+        settle(self.learner, self._evidence)
         self._budget.update(int(self._table.header["end"]), now_s)
         return self._population()
 

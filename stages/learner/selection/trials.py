@@ -9,7 +9,7 @@ from shm.ring import consume, ready, waiting
 from shm.table import AIM, MAX_LINKS, Kind, Origin
 from stages.learner.graph import activate, add_concept, add_link, remove_concept
 from stages.learner.learner import Learner
-from stages.learner.selection.evidence import Evidence
+from stages.learner.selection.evidence import Evidence, forget
 from stages.learner.selection.fitting import fit
 
 # A codelet takes as many of the sources and aims as it has inputs.
@@ -82,8 +82,7 @@ def _enter(learner: Learner, evidence: Evidence, proposal: Record) -> None:
     slot = add_concept(learner)
     for number in range(draft.codelet.inputs):
         add_link(learner, proposal.sources[number] + 0, slot, number)
-    traits = evidence.traits[slot]
-    traits.sense = evidence.traits[proposal.sources[0]].sense
-    traits.sampled = traits.load = traits.chance_load = traits.loaded_s = 0
+    forget(evidence, slot)
+    evidence.traits[slot].sense = evidence.traits[proposal.sources[0]].sense
     learner.tally.generated += 1
     activate(learner, slot)
