@@ -11,6 +11,7 @@ from nao.robot.address import ONLY_LIVE, is_robot
 from shm.errors import InputError
 
 PATTERNS = {"shapes": Shapes, "noise": Noise}
+_SCENE = "nursery"
 
 
 def open_body(source: str, *, size: tuple[int, int] | None, seed: int, loop: bool) -> Body:
@@ -27,7 +28,7 @@ def open_body(source: str, *, size: tuple[int, int] | None, seed: int, loop: boo
     if kind.lower() == "sim":
         from nao.sim.simulator import Simulator  # loading MuJoCo is slow
 
-        return Simulator(scene if colon else "nursery", size, seed)
+        return Simulator(scene if colon else _SCENE, size, seed)
     if not os.path.exists(source):
         choices = (
             "a source is a robot (tcp://HOST:9559), a local media file, a recording "
@@ -43,6 +44,21 @@ def open_body(source: str, *, size: tuple[int, int] | None, seed: int, loop: boo
     from nao.media.player import Player  # loading FFmpeg is slow too
 
     return Player(source, size, loop)
+
+
+def frame_size(source: str, size: tuple[int, int] | None) -> tuple[int, int]:
+    """That of the body which `open_body` would give, with the same errors."""
+    kind, colon, scene = source.partition(":")
+    if kind.lower() == "sim":  # building it takes long, and compiles
+        from nao.sim.scenes import find_scene
+        from nao.sim.simulator import picture_size
+
+        _check_size(*(size or (1, 1)))
+        find_scene(scene if colon else _SCENE)
+        return picture_size(size)
+    body = open_body(source, size=size, seed=0, loop=False)
+    body.close()
+    return body.width, body.height
 
 
 def parse_size(text: str) -> tuple[int, int]:

@@ -6,8 +6,10 @@ A worker gets a fixed budget of runtimes for each virtual second, and is as busy
 import math
 import os
 import time
+from collections.abc import Collection
 
 from pipeline.mind.mind import Mind
+from pipeline.precompiling import build_all
 from pipeline.wiring import Wiring
 from shm.jit import Record
 from shm.stage import Stage, Working
@@ -27,11 +29,10 @@ class Lockstep:
         self._tracers = {name: tracer for name in wiring.processes if (tracer := wiring.tracer(name))}
         self._credit = dict.fromkeys(wiring.plan.worker_names, 0.0)
 
-    def start(self) -> None:
+    def start(self, without: Collection[str] = ()) -> None:
+        """`without` names stages that are neither built nor run."""
         self.values = self.wiring.read()
-        for name, process in self.wiring.processes.items():
-            self.stages[name] = process.build(self.wiring, self.values[name]["tally"])
-            self.values[name]["vitals"]["pid"] = os.getpid()
+        build_all(self.wiring, [name for name in self.wiring.processes if name not in without], self._build)
         self.wiring.control["start_s"] = time.monotonic()
 
     def advance(self, limit_s: float) -> None:
@@ -49,6 +50,10 @@ class Lockstep:
             self._tracers.popitem()[1].flush()
         while self.stages:
             self.stages.popitem()[1].close()
+
+    def _build(self, name: str) -> None:
+        self.stages[name] = self.wiring.processes[name].build(self.wiring, self.values[name]["tally"])
+        self.values[name]["vitals"]["pid"] = os.getpid()
 
     def _tick(self) -> None:
         for name, stage in self.stages.items():

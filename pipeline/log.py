@@ -7,7 +7,7 @@ from typing import Any
 
 from pipeline.failure import explain
 
-COMPILING = "compiling for this machine, which takes a minute or two and happens once"
+COMPILING = "compiling for this machine, which happens once"
 BAD_INPUT = "error: "  # begins a stage's last line
 
 log = logging.getLogger("aginao")

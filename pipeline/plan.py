@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict
 
 from nao.body import Body
 from nao.robot.address import is_robot, parse_address, picture_size
-from nao.sources import open_body
+from nao.sources import frame_size, open_body
 from pipeline.config import Config
 
 MAX_WORKERS = 64
@@ -49,9 +49,7 @@ class Plan(BaseModel):
         if self.on_robot:
             parse_address(self.source)
             return picture_size(self.size)
-        body = self.open_body()
-        body.close()
-        return body.width, body.height
+        return frame_size(self.source, self.size)
 
     @property
     def on_robot(self) -> bool:

@@ -1,4 +1,7 @@
-"""The process table: every stage, how it is built, and the rings that it reads and writes."""
+"""The process table: every stage, how it is built, and the rings that it reads and writes.
+
+The larger stages are imported as they are built, so that a process loads only its own.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,12 +17,8 @@ from shm.jit import Record
 from shm.ring import Ring
 from shm.stage import Stage
 from stages.executor import lifecycle
-from stages.executor.dataflow.stage import Dataflow
-from stages.executor.stage import Executor
 from stages.generator import stocking
 from stages.learner import learner
-from stages.learner.selection.stage import Selection
-from stages.learner.stage import Learning
 from stages.sensory import stage as sensory
 
 if TYPE_CHECKING:
@@ -115,9 +114,13 @@ def _learner(wiring: "Wiring", tally: Record) -> Stage:
     config, table, channels, seed = wiring.plan.config, wiring.table, wiring.channels, wiring.stage_seed()
     settings = config.learning, config.exploration, config.removal, config.actuators, config.contrast
     if config.learning.by_moments:
+        from stages.learner.selection.stage import Selection
+
         return Selection(
             settings, config.selection, config.joins, table, channels, wiring.worker_efforts, tally, seed
         )
+    from stages.learner.stage import Learning
+
     return Learning(settings, table, channels, tally, seed, config.shadow.block_ms / 1000)
 
 
@@ -127,7 +130,11 @@ def _worker(plan: Plan, channels: Channels, number: int) -> Process:
     def build(wiring: "Wiring", tally: Record) -> Stage:
         common = config.economy, config.worker, wiring.table, rings, tally, wiring.stage_seed()
         if config.learning.by_moments:
+            from stages.executor.dataflow.stage import Dataflow
+
             return Dataflow(*common, (channels.width, channels.height), number, plan.workers)
+        from stages.executor.stage import Executor
+
         return Executor(*common, name)
 
     return Process(

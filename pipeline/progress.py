@@ -1,28 +1,31 @@
-"""Shows how far through a source a command is: a bar on a terminal, and a line now and then elsewhere."""
+"""Shows how far a command has got: a bar on a terminal, and a line now and then elsewhere."""
 
 import contextlib
 import time
 from collections.abc import Callable, Iterator
-
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from typing import Any
 
 from pipeline.log import log
 
+Progress = Callable[[float], None]  # is told the amount that is done
+
 _LINE_S = 10.0
+_displays: list[Any] = []  # the one that is open, which bars within bars share
 
 
 @contextlib.contextmanager
-def progress(title: str, unit: str, total: float | None) -> Iterator[Callable[[float], None]]:
-    """Gives a function to call with the amount that is done."""
+def progress(title: str, unit: str, total: float | None, quiet_s: float = 0.0) -> Iterator[Progress]:
+    """The first line comes after `quiet_s`."""
+    from rich.console import Console  # slow to load
+
     console, of = Console(stderr=True, highlight=False, markup=False), f" of {total:,.0f}" if total else ""
     if console.is_terminal and not console.is_dumb_terminal:
-        columns = title, BarColumn(), TextColumn(f"{{task.completed:,.0f}}{of} {unit}"), TimeElapsedColumn()
-        with Progress(*columns, console=console, refresh_per_second=2, transient=True) as bar:
-            task = bar.add_task("", total=total)
-            yield lambda done: bar.update(task, completed=done)
+        with _display(console) as bars:
+            task = bars.add_task(title, total=total, unit=f"{of} {unit}")
+            yield lambda done: bars.update(task, completed=done)
+            bars.remove_task(task)
         return
-    due_s = 0.0
+    due_s = time.monotonic() + quiet_s
 
     def tell(done: float) -> None:
         nonlocal due_s
@@ -31,3 +34,23 @@ def progress(title: str, unit: str, total: float | None) -> Iterator[Callable[[f
             log.info("%s: %s%s %s", title, f"{done:,.0f}", of, unit)
 
     yield tell
+
+
+def compiling(stages: int) -> contextlib.AbstractContextManager[Progress]:
+    return progress("compiling", "stages", stages, _LINE_S)
+
+
+@contextlib.contextmanager
+def _display(console: Any) -> Iterator[Any]:
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+    if _displays:
+        yield _displays[0]
+        return
+    columns = "{task.description}", BarColumn(), "{task.completed:,.0f}{task.fields[unit]}", TimeElapsedColumn()
+    with Progress(*columns, console=console, refresh_per_second=2, transient=True) as bars:
+        _displays.append(bars)
+        try:
+            yield bars
+        finally:
+            _displays.clear()

@@ -5,6 +5,7 @@ What it writes, the supervisor logs.
 """
 
 import ctypes
+import gc
 import os
 import signal
 import sys
@@ -12,10 +13,8 @@ import threading
 import time
 
 from pipeline.log import BAD_INPUT, COMPILING, log, log_to_stderr
-from pipeline.wiring import Wiring
 from shm.doorbell import Doorbell
 from shm.errors import InputError
-from shm.jit import on_first_compile
 from shm.segment import Segment, reclaim_dead
 from shm.stage import Stage
 
@@ -26,6 +25,8 @@ _PR_SET_PDEATHSIG = 1
 
 class Shell:
     def __init__(self, segment: Segment, name: str) -> None:
+        from pipeline.wiring import Wiring  # loaded once the collector is off
+
         self._wiring = Wiring.attach(segment)
         self._process, self._counters = self._wiring.processes[name], self._wiring.counters[name]
         self._values = self._counters.read()
@@ -36,6 +37,8 @@ class Shell:
 
     def run(self) -> None:
         stage = self._process.build(self._wiring, self._values["tally"])
+        gc.freeze()  # a collection that went through all of numba would hold up a frame
+        gc.enable()
         self._working = True
         try:
             self._values["vitals"]["pid"] = os.getpid()
@@ -102,6 +105,9 @@ def main(segment_name: str, stage_name: str) -> int:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGCONT)
     log_to_stderr()
+    gc.disable()  # loading makes many objects, and little garbage
+    from shm.jit import on_first_compile
+
     on_first_compile(lambda: log.info(COMPILING))
     try:
         Shell(Segment.attach(segment_name), stage_name).run()

@@ -11,6 +11,7 @@ from pipeline.log import BAD_INPUT, COMPILING, log
 from pipeline.mind.invariants import violations
 from pipeline.mind.mind import Mind
 from pipeline.mind.repair import mend
+from pipeline.progress import compiling
 from pipeline.robot import closing_patience_s, let_go
 from pipeline.wiring import Wiring
 from shm.doorbell import Doorbell
@@ -44,10 +45,11 @@ class Supervisor:
     def start(self, cancelled: Callable[[], bool] = bool) -> None:
         for name in self.wiring.processes:
             self._doorbells[name] = Doorbell(f"{self._segment_name}-{name}", create=True)
-        while not (self._children and all(child.ready for child in self._children.values())):
-            self._watch(0.02)
-            if cancelled():
-                raise KeyboardInterrupt
+        self._launch_missing()
+        self._await_ready(cancelled, lambda _: self._said_compiling)
+        if self._said_compiling:
+            with compiling(len(self._children)) as tell:
+                self._await_ready(cancelled, tell)
         self.wiring.control["start_s"] = time.monotonic()
         for doorbell in self._doorbells.values():
             doorbell.ring()
@@ -96,6 +98,15 @@ class Supervisor:
             self._doorbells.popitem()[1].close()
         if started:
             self._check_table()
+
+    def _await_ready(self, cancelled: Callable[[], bool], tell: Callable[[int], bool | None]) -> None:
+        """`tell` gets the number of stages that are ready, and may end the wait."""
+        while (ready := sum(child.ready for child in self._children.values())) < len(self._children):
+            if tell(ready):
+                return
+            self._watch(0.01)
+            if cancelled():
+                raise KeyboardInterrupt
 
     def _clock_s(self) -> float:
         return time.monotonic() - float(self.wiring.control["start_s"])

@@ -22,12 +22,15 @@ from numba.core import event
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
 from numba.core.runtime import rtsys
 
+from shm.linking import Dispatcher
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record: TypeAlias = Any  # one element of a structured array, whose fields compiled code reads as attributes
 Array: TypeAlias = Any
 
 _ROOT = Path(__file__).resolve().parent.parent
 _IMPORT = re.compile(rb"^from ((?:shm|stages|nao|pipeline)[\w.]*) import (\([^)]*|.*)", re.MULTILINE)
+_COMPILE = "numba:compile"
 _UNUSED_FOLDER_LIFE_S = 30 * 86400
 _UNREADABLE = (OSError, EOFError, pickle.UnpicklingError)  # another user's file, or one cut short by a crash
 
@@ -50,17 +53,12 @@ def precompile(function: Any, *arguments: Any) -> None:
 
 def on_first_compile(announce: Callable[[], None]) -> None:
     """Call `announce` when this process first misses the cache."""
-    announce = functools.cache(announce)
+    event.register(_COMPILE, _Listener(functools.cache(announce)))
 
-    class Listener(event.Listener):
-        def on_start(self, happened: Any) -> None:
-            if not happened.data["dispatcher"].py_func.__module__.startswith("numba"):
-                announce()
 
-        def on_end(self, happened: Any) -> None:
-            pass
-
-    event.register("numba:compile", Listener())
+def on_compile(announce: Callable[[], None]) -> contextlib.AbstractContextManager:
+    """Within the block, call `announce` at each miss."""
+    return event.install_listener(_COMPILE, _Listener(announce))
 
 
 def cache_root() -> Path:
@@ -74,6 +72,18 @@ def prune_cache() -> None:
         for folder in cache_root().iterdir():
             if time.time() - folder.stat().st_mtime > _UNUSED_FOLDER_LIFE_S:
                 shutil.rmtree(folder, ignore_errors=True)
+
+
+class _Listener(event.Listener):
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self._announce = announce
+
+    def on_start(self, happened: Any) -> None:
+        if not happened.data["dispatcher"].py_func.__module__.startswith("numba"):
+            self._announce()
+
+    def on_end(self, happened: Any) -> None:
+        pass
 
 
 class _Locator(UserProvidedCacheLocator):
@@ -118,8 +128,10 @@ class _LockedCache(FunctionCache):
 
 
 def _compile(function: Function, forceinline: bool) -> Function:
-    options = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-    dispatcher = numba.njit(forceinline=forceinline, **options)(function)
+    if numba.config.DISABLE_JIT:
+        return function
+    options = {"nopython": True, "nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+    dispatcher = Dispatcher(function, options | {"forceinline": forceinline, "boundscheck": None})
     if _cache_folder(Path(function.__code__.co_filename)):
         dispatcher._cache = _LockedCache(function)
     return cast(Function, dispatcher)

@@ -32,9 +32,14 @@ def view_from(data: Any, camera: str) -> View:
     return View(data.geom_xpos.copy(), turns.copy(), site.xpos.copy(), site.xmat.reshape(3, 3).copy())
 
 
+def even_size(size: tuple[int, int]) -> tuple[int, int]:
+    """Two pixels share a colour."""
+    return max(2, size[0] - size[0] % 2), size[1]
+
+
 class Camera:
     def __init__(self, model: Any, size: tuple[int, int], random: np.random.Generator) -> None:
-        self.width, self.height = max(2, size[0] - size[0] % 2), size[1]
+        self.width, self.height = even_size(size)
         self.geom_ids = np.flatnonzero(model.geom_group != Group.UNSEEN)  # of the canvas's geoms
         self._random = random
         shape = (self.height, self.width)

@@ -8,7 +8,7 @@ import numpy as np
 from nao.body import MAX_HEIGHT, MAX_WIDTH, Body, Frame, Percept, Reading, Sound
 from nao.commands import Command, Move, Tone
 from nao.patterns import FRAMES_PER_S, OVERDUE_S
-from nao.sim.camera import Camera, view_from
+from nao.sim.camera import Camera, even_size, view_from
 from nao.sim.hearing import Hearing
 from nao.sim.instruments import Instruments
 from nao.sim.robot import CAMERAS
@@ -105,6 +105,10 @@ class Simulator(Body):
         readings = [Reading(time_s, sense, value.astype(np.float32)) for sense, value in values.items()]
         self._scene.direct()
         return [Frame(time_s, self._camera.shoot(self._views[1])), *sounds, *readings]
+
+
+def picture_size(size: tuple[int, int] | None) -> tuple[int, int]:
+    return even_size(size or DEFAULT_SIZE)
 
 
 def _known(joint: str) -> str:

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from shm import jit
+from shm import jit, linking
 
 CALLEE = "from shm.jit import inlined\n@inlined\ndef value():\n    return {}\n"
 CALLER = """
@@ -27,7 +27,8 @@ def run(tmp_path):
         (tmp_path / package).mkdir()
         (tmp_path / package / "__init__.py").touch()
     (tmp_path / "cache").mkdir()
-    shutil.copy(jit.__file__, tmp_path / "shm")
+    for module in (jit, linking):
+        shutil.copy(module.__file__, tmp_path / "shm")
     (tmp_path / "caller.py").write_text(CALLER)
     (tmp_path / "stages/callee.py").write_text(CALLEE.format(1))
 

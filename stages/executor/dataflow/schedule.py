@@ -95,10 +95,13 @@ class Schedule(Bundle):
 
 
 @compiled
-def refresh(schedule: Schedule, table: Table) -> None:
-    """A change that is made meanwhile is announced afterwards, so the next call takes it in."""
+def refresh(schedule: Schedule, table: Table) -> bool:
+    """Returns whether the interpreter is needed.
+
+    A change that is made meanwhile is announced afterwards, so the next call takes it in.
+    """
     if table.header.edition == schedule.state.edition:
-        return
+        return schedule.state.interprets
     schedule.state.edition = table.header.edition
     fence_acquire()
     count = _sort_by_level(schedule, table, table.header.end + 0)
@@ -122,6 +125,7 @@ def refresh(schedule: Schedule, table: Table) -> None:
         if _runs(step):
             schedule.runs[schedule.cursors[step.sense]] = step
             schedule.cursors[step.sense] += 1
+    return schedule.state.interprets
 
 
 @inlined

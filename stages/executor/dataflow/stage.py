@@ -1,7 +1,6 @@
 """A worker's step: take in a whole moment, and run its sense's concepts from the lowest level up."""
 
 import math
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -28,12 +27,10 @@ from stages.executor.dataflow.tiles import ROWS
 from stages.executor.dataflow.worker import KEEPSAKES, PARTNERS, PRESENT, Worker
 from stages.executor.lifecycle import INTAKE, QUEUE
 from stages.executor.settings import EconomySettings, WorkerSettings
-from stages.lanes import prefetch
 from stages.phases import begin_step, enter
 
 _RUNTIMES_PER_STEP = 200_000
 _KEEPSAKES = 1 << 17
-_AHEAD = 2  # concepts whose inputs are fetched into the cache before their turn
 
 
 class Dataflow(Working):
@@ -73,25 +70,24 @@ class Dataflow(Working):
         self.worker.present["may_contrast"] = True
         self.worker.schedule.state["interprets"] = not affords_filters
         self._interpreter: Interpreter | None = None
-        refresh(self.worker.schedule, table)
-        precompile(_work, self.worker, self._needed_interpreter(), 0.0, 0)
+        self._refresh()
+        ready(rings.packets)  # compiles
+        precompile(_work, self.worker, self._interpreter, 0.0, 0)
 
     def step(self, now_s: float) -> float:
         return self.work(now_s, _RUNTIMES_PER_STEP)[1]
 
     def work(self, now_s: float, budget: int) -> tuple[int, float]:
         """A moment that has begun is finished, whatever it costs."""
-        spent, due_s = _work(self.worker, self._interpreter, float(now_s), budget)
-        if due_s == now_s and self._interpreter is None and self._needed_interpreter():
-            more, due_s = self.work(now_s, budget - spent)
-            spent += more
-        return spent, due_s
+        if not ready(self.worker.packets):
+            return 0, math.inf
+        self._refresh()
+        return _work(self.worker, self._interpreter, float(now_s), budget)
 
-    def _needed_interpreter(self) -> Interpreter | None:
-        """A mind that the grammar has grown needs none, which saves half of the compiling."""
-        if self._interpreter is None and self.worker.schedule.state["interprets"]:
+    def _refresh(self) -> None:
+        """A mind that the grammar has grown needs no interpreter, which saves half of the compiling."""
+        if refresh(self.worker.schedule, self.worker.table) and self._interpreter is None:
             self._interpreter = Interpreter.new(self.economy, self.worker)
-        return self._interpreter
 
 
 @compiled
@@ -100,9 +96,6 @@ def _work(worker: Worker, interpreter: Interpreter | None, now_s: float, budget:
     present.now_s, present.spent = now_s, 0
     begin_step(worker.tally.stopwatch, QUEUE)
     while present.spent < budget and ready(worker.packets):
-        refresh(worker.schedule, worker.table)
-        if interpreter is None and worker.schedule.state.interprets:
-            break
         enter(worker.tally.stopwatch, INTAKE)
         packets = take_in(worker)
         _run_moment(worker, interpreter)
