@@ -21,6 +21,8 @@ TALLY = layout(frames=np.int64, skipped=np.int64, began=np.bool_, ended=np.bool_
 
 
 class BodyStage(Stage):
+    rests = True
+
     def __init__(
         self, body: Body, settings: MotionSettings, channels: Channels, tally: Record, seed: int
     ) -> None:

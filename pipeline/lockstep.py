@@ -28,6 +28,8 @@ class Lockstep:
         self._ticks = 0
         self._tracers = {name: tracer for name in wiring.processes if (tracer := wiring.tracer(name))}
         self._credit = dict.fromkeys(wiring.plan.worker_names, 0.0)
+        self._due_s = dict.fromkeys(wiring.processes, 0.0)
+        self._announced = {name: [0] * len(process.wakes) for name, process in wiring.processes.items()}
 
     def start(self, without: Collection[str] = ()) -> None:
         """`without` names stages that are neither built nor run."""
@@ -57,27 +59,35 @@ class Lockstep:
 
     def _tick(self) -> None:
         for name, stage in self.stages.items():
-            vitals, began_s = self.values[name]["vitals"], time.process_time()
-            if isinstance(stage, Working):
-                vitals["busy_s"] += self._work(name, stage)
-            else:
-                while stage.step(self.now_s) <= self.now_s and name != "body":
-                    pass
-            vitals["cpu_s"] += (done_s := time.process_time()) - began_s
-            if name in self._tracers:
-                self._tracers[name].step(
-                    began_s, done_s, self.wiring.processes[name].items(self.values[name]["tally"])
-                )
-            self.wiring.counters[name].publish(self.values[name])
-        if self.ended_s == math.inf and self.values["body"]["tally"]["ended"]:
-            self.ended_s = self.now_s
+            if self._due_s[name] <= self.now_s or not stage.rests:
+                self._step(name, stage)
         self._ticks += 1
         self.now_s = self._ticks * self._settings.tick_ms / 1000
+
+    def _step(self, name: str, stage: Stage) -> None:
+        values, process, began_s = self.values[name], self.wiring.processes[name], time.thread_time()
+        if name in self._credit and isinstance(stage, Working):
+            due_s = self._work(name, stage)
+        else:
+            while (due_s := stage.step(self.now_s)) <= self.now_s and name != "body":
+                pass
+        self._due_s[name] = due_s
+        values["vitals"]["cpu_s"] += (done_s := time.thread_time()) - began_s
+        if name in self._tracers:
+            self._tracers[name].step(began_s, done_s, process.items(values["tally"]))
+        self.wiring.counters[name].publish(values)
+        announced = self._announced[name]
+        for number, (ring, other) in enumerate(process.wakes):
+            if (published := ring.published) != announced[number]:
+                announced[number], self._due_s[other] = published, 0.0
+        if name == "body" and self.ended_s == math.inf and values["tally"]["ended"]:
+            self.ended_s = self.now_s
 
     def _work(self, name: str, executor: Working) -> float:
         """A cohort that overdraws the budget is paid for in later ticks. What is unused is lost."""
         share = self._settings.budget * self._settings.tick_ms / 1000
         credit = min(self._credit[name], 0) + share
-        ran, _ = executor.work(self.now_s, math.ceil(credit))
+        ran, due_s = executor.work(self.now_s, math.ceil(credit))
         self._credit[name] = credit - ran
-        return ran / self._settings.budget
+        self.values[name]["vitals"]["busy_s"] += ran / self._settings.budget
+        return self.now_s if ran > credit else due_s

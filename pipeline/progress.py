@@ -47,7 +47,12 @@ def _display(console: Any) -> Iterator[Any]:
     if _displays:
         yield _displays[0]
         return
-    columns = "{task.description}", BarColumn(), "{task.completed:,.0f}{task.fields[unit]}", TimeElapsedColumn()
+    columns = (
+        "{task.description}",
+        BarColumn(),
+        "{task.completed:,.0f}{task.fields[unit]}",
+        TimeElapsedColumn(),
+    )
     with Progress(*columns, console=console, refresh_per_second=2, transient=True) as bars:
         _displays.append(bars)
         try:

@@ -17,9 +17,12 @@ class Counters:
         self._dtype = dtype
         self._version = memory.array(np.int64, 1)
         self._copies = memory.array(np.uint8, 2, dtype.itemsize)
+        self._values: Record = None
 
     def publish(self, values: Record) -> None:
-        _publish(self._version, self._copies, np.frombuffer(values.data, np.uint8))
+        if values is not self._values:  # viewing a record as bytes takes several times as long as the rest
+            self._values, self._bytes = values, np.frombuffer(values.data, np.uint8)
+        _publish(self._version, self._copies, self._bytes)
 
     def read(self) -> Record:
         """A private copy, which a stage also starts from, so that counts survive its restart."""
@@ -32,8 +35,9 @@ class Counters:
 def _publish(version: Array, copies: Array, values: Array) -> None:
     following = load_relaxed(version, 0) + 1
     fence_release()
+    copy = copies[following & 1]
     for at in range(len(values)):
-        copies[following & 1, at] = values[at]
+        copy[at] = values[at]
     store_release(version, 0, following)
 
 

@@ -130,7 +130,13 @@ class _LockedCache(FunctionCache):
 def _compile(function: Function, forceinline: bool) -> Function:
     if numba.config.DISABLE_JIT:
         return function
-    options = {"nopython": True, "nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+    options = {
+        "nopython": True,
+        "nogil": True,
+        "error_model": "numpy",
+        "_nrt": False,
+        "no_cfunc_wrapper": True,
+    }
     dispatcher = Dispatcher(function, options | {"forceinline": forceinline, "boundscheck": None})
     if _cache_folder(Path(function.__code__.co_filename)):
         dispatcher._cache = _LockedCache(function)

@@ -6,6 +6,8 @@ from abc import ABC, abstractmethod
 class Stage(ABC):
     """Building a stage compiles all that it will need, so that no step stalls."""
 
+    rests = False  # a step before it is due, with no new input, does nothing; so lockstep may leave it out
+
     @abstractmethod
     def step(self, now_s: float) -> float:
         """Do a short piece of work. Returns when to step again, unless input arrives first."""

@@ -64,7 +64,9 @@ def call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
 def broadcast(builder: Any, vector: Any, integer: Any) -> Any:
     zeros = ir.Constant(vector, None)
     first = builder.insert_element(zeros, builder.trunc(integer, vector.element), INTEGER(0))
-    return builder.shuffle_vector(first, zeros, ir.Constant(ir.VectorType(ir.IntType(32), vector.count), None))
+    return builder.shuffle_vector(
+        first, zeros, ir.Constant(ir.VectorType(ir.IntType(32), vector.count), None)
+    )
 
 
 def load_and_store(kind: VectorType, element: Any) -> tuple[Any, Any]:

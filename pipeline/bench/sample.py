@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.experiments.growing import run_for
 from pipeline.lockstep import Lockstep
 from shm.bundle import layout
 from shm.codelet import CODELET, MAX_INPUTS, MAX_MEMORY_WORDS
@@ -48,18 +49,14 @@ def take_sample(engine: Lockstep, windows: int, gap_s: float) -> Sample:
     """Every cohort of some short windows, so that each runtime has the same chance to be in it."""
     executor = engine.stages["vm0"]
     assert isinstance(executor, Executor | Dataflow)
-    tap = (_CohortTap if isinstance(executor, Executor) else _MomentTap)(executor, engine.wiring.plan.config.economy)
+    tap = (_CohortTap if isinstance(executor, Executor) else _MomentTap)(
+        executor, engine.wiring.plan.config.economy
+    )
     for _ in range(windows):
         for stage, length_s in ((tap, _WINDOW_S), (executor, gap_s)):
             engine.stages["vm0"] = stage
             run_for(engine, length_s)
     return tap.sample()
-
-
-def run_for(engine: Lockstep, seconds: float) -> None:
-    end_s = engine.now_s + seconds
-    while engine.now_s < end_s:
-        engine.advance(end_s)
 
 
 class _Tap(Working):
@@ -79,9 +76,7 @@ class _Tap(Working):
     def sample(self) -> Sample:
         programs = np.array(list(map(tuple, self._programs)), PROGRAM)
         words = np.concatenate([*self._words, np.zeros(LANES, np.int16)])
-        return Sample(
-            programs, np.array(self._cohorts, COHORT), words, self._economy.instruction_cost
-        )
+        return Sample(programs, np.array(self._cohorts, COHORT), words, self._economy.instruction_cost)
 
     def _add(self, concept: Record, grant: int, inputs: list[Array], delays_ms: list[int]) -> None:
         """Each input has a column for each runtime: its size, then its words."""

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from pipeline.bench.baseline import Interpreter
-from pipeline.bench.sample import Sample, run_for, take_sample
-from pipeline.experiments.growing import running
+from pipeline.bench.sample import Sample, take_sample
+from pipeline.experiments.growing import run_for, running
 from pipeline.keeper import checkpoint_of
 from pipeline.lockstep import Lockstep
 from pipeline.log import log

@@ -1,12 +1,17 @@
 """Counts a frozen mind's matches over a source, in spans of time."""
 
+import contextlib
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+import threading
+from collections.abc import Callable, Generator
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from pipeline.experiments.frozen import frozen
+from pipeline.experiments.frozen import frozen, sensing
+from pipeline.experiments.growing import run_for
+from pipeline.experiments.relay import Relay
+from pipeline.experiments.tape import Taping
 from pipeline.lockstep import Lockstep
 from pipeline.mind.checkpoint import Checkpoint
 from pipeline.mind.mind import Mind
@@ -16,9 +21,11 @@ from shm.jit import Array, compiled
 from shm.ring import Ring, consume, ready, waiting
 from shm.stage import Stage
 from shm.table import MAX_SOURCES, Kind
+from stages.sensory.stage import Sensory
 
 MOST_COUNTS = 1 << 31  # 8 GiB
 _SLACK_S = 1e-6  # times that are sums of steps fall a rounding error short
+_TAPE_S = 0.5
 _DRAIN_S = 1.1  # in the paper's economy a match may come this long after its event
 
 Progress = Callable[[float], None]  # is told the seconds of the source that are done
@@ -66,17 +73,16 @@ def _count(
 ) -> Features:
     mind, limit_s, ended_s = checkpoint.mind, plan.seconds or math.inf, math.inf
     indices = counted(mind)
-    with frozen(checkpoint, plan.model_copy(update={"seconds": None})) as (engine, _):
-        engine.stages["learner"] = counter = _Counter(engine, mind, indices, limit_s)
-        while engine.now_s < min(limit_s, ended_s) + _DRAIN_S:
+    counter = _Counter(mind, indices, limit_s)
+    play = _in_threads if checkpoint.config.learning.by_moments else _in_lockstep
+    with contextlib.closing(play(checkpoint, plan.model_copy(update={"seconds": None}), counter)) as steps:
+        for engine in steps:
+            ended_s = min(ended_s, engine.ended_s)
+            progress(min(engine.now_s, limit_s, ended_s))
             if counter.edges_s[-1] < min(engine.now_s + 1, limit_s):
                 wanted_s = min(1.05 * engine.now_s + 2, limit_s)
                 _check_size(min(limit_s, wanted_s) / window_s, len(indices))
                 counter.extend(edges_up_to(wanted_s))
-            engine.advance(math.inf)
-            ended_s = min(ended_s, engine.ended_s)
-            progress(min(engine.now_s, limit_s, ended_s))
-        _check_whole(engine)
     edges_s = edges_up_to(end_s := min(limit_s, ended_s))
     counter.extend(edges_s)
     # The end is seen at the next tick, and files round their times to milliseconds.
@@ -96,17 +102,42 @@ def _check_size(windows: float, concepts: int) -> None:
         )
 
 
-def _check_whole(engine: Lockstep) -> None:
-    tally = engine.values["vm0"]["tally"]
-    if engine.wiring.plan.config.learning.by_moments and tally["dropped"] + tally["forgotten"]:
+def _in_lockstep(checkpoint: Checkpoint, plan: Plan, counter: "_Counter") -> Generator[Lockstep, None, None]:
+    """Yields before each advance."""
+    with frozen(checkpoint, plan) as (engine, _):
+        engine.stages["learner"] = _Listening(engine.wiring.channels.workers[0].reports, counter)
+        while engine.now_s < min(counter.limit_s, engine.ended_s) + _DRAIN_S:
+            yield engine
+            engine.advance(math.inf)
+
+
+def _in_threads(checkpoint: Checkpoint, plan: Plan, counter: "_Counter") -> Generator[Lockstep, None, None]:
+    """Likewise."""
+    with sensing(checkpoint, plan) as engine, contextlib.closing(Relay(engine.wiring, counter.add)) as relay:
+        engine.stages["vm0"] = taping = Taping(engine.wiring.channels.workers[0].packets)
+        while engine.now_s < min(counter.limit_s, engine.ended_s) + _DRAIN_S:
+            yield engine
+            run_for(engine, _TAPE_S)
+            relay.run(taping.cut(), engine.now_s, cast(Sensory, engine.stages["sensory"]).moments())
+        relay.finish()
+    if relay.lost:
         raise RunError("the mind's matches outgrew worker.outputs_mb, so some would be missing")
 
 
-class _Counter(Stage):
+class _Listening(Stage):
     """Takes the learner's place."""
 
-    def __init__(self, engine: Lockstep, mind: Mind, indices: Array, limit_s: float) -> None:
-        self._ring, self._limit_s = engine.wiring.channels.workers[0].reports, limit_s
+    def __init__(self, reports: Ring, counter: "_Counter") -> None:
+        self._reports, self._counter = reports, counter
+
+    def step(self, now_s: float) -> float:
+        self._counter.add(self._reports)
+        return math.inf
+
+
+class _Counter:
+    def __init__(self, mind: Mind, indices: Array, limit_s: float) -> None:
+        self.limit_s, self._lock = limit_s, threading.Lock()
         self.edges_s, self.counts = np.zeros(1), np.zeros((0, len(indices)), np.int32)
         self.runtimes = 0
         columns = np.full(len(mind.slots), -1, np.int32)
@@ -119,12 +150,13 @@ class _Counter(Stage):
 
     def extend(self, edges_s: Array) -> None:
         _check_size(len(edges_s) - 1, self.counts.shape[1])
-        self.edges_s = edges_s
-        self.counts.resize((len(edges_s) - 1, self.counts.shape[1]), refcheck=False)  # in place
+        with self._lock:
+            self.edges_s = edges_s
+            self.counts.resize((len(edges_s) - 1, self.counts.shape[1]), refcheck=False)  # in place
 
-    def step(self, now_s: float) -> float:
-        self.runtimes += _add(self._ring, self._columns, self.edges_s, self._limit_s, self.counts)
-        return math.inf
+    def add(self, reports: Ring) -> None:
+        with self._lock:
+            self.runtimes += _add(reports, self._columns, self.edges_s, self.limit_s, self.counts)
 
 
 @compiled

@@ -72,11 +72,9 @@ def passive(checkpoint: Checkpoint, shadowed: bool = False) -> Config:
 @contextlib.contextmanager
 def frozen(checkpoint: Checkpoint, plan: Plan, shadowed: bool = False) -> Iterator[tuple[Lockstep, Census]]:
     """Of `plan`, the source, size, seconds and seed count."""
-    plan = plan.model_copy(update={"config": passive(checkpoint, shadowed), "workers": 1})
-    mind, by_moments = checkpoint.mind, plan.config.learning.by_moments
-    if by_moments:
-        mind = mind.only(~mind.on_trial() & (mind.concepts["kind"] != Kind.ACTUATOR))
-    with running(plan, Checkpoint(mind, plan.config, Origins())) as engine:
+    mind, by_moments = checkpoint.mind, checkpoint.config.learning.by_moments
+    # In the paper's economy, building a learner gives the links their weights.
+    with _passively(checkpoint, plan, shadowed, ["generator", *["learner"] * by_moments]) as engine:
         worker = engine.stages["vm0"].worker  # type: ignore[attr-defined]
         if by_moments:
             worker.present["may_contrast"] = shadowed
@@ -84,10 +82,26 @@ def frozen(checkpoint: Checkpoint, plan: Plan, shadowed: bool = False) -> Iterat
             worker.reports.state["by_moment"] = True
             engine.wiring.table.concepts["explore_chance"] = 0
             _leave_out_trials(engine.wiring.table, mind)
-        del engine.stages["generator"]
         census = Census(engine.wiring.channels.workers[0].reports, checkpoint.mind.link_numbers)
         engine.stages["learner"] = census
         yield engine, census
+
+
+def sensing(checkpoint: Checkpoint, plan: Plan) -> contextlib.AbstractContextManager[Lockstep]:
+    """The body and the senses of `frozen`, and its table."""
+    return _passively(checkpoint, plan, False, ["generator", "vm0", "learner"])
+
+
+def _passively(
+    checkpoint: Checkpoint, plan: Plan, shadowed: bool, without: list[str]
+) -> contextlib.AbstractContextManager[Lockstep]:
+    plan, mind = (
+        plan.model_copy(update={"config": passive(checkpoint, shadowed), "workers": 1}),
+        checkpoint.mind,
+    )
+    if plan.config.learning.by_moments:
+        mind = mind.only(~mind.on_trial() & (mind.concepts["kind"] != Kind.ACTUATOR))
+    return running(plan, Checkpoint(mind, plan.config, Origins()), without)
 
 
 def _leave_out_trials(table: Table, mind: Mind) -> None:

@@ -1,7 +1,7 @@
 """Grows a mind in this process, with no folder and no shared memory."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from nao.body import Body
 from pipeline.keeper import checkpoint_of, wake
@@ -13,17 +13,17 @@ from pipeline.summary import RecentReward, Summary, summarise
 from pipeline.wiring import Wiring
 
 
-def start(plan: Plan, past: Checkpoint | None = None) -> Lockstep:
+def start(plan: Plan, past: Checkpoint | None = None, without: Collection[str] = ()) -> Lockstep:
     engine = Lockstep(Wiring(plan.model_copy(update={"lockstep": True}), plan.frame_size()))
     if past:
         wake(past, engine.wiring)
-    engine.start()
+    engine.start(without)
     return engine
 
 
 @contextlib.contextmanager
-def running(plan: Plan, past: Checkpoint | None = None) -> Iterator[Lockstep]:
-    engine = start(plan, past)
+def running(plan: Plan, past: Checkpoint | None = None, without: Collection[str] = ()) -> Iterator[Lockstep]:
+    engine = start(plan, past, without)
     try:
         yield engine
     finally:
@@ -32,6 +32,12 @@ def running(plan: Plan, past: Checkpoint | None = None) -> Iterator[Lockstep]:
 
 def body_of(engine: Lockstep) -> Body:
     return engine.stages["body"].body  # type: ignore[attr-defined]
+
+
+def run_for(engine: Lockstep, seconds: float) -> None:
+    end_s = engine.now_s + seconds
+    while engine.now_s < end_s:
+        engine.advance(end_s)
 
 
 def finish(engine: Lockstep) -> Summary:

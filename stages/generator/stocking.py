@@ -32,6 +32,8 @@ class Stocking(Stage):
 
 
 class GrammarStocking(Stage):
+    rests = True
+
     def __init__(self, settings: GrammarSettings, codelets: Ring, tally: Record, seed: int) -> None:
         self._grammar, self._tally = Grammar(settings, codelets, new_source(seed, "grammar")), tally
         self._rested_s = 0.0

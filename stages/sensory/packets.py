@@ -60,7 +60,7 @@ class Broadcaster:
     """Gives every worker every moment whole, so that no join meets a seam. Workers divide the concepts."""
 
     def __init__(self, rings: list[Ring]) -> None:
-        self._rings, self._moments = rings, [0] * len(Sense)
+        self._rings, self.moments = rings, [0] * len(Sense)
         compile_producer(rings[0])
 
     def room(self, sense: int = Sense.PIXEL) -> int:
@@ -69,8 +69,8 @@ class Broadcaster:
 
     def deal(self, sense: int, time_s: float, events: Array, count: int) -> None:
         """Also for a percept without events, which counts as a moment."""
-        self._moments[sense] += 1
-        packets, moment = -(-count // MAX_PACKET_EVENTS), self._moments[sense]
+        self.moments[sense] += 1
+        packets, moment = -(-count // MAX_PACKET_EVENTS), self.moments[sense]
         for ring in self._rings:
             if packets <= room(ring):
                 _send(ring, int(sense), time_s, moment, 0, False, events, count, 0, count, MAX_PACKET_EVENTS)

@@ -27,7 +27,15 @@ class Retina(Bundle):
     def new(cls, width: int, height: int) -> "Retina":
         luminance, changes = np.zeros((2, width * height + LANES), np.int16)
         events = np.zeros((MAX_EVENT_WORDS, width * height), np.int16)
-        return cls(width, height, luminance, changes, np.zeros(_LEVELS, np.int64), events, record(layout(least=np.int64)))
+        return cls(
+            width,
+            height,
+            luminance,
+            changes,
+            np.zeros(_LEVELS, np.int64),
+            events,
+            record(layout(least=np.int64)),
+        )
 
 
 @compiled

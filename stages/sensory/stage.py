@@ -49,7 +49,7 @@ class Sensory(Stage):
         seed: int = 0,
         whole_moments: bool = False,
     ) -> None:
-        self.tally, self._channels = tally, channels
+        self.tally, self._channels, self.rests = tally, channels, whole_moments
         self._eyes = _eyes(settings, channels.width, channels.height)
         self._has_seen, self._ticks = False, tally["stopwatch"]["ticks"]
         self._cochlea = Cochlea(settings.hearing_floor)
@@ -69,6 +69,10 @@ class Sensory(Stage):
             sense: Shadow(shadow, *extent, seed, sense.name) for sense, extent in self._extents() if shadow
         }
         self._compile()
+
+    def moments(self) -> Array:
+        """By sense, where it sends whole moments: how many there have been."""
+        return np.array(self._dealer.moments)
 
     def step(self, now_s: float) -> float:
         self._allowance.update(now_s)

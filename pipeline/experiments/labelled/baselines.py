@@ -11,7 +11,7 @@ from sklearn.decomposition import PCA
 
 from nao.body import Frame, Percept, Sound
 from pipeline.experiments.counting import Progress
-from pipeline.experiments.frozen import frozen
+from pipeline.experiments.frozen import sensing
 from pipeline.experiments.histogram import COLUMNS, bins_of, spans_of
 from pipeline.experiments.labelled.labels import Segments
 from pipeline.mind.checkpoint import Checkpoint
@@ -32,14 +32,13 @@ _SLACK_S = 1e-6
 def event_histogram(checkpoint: Checkpoint, plan: Plan, edges_s: Array, progress: Progress) -> Array:
     """From each edge to the next. The mind gives only its sensory settings."""
     counts = np.zeros((len(edges_s) - 1, COLUMNS), np.int32)
-    with frozen(checkpoint, plan.model_copy(update={"seconds": None})) as (engine, _):
+    with sensing(checkpoint, plan.model_copy(update={"seconds": None})) as engine:
         channels = engine.wiring.channels
         ring, spans = (
             channels.workers[0].packets,
             spans_of((channels.width, channels.height), checkpoint.config.sensory),
         )
         packets = np.zeros(len(ring.records), PACKET)
-        del engine.stages["vm0"], engine.stages["learner"]
         while engine.now_s < min(edges_s[-1], engine.ended_s):
             engine.advance(engine.now_s + 0.01)  # before the senses take the waiting packets for a backlog
             for packet in packets[: pop(ring, packets)]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from nao.sim.simulator import Simulator
 from nao.sim.truth import Truth
-from pipeline.experiments.frozen import frozen
+from pipeline.experiments.frozen import frozen, sensing
 from pipeline.experiments.growing import body_of
 from pipeline.experiments.probing.waving import Waving
 from pipeline.lockstep import Lockstep
@@ -55,11 +55,10 @@ def window_at(time_s: float) -> int:
 def tape(senses_of: Checkpoint, plan: Plan, waving: bool) -> Episode:
     """The mind gives only its sensory settings: none of its concepts runs."""
     windows = round((plan.seconds or 0) * WINDOWS_PER_S)
-    with frozen(senses_of, plan) as (engine, _):
+    with sensing(senses_of, plan) as engine:
         body = cast(Simulator, body_of(engine))
         tap = _Tap(engine.wiring.channels.workers[0].packets, body)
-        engine.stages.pop("learner").close()
-        _replace(engine, plan.worker_names[0], tap)
+        engine.stages["vm0"] = tap
         if waving:  # the engine has no slot of its own for a script
             engine.stages["learner"] = Waving(body, plan.seed)
         for _window in _windows(engine, windows):

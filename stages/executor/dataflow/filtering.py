@@ -74,7 +74,9 @@ def run_filter(worker: Worker, step: Record, source: Record, count: int) -> None
 
 
 @inlined
-def _report(worker: Worker, step: Record, stream: int, count: int, passed: int, joined: int, matched: int) -> bool:
+def _report(
+    worker: Worker, step: Record, stream: int, count: int, passed: int, joined: int, matched: int
+) -> bool:
     """With the runtimes that began, and that were left after each of the three tests."""
     worker.tally.instructions += (
         count * step.filter.own.instructions
@@ -94,7 +96,9 @@ def _keep_all(worker: Worker, at: int, tiles: int, to: int) -> int:
 
 
 @compiled
-def _keep_within(worker: Worker, at: int, tiles: int, to: int, word: int, low: int, high: int) -> tuple[int, int]:
+def _keep_within(
+    worker: Worker, at: int, tiles: int, to: int, word: int, low: int, high: int
+) -> tuple[int, int]:
     history, sense, phase = worker.history, worker.present.sense, worker.present.phase
     sheets, first = history.sheets[sense, phase], levels_at(history, sense, phase, word)
     low, high, end, total = max(low, 0), min(high, _TOP_LEVEL), to, 0
@@ -140,14 +144,18 @@ def _keep_by_partner(worker: Worker, step: Record, at: int, tiles: int) -> tuple
 
 
 @compiled
-def _keep_alike(worker: Worker, step: Record, at: int, tiles: int, to: int, count: int) -> tuple[int, int, int]:
+def _keep_alike(
+    worker: Worker, step: Record, at: int, tiles: int, to: int, count: int
+) -> tuple[int, int, int]:
     """Where all have the same partner, of another sense, or none. Returns the tiles, the joined and the matches."""
     test, there = step.filter.partner, worker.partners[1].moments > 0
     if there == step.filter.absent:
         return 0, 0, 0
     value = _foreign_word(worker, step)
     if test.minus != NO_WORD:
-        tiles, matched = _keep_within(worker, at, tiles, to, test.minus + 0, value - test.high, value - test.low)
+        tiles, matched = _keep_within(
+            worker, at, tiles, to, test.minus + 0, value - test.high, value - test.low
+        )
         return tiles, count, matched
     if test.word != NO_WORD and not _passes(test, value):
         return 0, count, 0
@@ -199,7 +207,10 @@ def _passes(test: Record, value: int) -> bool:
 
 @inlined
 def _partner_of(worker: Worker, step: Record, cell: int) -> int:
-    aim, partners = moved(worker.strip_rows, cell, step.inputs[1].rows, step.inputs[1].columns), worker.partners[1]
+    aim, partners = (
+        moved(worker.strip_rows, cell, step.inputs[1].rows, step.inputs[1].columns),
+        worker.partners[1],
+    )
     return nearest(worker.marks[1], worker.strip_rows, aim, partners.rows, partners.columns)
 
 

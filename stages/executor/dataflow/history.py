@@ -81,11 +81,9 @@ class History(Bundle):
         areas["start"] = areas["at"] = areas["end"] - sizes
         end = int(areas["end"][-1])
         store = aligned_zeros(end * LINE_BYTES, np.uint8)
-        places, rings_end = np.zeros(end, np.uint16), areas["start"][_PRESENT]
-        store[: rings_end * LINE_BYTES] = places[:rings_end] = 0  # take the pages now, so that memory stays flat
         return cls(
             *(store.view(kind) for kind in (np.uint32, np.int64, np.uint8, np.uint16, np.int16)),
-            places,
+            np.zeros(end, np.uint16),
             areas,
             np.zeros((len(Sense), DEPTH), _MOMENT),
             np.zeros((len(Sense), DEPTH, blocks), np.uint16),

@@ -39,13 +39,18 @@ class Inspector:
         schedule, history, present = self._worker.schedule, self._worker.history, self._worker.present
         steps = schedule.runs[schedule.starts[present["sense"]] : schedule.starts[present["sense"] + 1]]
         sources = history.batches[present["phase"], steps["inputs"]["slot"][:, 0]]
-        return steps["slot"][(sources["serial"] == history.clock["serial"]) & (sources["count"] > 0) & ~steps["acts"]]
+        return steps["slot"][
+            (sources["serial"] == history.clock["serial"]) & (sources["count"] > 0) & ~steps["acts"]
+        ]
 
     def observe(self, slot: int) -> Observed:
         """Runs one of those again, off the record."""
         worker, interpreter, step = self._worker, self._interpreter, self._worker.schedule.steps[slot]
         count = worker.history.batches[worker.present["phase"], step["inputs"][0]["slot"]]["count"]
-        vectors, matched = np.zeros((step["arity"], 1 + MAX_WORDS, count), np.int16), np.zeros(count, np.bool_)
+        vectors, matched = (
+            np.zeros((step["arity"], 1 + MAX_WORDS, count), np.int16),
+            np.zeros(count, np.bool_),
+        )
         tally = worker.tally.copy()
         _gather(worker, interpreter, int(slot), vectors, matched)
         for name in ("instructions", "faulted", "out_of_resources"):

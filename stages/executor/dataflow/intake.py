@@ -76,7 +76,10 @@ def _begin(worker: Worker, first: Record, events: int) -> Record:
 @inlined
 def _unpack(worker: Worker, packet: Record, moment: Record, batch: Record) -> None:
     history, count, skipped = worker.history, packet.events + 0, first_level(packet.sense)
-    sheets, table = history.sheets[packet.sense, worker.present.phase], history.words[batch.vectors_at + batch.count :]
+    sheets, table = (
+        history.sheets[packet.sense, worker.present.phase],
+        history.words[batch.vectors_at + batch.count :],
+    )
     for index in range(count):
         cell = cell_at(worker.strip_rows, packet.words[index], packet.words[count + index])
         block = block_of(cell)

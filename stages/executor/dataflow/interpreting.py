@@ -73,7 +73,9 @@ class Interpreter(Bundle):
         machine.inputs["start"][1:] = BLOCKS_AT + BLOCK_WORDS * np.arange(MAX_INPUTS)
         machine.inputs["stride"] = LANES
         reads, cells = np.zeros(MAX_INPUTS, np.int64), np.zeros(MAX_MOMENT_EVENTS, np.uint32)
-        return cls(economy.grant, machine, reads, cells, np.zeros((len(worker.keepsakes), BLOCK_WORDS), np.int16))
+        return cls(
+            economy.grant, machine, reads, cells, np.zeros((len(worker.keepsakes), BLOCK_WORDS), np.int16)
+        )
 
 
 @compiled
@@ -102,7 +104,9 @@ def open_cohort(worker: Worker, interpreter: Interpreter, step: Record, source: 
     for pair in range(4 * source.at, 4 * (source.at + source.tiles) if count else 0):
         left = history.row_pairs[pair]
         while left:
-            interpreter.cells[listed] = history.blocks[pair >> 2] * PLACES + 64 * (pair & 3) + lowest_bit(left)
+            interpreter.cells[listed] = (
+                history.blocks[pair >> 2] * PLACES + 64 * (pair & 3) + lowest_bit(left)
+            )
             left, listed = left & left - 1, listed + 1
     for number in range(1, step.arity):
         find_partners(worker, step, number)
@@ -159,7 +163,9 @@ def _reserve_table(worker: Worker, tiles: int) -> int:
 
 
 @compiled
-def _copy(worker: Worker, interpreter: Interpreter, step: Record, number: int, phase: int, cell: int, lane: int) -> None:
+def _copy(
+    worker: Worker, interpreter: Interpreter, step: Record, number: int, phase: int, cell: int, lane: int
+) -> None:
     """An input's size, and the words that are read, into one lane of its block."""
     history, wanted = worker.history, step.inputs[number]
     batch, events = history.batches[phase, wanted.slot], history.moments[wanted.sense, phase].events
@@ -172,8 +178,14 @@ def _copy(worker: Worker, interpreter: Interpreter, step: Record, number: int, p
 
 
 @inlined
-def _fetch_partners(worker: Worker, interpreter: Interpreter, step: Record, number: int, cells: Array) -> None:
-    wanted, partners, columns = step.inputs[number], worker.partners[number], interpreter.machine.inputs[1 + number]
+def _fetch_partners(
+    worker: Worker, interpreter: Interpreter, step: Record, number: int, cells: Array
+) -> None:
+    wanted, partners, columns = (
+        step.inputs[number],
+        worker.partners[number],
+        interpreter.machine.inputs[1 + number],
+    )
     store(interpreter.machine.words, columns.start, splat(0))
     columns.delay_ms = 0
     if partners.moments == 0:
@@ -221,7 +233,9 @@ def _run_cohort(
         lanes, width = block.terminated, max(width, interpreter.machine.vectors[0].width)
         while lanes:
             if writes:
-                _write_vector(worker, interpreter, vectors_at, cells[lowest_bit(lanes)] + 0, lowest_bit(lanes))
+                _write_vector(
+                    worker, interpreter, vectors_at, cells[lowest_bit(lanes)] + 0, lowest_bit(lanes)
+                )
             interpreter.cells[matched] = cells[lowest_bit(lanes)]
             lanes, matched = lanes & lanes - 1, matched + 1
     enter(worker.tally.stopwatch, REPORT)
@@ -260,10 +274,15 @@ def _write_tiles(worker: Worker, cells: Array, to: int) -> int:
 
 
 @compiled
-def _measure_chance(worker: Worker, interpreter: Interpreter, step: Record, source: Record, count: int) -> None:
+def _measure_chance(
+    worker: Worker, interpreter: Interpreter, step: Record, source: Record, count: int
+) -> None:
     """Set first inputs from other moments against this moment's partners. Then keep some of this moment's."""
     keepsakes, block, words = keepsakes_of(worker, step), interpreter.machine.block, interpreter.machine.words
-    vectors, lanes = interpreter.kept_vectors[step.slot & len(worker.keepsakes) - 1], min(keepsakes.kept, LANES)
+    vectors, lanes = (
+        interpreter.kept_vectors[step.slot & len(worker.keepsakes) - 1],
+        min(keepsakes.kept, LANES),
+    )
     for at in range(0, BLOCK_WORDS, LANES):
         store(words, BLOCKS_AT + at, load(vectors, at))
     if lanes:

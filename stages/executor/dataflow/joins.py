@@ -27,12 +27,14 @@ _DOWN, _RIGHT = np.mgrid[:8, :8].reshape(2, -1) - _WINDOW_REACH
 
 
 def _window(inside: Array) -> int:
-    return sum(1 << bit for bit in np.flatnonzero(inside & (np.maximum(_DOWN, _RIGHT) <= _WINDOW_REACH)).tolist())
+    return sum(
+        1 << bit for bit in np.flatnonzero(inside & (np.maximum(_DOWN, _RIGHT) <= _WINDOW_REACH)).tolist()
+    )
 
 
 _REACHES = range(_WINDOW_REACH + 1)
 _WINDOWS = np.array([[_window((abs(_DOWN) <= a) & (abs(_RIGHT) <= b)) for b in _REACHES] for a in _REACHES])
-_DISCS = np.unique([_window(_DOWN**2 + _RIGHT**2 <= a * a + b * b) for a in _REACHES for b in _REACHES])
+_DISCS = np.unique([_window(a * a + b * b >= _DOWN**2 + _RIGHT**2) for a in _REACHES for b in _REACHES])
 
 
 @inlined

@@ -116,7 +116,9 @@ def refresh(schedule: Schedule, table: Table) -> bool:
             for number in range(step.arity):
                 wanted, source = step.inputs[number], schedule.steps[step.inputs[number].slot]
                 source.feeds = True
-                source.lasts |= number > 0 and (wanted.lag + step.lag_tolerance > 0 or wanted.sense != step.sense)
+                source.lasts |= number > 0 and (
+                    wanted.lag + step.lag_tolerance > 0 or wanted.sense != step.sense
+                )
     for sense in range(_SENSES):
         schedule.cursors[sense] = schedule.starts[sense]
         schedule.starts[sense + 1] += schedule.starts[sense]
@@ -194,7 +196,9 @@ def _copy(schedule: Schedule, table: Table, slot: int) -> bool:
 def _describe(step: Record, concept: Record) -> None:
     """What never changes in a concept."""
     step.id, step.arity, step.acts = concept.id, concept.codelet.inputs, concept.kind == Kind.ACTUATOR
-    step.decoded = decode_filter(concept.codelet, step.filter) and concept.codelet.output_max >= MAX_EVENT_WORDS
+    step.decoded = (
+        decode_filter(concept.codelet, step.filter) and concept.codelet.output_max >= MAX_EVENT_WORDS
+    )
     step.word, step.device = concept.word, concept.device
     step.passes = step.decoded or passes_input_on(concept.codelet)
     step.tolerance = min(max(concept.tolerance, 0), MAX_TOLERANCE)

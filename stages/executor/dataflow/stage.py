@@ -34,6 +34,8 @@ _KEEPSAKES = 1 << 17
 
 
 class Dataflow(Working):
+    rests = True
+
     def __init__(
         self,
         economy: EconomySettings,
@@ -71,7 +73,6 @@ class Dataflow(Working):
         self.worker.schedule.state["interprets"] = not affords_filters
         self._interpreter: Interpreter | None = None
         self._refresh()
-        ready(rings.packets)  # compiles
         precompile(_work, self.worker, self._interpreter, 0.0, 0)
 
     def step(self, now_s: float) -> float:
@@ -79,8 +80,8 @@ class Dataflow(Working):
 
     def work(self, now_s: float, budget: int) -> tuple[int, float]:
         """A moment that has begun is finished, whatever it costs."""
-        if not ready(self.worker.packets):
-            return 0, math.inf
+        if budget <= 0:
+            return 0, now_s
         self._refresh()
         return _work(self.worker, self._interpreter, float(now_s), budget)
 

@@ -35,9 +35,15 @@ class Round:
             population.coded & (evidence.traits["sense"][: len(population.coded)] == sense)
         )
         self._slots = slots = slots[np.argsort(population.concepts["id"][slots])]
-        self._settings, self._population, self._counts = settings, population, evidence.traits.take(slots)["counts"]
+        self._settings, self._population, self._counts = (
+            settings,
+            population,
+            evidence.traits.take(slots)["counts"],
+        )
         activity = evidence.activity_of(slots)
-        self._scores = score(self._counts, population.joins[slots], activity, evidence.activity[:, sense].copy())
+        self._scores = score(
+            self._counts, population.joins[slots], activity, evidence.activity[:, sense].copy()
+        )
         self._proven, self._trials = (
             np.flatnonzero(of[slots]) for of in (population.proven, population.on_trial)
         )

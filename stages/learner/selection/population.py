@@ -68,7 +68,11 @@ def _trace(table: Table, sources: Array, values: Array, on_credit: Array) -> Non
             if not unfed:
                 break
             link = table.links[number]
-            if is_live(link) and unfed >> link.input & 1 and table.concepts[link.source].level < concept.level:
+            if (
+                is_live(link)
+                and unfed >> link.input & 1
+                and table.concepts[link.source].level < concept.level
+            ):
                 unfed ^= 1 << link.input
                 sources[slot, link.input] = link.source
                 if link.input == 0:

@@ -55,7 +55,9 @@ def propose(
 def _draw(weights: Array, count: int, random: np.random.Generator) -> Array:
     """Slots, as `random.choice` would give them in several times as long."""
     slots = np.flatnonzero(weights)
-    return random.permutation(np.repeat(slots, random.multinomial(count, weights[slots] / weights[slots].sum())))
+    return random.permutation(
+        np.repeat(slots, random.multinomial(count, weights[slots] / weights[slots].sum()))
+    )
 
 
 def _aim(

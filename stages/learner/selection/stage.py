@@ -35,6 +35,8 @@ _RELIEF_S = 8.0  # longer than a burst. A worker that has not caught up once in 
 
 
 class Selection(Stage):
+    rests = True
+
     def __init__(
         self,
         settings: Settings,
@@ -76,7 +78,7 @@ class Selection(Stage):
             self._look_s = now_s + _LOOK_S
             self._budget.start(now_s)
             self._look(now_s)
-        return follow_deeds(self.learner)
+        return min(follow_deeds(self.learner), self._look_s)
 
     def close(self) -> None:
         settle(self.learner, self._evidence)

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from pipeline.bench.replay import Replay
-from pipeline.bench.sample import run_for, take_sample
+from pipeline.bench.sample import take_sample
+from pipeline.experiments.growing import run_for
 from stages.executor.lifecycle import executed
 from tests.bench.baseline import Baseline, build
 from tests.growing import started

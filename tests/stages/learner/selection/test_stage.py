@@ -3,9 +3,8 @@
 import numpy as np
 import pytest
 
-from pipeline.bench.sample import run_for
 from pipeline.experiments.counting import count_windows, counted
-from pipeline.experiments.growing import finish
+from pipeline.experiments.growing import finish, run_for
 from pipeline.keeper import checkpoint_of
 from pipeline.mind import store
 from pipeline.mind.invariants import violations
