@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -9,12 +10,15 @@ from nao.body import MAX_HEIGHT, MAX_WIDTH, Body, Frame, Percept, Reading, Sound
 from nao.patterns import FRAMES_PER_S, Noise
 from nao.stage import BodyStage
 from pipeline.bench.subject import IDLE, Figures, SkippedError, Subject
+from pipeline.experiments.growing import run_for
 from pipeline.lockstep import Lockstep
 from pipeline.wiring import Wiring
 from shm.gauges import GAUGES
 from shm.messages import MICROPHONES, SOUND_RATE_HZ
 from shm.ring import consume
+from stages.chance import new_source
 from stages.executor.lifecycle import executed
+from stages.generator.grammar import Grammar, derive
 from stages.generator.stage import step
 from stages.generator.supply import private_generator
 
@@ -38,7 +42,7 @@ def sensory(subject: Subject) -> Iterator[Figures]:
         return spent_s
 
     show(0)  # the first frame makes no events
-    frames = max(1, round(subject.seconds * FRAMES_PER_S))
+    frames = max(1, round(4 * subject.short_s * FRAMES_PER_S))
     for repeat in range(subject.repeats):
         events, seconds = int(tally["events"].sum()), frames / FRAMES_PER_S
         spent_s = sum(show(1 + repeat * frames + frame) for frame in range(frames))
@@ -49,12 +53,15 @@ def sensory(subject: Subject) -> Iterator[Figures]:
 
 
 def generator(subject: Subject) -> Iterator[Figures]:
-    source = private_generator(subject.plan.config.generator, 0)
-    consume(source.codelets, step(source))  # compiles
+    config = subject.plan.config
+    source = private_generator(config.generator, 0)
+    grammar = Grammar(config.grammar, source.codelets, new_source(0, "grammar"))
+    fill = partial(derive, grammar) if config.learning.by_moments else partial(step, source)
+    consume(source.codelets, fill())  # compiles
     for _ in range(subject.repeats):
         began_s, codelets = time.thread_time(), 0
-        while (spent_s := time.thread_time() - began_s) < subject.seconds / 4:
-            consume(source.codelets, count := step(source))
+        while (spent_s := time.thread_time() - began_s) < subject.short_s:
+            consume(source.codelets, count := fill())
             codelets += count
         yield {"codelets_per_cpu_second": codelets / spent_s}
 
@@ -63,9 +70,12 @@ def learner(subject: Subject) -> Iterator[Figures]:
     """In lockstep, since only a worker can answer what the learner does to the table."""
     with subject.in_lockstep() as engine:
         for _ in range(subject.repeats):
-            before, end_s = _counts(engine), time.thread_time() + subject.seconds / 2
-            while time.thread_time() < end_s:
-                engine.advance(np.inf)
+            before, began_s, end_s = _counts(engine), engine.now_s, time.thread_time() + subject.seconds / 2
+            if subject.plan.config.learning.by_moments:  # whole rounds, whatever they take
+                run_for(engine, subject.seconds)
+            else:
+                while time.thread_time() < end_s:
+                    engine.advance(np.inf)
             reports, cpu_s, runtimes, worker_cpu_s = _counts(engine) - before
             if not runtimes:
                 raise SkippedError(IDLE)
@@ -73,6 +83,7 @@ def learner(subject: Subject) -> Iterator[Figures]:
                 "reports_per_cpu_second": reports / cpu_s,
                 "runtimes_served_per_cpu_second": runtimes / cpu_s,
                 "learner_to_worker_share": cpu_s / worker_cpu_s,
+                "core_share": cpu_s / (engine.now_s - began_s),
             }
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite import binding
 
 from pipeline.bench.peer import core_of
 from pipeline.bench.subject import Figures
@@ -19,7 +20,8 @@ def hardware() -> str:
     with contextlib.suppress(OSError, StopIteration):
         lines = Path("/proc/cpuinfo").read_text().splitlines()
         name = next(line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
-    software = f"Python {platform.python_version()}, numba {numba.__version__}"
+    target = numba.config.CPU_NAME or binding.get_host_cpu_name()
+    software = f"Python {platform.python_version()}, numba {numba.__version__} for {target}"
     return f"{name}; CPUs {len(cpus)}, cores {len(set(map(core_of, cpus)))}; {software}"
 
 

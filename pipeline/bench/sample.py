@@ -14,7 +14,7 @@ from shm.jit import Array, Record
 from shm.messages import Stream
 from shm.stage import Working
 from stages.codelet.cohort import RESERVED_WORDS
-from stages.executor.dataflow.inspection import Inspector
+from stages.executor.dataflow.inspection import Inspector, Observed
 from stages.executor.dataflow.stage import Dataflow
 from stages.executor.settings import EconomySettings
 from stages.executor.stage import Executor
@@ -30,6 +30,7 @@ COHORT = layout(
     delays_ms=(np.int16, MAX_INPUTS),
 )
 
+_MOST_RUNTIMES = 3_000_000
 _WINDOW_S = 1 / 30  # a whole frame, since high priorities run early in it and low ones late
 
 
@@ -56,6 +57,15 @@ def take_sample(engine: Lockstep, windows: int, gap_s: float) -> Sample:
         for stage, length_s in ((tap, _WINDOW_S), (executor, gap_s)):
             engine.stages["vm0"] = stage
             run_for(engine, length_s)
+    return tap.sample()
+
+
+def thinned_sample(engine: Lockstep, seconds: float) -> Sample:
+    """Of a worker that takes whole moments: cohorts from all this time, each with the same chance."""
+    executor = engine.stages["vm0"]
+    engine.stages["vm0"] = tap = _MomentTap(executor, engine.wiring.plan.config.economy)
+    run_for(engine, seconds)
+    engine.stages["vm0"] = executor
     return tap.sample()
 
 
@@ -132,13 +142,42 @@ class _CohortTap(_Tap):
 
 
 class _MomentTap(_Tap):
-    """Runs the worker one moment at a time. The runtimes that measure chance are left out."""
+    """Runs the worker one moment at a time. The runtimes that measure chance are left out.
+
+    Each cohort draws a lot. Whenever the sample has grown too large, the lots that count are halved.
+    """
+
+    def __init__(self, executor: Any, economy: EconomySettings) -> None:
+        super().__init__(executor, economy)
+        self._inspector, self._random = Inspector(executor), np.random.default_rng(0)
+        self._seen: list[tuple[float, Record, Observed]] = []
+        self._share, self._runtimes = 1.0, 0
 
     def work(self, now_s: float, budget: int) -> tuple[int, float]:
-        total, spent, inspector = 0, 1, Inspector(self._executor)
+        total, spent = 0, 1
         while spent and total < budget:
             total += (spent := self._executor.work(now_s, 1)[0])
-            for slot in inspector.running_now() if spent else ():
-                seen = inspector.observe(slot)
-                self._add(self.worker.table.concepts[slot], self._economy.grant, seen.inputs, seen.delays_ms)
+            if spent:
+                self._note()
         return total, now_s if spent else math.inf
+
+    def sample(self) -> Sample:
+        while self._seen:
+            _, concept, seen = self._seen.pop()
+            self._add(concept, self._economy.grant, seen.inputs, seen.delays_ms)
+        return super().sample()
+
+    def _note(self) -> None:
+        slots = self._inspector.running_now()
+        lots = self._random.random(len(slots))
+        for slot, lot in zip(slots[lots < self._share], lots[lots < self._share], strict=True):
+            if lot < self._share:
+                self._keep(lot, self.worker.table.concepts[slot].copy(), self._inspector.observe(slot))
+
+    def _keep(self, lot: float, concept: Record, seen: Observed) -> None:
+        self._seen.append((lot, concept, seen._replace(inputs=[rows.copy() for rows in seen.inputs])))
+        self._runtimes += len(seen.matched)
+        if self._runtimes > _MOST_RUNTIMES:
+            self._share /= 2
+            self._seen = [entry for entry in self._seen if entry[0] < self._share]
+            self._runtimes = sum(len(entry[2].matched) for entry in self._seen)

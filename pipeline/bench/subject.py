@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from pipeline.bench.baseline import Interpreter
-from pipeline.bench.sample import Sample, take_sample
+from pipeline.bench.sample import Sample, take_sample, thinned_sample
+from pipeline.config import Config
 from pipeline.experiments.growing import run_for, running
 from pipeline.keeper import checkpoint_of
 from pipeline.lockstep import Lockstep
@@ -33,9 +34,10 @@ GROWTH = {
 HASTE = {"sensory.packet_events": 16, "exploration.scale": 0.5, "learning.reward": "paper"}
 ENDLESS_S = 1e9  # as a plan's seconds, this makes a file loop
 
+_CORE_BUDGET = 1 << 32
 _STALL_S = 120.0  # of the engine's clock, without growing by a hundredth
 _PROGRESS_S = 10.0
-_LONGEST_WARM_UP_S = 2.0
+_LONGEST_WARM_UP_S = _LONGEST_SHORT_S = 2.0
 _WINDOWS, _GAP_S = 5, 0.2
 
 Figures = dict[str, float]
@@ -58,10 +60,20 @@ class Subject:
         """For the event rate to settle, and the store of outputs to fill."""
         return min(self.seconds, _LONGEST_WARM_UP_S)
 
+    @property
+    def short_s(self) -> float:
+        """Of a measurement that has no rounds to cover."""
+        return min(self.seconds / 4, _LONGEST_SHORT_S)
+
+    def unbounded(self, config: Config) -> Config:
+        """With a lockstep budget that holds a worker back no more than a real core does."""
+        budget = _CORE_BUDGET if config.learning.by_moments else GROWTH["lockstep.budget"]
+        return config.changed({"lockstep.budget": budget})
+
     @contextlib.contextmanager
     def in_lockstep(self) -> Iterator[Lockstep]:
         """Warmed up, with about the load of a live worker."""
-        config = self.plan.config.changed({"lockstep.budget": GROWTH["lockstep.budget"]})
+        config = self.unbounded(self.plan.config)
         with running(self.plan.model_copy(update={"config": config}), self.past) as engine:
             run_for(engine, self.warm_up_s)
             yield engine
@@ -69,7 +81,10 @@ class Subject:
     @cached_property
     def sample(self) -> Sample:
         with self.in_lockstep() as engine:
-            sample = take_sample(engine, _WINDOWS, min(self.seconds, _GAP_S))
+            if self.plan.config.learning.by_moments:
+                sample = thinned_sample(engine, self.seconds)
+            else:
+                sample = take_sample(engine, _WINDOWS, min(self.seconds, _GAP_S))
         if not sample.runtimes:
             raise SkippedError(IDLE)
         return sample
@@ -79,6 +94,7 @@ IDLE = "the source started none of the mind's concepts"
 
 
 def grow(plan: Plan, concepts: int) -> Checkpoint:
+    """In the paper's economy."""
     most, most_s, said_s = 0, 0.0, time.monotonic()
     with running(plan.model_copy(update={"config": plan.config.changed(HASTE)})) as engine:
         for now_s in moments(engine):

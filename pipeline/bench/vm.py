@@ -25,11 +25,11 @@ def measure(subject: Subject) -> Iterator[Figures]:
     for _ in range(subject.repeats):
         figures = {}
         for name, sample, replay, baseline in races:
-            rate, instructions = timed(replay, sample, subject.seconds / 4)
+            rate, instructions = timed(replay, sample, subject.short_s)
             figures[f"{name}.runtimes_per_cpu_second"] = rate
             figures[f"{name}.instructions_per_runtime"] = instructions
             if baseline:
-                beside = timed(baseline, sample, subject.seconds / 4)
+                beside = timed(baseline, sample, subject.short_s)
                 figures |= {f"{name}.{key}": value for key, value in compared(rate, *beside).items()}
         yield figures | _spread(whole)
 

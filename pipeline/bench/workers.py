@@ -8,10 +8,12 @@ import itertools
 import math
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 from multiprocessing.connection import Connection
 
 import numpy as np
 
+from pipeline.bench.copies import copied
 from pipeline.bench.peer import peer, two_cpus
 from pipeline.bench.subject import IDLE, Figures, SkippedError, Subject
 from pipeline.keeper import wake
@@ -21,33 +23,38 @@ from shm.ring import Ring, publish, room, vacant_index
 from shm.segment import Segment
 from stages.executor.lifecycle import executed
 
-_RECORDED_S = 1.0
+_RECORDED_S = 2.0
 
 
 def measure(subject: Subject) -> Iterator[Figures]:
-    cpus, plan = two_cpus(), subject.plan.model_copy(update={"workers": 2})
-    ticks = _record(subject)
-    assert subject.past
+    cpus, past, ticks = two_cpus(), subject.past, _record(subject)
+    assert past
+    config = subject.plan.config
+    if config.learning.by_moments:  # workers divide the concepts, so each gets a mind's worth
+        past = copied(replace(past, config=config), 2)
+        config = past.config
+    plan = subject.plan.model_copy(update={"workers": 2, "config": config})
     with (
         shared_wiring(plan, plan.frame_size()) as (wiring, segment),
         peer(cpus[0], _serve, segment.name, 0) as first,
         peer(cpus[1], _serve, segment.name, 1) as second,
     ):
-        wake(subject.past, wiring)
-        # Building a learner gives the links their weights.
-        wiring.processes["learner"].build(wiring, wiring.read()["learner"]["tally"])
+        wake(past, wiring)
+        if not config.learning.by_moments:  # building a learner gives the links their weights
+            wiring.processes["learner"].build(wiring, wiring.read()["learner"]["tally"])
         for worker in (first, second):
             worker.send(ticks)
         _race([first, second], subject.warm_up_s / 2)
         for repeat in range(subject.repeats):
-            one, one_share = _race([(first, second)[repeat % 2]], subject.seconds / 2)
-            two, two_share = _race([first, second], subject.seconds / 2)
+            one, one_share = _race([(first, second)[repeat % 2]], 2 * subject.short_s)
+            two, two_share = _race([first, second], 2 * subject.short_s)
             if not one:
                 raise SkippedError(IDLE)
             yield {
                 "one.runtimes_per_second": one,
                 "two.runtimes_per_second": two,
                 "two_times_one": two / one,
+                "two_times_one_per_cpu_granted": (two / two_share) / (one / one_share),
                 "one.cpu_granted_share": one_share,  # less than all of it: the machine was busy
                 "two.cpu_granted_share": two_share,
             }

@@ -9,9 +9,10 @@ from typing import Any
 
 from nao.sources import parse_size
 from pipeline.arguments import bounded
-from pipeline.bench import light, live, report, rings, vm, workers
+from pipeline.bench import light, live, report, rings, scaling, vm, workers
 from pipeline.bench.baseline import load_baseline
 from pipeline.bench.subject import ENDLESS_S, GROWTH, HASTE, SkippedError, Subject, grow
+from pipeline.commands.run import DEFAULT_SOURCE
 from pipeline.config import Config
 from pipeline.log import COMPILING, log
 from pipeline.mind import store
@@ -20,6 +21,7 @@ from pipeline.plan import Plan
 from pipeline.running import new_home
 from shm.errors import InputError
 from shm.jit import on_first_compile
+from stages.learner.settings import REWARDS
 
 PARTS = {
     "pipeline": (live.measure, "live with one worker, learning; CPU time of every stage but the body"),
@@ -28,10 +30,15 @@ PARTS = {
     "generator": (light.generator, "alone"),
     "learner": (light.learner, "its own steps in lockstep"),
     "workers": (workers.measure, "pinned processes on a frozen table, each with the same recorded packets"),
+    "scaling": (scaling.measure, "a frozen worker: ten copies of the mind, and a tenth of the events"),
     "rings": (rings.measure, "64-byte records between two pinned processes, beside multiprocessing's queue"),
 }
-_WITH_MIND = {"pipeline", "vm", "learner", "workers"}
+_WITH_MIND = {"pipeline", "vm", "learner", "workers", "scaling"}
 _WITH_BASELINE = {"pipeline", "vm"}
+_GROWING_S = 180.0  # by then a default mind has its size
+_SECONDS, _REPEATS = 27.0, 3  # two rounds
+# In the paper's economy:
+_PAPER_SECONDS, _PAPER_REPEATS = 5.0, 5
 _SOURCE, _CONCEPTS = "shapes", 100_000
 _SIZE = (1280, 960)  # in a smaller picture the shapes leave a worker idle
 
@@ -44,24 +51,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         help="a run's folder or checkpoint, only read (default: grow a mind)",
     )
-    add("--source", metavar="SRC", help=f"any but a robot (default: the saved mind's, or {_SOURCE})")
+    add(
+        "--source",
+        metavar="SRC",
+        help=f"any but a robot (default: the saved mind's, or {DEFAULT_SOURCE}; for the paper's economy, {_SOURCE})",
+    )
     add("--size", metavar="WxH", help="scale the picture to fit this (the default shapes: 1280x960)")
     add(
         "--concepts",
         metavar="N",
         type=bounded(int, 100, 4_000_000),
-        help=f"the size of the mind to grow (default: {_CONCEPTS:,})",
+        help=f"grow a mind of this size in the paper's economy (default there: {_CONCEPTS:,})",
     )
     add("--save", metavar="DIR", help="keep the grown mind here, for the next time")
-    add("--reward", choices=("paper", "contrast"), type=str.lower, help="default: the saved mind's, or paper")
+    add("--reward", choices=REWARDS, type=str.lower, help="default: the saved mind's, or novelty")
     add(
         "--seconds",
         metavar="S",
         type=bounded(float, 0.1, 3600),
-        default=5.0,
-        help="of each live run; the other parts take at most as long (default: 5)",
+        help=f"of each live run; the other parts take about as long at most (default: {_SECONDS:g}; "
+        f"in the paper's economy, {_PAPER_SECONDS:g})",
     )
-    add("--repeats", metavar="N", type=bounded(int, 1, 1000), default=5, help="of each part (default: 5)")
+    add(
+        "--repeats",
+        metavar="N",
+        type=bounded(int, 1, 1000),
+        help=f"of each part (default: {_REPEATS}; in the paper's economy, {_PAPER_REPEATS})",
+    )
     add(
         "--only",
         metavar="PART",
@@ -77,6 +93,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> int:
     if arguments.mind is not None and (arguments.concepts or arguments.save is not None):
         raise InputError("--concepts and --save are for a mind that bench grows; leave out them or DIR")
+    if arguments.concepts and arguments.reward == "novelty":
+        raise InputError("--concepts is for the paper's economy; under novelty a mind finds its own size")
     on_first_compile(lambda: log.info(COMPILING))
     parts = [name for name in PARTS if name in (arguments.only or PARTS)]
     past = None if arguments.mind is None else store.load(arguments.mind)
@@ -84,7 +102,10 @@ def main(arguments: argparse.Namespace) -> int:
     if not past and (_WITH_MIND.intersection(parts) or arguments.save is not None):
         past = _grown(plan, arguments.concepts or _CONCEPTS, arguments.save)
     baseline, built = load_baseline() if _WITH_BASELINE.intersection(parts) else (None, "not needed")
-    subject = Subject(plan, past, arguments.seconds, arguments.repeats, baseline)
+    seconds, repeats = (
+        (_SECONDS, _REPEATS) if plan.config.learning.by_moments else (_PAPER_SECONDS, _PAPER_REPEATS)
+    )
+    subject = Subject(plan, past, arguments.seconds or seconds, arguments.repeats or repeats, baseline)
     result: dict[str, Any] = _setting(subject) | {"baseline": built, "parts": {}, "skipped": {}}
     say = (lambda _: None) if arguments.json else (lambda text: print(text, flush=True))
     say(_heading(result))
@@ -105,6 +126,8 @@ def main(arguments: argparse.Namespace) -> int:
 def _plan(arguments: argparse.Namespace, past: Checkpoint | None) -> Plan:
     if past:
         source, size, config = past.origins.source, past.origins.size, past.config
+    elif arguments.reward in (None, "novelty") and not arguments.concepts:
+        source, size, config = DEFAULT_SOURCE, None, Config()
     else:
         capacity = max(1 << 14, 2 * (arguments.concepts or _CONCEPTS))
         source, size, config = (
@@ -127,8 +150,11 @@ def _plan(arguments: argparse.Namespace, past: Checkpoint | None) -> Plan:
 def _grown(plan: Plan, concepts: int, out: str | None) -> Checkpoint:
     with contextlib.ExitStack() as cleanup:
         folder = None if out is None else cleanup.enter_context(contextlib.closing(new_home(out)))
-        log.info("growing a mind of %s concepts, meanwhile with %s", f"{concepts:,}", _assignments(HASTE))
-        checkpoint = grow(plan, concepts)
+        if plan.config.learning.by_moments:
+            checkpoint = live.grow_live(plan, _GROWING_S)
+        else:
+            log.info("growing a mind of %s concepts, meanwhile with %s", f"{concepts:,}", _assignments(HASTE))
+            checkpoint = grow(plan, concepts)
         try:
             if folder:
                 log.info("saved it as %s", store.save(folder.path, checkpoint, 1))
