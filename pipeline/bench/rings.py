@@ -58,9 +58,7 @@ def measure(subject: Subject) -> Iterator[Figures]:
         for name, channel in channels.items():
             _rate(producer, name, channel, _WARM_UP_S)
         for _ in range(subject.repeats):
-            rates = {
-                name: _rate(producer, name, each, subject.short_s) for name, each in channels.items()
-            }
+            rates = {name: _rate(producer, name, each, subject.short_s) for name, each in channels.items()}
             yield {f"{name}.records_per_second": rate for name, rate in rates.items()} | {
                 f"ring_times_{name}": rates["ring"] / rate for name, rate in rates.items() if name != "ring"
             }

@@ -89,4 +89,4 @@ def _by_lot(like: Checkpoint, plan: Plan, progress: Callable[[float], None]) -> 
 
 def _proven_by_sense(table: Table) -> Array:
     population = Population(table, 1)
-    return np.bincount(population.senses()[population.proven], minlength=len(Sense))
+    return np.bincount(population.senses[population.proven], minlength=len(Sense))

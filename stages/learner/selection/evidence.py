@@ -25,6 +25,7 @@ from stages.learner.settings import SelectionSettings
 SAMPLES = 16
 _LOOK_BACK_WINDOWS = 32  # for a worker that lags behind another
 _AHEAD = 12  # reports, between the stages of fetching their data
+_NEIGHBOURS = 64
 _ON_TRIAL = -1.0
 
 COUNTS = layout(
@@ -79,14 +80,15 @@ class Evidence(Bundle):
 
     def begin_round(self, sense: int, slots: Array, from_s: float) -> None:
         self.traits["counts"][slots] = self.traits["generation"][slots] = 0
-        for window in self.activity:
-            window[slots] = 0
+        _clear(self.activity, slots)
         self.rounds["from_s"][sense] = math.ceil(from_s / self.window_s) * self.window_s
         self.rounds["windows"][sense] = 0
 
     def activity_of(self, slots: Array) -> Array:
         """By slot and window."""
-        return self.activity.take(slots, axis=1).T
+        rows, order = np.empty((len(slots), len(self.activity)), np.float32), np.argsort(slots)
+        _gather(self.activity, slots, order, rows)
+        return rows
 
     def end_s(self, sense: int) -> float:
         """Infinity until the round has all its windows."""
@@ -139,6 +141,22 @@ def settle(learner: Learner, evidence: Evidence) -> None:
             concept.used_s = max(concept.used_s, traits.used_s)
             concept.width = traits.width if traits.sampled else concept.width
         traits.uses = 0
+
+
+@compiled
+def _clear(activity: Array, slots: Array) -> None:
+    for window in range(len(activity)):
+        for slot in slots:
+            activity[window, np.uint64(slot)] = 0
+
+
+@compiled
+def _gather(activity: Array, slots: Array, order: Array, rows: Array) -> None:
+    """A few neighbouring slots at a time, so that each cache line is fetched once."""
+    for first in range(0, len(order), _NEIGHBOURS):
+        for window in range(len(activity)):
+            for index in order[first : first + _NEIGHBOURS]:
+                rows[np.uint64(index), window] = activity[window, np.uint64(slots[np.uint64(index)])]
 
 
 @inlined

@@ -13,7 +13,7 @@ from stages.learner.settings import SelectionSettings
 _MOST_PROVEN_LINKS = 40  # out of one concept, which leaves room for trials and actuators
 _MOST_SENSE_LINKS = 80  # more, as a hierarchy on a handful of first concepts is only as good as their luck
 _MOST_PASSES = 512  # in a round, for each worker: more trials than that needs only sharpen the choice
-_SHORTLIST = 4  # trials for each place
+_AT_ONCE = 256  # trials that are compared with the proven concepts
 _LEADING = 32  # compared at once, as one product of matrices costs little more than one row of it
 _MOST_REVALUED = 2048  # in a round, which bounds the learner's work in a large mind
 _LEAST_STEP = 0.05  # of an old concept's figures towards a round's, so a change of scene costs it little
@@ -78,28 +78,55 @@ class Round:
         return self._slots[indices], self._slots[np.setdiff1d(self._trials, indices)]
 
     def _best(self, trials: Array, places: int) -> dict[int, float]:
-        """With their novelties. Each that passes is a rival to the rest."""
+        """With their novelties. Each that passes is a rival to the rest.
+
+        Most trials are so like their inputs that they cannot pass. So a trial is compared with every
+        proven concept only once that bound on its value is above the best that is known.
+        """
         scores, least = self._scores, self._settings.least_value
-        trials = trials[scores.merit[trials] >= least]
-        novelty = novelties(scores.signatures[trials], scores.signatures[self._proven], self._pause)
-        shortlist = np.argsort(-scores.merit[trials] * novelty, stable=True)[: _SHORTLIST * places]
-        trials, novelty = trials[shortlist], novelty[shortlist]
-        merit, signatures, passed = scores.merit[trials], scores.signatures[trials], dict[int, float]()
-        unlike: dict[int, Array] = {}  # how unlike all the rest the likeliest next ones are
-        while len(passed) < min(places, len(trials)):
-            values = merit * novelty
-            if values[best := int(values.argmax())] <= least:
+        bounds = scores.merit[trials] * self._unlike_inputs(trials)
+        order = np.argsort(-bounds, stable=True)[: np.count_nonzero(bounds > least)]
+        trials, bounds = trials[order], np.append(bounds[order], 0)
+        merit, signatures, rivals = (
+            scores.merit[trials],
+            scores.signatures[trials],
+            scores.signatures[self._proven],
+        )
+        novelty, known, passed = np.zeros(len(trials), np.float32), 0, dict[int, float]()
+        unlike: dict[int, Array] = {}  # how unlike the known ones the likeliest next ones are
+        while len(passed) < places:
+            values = merit[:known] * novelty[:known]
+            best = int(values.argmax()) if known else None
+            if bounds[known] > (value := 0 if best is None else values[best]):
+                more, unlike = signatures[known : known + _AT_ONCE], {}
+                novelty[known : known + len(more)] = np.minimum(
+                    novelties(more, rivals, self._pause), novelties(more, scores.signatures[list(passed)])
+                )
+                known += len(more)
+            elif best is None or value <= least:
                 break
-            if best not in unlike:
-                self._pause()
-                leading = np.append(np.argpartition(values, -min(_LEADING, len(trials)))[-_LEADING:], best)
-                rows = 1 - np.abs(signatures[leading] @ signatures.T).clip(0, 1)
-                unlike = dict(zip(leading.tolist(), rows, strict=True))
-            merit[best] = 0
-            if self._take_room(trials[best]):
-                passed[trials[best]] = novelty[best]
-                np.minimum(novelty, unlike[best], out=novelty)
+            else:
+                if best not in unlike:
+                    leading = np.append(np.argpartition(values, -min(_LEADING, known))[-_LEADING:], best)
+                    rows = 1 - np.abs(signatures[leading] @ signatures[:known].T).clip(0, 1)
+                    unlike = dict(zip(leading.tolist(), rows, strict=True))
+                    self._pause()
+                merit[best] = 0
+                if self._take_room(trials[best]):
+                    passed[trials[best]] = novelty[best]
+                    np.minimum(novelty[:known], unlike[best], out=novelty[:known])
         return passed
+
+    def _unlike_inputs(self, trials: Array) -> Array:
+        """Their novelties against those of their inputs that are judged in this round."""
+        indices, signatures = np.full(len(self._population.coded) + 1, -1), self._scores.signatures
+        indices[self._slots[self._proven]] = self._proven
+        own, likeness = signatures[trials], np.zeros(len(trials), np.float32)
+        for inputs in indices[self._population.sources[self._slots[trials], :2]].T:
+            likeness = np.maximum(
+                likeness, np.abs(np.einsum("ij,ij->i", own, signatures[inputs])) * (inputs >= 0)
+            )
+        return 1 - likeness.clip(0, 1)
 
     def _by_lot(self, trials: Array, places: int, random: np.random.Generator) -> dict[int, float]:
         passed: dict[int, float] = {}

@@ -34,6 +34,7 @@ class Population:
         slots = slots[np.argsort(self.levels[slots].astype(np.int16), stable=True)]  # by radix
         return np.split(slots, np.flatnonzero(np.diff(self.levels[slots])) + 1)
 
+    @cached_property
     def senses(self) -> Array:
         senses = np.where(self.sensors, self.concepts["device"], 0)
         for slots in self.by_level():

@@ -1,7 +1,8 @@
 """Keeps a worker's proven concepts within its means, by retiring those that give least for their cost."""
 
+import heapq
+
 import numpy as np
-from sortedcontainers import SortedList
 
 from shm.devices import PICTURES, Sense
 from shm.jit import Array
@@ -21,16 +22,21 @@ def to_retire(
         population.values,
         population.fed(population.proven),
     )
-    own, cost, count = population.proven & (population.homes == worker), costs[runs].sum(), int(runs.sum())
+    own, cost, count = (
+        population.proven & (population.homes == worker),
+        float(costs[runs].sum()),
+        int(runs.sum()),
+    )
     # A place in the mind has a price too, or it would fill with concepts that cost little by seldom running.
     prices = costs + cost / max(count, 1) + 1
     yields = np.where(values < least_value, -1, values / np.sqrt(prices))
-    senses = population.senses()
+    senses = population.senses
     modalities = np.select([np.isin(senses, PICTURES), senses == Sense.SOUND], [_SIGHT, _HEARING], _BODY)
     held = [runs & (modalities == modality) for modality in _MODALITIES]
-    spent, counts = [costs[slots].sum() for slots in held], [int(slots.sum()) for slots in held]
+    spent, counts = [float(costs[slots].sum()) for slots in held], [int(slots.sum()) for slots in held]
     leaves = [np.flatnonzero(slots & own & (fed == 0)) for slots in held]
-    rankings = [SortedList(zip(yields[slots].tolist(), slots.tolist(), strict=True)) for slots in leaves]
+    leaves = [slots[np.argsort(yields[slots], stable=True)] for slots in leaves]
+    rankings = [list(zip(yields[slots].tolist(), slots.tolist(), strict=True)) for slots in leaves]  # heaps
 
     def turn(modality: int) -> tuple[bool, float, int]:
         """A modality within its reserve comes last, unless its worst concept is worthless."""
@@ -45,12 +51,12 @@ def to_retire(
         _, worst, slot = min(turns)
         if cost <= most_cost and count <= most_count and worst >= 0:
             break
-        retired.append(rankings[modality := modalities[slot]].pop(0)[1])
-        cost, count = cost - costs[slot], count - 1
-        spent[modality], counts[modality] = spent[modality] - costs[slot], counts[modality] - 1
+        retired.append(heapq.heappop(rankings[modality := modalities[slot]])[1])
+        cost, count = cost - costs.item(slot), count - 1
+        spent[modality], counts[modality] = spent[modality] - costs.item(slot), counts[modality] - 1
         for source in population.sources[slot].tolist():
             if source != NO_SOURCE:
                 fed[source] -= 1
                 if fed[source] == 0 and own[source]:
-                    rankings[modalities[source]].add((float(yields[source]), source))
+                    heapq.heappush(rankings[modalities[source]], (float(yields[source]), source))
     return retired

@@ -12,7 +12,7 @@ LEAST_COVER = 0.15  # of a round's windows: a concept that matches in fewer cann
 _MOST_RATE = 0.95  # above it, a concept only repeats its input
 _CAUTION = 3.0  # standard errors taken off the persistence, as thousands of trials compete
 _LONE_WEIGHT = 0.5  # of the paper's reward, which stands in for structure where there is no partner
-_CHUNK = 512
+_CHUNK, _RIVALS = 256, 512  # compared at once, so that their product stays in the cache
 
 Pause = Callable[[], None]  # is called between the parts of a long comparison
 
@@ -35,9 +35,11 @@ def score(counts: Array, joins: Array, activity: Array, events: Array) -> Scores
     cover = np.count_nonzero(activity, axis=1) / len(events)
     viable = (cover >= LEAST_COVER) & (real < _MOST_RATE) & (counts["failures"] == 0)
     # Roots give rare and common concepts the same noise. What follows from the sense being busy is no news.
-    rows = np.sqrt(activity, order="C")
+    rows = np.sqrt(activity)
     basis = np.linalg.qr(np.column_stack((np.ones_like(events), np.sqrt(events))))[0]
-    rows -= rows @ basis @ basis.T
+    for first in range(0, len(rows), _CHUNK):
+        part = rows[first : first + _CHUNK]
+        part -= part @ basis @ basis.T
     norms, windows = np.sqrt(np.einsum("ij,ij->i", rows, rows)), len(events)
     rows /= norms[:, None] + 1e-6
     persistence = np.einsum("ij,ij->i", rows[:, 1:], rows[:, :-1])
@@ -52,23 +54,25 @@ def score(counts: Array, joins: Array, activity: Array, events: Array) -> Scores
 
 def novelties(signatures: Array, rivals: Array, pause: Pause = lambda: None) -> Array:
     """One less the strongest correlation with a rival, of either sign."""
-    found = []
-    for part in np.array_split(signatures, len(signatures) // _CHUNK + 1):
+    likeness = np.zeros(len(signatures), signatures.dtype)
+    for first in range(0, len(rivals), _RIVALS):
         pause()
-        likeness = part @ rivals.T
-        found.append(np.abs(likeness, out=likeness).max(axis=1, initial=0))
-    return 1 - np.concatenate(found).clip(0, 1)
+        part = rivals[first : first + _RIVALS] @ signatures.T
+        np.maximum(likeness, np.abs(part, out=part).max(axis=0), out=likeness)
+    return 1 - likeness.clip(0, 1)
 
 
 def novelties_in_turn(signatures: Array, chosen: Array, pause: Pause = lambda: None) -> Array:
     """Of some rising indices, against the rows before each. So of two twins, the older keeps its value."""
-    found = []
-    for part in np.array_split(chosen, len(chosen) // _CHUNK + 1):
-        pause()
-        rivals = signatures[: part.max(initial=0)]
-        likeness = np.abs(signatures[part] @ rivals.T)
-        found.append(likeness.max(axis=1, initial=0, where=np.arange(len(rivals)) < part[:, None]))
-    return 1 - np.concatenate(found).clip(0, 1)
+    found = np.ones(len(chosen), signatures.dtype)
+    for first in range(0, len(chosen), _CHUNK):
+        part = chosen[first : first + _CHUNK]
+        own, between = signatures[part], np.arange(part[0], part[-1])
+        near = np.abs(signatures[part[0] : part[-1]] @ own.T) * (between[:, None] < part)
+        found[first : first + _CHUNK] = np.minimum(
+            novelties(own, signatures[: part[0]], pause), 1 - near.max(axis=0, initial=0).clip(0, 1)
+        )
+    return found
 
 
 def _divergences(real: Array, chance: Array) -> Array:

@@ -69,6 +69,8 @@ class Selection(Stage):
         precompile(_keep_time, self.learner, 0.0)
         precompile(_enter, self.learner, 0)
         precompile(listen, self.learner, self._evidence, channels.workers[0].reports, 0)
+        self._evidence.activity_of(nothing := np.zeros(0, np.int64))
+        self._evidence.begin_round(0, nothing, 0.0)
         put_on_trial(self.learner, self._evidence, np.zeros(0, PROPOSAL), np.zeros((1, 2)), self._values)
 
     def step(self, now_s: float) -> float:
@@ -78,6 +80,7 @@ class Selection(Stage):
             self._look_s = now_s + _LOOK_S
             self._budget.start(now_s)
             self._look(now_s)
+        _enter(self.learner, VALUES)
         return min(follow_deeds(self.learner), self._look_s)
 
     def close(self) -> None:
@@ -93,7 +96,7 @@ class Selection(Stage):
         remove_all(self.learner, np.flatnonzero(self._population().concepts["pending"]))
         population = self._population()
         population.links["credit"][population.fed(population.coded | population.actuators) > 0] = 0
-        self._evidence.traits["sense"][: len(population.coded)] = senses = population.senses()
+        self._evidence.traits["sense"][: len(population.coded)] = senses = population.senses
         self._opened = set(senses[population.coded].tolist())  # their first round judges what is there
 
     def _look(self, now_s: float) -> None:
@@ -143,7 +146,8 @@ class Selection(Stage):
             costs, least = self._budget.costs(population), settings.least_value / 2
             for worker, means in enumerate((1 - settings.trial_share) * self._budget.means()):
                 self._remove(
-                    to_retire(population, costs, worker, means, settings.most_concepts, least), "retired"
+                    to_retire(population, costs, worker, float(means), settings.most_concepts, least),
+                    "retired",
                 )
 
     def _open_round(self, sense: int, now_s: float) -> None:
