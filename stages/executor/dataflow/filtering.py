@@ -26,7 +26,7 @@ from stages.executor.dataflow.keepsakes import KEPT_AT_ONCE, keep_one, keepsakes
 from stages.executor.dataflow.reporting import add_sample, drop, report
 from stages.executor.dataflow.tiles import PLACES, filled, within
 from stages.executor.dataflow.worker import Worker
-from stages.executor.lifecycle import EXECUTE, JOIN, REPORT
+from stages.executor.lifecycle import EXECUTE, JOIN, REPORT, SPAWN
 from stages.lanes import LANES, count_bits, lowest_bit
 from stages.phases import enter
 
@@ -64,10 +64,11 @@ def run_filter(worker: Worker, step: Record, source: Record, count: int) -> None
             tiles, joined, matched = _keep_alike(worker, step, at, tiles, to, passed)
             if contrasts:
                 _measure_chance(worker, step, source, count)
+    if count and step.feeds:
+        enter(worker.tally.stopwatch, SPAWN)
+        keep_batch(worker, step, source, to, tiles, matched)
     enter(worker.tally.stopwatch, REPORT)
     if count:
-        if step.feeds:
-            keep_batch(worker, step, source, to, tiles, matched)
         heard = _report(worker, step, Stream.ORDINARY.value, count, passed, joined, matched)
         if heard and worker.present.contrasts and matched:
             add_sample(worker, to, matched, source.vectors_at + 0)

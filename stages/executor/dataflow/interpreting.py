@@ -89,10 +89,10 @@ def interpret(worker: Worker, interpreter: Interpreter, step: Record, source: Re
     for number in range(step.arity):
         interpreter.reads[number] = words_read(codelet, number + 1, not passes)
     open_cohort(worker, interpreter, step, source, count)
-    if count:
-        _run_cohort(worker, interpreter, step, source, vectors_at)
     if measures_chance(worker, step):
         _measure_chance(worker, interpreter, step, source, count)
+    if count:
+        _run_cohort(worker, interpreter, step, source, vectors_at)
     close_cohort(worker, step)
 
 

@@ -10,6 +10,7 @@ from pipeline.commands.bench import PARTS
 from tests.product import aginao
 
 QUICK = ("--seconds", 0.3, "--repeats", 1)
+ONE_CPU = {"workers", "rings"} if len(os.sched_getaffinity(0)) < 2 else set()
 
 
 @pytest.fixture(scope="module")
@@ -22,11 +23,21 @@ def measured(tmp_path_factory):
 
 def test_every_part_is_measured(measured):
     _, result = measured
-    skipped = {"workers", "rings"} if len(os.sched_getaffinity(0)) < 2 else set()
+    skipped = ONE_CPU | {"scaling"}
     assert set(result["parts"]) == set(PARTS) - skipped and set(result["skipped"]) == skipped
     assert all(next(iter(part.values()))["median"] > 0 for part in result["parts"].values())
     assert result["mind"]["concepts"] >= 300 and result["settings"]["removal.disuse_s"] == 1e9
     assert ("times_the_baseline" in result["parts"]["pipeline"]) == bool(shutil.which("gcc"))
+
+
+def test_a_mind_is_grown_and_measured_with_default_settings(monkeypatch, capsys):
+    monkeypatch.setattr("pipeline.commands.bench._GROWING_S", 2)
+    parts = set(PARTS) - {"rings", "sensory"} - ONE_CPU
+    assert main(["bench", "--source", "shapes", "--json", *map(str, QUICK), "--only", *parts]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert result["reward"] == "novelty" and not result["settings"]
+    assert set(result["parts"]) | set(result["skipped"]) == parts
+    assert result["parts"]["pipeline"]["runtimes_per_cpu_second"]["median"] > 0
 
 
 def test_a_saved_mind_is_only_read_and_no_compiler_is_needed(measured):
@@ -46,6 +57,7 @@ def test_a_saved_mind_is_only_read_and_no_compiler_is_needed(measured):
         ("somewhere --concepts 1000", "--concepts"),
         ("--source missing.mp4 --save kept", "no such file"),
         ("--only everything", "--only"),
+        ("--reward novelty --concepts 1000", "--concepts"),
         ("--repeats 0", "--repeats"),
     ],
 )

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from shm.devices import Sense
+from shm.devices import EVENT_WORDS, Sense
 from shm.messages import REPORT, Stream
 from shm.ring import pop
 from shm.table import MAX_SOURCES
@@ -57,3 +57,18 @@ def summed(reports, field="matched", stream=Stream.ORDINARY):
 
 def pixels(*places):
     return [(row, column, 100, 128, 128) for row, column in places]
+
+
+def random_event(random, sense, row, column):
+    return [row, column, *random.choice([0, 1, 99, 100, 101, 200, 255], len(EVENT_WORDS[sense]) - 2).tolist()]
+
+
+def nearest(outputs, place, aim, tolerance, lag_tolerance, picture):
+    """By brute force. `outputs` has, for each moment so far, the vectors by place."""
+    found = []
+    for lag in range(max(aim[2] - lag_tolerance, 0), min(aim[2] + lag_tolerance + 1, len(outputs))):
+        for (row, column), vector in outputs[-1 - lag].items():
+            down, right = row - place[0] - aim[0], column - place[1] - aim[1]
+            if abs(down) <= tolerance * picture and abs(right) <= tolerance:
+                found.append((down**2 + right**2, down, right, abs(lag - aim[2]), -lag, vector))
+    return min(found)[-1] if found else []

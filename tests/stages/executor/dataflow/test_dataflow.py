@@ -14,7 +14,7 @@ from stages.codelet.scalar import Outcome
 from stages.executor.dataflow.inspection import Inspector
 from stages.executor.lifecycle import runtime_counts
 from stages.learner import graph
-from tests.stages.executor.dataflow.rig import ABSENT, THERE, Rig, pixels, summed
+from tests.stages.executor.dataflow.rig import ABSENT, THERE, Rig, nearest, pixels, random_event, summed
 from tests.stages.executor.rig import COPY, PIXEL
 
 GUARD = "SIZE A,var2 | FLAGS A | EXITZ | "
@@ -30,17 +30,6 @@ JOINS = [
     "MOV A,var2[02] | CMPI A,60 | EXITM | " + COPY,  # faults without a partner
     GUARD + "MOVI A,5 | WAIT A | APPENDV var2 | RET",
 ]
-
-
-def nearest(outputs, place, aim, tolerance, lag_tolerance, picture):
-    """By brute force. `outputs` has, for each moment so far, the vectors by place."""
-    found = []
-    for lag in range(max(aim[2] - lag_tolerance, 0), min(aim[2] + lag_tolerance + 1, len(outputs))):
-        for (row, column), vector in outputs[-1 - lag].items():
-            down, right = row - place[0] - aim[0], column - place[1] - aim[1]
-            if abs(down) <= tolerance * picture and abs(right) <= tolerance:
-                found.append((down**2 + right**2, down, right, abs(lag - aim[2]), -lag, vector))
-    return min(found)[-1] if found else []
 
 
 @settings(max_examples=40, derandomize=True)
@@ -60,9 +49,7 @@ def test_random_hierarchies_match_as_a_plain_model_does_on_any_number_of_workers
         places = np.argwhere(
             random.random((4 if sense == Sense.SOUND else 9, 12)) < random.choice([0, 0.1, 0.6])
         )
-        events = {
-            (row, column): [row, column, int(random.integers(256)), 7] for row, column in places.tolist()
-        }
+        events = {(row, column): random_event(random, sense, row, column) for row, column in places.tolist()}
         outputs[sense].append(events)
         reports = rig.moment(list(events.values()), sense)
         for slot, (first, second, *how) in wiring.items():

@@ -1,8 +1,11 @@
 """Selection in the whole engine, on the virtual clock."""
 
+import os
+
 import numpy as np
 import pytest
 
+from pipeline.experiments import relay
 from pipeline.experiments.counting import count_windows, counted
 from pipeline.experiments.growing import finish, run_for
 from pipeline.keeper import checkpoint_of
@@ -13,6 +16,7 @@ from pipeline.summary import summarise
 from shm.table import MAX_LINKS, Kind
 from stages.codelet.codelet import Codelet
 from stages.generator.check import broken
+from stages.learner.selection.judging import Round
 from tests.growing import grow, started
 from tests.letters import write_letters
 from tests.product import ROOT
@@ -101,3 +105,43 @@ def test_a_released_mind_goes_on_under_novelty(clip):
     checkpoint, summary = grown_on(clip, 16, past=past)
     kept = np.isin(checkpoint.mind.concepts["id"][counted(checkpoint.mind)], past.mind.concepts["id"])
     assert kept.sum() > 9 and (~kept).sum() > 9 and summary["runtimes"]["terminated"] > 0
+
+
+def test_the_trials_that_pass_are_those_of_comparing_every_one(clip, monkeypatch):
+    lazily, compared = Round._best, []
+
+    def best(self, trials, places):
+        room, scores, wanted = self._room.copy(), self._scores, []
+        passed, self._room = lazily(self, trials, places), room
+        merit, signatures = scores.merit[trials], scores.signatures[trials]
+        novelty = 1 - np.abs(signatures @ scores.signatures[self._proven].T).max(axis=1, initial=0)
+        while len(wanted) < places and (merit * novelty).max(initial=0) > self._settings.least_value:
+            index = (merit * novelty).argmax()
+            value, merit[index] = merit[index] * novelty[index], 0
+            if self._take_room(trials[index]):
+                wanted.append(value)
+                novelty = np.minimum(novelty, 1 - np.abs(signatures @ signatures[index]))
+        compared.append(([scores.merit[index] * own for index, own in passed.items()], wanted))
+        return passed
+
+    monkeypatch.setattr(Round, "_best", best)
+    monkeypatch.setattr("stages.learner.selection.judging._AT_ONCE", 16)
+    grown_on(clip, 30)
+    assert sum(len(wanted) for _, wanted in compared) > 100
+    assert all(found == pytest.approx(wanted, abs=1e-4) for found, wanted in compared)
+
+
+def test_threads_that_take_turns_count_as_one_does(clip, monkeypatch):
+    checkpoint, _ = grown_on(
+        clip, 40, {"joins.cross_share": 0.3, "joins.lag_share": 0.5, "joins.most_lag": 20}
+    )
+
+    def counts(cpus, stretch):
+        monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(cpus)))
+        monkeypatch.setattr(relay, "_STRETCH", stretch)
+        return count_windows(checkpoint, Plan(source=clip, seconds=12), 0.1).counts
+
+    alone = counts(1, 8)
+    assert np.array_equal(counts(3, 0), alone)
+    monkeypatch.setattr(relay.Relay, "_lead_in", lambda _: [])
+    assert not np.array_equal(counts(3, 0), alone)
