@@ -71,8 +71,9 @@ class Acting:
 
     def gaze(self, now_s: float) -> Array:
         """The fovea glides to its target."""
-        reach = self._settings.gaze_speed * max(0.0, now_s - self._gaze_s)
-        self._gaze = self._gaze + np.minimum(np.maximum(self._gaze_target - self._gaze, -reach), reach)
+        if self._gaze is not self._gaze_target:  # as it is until the first command
+            reach = self._settings.gaze_speed * max(0.0, now_s - self._gaze_s)
+            self._gaze = self._gaze + np.minimum(np.maximum(self._gaze_target - self._gaze, -reach), reach)
         self._gaze_s = max(self._gaze_s, now_s)
         return self._gaze
 

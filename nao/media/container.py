@@ -94,8 +94,8 @@ class Container:
         try:
             for packet in self._input.demux():
                 stamp = packet.dts if packet.pts is None else packet.pts
-                if stamp is not None and packet.time_base:
-                    reached_s = max(reached_s, float((stamp + (packet.duration or 0)) * packet.time_base))
+                if stamp is not None and (tick_s := packet.time_base):
+                    reached_s = max(reached_s, (stamp + (packet.duration or 0)) * float(tick_s))
                 self.damaged |= packet.is_corrupt
                 if packet.size:  # an empty one would tell a decoder that the stream has ended
                     yield packet

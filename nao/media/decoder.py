@@ -25,7 +25,7 @@ def decode_video(container: Container) -> Iterator[Stamped[Picture]]:
         return
     codec = stream.codec_context
     codec.thread_count = 1  # the other cores belong to the other stages
-    tick_s = stream.time_base or 0
+    numerator, denominator = (stream.time_base or 0).as_integer_ratio()  # quicker than a fraction
     usual_s = float(1 / (stream.guessed_rate or FALLBACK_FRAMES_PER_S))
     opening_size = (codec.width, codec.height)
     for frame in _frames(container, stream):
@@ -35,8 +35,8 @@ def decode_video(container: Container) -> Iterator[Stamped[Picture]]:
         stamp = frame.dts if frame.pts is None else frame.pts
         yield Stamped(
             Picture(frame, float(aspect)),
-            stamp_s=None if stamp is None else float(stamp * tick_s),
-            duration_s=float(max(frame.duration, 0) * tick_s) or usual_s,
+            stamp_s=None if stamp is None else stamp * numerator / denominator,
+            duration_s=max(frame.duration, 0) * numerator / denominator or usual_s,
         )
 
 

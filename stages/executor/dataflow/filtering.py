@@ -13,10 +13,10 @@ from stages.executor.dataflow.batches import keep_batch, reserve_tiles
 from stages.executor.dataflow.grid import moved
 from stages.executor.dataflow.history import NO_ROOM, SHEET_BYTES, in_sheets, levels_at, put_tile, tile_at
 from stages.executor.dataflow.joins import (
-    NO_CELL,
     clear_marks,
     find_partners,
     foreign_cell,
+    is_near,
     mark_partners,
     nearest,
     partnered,
@@ -183,10 +183,13 @@ def _measure_chance(worker: Worker, step: Record, source: Record, count: int) ->
 def _try_keepsakes(worker: Worker, step: Record, keepsakes: Record) -> tuple[int, int]:
     test, foreign, lanes = step.filter.partner, step.inputs[1].sense != step.sense, keepsakes.passed
     there = lanes if worker.partners[1].moments else 0
-    left = 0 if foreign else there
+    left, wanted, partners = 0 if foreign else there, step.inputs[1], worker.partners[1]
     while left:
         lane = lowest_bit(left)
-        there ^= (_partner_of(worker, step, keepsakes.cells[lane] + 0) == NO_CELL) << lane
+        aim = moved(worker.strip_rows, keepsakes.cells[lane] + 0, wanted.rows, wanted.columns)
+        there ^= (
+            not is_near(worker.marks[1], worker.strip_rows, aim, partners.rows, partners.columns)
+        ) << lane
         left &= left - 1
     joined = count_bits(lanes ^ there if step.filter.absent else there)
     if test.word == NO_WORD or not joined:

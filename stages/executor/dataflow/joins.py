@@ -96,12 +96,26 @@ def nearest(marks: Array, strip_rows: int, aim: int, rows: int, columns: int) ->
     if columns > _WINDOW_REACH:
         return _search(marks, strip_rows, aim, rows, columns)
     first = moved(strip_rows, aim, -_WINDOW_REACH, -_WINDOW_REACH)
-    left, right = load_tile(marks, row_of(first)), load_tile(marks, row_of(first) + strip_rows)
-    window, empty = corner(shifted(left, right, column_of(first))) & _WINDOWS[rows, columns], 0
+    window, empty = _window_at(marks, strip_rows, first) & _WINDOWS[rows, columns], 0
     for disc in range(len(_DISCS) - 1):
         empty += window & _DISCS[disc] == 0
     bit = lowest_bit(window & _DISCS[np.uint64(empty)])
     return moved(strip_rows, first, bit >> 3, bit & 7) if window else NO_CELL
+
+
+@inlined
+def is_near(marks: Array, strip_rows: int, aim: int, rows: int, columns: int) -> bool:
+    """Whether `nearest` would find any."""
+    if columns > _WINDOW_REACH:
+        return _search(marks, strip_rows, aim, rows, columns) != NO_CELL
+    first = moved(strip_rows, aim, -_WINDOW_REACH, -_WINDOW_REACH)
+    return _window_at(marks, strip_rows, first) & _WINDOWS[rows, columns] != 0
+
+
+@inlined
+def _window_at(marks: Array, strip_rows: int, first: int) -> int:
+    left, right = load_tile(marks, row_of(first)), load_tile(marks, row_of(first) + strip_rows)
+    return corner(shifted(left, right, column_of(first)))
 
 
 @compiled

@@ -4,7 +4,7 @@ from shm.jit import Record, inlined
 from stages.chance import below
 from stages.executor.dataflow.history import nth_cell
 from stages.executor.dataflow.worker import Worker
-from stages.lanes import LANES
+from stages.lanes import LANES, prefetch
 
 KEPT_AT_ONCE = 4
 
@@ -20,6 +20,14 @@ def keepsakes_of(worker: Worker, step: Record) -> Record:
     if keepsakes.id != step.id:
         keepsakes.id, keepsakes.kept, keepsakes.passed = step.id, 0, 0
     return keepsakes
+
+
+@inlined
+def prefetch_keepsakes(worker: Worker, step: Record) -> None:
+    index = step.slot & len(worker.keepsakes) - 1
+    prefetch(worker.keepsakes, index)
+    prefetch(worker.keepsakes[index].cells, LANES // 2)
+    prefetch(worker.keepsakes[index].subtrahends, 0)
 
 
 @inlined

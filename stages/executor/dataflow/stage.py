@@ -19,7 +19,7 @@ from stages.executor.dataflow.grid import extent
 from stages.executor.dataflow.history import History
 from stages.executor.dataflow.intake import take_in
 from stages.executor.dataflow.interpreting import Interpreter, interpret
-from stages.executor.dataflow.keepsakes import measures_chance
+from stages.executor.dataflow.keepsakes import measures_chance, prefetch_keepsakes
 from stages.executor.dataflow.reporting import close_moment
 from stages.executor.dataflow.requests import request
 from stages.executor.dataflow.schedule import Schedule, refresh
@@ -27,9 +27,11 @@ from stages.executor.dataflow.tiles import ROWS
 from stages.executor.dataflow.worker import KEEPSAKES, PARTNERS, PRESENT, Worker
 from stages.executor.lifecycle import INTAKE, QUEUE
 from stages.executor.settings import EconomySettings, WorkerSettings
+from stages.lanes import prefetch
 from stages.phases import begin_step, enter
 
 _RUNTIMES_PER_STEP = 200_000
+_AHEAD = 6  # concepts whose data is fetched into the cache before their turn
 _KEEPSAKES = 1 << 17
 
 
@@ -113,7 +115,12 @@ def _run_moment(worker: Worker, interpreter: Interpreter | None) -> None:
     schedule, present = worker.schedule, worker.present
     batches, serial = worker.history.batches[present.phase], worker.history.clock.serial
     for index in range(schedule.starts[present.sense], schedule.starts[present.sense + 1]):
-        step = schedule.runs[index]
+        step, coming = schedule.runs[index], schedule.runs[min(index + _AHEAD, len(schedule.runs) - 1)]
+        prefetch(batches, coming.slot)
+        prefetch(batches, coming.inputs[0].slot)
+        prefetch(batches, coming.inputs[1].slot)
+        if present.contrasts:
+            prefetch_keepsakes(worker, coming)
         source = batches[step.inputs[0].slot]
         count = source.count + 0 if source.serial == serial else 0
         if not (count or measures_chance(worker, step)):
