@@ -32,7 +32,7 @@ class BodyStage(Stage):
         self.body, self.tally, self._channels = body, tally, channels
         self._acting = acting.Acting(settings, body, channels, tally["commands"], seed)
         self._skipped_before = int(tally["skipped"])
-        self._cycle = 0
+        self._cycle: float = 0
         # After a restart the source begins again, since catching up on days of a clip would take hours.
         self._origin_s: float | None = None if tally["began"] else 0.0
         for ring in (channels.frames, channels.sounds, channels.readings):
@@ -56,6 +56,10 @@ class BodyStage(Stage):
         due_s = self.body.next_due_s() + origin_s
         self.tally["skipped"], self.tally["ended"] = self._skipped_before + self.body.skipped, due_s == np.inf
         return min(due_s, self._cycle * acting.CYCLE_S)
+
+    def stop_acting(self) -> None:
+        """For a mind that sends no commands, so that the stage is due only when the body is."""
+        self._cycle = math.inf
 
     def close(self) -> None:
         self.body.close()

@@ -1,4 +1,4 @@
-"""Lockstep builds its stages in turn. When the cache is cold, other processes compile the later ones meanwhile.
+"""Lockstep builds its stages in turn. On a cold cache, other processes compile the later ones meanwhile.
 
 `python -m pipeline.precompiling STAGE WIDTH HEIGHT` builds one stage of the plan on its standard input.
 """
@@ -7,6 +7,7 @@ import contextlib
 import os
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Sequence
 
 import numba
@@ -23,12 +24,12 @@ _SLOW = "vm0", "learner"  # the others take less than a process takes to start
 def build_all(wiring: Wiring, names: Sequence[str], build: Callable[[str], None]) -> None:
     helpers: dict[str, subprocess.Popen] = {}
     tell: Progress | None = None
-    done = 0
+    done, thread = 0, threading.get_ident()
     with contextlib.ExitStack() as cleanup:
 
         def begin() -> None:
             nonlocal tell
-            if tell is None:
+            if tell is None and threading.get_ident() == thread:
                 tell = cleanup.enter_context(compiling(len(names)))
                 tell(done)
                 if len(os.sched_getaffinity(0)) > 1 and os.access(cache_root(), os.W_OK):

@@ -7,9 +7,10 @@ callee stays LLVM IR, and is optimised once, as part of the whole. That takes ha
 import gc
 from typing import Any
 
-from numba.core import compiler, types, typing
+from numba.core import compiler, typing
 from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import CPUDispatcher
+from numba.core.types.misc import unliteral
 
 # For closures, `with`, array expressions and numba's own inlining, none of which is used here.
 _IDLE_PASSES = {
@@ -91,7 +92,7 @@ class Dispatcher(CPUDispatcher):
 
     def get_call_template(self, arguments: Any, keywords: Any) -> tuple:
         parameters, arguments = self._compiler.fold_argument_types(arguments, keywords)
-        kinds = tuple(map(types.unliteral, arguments))  # or each constant would get a part of its own
+        kinds = tuple(map(unliteral, arguments))  # or each constant would get a part of its own
         if kinds not in self._parts:
             self._parts[kinds] = self._compile_part(kinds)
         template = typing.make_concrete_template(self.__name__, self.__name__, [self._parts[kinds].signature])

@@ -1,7 +1,7 @@
 """A worker's cost for each runtime, with ten times the concepts and with ten times the events."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -51,8 +51,8 @@ def measure(subject: Subject) -> Iterator[Figures]:
 
 
 @contextlib.contextmanager
-def _frozen(subject: Subject, past: Checkpoint, settings: dict[str, float]) -> Iterator[Lockstep]:
-    config = subject.unbounded(past.config).changed(settings | {"motion.allow": ()})
+def _frozen(subject: Subject, past: Checkpoint, settings: Mapping[str, float]) -> Iterator[Lockstep]:
+    config = subject.unbounded(past.config).changed({**settings, "motion.allow": ()})
     plan = subject.plan.model_copy(update={"config": config})
     with running(plan, replace(past, config=config), ("generator", "learner")) as engine:
         engine.stages["learner"] = _Deaf(engine.wiring.channels.workers[0].reports)

@@ -54,7 +54,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--source",
         metavar="SRC",
-        help=f"any but a robot (default: the saved mind's, or {DEFAULT_SOURCE}; for the paper's economy, {_SOURCE})",
+        help=f"any but a robot (default: the saved mind's, or {DEFAULT_SOURCE}; "
+        f"in the paper's economy, {_SOURCE})",
     )
     add("--size", metavar="WxH", help="scale the picture to fit this (the default shapes: 1280x960)")
     add(

@@ -7,6 +7,7 @@ import numpy as np
 
 from pipeline.experiments.frozen import passive
 from pipeline.experiments.growing import running
+from pipeline.experiments.readahead import read_ahead
 from pipeline.mind.checkpoint import Checkpoint
 from pipeline.mind.mind import Mind
 from pipeline.plan import Plan
@@ -69,6 +70,7 @@ def _by_lot(like: Checkpoint, plan: Plan, progress: Callable[[float], None]) -> 
         0 * wanted,
     )
     with running(plan.model_copy(update={"config": config, "seconds": _ENDLESS_S})) as engine:
+        read_ahead(engine)
         learner, tally = engine.stages["learner"], engine.values["learner"]["tally"]
         learner.quotas = quotas = wanted.astype(float)  # type: ignore[attr-defined]
         for now_s in moments(engine):

@@ -16,6 +16,7 @@ from pipeline.lockstep import Lockstep
 from pipeline.mind.checkpoint import Checkpoint
 from pipeline.mind.mind import Mind
 from pipeline.plan import Plan
+from pipeline.progress import Progress
 from shm.errors import InputError, RunError
 from shm.jit import Array, compiled
 from shm.ring import Ring, consume, ready, waiting
@@ -27,8 +28,6 @@ MOST_COUNTS = 1 << 31  # 8 GiB
 _SLACK_S = 1e-6  # times that are sums of steps fall a rounding error short
 _TAPE_S = 0.5
 _DRAIN_S = 1.1  # in the paper's economy a match may come this long after its event
-
-Progress = Callable[[float], None]  # is told the seconds of the source that are done
 
 
 class Features(NamedTuple):

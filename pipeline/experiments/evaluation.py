@@ -1,6 +1,9 @@
 """Scores a frozen mind, and its control, against the shadow of a source."""
 
 import math
+import threading
+from collections.abc import Callable
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -9,6 +12,7 @@ from pipeline.experiments.control import unselected
 from pipeline.experiments.counting import counted
 from pipeline.experiments.estimates import reward_of, structure_of
 from pipeline.experiments.frozen import frozen
+from pipeline.experiments.readahead import read_ahead
 from pipeline.mind.checkpoint import Checkpoint
 from pipeline.mind.listing import code_of, wiring_of
 from pipeline.notebook import SavedMind, rows_of
@@ -31,17 +35,27 @@ def evaluate(
 ) -> dict[str, Any]:
     plan = Plan(source=source, seconds=seconds, seed=seed, size=size)
     about = {"source": source, "seconds": math.ceil(seconds), "seed": seed}
-    return about | score(checkpoint, plan) | {"control": score(unselected(checkpoint, plan), plan)}
+    given_up = threading.Event()
+    with ThreadPoolExecutor(1) as thread:
+        own = thread.submit(score, checkpoint, plan, given_up.is_set)
+        try:
+            control = score(unselected(checkpoint, plan), plan)
+            return about | own.result() | {"control": control}
+        finally:
+            given_up.set()
 
 
-def score(checkpoint: Checkpoint, plan: Plan) -> dict[str, Any]:
+def score(checkpoint: Checkpoint, plan: Plan, cancelled: Callable[[], bool] = bool) -> dict[str, Any]:
     mind, delay_s = checkpoint.mind, 0 if checkpoint.config.learning.by_moments else 1
     counts = _Counts(len(mind.links), math.ceil(plan.seconds or 1), delay_s)
     with frozen(checkpoint, plan.model_copy(update={"seconds": counts.seconds + delay_s}), True) as (
         engine,
         census,
     ):
+        read_ahead(engine)
         for now_s in moments(engine):
+            if cancelled():
+                raise CancelledError
             counts.add(census.take(), int(now_s - 1e-6))
     matches, trials = counts.matches.sum(axis=1), counts.trials.sum(axis=1)
     completing = trials[0] / np.maximum(counts.executed, 1)  # a runtime that fails earns nothing

@@ -6,9 +6,11 @@ The event rate is fixed and the VM has no budget, so every mind gets exactly the
 import contextlib
 import math
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 
+from nao.stage import BodyStage
 from pipeline.config import Config
 from pipeline.experiments.growing import running
 from pipeline.lockstep import Lockstep
@@ -92,16 +94,18 @@ def sensing(checkpoint: Checkpoint, plan: Plan) -> contextlib.AbstractContextMan
     return _passively(checkpoint, plan, False, ["generator", "vm0", "learner"])
 
 
-def _passively(
-    checkpoint: Checkpoint, plan: Plan, shadowed: bool, without: list[str]
-) -> contextlib.AbstractContextManager[Lockstep]:
+@contextlib.contextmanager
+def _passively(checkpoint: Checkpoint, plan: Plan, shadowed: bool, without: list[str]) -> Iterator[Lockstep]:
     plan, mind = (
         plan.model_copy(update={"config": passive(checkpoint, shadowed), "workers": 1}),
         checkpoint.mind,
     )
     if plan.config.learning.by_moments:
         mind = mind.only(~mind.on_trial() & (mind.concepts["kind"] != Kind.ACTUATOR))
-    return running(plan, Checkpoint(mind, plan.config, Origins()), without)
+    with running(plan, Checkpoint(mind, plan.config, Origins()), without) as engine:
+        if plan.config.learning.by_moments:
+            cast(BodyStage, engine.stages["body"]).stop_acting()
+        yield engine
 
 
 def _leave_out_trials(table: Table, mind: Mind) -> None:

@@ -47,7 +47,7 @@ class Relay:
         self._reaches = _reaches(schedule.runs[: schedule.starts[-1]])
         self._past: deque[_Piece] = deque(maxlen=_LONGEST_LEAD)
         self._now_s, self._moments = 0.0, np.zeros(len(Sense), np.int64)
-        self._delay_s = 0.0  # the longest from an event to the end of its tick
+        self._delay_s = 0.0  # the most by which an event has been older than its tape
 
     @property
     def lost(self) -> int:
@@ -55,7 +55,7 @@ class Relay:
         return sum(int(own.stage.tally["dropped"] + own.stage.tally["forgotten"]) for own in self._runners)
 
     def run(self, tape: Tape, end_s: float, moments: Array) -> None:
-        """The next tape, with the senses' counts of moments at its end. Waits if the threads are far behind."""
+        """The next tape, with the senses' counts of moments at its end. Waits for threads that lag."""
         self._delay_s = max(self._delay_s, self._now_s - tape.heads()["time_s"].min(initial=np.inf))
         self._past.append(_Piece(tape, self._now_s, self._moments))
         self._now_s, self._moments = end_s, moments
@@ -136,7 +136,7 @@ class _Runner:
 
 
 def _reaches(steps: Array) -> list[tuple[Array, bool]]:
-    """For each level from the top: the moments that it looks back in each sense, and whether to other senses."""
+    """By level from the top: the moments that it looks back in each sense, and whether to other senses."""
     found = []
     for level in np.unique(steps["level"])[::-1]:
         joins, lags = steps[(steps["level"] == level) & (steps["arity"] > 1)], np.zeros(len(Sense), np.int64)

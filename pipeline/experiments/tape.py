@@ -12,7 +12,7 @@ from shm.stage import Stage
 
 _HEAD_WORDS = PACKET.fields["words"][1] // 2  # type: ignore[index]
 _EVENTS, _WIDTH = (PACKET.fields[name][1] // 2 for name in ("events", "width"))  # type: ignore[index]
-_HEAD = np.dtype([(name, PACKET[name]) for name in PACKET.names or () if name != "words"], align=True)
+HEAD = np.dtype([(name, PACKET[name]) for name in PACKET.names or () if name != "words"], align=True)
 
 
 class Tape(NamedTuple):
@@ -20,7 +20,7 @@ class Tape(NamedTuple):
     starts: Array  # of each packet, and then the end
 
     def heads(self) -> Array:
-        return self.words[self.starts[:-1, None] + np.arange(_HEAD_WORDS)].view(_HEAD)[:, 0]
+        return self.words[self.starts[:-1, None] + np.arange(_HEAD_WORDS)].view(HEAD)[:, 0]
 
     def play(self, first: int, ring: Ring) -> int:
         """Into an empty ring: as many whole moments as fit, from one packet on. Returns the next packet."""

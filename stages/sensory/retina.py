@@ -56,7 +56,7 @@ def see(retina: Retina, pixels: Array, floor: int, allowance: int) -> tuple[int,
 
 @inlined
 def _measure(retina: Retina, pixels: Array, floor: int, allowance: int) -> int:
-    """When the camera moves, most pixels change. The histogram then leaves out those that are far too weak."""
+    """When the camera moves, most pixels change. The histogram then leaves out the weakest."""
     count, offered, strong, least = retina.width * retina.height, 0, 0, max(floor, retina.state.least)
     for at in range(0, count, LANES):
         luminance = load(pixels, at) & splat(0xFF)

@@ -13,6 +13,7 @@ from nao.sim.truth import Truth
 from pipeline.experiments.frozen import frozen, sensing
 from pipeline.experiments.growing import body_of
 from pipeline.experiments.probing.waving import Waving
+from pipeline.experiments.tape import HEAD
 from pipeline.lockstep import Lockstep
 from pipeline.mind.checkpoint import Checkpoint
 from pipeline.plan import Plan
@@ -22,7 +23,6 @@ from shm.ring import Ring, pop, push
 from shm.stage import Stage
 
 WINDOWS_PER_S = 5
-_HEAD = np.dtype([(name, PACKET[name]) for name in PACKET.names or () if name != "words"])
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class _Tap(Stage):
         if count := pop(self._ring, self._buffer):
             records = self._buffer[:count]
             for head, words in zip(
-                records[list(_HEAD.names or ())].astype(_HEAD), records["words"], strict=True
+                records[list(HEAD.names or ())].astype(HEAD), records["words"], strict=True
             ):
                 used = words[: int(head["width"]) * int(head["events"])]
                 self.packets.append(Packet(now_s, head, used.reshape(head["width"], -1).copy()))
@@ -104,7 +104,7 @@ class _Playback(Stage):
 
     def __init__(self, ring: Ring, packets: list[Packet]) -> None:
         self._ring, self._waiting, self._record = ring, deque(packets), np.zeros(1, PACKET)
-        self._head, self._words = self._record[list(_HEAD.names or ())], self._record["words"][0]
+        self._head, self._words = self._record[list(HEAD.names or ())], self._record["words"][0]
 
     def step(self, now_s: float) -> float:
         while self._waiting and (packet := self._waiting[0]).sent_s <= now_s:

@@ -148,7 +148,7 @@ def _keep_by_partner(worker: Worker, step: Record, at: int, tiles: int) -> tuple
 def _keep_alike(
     worker: Worker, step: Record, at: int, tiles: int, to: int, count: int
 ) -> tuple[int, int, int]:
-    """Where all have the same partner, of another sense, or none. Returns the tiles, the joined and the matches."""
+    """Where all have one partner, of another sense, or none. Returns tiles, joined and matches."""
     test, there = step.filter.partner, worker.partners[1].moments > 0
     if there == step.filter.absent:
         return 0, 0, 0

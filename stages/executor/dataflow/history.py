@@ -82,14 +82,18 @@ class History(Bundle):
         end = int(areas["end"][-1])
         store = aligned_zeros(end * LINE_BYTES, np.uint8)
         return cls(
-            *(store.view(kind) for kind in (np.uint32, np.int64, np.uint8, np.uint16, np.int16)),
-            np.zeros(end, np.uint16),
-            areas,
-            np.zeros((len(Sense), DEPTH), _MOMENT),
-            np.zeros((len(Sense), DEPTH, blocks), np.uint16),
-            np.zeros((DEPTH, slots), BATCH),
-            np.zeros(len(Sense), np.int64),
-            record(layout(serial=np.int64)),
+            rows=store.view(np.uint32),
+            row_pairs=store.view(np.int64),
+            levels=store,
+            numbers=store.view(np.uint16),
+            words=store.view(np.int16),
+            blocks=np.zeros(end, np.uint16),
+            areas=areas,
+            moments=np.zeros((len(Sense), DEPTH), _MOMENT),
+            sheets=np.zeros((len(Sense), DEPTH, blocks), np.uint16),
+            batches=np.zeros((DEPTH, slots), BATCH),
+            latest=np.zeros(len(Sense), np.int64),
+            clock=record(layout(serial=np.int64)),
         )
 
 
@@ -112,7 +116,7 @@ def is_held(area: Record, written: int, more_lines: int) -> bool:
 
 @inlined
 def reserve(area: Record, written: int, lines: int) -> int:
-    """Where `lines` may go, which `advance` then keeps. NO_ROOM if they would overwrite any since `written`."""
+    """Where `lines` may go, which `advance` then keeps. NO_ROOM if they overwrite any since `written`."""
     skipped = area.end - area.at if area.at + lines > area.end else 0
     if not is_held(area, written, skipped + lines):
         return NO_ROOM

@@ -73,7 +73,7 @@ def clear_marks(worker: Worker, wanted: Record, partners: Record, marks: Array) 
 
 @inlined
 def partnered(marks: Array, strip_rows: int, first: int, rows: int, columns: int) -> Tile:
-    """The places of a tile that have a mark within a tolerance. The first place's reach begins at cell `first`."""
+    """A tile's places with a mark within a tolerance. The first place's reach begins at cell `first`."""
     at, column = row_of(first), column_of(first)
     left, middle = load_tile(marks, at), load_tile(marks, at + strip_rows)
     if columns == 0:
