@@ -39,9 +39,10 @@ class Taping(Stage):
         precompile(_record, ring, self._packets, self._words, self._starts, 0)
 
     def step(self, now_s: float) -> float:
-        if self._count + len(self._packets) >= len(self._starts):
-            self._starts = np.resize(self._starts, 2 * (self._count + len(self._packets)))
-        if (most := self._starts[self._count] + self._packets.size) > len(self._words):
+        new = ready(self._ring)
+        if self._count + new >= len(self._starts):
+            self._starts = np.resize(self._starts, 2 * (self._count + new))
+        if (most := self._starts[self._count] + new * self._packets.shape[1]) > len(self._words):
             self._words = np.resize(self._words, 2 * most)
         self._count = _record(self._ring, self._packets, self._words, self._starts, self._count)
         return math.inf

@@ -1,8 +1,7 @@
 """Keeps a worker's proven concepts within its means, by retiring those that give least for their cost."""
 
-import heapq
-
 import numpy as np
+from sortedcontainers import SortedList
 
 from shm.devices import PICTURES, Sense
 from shm.jit import Array
@@ -35,8 +34,8 @@ def to_retire(
     held = [runs & (modalities == modality) for modality in _MODALITIES]
     spent, counts = [float(costs[slots].sum()) for slots in held], [int(slots.sum()) for slots in held]
     leaves = [np.flatnonzero(slots & own & (fed == 0)) for slots in held]
-    leaves = [slots[np.argsort(yields[slots], stable=True)] for slots in leaves]
-    rankings = [list(zip(yields[slots].tolist(), slots.tolist(), strict=True)) for slots in leaves]  # heaps
+    leaves = [slots[np.argsort(yields[slots], stable=True)] for slots in leaves]  # quicker than tuples
+    rankings = [SortedList(zip(yields[slots].tolist(), slots.tolist(), strict=True)) for slots in leaves]
 
     def turn(modality: int) -> tuple[bool, float, int]:
         """A modality within its reserve comes last, unless its worst concept is worthless."""
@@ -51,12 +50,12 @@ def to_retire(
         _, worst, slot = min(turns)
         if cost <= most_cost and count <= most_count and worst >= 0:
             break
-        retired.append(heapq.heappop(rankings[modality := modalities[slot]])[1])
+        retired.append(rankings[modality := modalities[slot]].pop(0)[1])
         cost, count = cost - costs.item(slot), count - 1
         spent[modality], counts[modality] = spent[modality] - costs.item(slot), counts[modality] - 1
         for source in population.sources[slot].tolist():
             if source != NO_SOURCE:
                 fed[source] -= 1
                 if fed[source] == 0 and own[source]:
-                    heapq.heappush(rankings[modalities[source]], (float(yields[source]), source))
+                    rankings[modalities[source]].add((float(yields[source]), source))
     return retired
