@@ -113,7 +113,10 @@ class _Runner:
         self.stage = Dataflow(
             config.economy, config.worker, wiring.table, self._rings, record(TALLY), 0, size
         )
-        self.stage.worker.present["may_contrast"] = False
+        worker = self.stage.worker
+        worker.present["may_contrast"] = False
+        if not worker.schedule.state["interprets"]:
+            worker.history.fit_pictures(size, int(worker.schedule.steps["lasts"].sum()))
         self.thread = ThreadPoolExecutor(1)
         self.jobs: deque[Future] = deque()
 

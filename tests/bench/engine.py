@@ -4,12 +4,14 @@ import argparse
 import os
 import resource
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
 
 from tests.nao.clips import speckle, write_clip
-from tests.product import aginao, summary_in
+from tests.product import RUN, aginao, summary_in
 
 
 def run(*words, **options):
@@ -20,6 +22,17 @@ def run(*words, **options):
         after = resource.getrusage(resource.RUSAGE_CHILDREN)
         cpu_s = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
         return summary_in(out) | {"wall_s": time.monotonic() - began_s, "cpu_s": cpu_s}
+
+
+def start_s(environment):
+    """From launch to the first percept, which comes with the line that names the folder."""
+    with tempfile.TemporaryDirectory() as out:
+        began_s, command = time.monotonic(), [sys.executable, RUN, "--seconds", "0.1", "--out", out]
+        with subprocess.Popen(
+            command, env=environment, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+        ) as own:
+            lines = [(time.monotonic() - began_s, line) for line in own.stderr]
+    return next(time_s for time_s, line in lines if line.startswith(b"writing to"))
 
 
 def report(name, values, unit=""):
@@ -35,8 +48,8 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         run("--seconds", 0.1)
         cold = os.environ | {"XDG_CACHE_HOME": folder}
-        report("cold start and stop", [run("--seconds", 0.1, env=cold)["wall_s"]], "s")
-        report("warm start and stop", [run("--seconds", 0.1, env=cold)["wall_s"] for _ in range(3)], "s")
+        report("cold start", [start_s(cold)], "s")
+        report("warm start", [start_s(cold) for _ in range(5)], "s")
         still = write_clip(Path(folder, "still.mp4"), speckle(1) * 250, codec="mpeg4", options={})
         short, long = (run("--source", still, "--size", "640x480", "--seconds", s) for s in (1, 21))
         report("still scene, every process", [100 * (long["cpu_s"] - short["cpu_s"]) / 20], "% of a core")

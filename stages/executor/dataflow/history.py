@@ -12,13 +12,13 @@ a ring to themselves, or a few frames would push a syllable out.
 import numpy as np
 
 from shm.bundle import Bundle, layout, record
-from shm.devices import Sense
+from shm.devices import PICTURES, Sense
 from shm.jit import Array, Record, compiled, inlined
 from shm.memory import aligned_zeros
 from shm.messages import MAX_EVENT_WORDS, MAX_MOMENT_EVENTS
 from shm.table import MAX_LAG
 from stages.executor.dataflow.grid import block_of
-from stages.executor.dataflow.tiles import PLACES, ROWS, Tile, count_places, load_tile, store_tile
+from stages.executor.dataflow.tiles import COLUMNS, PLACES, ROWS, Tile, count_places, load_tile, store_tile
 from stages.lanes import count_bits
 
 DEPTH = MAX_LAG + 1
@@ -95,6 +95,13 @@ class History(Bundle):
             latest=np.zeros(len(Sense), np.int64),
             clock=record(layout(serial=np.int64)),
         )
+
+    def fit_pictures(self, frame_size: tuple[int, int], batches: int) -> None:
+        """Before any moment: shrink their ring to what so many lasting batches can fill, to stay in cache."""
+        (width, height), area = frame_size, self.areas[_PICTURES]
+        tiles = -(-width // COLUMNS) * -(-height // ROWS)
+        lines = most_lines(min(width * height, MAX_MOMENT_EVENTS), self.sheets.shape[2]) + batches * tiles
+        area["end"] = min(area["end"], area["start"] + (len(PICTURES) * DEPTH + 2) * lines)
 
 
 def most_lines(events: int, blocks: int) -> int:
