@@ -24,6 +24,8 @@ from stages.sensory import stage as sensory
 if TYPE_CHECKING:
     from pipeline.wiring import Wiring
 
+_REPORTS_FILL = 1 / 8  # selection looks often enough by itself, and waking costs more than listening
+
 
 @dataclass(frozen=True)
 class Process:
@@ -36,6 +38,7 @@ class Process:
     phases: tuple[str, ...] = ()  # of its tally's stopwatch
     inputs: tuple[Ring, ...] = ()
     wakes: tuple[tuple[Ring, str], ...] = ()  # an output, and the stage to wake when it has grown
+    wake_fill: float = 0.0  # live, an output that is less full wakes no stage
 
 
 def process_table(plan: Plan, channels: Channels) -> list[Process]:
@@ -147,4 +150,5 @@ def _worker(plan: Plan, channels: Channels, number: int) -> Process:
         phases=lifecycle.PHASES,
         inputs=(rings.packets,),
         wakes=((rings.reports, "learner"),),
+        wake_fill=_REPORTS_FILL * config.learning.by_moments,
     )

@@ -8,6 +8,7 @@ from shm.jit import Array
 from stages.learner.selection.population import NO_SOURCE, Population
 
 _SIGHT, _HEARING, _BODY = _MODALITIES = range(3)
+_MODALITY_OF = np.array([_SIGHT if s in PICTURES else _HEARING if s == Sense.SOUND else _BODY for s in Sense])
 # Of a worker's means, for each modality. Values run higher in some, and sight would crowd hearing out.
 _RESERVED_SHARE = 0.2
 
@@ -29,8 +30,7 @@ def to_retire(
     # A place in the mind has a price too, or it would fill with concepts that cost little by seldom running.
     prices = costs + cost / max(count, 1) + 1
     yields = np.where(values < least_value, -1, values / np.sqrt(prices))
-    senses = population.senses
-    modalities = np.select([np.isin(senses, PICTURES), senses == Sense.SOUND], [_SIGHT, _HEARING], _BODY)
+    modalities = _MODALITY_OF[population.senses]
     held = [runs & (modalities == modality) for modality in _MODALITIES]
     spent, counts = [float(costs[slots].sum()) for slots in held], [int(slots.sum()) for slots in held]
     leaves = [np.flatnonzero(slots & own & (fed == 0)) for slots in held]
