@@ -25,7 +25,8 @@ def decode_video(container: Container) -> Iterator[Stamped[Picture]]:
         return
     codec = stream.codec_context
     codec.thread_count = 1  # the other cores belong to the other stages
-    numerator, denominator = (stream.time_base or 0).as_integer_ratio()  # quicker than a fraction
+    tick_s = stream.time_base or 0
+    numerator, denominator = tick_s.numerator, tick_s.denominator  # quicker than a fraction
     usual_s = float(1 / (stream.guessed_rate or FALLBACK_FRAMES_PER_S))
     opening_size = (codec.width, codec.height)
     for frame in _frames(container, stream):
