@@ -37,6 +37,7 @@ class Shell:
 
     def run(self) -> None:
         stage = self._process.build(self._wiring, self._values["tally"])
+        stage.warm_up()
         gc.freeze()  # a collection that went through all of numba would hold up a frame
         gc.enable()
         self._working = True

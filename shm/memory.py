@@ -1,6 +1,8 @@
 """Carves arrays out of one buffer. Processes that carve in the same order get the same arrays."""
 
+import contextlib
 import math
+import mmap
 from typing import Any
 
 import numpy as np
@@ -30,3 +32,11 @@ def aligned_zeros(count: int, dtype: Any) -> Array:
     size = count * np.dtype(dtype).itemsize
     space = np.zeros(size + _ALIGNMENT, np.uint8)
     return space[-space.ctypes.data % _ALIGNMENT :][:size].view(dtype)
+
+
+def sparse_zeros(shape: tuple[int, ...], dtype: Any) -> Array:
+    """In small pages, for rows of which only the start is used. numpy's huge pages would take it all."""
+    space = mmap.mmap(-1, math.prod(shape) * np.dtype(dtype).itemsize, mmap.MAP_PRIVATE)
+    with contextlib.suppress(OSError):  # a kernel without huge pages
+        space.madvise(mmap.MADV_NOHUGEPAGE)
+    return np.frombuffer(space, dtype).reshape(shape)

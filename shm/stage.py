@@ -12,6 +12,9 @@ class Stage(ABC):
     def step(self, now_s: float) -> float:
         """Do a short piece of work. Returns when to step again, unless input arrives first."""
 
+    def warm_up(self) -> None:  # noqa: B027 - most stages need none
+        """Before a live run's clock starts: do what would make the first steps late."""
+
     def close(self) -> None:  # noqa: B027 - most stages hold nothing
         """Release what the stage holds."""
 

@@ -14,7 +14,7 @@ import numpy as np
 from shm.bundle import Bundle, layout, record
 from shm.devices import PICTURES, Sense
 from shm.jit import Array, Record, compiled, inlined
-from shm.memory import aligned_zeros
+from shm.memory import aligned_zeros, sparse_zeros
 from shm.messages import MAX_EVENT_WORDS, MAX_MOMENT_EVENTS
 from shm.table import MAX_LAG
 from stages.executor.dataflow.grid import block_of
@@ -91,10 +91,15 @@ class History(Bundle):
             areas=areas,
             moments=np.zeros((len(Sense), DEPTH), _MOMENT),
             sheets=np.zeros((len(Sense), DEPTH, blocks), np.uint16),
-            batches=np.zeros((DEPTH, slots), BATCH),
+            batches=sparse_zeros((DEPTH, slots), BATCH),
             latest=np.zeros(len(Sense), np.int64),
             clock=record(layout(serial=np.int64)),
         )
+
+    def take_pages(self, slots: int) -> None:
+        """Before any moment: those of the rings, and of so many slots."""
+        end = self.areas[_PRESENT]["start"]
+        self.levels[: end * LINE_BYTES] = self.blocks[:end] = self.batches["serial"][:, :slots] = 0
 
     def fit_pictures(self, frame_size: tuple[int, int], batches: int) -> None:
         """Before any moment: shrink their ring to what so many lasting batches can fill, to stay in cache."""

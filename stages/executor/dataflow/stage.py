@@ -77,6 +77,12 @@ class Dataflow(Working):
         self._refresh()
         precompile(_work, self.worker, self._interpreter, 0.0, 0)
 
+    def warm_up(self) -> None:
+        """A grown mind needs its memory at once. A new one takes it slowly, and starts sooner without."""
+        if (slots := int(self.worker.table.header["end"])) > len(Sense):
+            self.worker.history.take_pages(slots)
+            self.worker.keepsakes["id"][:slots] = 0
+
     def step(self, now_s: float) -> float:
         return self.work(now_s, _RUNTIMES_PER_STEP)[1]
 

@@ -14,7 +14,7 @@ import numpy as np
 from shm.bundle import Bundle, layout
 from shm.devices import Sense
 from shm.jit import Array, Record, compiled, inlined
-from shm.memory import aligned_zeros
+from shm.memory import aligned_zeros, sparse_zeros
 from shm.messages import SAMPLE_WORDS, Stream
 from shm.ring import Ring, consume, ready, waiting_index
 from shm.table import COHORT_COST, MAX_SOURCES, Kind
@@ -72,7 +72,7 @@ class Evidence(Bundle):
             settings.window_ms / 1000,
             aligned_zeros(capacity, TRAITS),
             np.zeros((capacity, SAMPLES, SAMPLE_WORDS), np.int16),
-            np.zeros((windows, capacity), np.float32),
+            sparse_zeros((windows, capacity), np.float32),
             np.zeros(len(Sense), ROUND),
             np.zeros((len(Sense), windows), np.int64),
             np.zeros(workers),

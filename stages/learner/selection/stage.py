@@ -83,6 +83,9 @@ class Selection(Stage):
         _enter(self.learner, VALUES)
         return min(follow_deeds(self.learner), self._look_s)
 
+    def warm_up(self) -> None:
+        self._evidence.activity[:, : self._table.header["end"]] = 0
+
     def close(self) -> None:
         settle(self.learner, self._evidence)
 
