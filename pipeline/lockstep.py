@@ -66,7 +66,7 @@ class Lockstep:
 
     def _step(self, name: str, stage: Stage) -> None:
         values, process, began_s = self.values[name], self.wiring.processes[name], time.thread_time()
-        if name in self._credit and isinstance(stage, Working):
+        if isinstance(stage, Working):
             due_s = self._work(name, stage)
         else:
             while (due_s := stage.step(self.now_s)) <= self.now_s and name != "body":

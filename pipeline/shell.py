@@ -67,9 +67,8 @@ class Shell:
             vitals["cpu_s"] = time.process_time() - cpu_offset_s
             self._beat()
             for number, (ring, doorbell) in enumerate(self._wakes):
-                if (published := ring.published) != announced[
-                    number
-                ] and ring.fill >= self._process.wake_fill:
+                published = ring.published
+                if published != announced[number] and ring.fill >= self._process.wake_fill:
                     announced[number] = published
                     doorbell.ring()
             if tracer:

@@ -136,8 +136,10 @@ def _compile(function: Function, forceinline: bool) -> Function:
         "error_model": "numpy",
         "_nrt": False,
         "no_cfunc_wrapper": True,
+        "forceinline": forceinline,
+        "boundscheck": None,
     }
-    dispatcher = Dispatcher(function, options | {"forceinline": forceinline, "boundscheck": None})
+    dispatcher = Dispatcher(function, options)
     if _cache_folder(Path(function.__code__.co_filename)):
         dispatcher._cache = _LockedCache(function)
     return cast(Function, dispatcher)

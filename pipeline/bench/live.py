@@ -8,6 +8,7 @@ from pathlib import Path
 
 from pipeline.bench.subject import IDLE, Figures, SkippedError, Subject
 from pipeline.bench.vm import compared, timed
+from pipeline.experiments.growing import run_for
 from pipeline.keeper import checkpoint_of, wake
 from pipeline.log import log
 from pipeline.mind.checkpoint import Checkpoint
@@ -72,9 +73,7 @@ def _running(plan: Plan, past: Checkpoint | None) -> Iterator[Supervisor]:
 
 
 def _after(engine: Supervisor, seconds: float) -> Summary:
-    end_s = engine.now_s + seconds
-    while engine.now_s < end_s:
-        engine.advance(end_s)
+    run_for(engine, seconds)
     return summarise(engine, 0.0)
 
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from pipeline.bench.copies import copied
 from pipeline.bench.subject import IDLE, Figures, SkippedError, Subject
+from pipeline.experiments.frozen import Listening
 from pipeline.experiments.growing import run_for, running
 from pipeline.lockstep import Lockstep
 from pipeline.mind.checkpoint import Checkpoint
 from shm.jit import Array
 from shm.ring import Ring
-from shm.stage import Stage
 from stages.executor.lifecycle import executed
 
 _TIMES = 10
@@ -55,7 +55,7 @@ def _frozen(subject: Subject, past: Checkpoint, settings: Mapping[str, float]) -
     config = subject.unbounded(past.config).changed({**settings, "motion.allow": ()})
     plan = subject.plan.model_copy(update={"config": config})
     with running(plan, replace(past, config=config), ("generator", "learner")) as engine:
-        engine.stages["learner"] = _Deaf(engine.wiring.channels.workers[0].reports)
+        engine.stages["learner"] = Listening(engine.wiring.channels.workers[0].reports, Ring.discard)
         yield engine
 
 
@@ -71,14 +71,3 @@ def _run(engines: list[Lockstep], seconds: float) -> Array:
 def _counts(engine: Lockstep) -> tuple[float, float, float]:
     worker = engine.values["vm0"]
     return executed(worker["tally"]), worker["vitals"]["cpu_s"], worker["tally"]["events"]
-
-
-class _Deaf(Stage):
-    """Takes the learner's place."""
-
-    def __init__(self, reports: Ring) -> None:
-        self._reports = reports
-
-    def step(self, now_s: float) -> float:
-        self._reports.discard()
-        return np.inf

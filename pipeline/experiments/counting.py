@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from pipeline.experiments.frozen import frozen, sensing
+from pipeline.experiments.frozen import Listening, frozen, sensing
 from pipeline.experiments.growing import run_for
 from pipeline.experiments.relay import Relay
 from pipeline.experiments.tape import Taping
@@ -20,7 +20,6 @@ from pipeline.progress import Progress
 from shm.errors import InputError, RunError
 from shm.jit import Array, compiled
 from shm.ring import Ring, consume, ready, waiting
-from shm.stage import Stage
 from shm.table import MAX_SOURCES, Kind
 from stages.sensory.stage import Sensory
 
@@ -104,7 +103,7 @@ def _check_size(windows: float, concepts: int) -> None:
 def _in_lockstep(checkpoint: Checkpoint, plan: Plan, counter: "_Counter") -> Generator[Lockstep, None, None]:
     """Yields before each advance."""
     with frozen(checkpoint, plan) as (engine, _):
-        engine.stages["learner"] = _Listening(engine.wiring.channels.workers[0].reports, counter)
+        engine.stages["learner"] = Listening(engine.wiring.channels.workers[0].reports, counter.add)
         while engine.now_s < min(counter.limit_s, engine.ended_s) + _DRAIN_S:
             yield engine
             engine.advance(math.inf)
@@ -121,17 +120,6 @@ def _in_threads(checkpoint: Checkpoint, plan: Plan, counter: "_Counter") -> Gene
         relay.finish()
     if relay.lost:
         raise RunError("the mind's matches outgrew worker.outputs_mb, so some would be missing")
-
-
-class _Listening(Stage):
-    """Takes the learner's place."""
-
-    def __init__(self, reports: Ring, counter: "_Counter") -> None:
-        self._reports, self._counter = reports, counter
-
-    def step(self, now_s: float) -> float:
-        self._counter.add(self._reports)
-        return math.inf
 
 
 class _Counter:

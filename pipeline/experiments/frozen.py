@@ -5,7 +5,7 @@ The event rate is fixed and the VM has no budget, so every mind gets exactly the
 
 import contextlib
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import cast
 
 import numpy as np
@@ -25,6 +25,17 @@ from shm.table import Kind, Table, fanout_places
 
 EVENTS_PER_S = 60_000
 _OUTPUTS_MB = 192  # nothing throttles the senses here, so a mind may match far more than it did live
+
+
+class Listening(Stage):
+    """Takes the learner's place, with a function that empties the ring."""
+
+    def __init__(self, reports: Ring, listener: Callable[[Ring], None]) -> None:
+        self._reports, self._listener = reports, listener
+
+    def step(self, now_s: float) -> float:
+        self._listener(self._reports)
+        return math.inf
 
 
 class Census(Stage):

@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Collection, Iterator
 
 from nao.body import Body
+from pipeline.engine import Engine
 from pipeline.keeper import checkpoint_of, wake
 from pipeline.lockstep import Lockstep
 from pipeline.mind.checkpoint import Checkpoint
@@ -34,7 +35,7 @@ def body_of(engine: Lockstep) -> Body:
     return engine.stages["body"].body  # type: ignore[attr-defined]
 
 
-def run_for(engine: Lockstep, seconds: float) -> None:
+def run_for(engine: Engine, seconds: float) -> None:
     end_s = engine.now_s + seconds
     while engine.now_s < end_s:
         engine.advance(end_s)
