@@ -14,7 +14,7 @@ from shm.jit import Array
 
 TONE_RANGE_HZ, LONGEST_TONE_S = (200.0, 4000.0), 0.4
 _YAW, _PITCH = CHAINS["Head"]
-_BURST = 2  # commands that may pass at one moment
+BURST = 2  # commands that may pass at one moment
 _YAW_STEPS = 128
 _CLEARANCE = 0.01  # rad, for a servo's overshoot and the corners between those steps
 
@@ -42,7 +42,7 @@ class Guard:
         if actuator not in self.allowed or not all(np.isfinite(np.hstack(_numbers(command)))):
             return None
         rested = now_s - self._passed_s.get(actuator, -math.inf) >= settings.least_gap_ms / 1000
-        if not rested or self._spent_until_s - now_s > (_BURST - 1) / settings.most_rate:
+        if not rested or self._spent_until_s > now_s + (BURST - 1) / settings.most_rate:
             return None
         if limited := self.limit(command):
             self._passed_s[actuator] = now_s
@@ -83,6 +83,9 @@ class Guard:
         else:
             path = np.linspace(_clip(angle, left, right), angle, _YAW_STEPS)
             least, greatest = _pitch_limits(path)
+            # A pitch that was sent to its limit lies a hair beyond it, and must not lock the yaw.
+            if least[0] - _CLEARANCE / 2 <= up and down <= greatest[0] + _CLEARANCE / 2:
+                up, down = max(up, least[0]), min(down, greatest[0])
             clear = np.logical_and.accumulate((least <= up) & (down <= greatest))
             if not clear[0]:
                 return None

@@ -79,3 +79,13 @@ def test_the_allow_list_takes_chains_and_joints_in_any_case():
     assert guard(allow=[]).check(Move("LHand", 0.5, 0.1), 0) is None
     with pytest.raises(InputError, match=r"motion\.allow should list joints"):
         Config().changed({"motion.allow": ["Tail"]})
+
+
+@pytest.mark.parametrize(("overshoot", "turns"), [(0.002, True), (0.05, False)])
+def test_a_pitch_at_its_limit_leaves_the_yaw_free_to_turn_towards_more_room(overshoot, turns):
+    guard, angles = Guard(MotionSettings(), frozenset(JOINTS)), np.zeros(len(JOINTS))
+    angles[0] = 1.2
+    guard.observe(angles)
+    angles[1] = guard.check(Move("HeadPitch", 1, 0.1), 0).angle + overshoot
+    guard.observe(angles)
+    assert guard.check(Move("HeadYaw", 0, 0.1), 1) == (Move("HeadYaw", 0, 0.1) if turns else None)
