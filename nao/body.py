@@ -47,6 +47,11 @@ class Body(ABC):
     # The motors, LEDs and speaker that it has. Once it has begun to sense, only those that obey just now.
     actuators: frozenset[str] = frozenset()
 
+    @property
+    def has_fovea(self) -> bool:
+        """Whether the mind may move its window over the picture."""
+        return self.height > 2
+
     @abstractmethod
     def sense(self, now_s: float) -> Iterator[Percept]:
         """What has come due since the last call, each sense in order of time."""

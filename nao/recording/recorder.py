@@ -42,6 +42,10 @@ class Recorder(Body):
     def actuators(self) -> frozenset[str]:  # type: ignore[override]
         return self._body.actuators
 
+    @property
+    def has_fovea(self) -> bool:
+        return self._body.has_fovea
+
     def __getattr__(self, name: str) -> Any:
         return getattr(self._body, name)
 

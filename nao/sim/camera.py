@@ -32,13 +32,21 @@ def view_from(data: Any, camera: str) -> View:
     return View(data.geom_xpos.copy(), turns.copy(), site.xpos.copy(), site.xmat.reshape(3, 3).copy())
 
 
+def project(view: View, point: Array) -> Array:
+    """Its row and column as shares of the picture: outside 0 to 1 if it is out of view."""
+    depth, left, up = (point - view.eye) @ view.gaze
+    return 0.5 - np.array([up, left]) / (2 * max(depth, 1e-9) * np.tan(np.array(FIELD_OF_VIEW[::-1]) / 2))
+
+
 def even_size(size: tuple[int, int]) -> tuple[int, int]:
     """Two pixels share a colour."""
     return max(2, size[0] - size[0] % 2), size[1]
 
 
 class Camera:
-    def __init__(self, model: Any, size: tuple[int, int], random: np.random.Generator) -> None:
+    def __init__(
+        self, model: Any, size: tuple[int, int], random: np.random.Generator, texels: Array | None = None
+    ) -> None:
         self.width, self.height = even_size(size)
         self.geom_ids = np.flatnonzero(model.geom_group != Group.UNSEEN)  # of the canvas's geoms
         self._random = random
@@ -46,7 +54,7 @@ class Camera:
         tiles = [math.ceil(length / TILE) for length in shape]
         self.canvas = Canvas(
             geoms=_describe(model, self.geom_ids),
-            texels=mipmaps(),
+            texels=mipmaps() if texels is None else texels,
             pixel_width=2 * math.tan(FIELD_OF_VIEW[0] / 2) / self.width,
             pixel_height=2 * math.tan(FIELD_OF_VIEW[1] / 2) / self.height,
             in_columns=np.zeros(tiles[1], np.bool_),

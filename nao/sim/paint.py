@@ -122,6 +122,10 @@ def _rattle(x: Array, y: Array) -> Array:
     return _layers((0.6, 0.15, 0.75), ((y + 0.3 * x) * 3.5 % 1 < 0.4, (1.0, 0.65, 0.88)))
 
 
+def _dark(x: Array, y: Array) -> Array:
+    return np.zeros((*x.shape, 3))
+
+
 TEXTURES = {
     "boards": Texture(_boards, 0.7),
     "dots": Texture(_dots, 0.3),
@@ -135,4 +139,6 @@ TEXTURES = {
     "ball": Texture(_ball),
     "block": Texture(_block),
     "rattle": Texture(_rattle),
+    "static": Texture(_dark),  # screens, which a scene paints anew for each frame
+    "shapes": Texture(_dark),
 }

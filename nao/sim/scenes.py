@@ -2,64 +2,28 @@
 
 import itertools
 import math
-from collections.abc import Iterator
-from typing import TypeVar
 
 import numpy as np
 
 from nao.patterns import FRAMES_PER_S
 from nao.sim.camera import view_from
 from nao.sim.markup import Group
+from nao.sim.mobile import Mobile
+from nao.sim.orienting import HeadOrienting, Orienting
 from nao.sim.robot import FIELD_OF_VIEW, WHITE
-from nao.sim.toys import TOYS, carried, hanging, loose
-from nao.sim.world import World
+from nao.sim.screens import NoisyTv
+from nao.sim.still import HANGING, OFFSTAGE, TRACK_RADIUS, Script, Still, on_track
+from nao.sim.toys import TOYS, carried
 from shm.devices import Sense
 from shm.errors import InputError
 from shm.gauges import GAUGES
 from shm.jit import Array
 
-Card = TypeVar("Card")
-Script = Iterator[None]  # yields once a frame
 Paths = dict[str, tuple[float, Array, Array]]  # by toy: the depth, middle and half of a straight path
 
-HANGING = {"duck": (0.195, -0.058, 0.395), "rattle": (0.195, 0.058, 0.395), "block": (0.195, 0.0, 0.432)}
-_BALL_RADIUS, _TRAIN_RADIUS = 0.06, 0.1
-_TRACK_X, _TRACK_RADIUS, _TRAIN_M_S = 1.17, 0.33, 0.22
+_TRAIN_M_S = 0.22
 _NO_FORCE = (0, 0, 0)
 _HEADINGS = (1, 0), (-1, 0), (0, 1), (0, -1)
-
-
-class Still:
-    """Nothing moves unless the robot moves it."""
-
-    TUNES = False
-
-    def __init__(self, random: np.random.Generator) -> None:
-        self.world, self._random = World(self._toys()), random
-        self._scripts = self._begin()
-
-    def direct(self) -> None:
-        """Set up the next frame."""
-        for script in self._scripts:
-            next(script)
-
-    def _toys(self) -> list[str]:
-        return [
-            *(hanging(name, at, 0.012 if name == "block" else 0.016) for name, at in HANGING.items()),
-            loose("ball", (0.8, 0.2, _BALL_RADIUS), _BALL_RADIUS),
-            carried("train", _on_track(0), _TRAIN_RADIUS),
-        ]
-
-    def _begin(self) -> list[Script]:
-        return []
-
-    def _deal(self, cards: list[Card]) -> Iterator[Card]:
-        """Every card once in random order, again and again."""
-        while True:
-            yield from (cards[index] for index in self._random.permutation(len(cards)))
-
-    def _frames(self, least_s: float, most_s: float) -> Script:
-        return itertools.repeat(None, round(self._random.uniform(least_s, most_s) * FRAMES_PER_S))
 
 
 class Nursery(Still):
@@ -72,8 +36,8 @@ class Nursery(Still):
         angle = 0.0
         while True:
             for _ in self._frames(4, 9):
-                angle = (angle + _TRAIN_M_S / _TRACK_RADIUS / FRAMES_PER_S) % math.tau
-                self.world.carry("train", _on_track(angle), angle)
+                angle = (angle + _TRAIN_M_S / TRACK_RADIUS / FRAMES_PER_S) % math.tau
+                self.world.carry("train", on_track(angle), angle)
                 yield
             yield from self._frames(2, 5)
 
@@ -124,10 +88,10 @@ class Parade(Still):
     """One toy at a time crosses the robot's first view: every toy in every direction, then again."""
 
     CROSSING_FRAMES, PAUSE_FRAMES = 48, 12
-    _DEPTH_M, _RADIUS, _OFFSTAGE = 0.4, 0.05, (0, 0, -1)
+    _DEPTH_M, _RADIUS = 0.4, 0.05
 
     def _toys(self) -> list[str]:
-        return [carried(name, self._OFFSTAGE, self._RADIUS) for name in TOYS]
+        return [carried(name, OFFSTAGE, self._RADIUS) for name in TOYS]
 
     def _begin(self) -> list[Script]:
         view = view_from(self.world.data, "top")
@@ -148,7 +112,7 @@ class Parade(Still):
                 self.world.carry(name, place, heading, jump=frame == 0)
             yield
         for name in paths:
-            self.world.carry(name, self._OFFSTAGE, jump=True)
+            self.world.carry(name, OFFSTAGE, jump=True)
 
     def _paths(self, toy: str, lane: Array, half_way: Array) -> Paths:
         return {toy: (self._DEPTH_M, lane, half_way)}
@@ -173,7 +137,7 @@ class Lookalikes(Parade):
     _FRAMES, _DEPTHS = 12, (0.75, 1.25)
 
     def _toys(self) -> list[str]:
-        return [carried(name, self._OFFSTAGE, self._RADIUS, WHITE) for name in TOYS]
+        return [carried(name, OFFSTAGE, self._RADIUS, WHITE) for name in TOYS]
 
     def _begin(self) -> list[Script]:
         model = self.world.model
@@ -199,13 +163,10 @@ class Closeups(Lookalikes):
 
 
 SCENES = {scene.__name__.lower(): scene for scene in (Nursery, Still, Parade, Medley, Lookalikes, Closeups)}
+SCENES |= {"mobile": Mobile, "noisy-tv": NoisyTv, "orienting": Orienting, "orienting-head": HeadOrienting}
 
 
 def find_scene(name: str) -> type[Still]:
     if name.lower() not in SCENES:
         raise InputError(f"no such scene: {name!r}; the scenes are {', '.join(SCENES)}")
     return SCENES[name.lower()]
-
-
-def _on_track(angle: float) -> tuple[float, float, float]:
-    return _TRACK_X + _TRACK_RADIUS * math.cos(angle), _TRACK_RADIUS * math.sin(angle), 0.9 * _TRAIN_RADIUS

@@ -14,7 +14,7 @@ from nao.sim.instruments import Instruments
 from nao.sim.robot import CAMERAS
 from nao.sim.scenes import find_scene
 from nao.sim.truth import Truth, measure, owners
-from shm.devices import JOINTS, LEDS, MOTORS, SPEAKER, Sense
+from shm.devices import FOVEA, JOINTS, LEDS, MOTORS, SPEAKER, Sense
 from shm.errors import InputError
 from shm.jit import Array
 from shm.messages import SOUND_RATE_HZ
@@ -31,19 +31,23 @@ class Simulator(Body):
     ) -> None:
         # Separate streams, so that a scene plays the same whatever is rendered, and at whatever size.
         events, grain, hiss, self._spare_grain = np.random.default_rng(seed % 2**64).spawn(4)
-        self._scene = find_scene(scene)(events)
-        self.world = self._scene.world
+        self.scene = find_scene(scene)(events)
+        self.world, self.actuators = self.scene.world, self.actuators & self.scene.ACTUATORS
         self._mount, self._camera = camera, self._new_camera(camera, size or DEFAULT_SIZE, grain)
         self._spare_camera: Camera | None = None
         self.width, self.height = self._camera.width, self._camera.height
         self._hearing, self._instruments = (
-            Hearing(self.world, hiss, self._scene.TUNES),
+            Hearing(self.world, hiss, self.scene.TUNES),
             Instruments(self.world),
         )
         self._owners = owners(self.world.model)
         self._number, self._frame_s = 0, 0.0
         self._views = (view_from(self.world.data, camera),) * 2
         self._camera.shoot(self._views[1])  # compiles
+
+    @property
+    def has_fovea(self) -> bool:
+        return super().has_fovea and FOVEA in self.scene.ACTUATORS
 
     def sense(self, now_s: float) -> Iterator[Percept]:
         overdue = max(0, math.ceil((now_s - OVERDUE_S) * FRAMES_PER_S) - self._number)
@@ -88,7 +92,7 @@ class Simulator(Body):
             raise InputError(f"no such camera: {mount!r}; the cameras are {', '.join(CAMERAS)}")
         if not (1 <= size[0] <= MAX_WIDTH and 1 <= size[1] <= MAX_HEIGHT):
             raise InputError(f"size {size[0]}x{size[1]} is outside 1x1 to {MAX_WIDTH}x{MAX_HEIGHT}")
-        return Camera(self.world.model, size, random)
+        return Camera(self.world.model, size, random, self.world.texels)
 
     def _next_frame(self) -> list[Percept]:
         number, time_s = self._number, self.next_due_s()
@@ -103,7 +107,7 @@ class Simulator(Body):
         if number % _FRAMES_PER_PING == 0:
             values[Sense.SONAR] = self._instruments.sonar()
         readings = [Reading(time_s, sense, value.astype(np.float32)) for sense, value in values.items()]
-        self._scene.direct()
+        self.scene.direct()
         return [Frame(time_s, self._camera.shoot(self._views[1])), *sounds, *readings]
 
 

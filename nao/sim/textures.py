@@ -26,12 +26,22 @@ def mipmaps() -> Array:
     axis = (np.arange(2 * SIDE) + 0.5) / (2 * SIDE)  # painted larger, for smooth outlines
     texels = np.zeros((len(TEXTURES), 2 * SIDE, SIDE), np.int64)
     for number, texture in enumerate(TEXTURES.values()):
-        yuv = 255 * texture.paint(*np.meshgrid(axis, axis)) @ RGB_TO_YUV.T + (0, 128, 128)
-        while side := len(yuv) // 2:
-            yuv = (yuv[::2, ::2] + yuv[1::2, ::2] + yuv[::2, 1::2] + yuv[1::2, 1::2]) / 4
-            lanes = np.rint(_SCALE * yuv.clip(0, 255)).astype(np.int64) << _LANE * np.arange(3)
-            texels[number, side : 2 * side, :side] = lanes.sum(axis=-1)
+        paint(texels[number], texture.paint(*np.meshgrid(axis, axis)))
     return texels
+
+
+def paint(texels: Array, rgb: Array) -> None:
+    """Every level of one texture, from a square picture whose side is a power of two."""
+    yuv = 255 * rgb @ RGB_TO_YUV.T + (0, 128, 128)
+    while side := len(yuv):
+        if side <= SIDE:
+            lanes = np.rint(_SCALE * yuv.clip(0, 255)).astype(np.int64)
+            texels[side : 2 * side, :side] = lanes @ (1 << _LANE * np.arange(3))
+        yuv = (yuv[:-1:2, :-1:2] + yuv[1::2, :-1:2] + yuv[:-1:2, 1::2] + yuv[1::2, 1::2]) / 4
+    side = len(rgb)
+    while side < SIDE:
+        texels[2 * side : 4 * side, : 2 * side] = texels[side : 2 * side, :side].repeat(2, 0).repeat(2, 1)
+        side *= 2
 
 
 @inlined

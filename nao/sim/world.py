@@ -11,6 +11,7 @@ from nao.sim.markup import Vector, tag
 from nao.sim.paint import TEXTURES
 from nao.sim.room import room
 from nao.sim.servos import Servos
+from nao.sim.textures import mipmaps, paint
 from nao.sim.toys import TOYS
 from shm.jit import Array
 
@@ -24,6 +25,7 @@ class World:
         self.data = mujoco.MjData(self.model)
         self.servos = Servos(self.model, self.data)
         self.toy_ids = np.array([self.model.body(name).id for name in TOYS])
+        self.texels = mipmaps().copy()
         self.felt: set[str] = set()  # the pads that the unseen caretaker is touching
         self.spared: set[str] = set()  # those that it leaves alone
         self.frames = 0
@@ -61,6 +63,10 @@ class World:
         self.data.mocap_quat[index] = np.cos(heading / 2), 0, 0, np.sin(heading / 2)
         if jump:
             self._toy_places[list(TOYS).index(toy)] = place
+
+    def show(self, screen: str, rgb: Array) -> None:
+        """The first row of the picture is its lowest."""
+        paint(self.texels[list(TEXTURES).index(screen)], rgb)
 
     def push(self, body: str, force_n: Vector | Array) -> None:
         """The force lasts until the next push on that body."""

@@ -1,0 +1,58 @@
+"""The scene that all others build on."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from typing import TypeVar
+
+import numpy as np
+
+from nao.patterns import FRAMES_PER_S
+from nao.sim.toys import carried, hanging, loose
+from nao.sim.world import World
+from shm.devices import ACTUATORS
+
+Card = TypeVar("Card")
+Script = Iterator[None]  # yields once a frame
+
+HANGING = {"duck": (0.195, -0.058, 0.395), "rattle": (0.195, 0.058, 0.395), "block": (0.195, 0.0, 0.432)}
+TRACK_RADIUS, OFFSTAGE = 0.33, (0, 0, -1)
+_BALL_RADIUS, _TRAIN_RADIUS, _TRACK_X = 0.06, 0.1, 1.17
+
+
+class Still:
+    """Nothing moves unless the robot moves it."""
+
+    TUNES = False
+    ACTUATORS = frozenset(ACTUATORS)  # that the robot may use
+
+    def __init__(self, random: np.random.Generator) -> None:
+        self.world, self._random = World(self._toys()), random
+        self._scripts = self._begin()
+
+    def direct(self) -> None:
+        """Set up the next frame."""
+        for script in self._scripts:
+            next(script)
+
+    def _toys(self) -> list[str]:
+        return [
+            *(hanging(name, at, 0.012 if name == "block" else 0.016) for name, at in HANGING.items()),
+            loose("ball", (0.8, 0.2, _BALL_RADIUS), _BALL_RADIUS),
+            carried("train", on_track(0), _TRAIN_RADIUS),
+        ]
+
+    def _begin(self) -> list[Script]:
+        return []
+
+    def _deal(self, cards: list[Card]) -> Iterator[Card]:
+        """Every card once in random order, again and again."""
+        while True:
+            yield from (cards[index] for index in self._random.permutation(len(cards)))
+
+    def _frames(self, least_s: float, most_s: float) -> Script:
+        return itertools.repeat(None, round(self._random.uniform(least_s, most_s) * FRAMES_PER_S))
+
+
+def on_track(angle: float) -> tuple[float, float, float]:
+    return _TRACK_X + TRACK_RADIUS * math.cos(angle), TRACK_RADIUS * math.sin(angle), 0.9 * _TRAIN_RADIUS
