@@ -24,13 +24,20 @@ class BodyStage(Stage):
     rests = True
 
     def __init__(
-        self, body: Body, settings: MotionSettings, channels: Channels, tally: Record, seed: int
+        self,
+        body: Body,
+        settings: MotionSettings,
+        channels: Channels,
+        tally: Record,
+        seed: int,
+        look_s: float | None = None,
     ) -> None:
+        """`look_s` is as for Acting."""
         if (body.width, body.height) != (channels.width, channels.height):
             body.close()
             raise InputError("the source has changed its size since the run began")
         self.body, self.tally, self._channels = body, tally, channels
-        self._acting = acting.Acting(settings, body, channels, tally["commands"], seed)
+        self.acting = acting.Acting(settings, body, channels, tally["commands"], seed, look_s)
         self._skipped_before = int(tally["skipped"])
         self._cycle: float = 0
         # After a restart the source begins again, since catching up on days of a clip would take hours.
@@ -52,7 +59,7 @@ class BodyStage(Stage):
                 self._send_reading(percept)
         if now_s >= self._cycle * acting.CYCLE_S:
             self._cycle = math.floor(now_s / acting.CYCLE_S + 1e-6) + 1
-            self._acting.act(now_s, origin_s)
+            self.acting.act(now_s, origin_s)
         due_s = self.body.next_due_s() + origin_s
         self.tally["skipped"], self.tally["ended"] = self._skipped_before + self.body.skipped, due_s == np.inf
         return min(due_s, self._cycle * acting.CYCLE_S)
@@ -68,7 +75,7 @@ class BodyStage(Stage):
         ring = self._channels.frames
         if _has_room(ring):
             index = vacant_index(ring, 0)
-            ring.records[index] = frame.time_s, self._acting.gaze(frame.time_s)
+            ring.records[index] = frame.time_s, self.acting.gaze(frame.time_s)
             picture = self._channels.pictures[index].view(np.uint8)
             picture[: frame.pixels.size].reshape(frame.pixels.shape)[...] = frame.pixels
             publish(ring, 1)
@@ -87,7 +94,7 @@ class BodyStage(Stage):
     def _send_reading(self, reading: Reading) -> None:
         ring = self._channels.readings
         if reading.sense == Sense.JOINT:
-            self._acting.guard.observe(reading.values)
+            self.acting.observe(reading.values, reading.time_s)
         if _has_room(ring):
             record = ring.records[vacant_index(ring, 0)]
             record["time_s"], record["sense"] = reading.time_s, reading.sense

@@ -55,6 +55,10 @@ class Config(Section):
     supervision: SupervisionSettings = SupervisionSettings()
     lockstep: LockstepSettings = LockstepSettings()
 
+    @property
+    def acts_in_bouts(self) -> bool:
+        return self.learning.by_moments and self.actuators.rule == "bouts"
+
     def by_key(self) -> dict[str, Any]:
         return dict(_flatten(self.model_dump()))
 

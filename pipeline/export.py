@@ -20,8 +20,8 @@ def graphml(saved: SavedMind) -> Iterator[str]:
                 kind = _TYPES[column.dtype.kind]
                 yield f'<key id="{name}" for="{scope}" attr.name="{name}" attr.type="{kind}"/>\n'
     yield '<graph edgedefault="directed">\n'
-    for row, concept in zip(rows_of(concepts), saved.mind.concepts, strict=True):
-        yield f'<node id="{row.pop("id")}">{_data(row | {"code": code_of(concept)})}</node>\n'
+    for row, concept, memory in zip(rows_of(concepts), saved.mind.concepts, saved.mind.memory, strict=True):
+        yield f'<node id="{row.pop("id")}">{_data(row | {"code": code_of(concept, memory)})}</node>\n'
     for row in rows_of(links):
         yield f'<edge source="{row.pop("source")}" target="{row.pop("target")}">{_data(row)}</edge>\n'
     yield "</graph>\n</graphml>\n"

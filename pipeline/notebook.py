@@ -94,7 +94,7 @@ class SavedMind:
         """Its row, code, static memory, links and ancestry, as plain values."""
         mind, index = self.mind, self.index_of(concept_id)
         return rows_of(self.concepts([index]))[0] | {
-            "code": code_of(mind.concepts[index]),
+            "code": code_of(mind.concepts[index], mind.memory[index]),
             "memory": mind.memory[index, : mind.concepts[index]["codelet"]["memory_size"]].tolist(),
             "incoming": rows_of(self.links(mind.targets == index)),
             "outgoing": rows_of(self.links(mind.sources == index)),

@@ -43,16 +43,18 @@ class Process:
 
 def process_table(plan: Plan, channels: Channels) -> list[Process]:
     """In the order in which lockstep steps them."""
-    config, workers = plan.config, channels.workers
+    workers = channels.workers
     percepts = channels.frames, channels.sounds, channels.readings
     commands = tuple(rings.commands for rings in workers)
-    news = channels.deeds, *(ring for rings in workers for ring in (rings.reports, rings.explorations))
+    news = (
+        channels.deeds,
+        channels.bouts,
+        *(ring for rings in workers for ring in (rings.reports, rings.explorations)),
+    )
     return [
         Process(
             "body",
-            lambda wiring, tally: body.BodyStage(
-                plan.recorded(body_of(wiring)), config.motion, channels, tally, wiring.stage_seed()
-            ),
+            _body,
             body.TALLY,
             "frames",
             items=lambda tally: tally["frames"],
@@ -95,6 +97,14 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
     ]
 
 
+def _body(wiring: "Wiring", tally: Record) -> Stage:
+    plan, config = wiring.plan, wiring.plan.config
+    look_s = config.actuators.feedback_ms / 1000 if config.acts_in_bouts else None
+    return body.BodyStage(
+        plan.recorded(body_of(wiring)), config.motion, wiring.channels, tally, wiring.stage_seed(), look_s
+    )
+
+
 def _sensory(wiring: "Wiring", tally: Record) -> Stage:
     config, seed = wiring.plan.config, wiring.stage_seed()
     shadow, whole = (
@@ -135,7 +145,9 @@ def _worker(plan: Plan, channels: Channels, number: int) -> Process:
         if config.learning.by_moments:
             from stages.executor.dataflow.stage import Dataflow
 
-            return Dataflow(*common, (channels.width, channels.height), number, plan.workers)
+            return Dataflow(
+                *common, (channels.width, channels.height), number, plan.workers, config.acts_in_bouts
+            )
         from stages.executor.stage import Executor
 
         return Executor(*common, name)

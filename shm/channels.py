@@ -8,10 +8,11 @@ import numpy as np
 from shm.codelet import CODELET
 from shm.devices import ACTUATORS
 from shm.memory import Memory
-from shm.messages import COMMAND, EXPLORATION, FRAME, PACKET, READING, REPORT, SOUND
+from shm.messages import BOUT, COMMAND, EXPLORATION, FRAME, PACKET, READING, REPORT, SOUND
 from shm.ring import Ring
 
 _SLACK_WORDS = 32  # for vector loads
+_BOUTS = 64  # they come one or two a second
 
 
 class WorkerRings(NamedTuple):
@@ -33,6 +34,7 @@ class Channels:
         self.sounds = Ring.carve(memory, SOUND, capacities["sounds"])
         self.readings = Ring.carve(memory, READING, capacities["readings"])
         self.deeds = Ring.carve(memory, COMMAND, capacities["commands"])
+        self.bouts = Ring.carve(memory, BOUT, _BOUTS)
         self.offered = memory.array(np.bool_, len(ACTUATORS))  # by the body, to the learner
         self.codelets = Ring.carve(memory, CODELET, capacities["codelets"])
         self.workers = [

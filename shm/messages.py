@@ -5,6 +5,8 @@ from enum import IntEnum
 import numpy as np
 
 from shm.bundle import layout
+from shm.codelet import MAX_MEMORY_WORDS
+from shm.devices import ACTUATORS, Sense
 
 MAX_PACKET_EVENTS = 1024
 MAX_EVENT_WORDS = 5
@@ -24,6 +26,7 @@ class Stream(IntEnum):
     ORDINARY = 0
     PAIRED = 1  # real, and compared with its shadow
     SHADOW = 2
+    ECHO = 3  # a join's runtimes again, with the partners of a little earlier
 
 
 # Body to sensory. The pixels lie beside the ring.
@@ -77,7 +80,7 @@ EXPLORATION = layout(id=np.int64, slot=np.int32, width=np.int16)
 # A worker to the body: an actuator concept's runtimes ask for this. The body passes those that it
 # carries out on to the learner, with the time at which it did.
 COMMAND = layout(
-    id=np.int64,
+    id=np.int64,  # 0 in a deed that was a babble
     time_s=np.float64,
     sensed_s=np.float64,  # when the event that led to it was sensed
     slot=np.int32,
@@ -85,4 +88,20 @@ COMMAND = layout(
     weight=np.float32,  # the value of the link that launched them
     actuator=np.int16,
     levels=(np.uint8, COMMAND_WORDS),  # 0 to 255 over the actuator's ranges
+    # For bouts, where the levels follow from these:
+    sense=np.int8,
+    place=(np.float32, 2),  # of one match: its row and column, as shares of the picture or of 32
+    map=(np.int16, MAX_MEMORY_WORDS),  # see shm/motor.py
+)
+
+# The body to the learner: deeds that began together. At the end, the body has rested for a while.
+BABBLE = -1
+BOUT = layout(
+    start_s=np.float64,
+    end_s=np.float64,
+    places=(np.float32, (len(Sense), 2)),  # of a match at the start; NaN where there was none
+    # By actuator:
+    ids=(np.int64, len(ACTUATORS)),  # of its concept, or BABBLE; 0 if it did nothing
+    senses=(np.int8, len(ACTUATORS)),  # whose map aimed it, or BABBLE
+    postures=(np.float32, (len(ACTUATORS), COMMAND_WORDS)),  # its levels before, from 0 to 1
 )

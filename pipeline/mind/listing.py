@@ -7,6 +7,7 @@ import numpy as np
 from pipeline.mind.mind import Mind
 from shm.devices import ACTUATORS, EVENT_WORDS, Sense
 from shm.jit import Array, Record
+from shm.motor import LEVELS_USED, from_words
 from shm.table import Kind, Origin
 from stages.codelet.assembly import disassemble
 from stages.codelet.codelet import Codelet
@@ -25,13 +26,26 @@ def describe_best(mind: Mind, count: int) -> str:
     return f"\n{RULE}\n".join(listing.describe(index) for index in best_concepts(mind)[:count])
 
 
-def code_of(concept: Record) -> str:
+def code_of(concept: Record, memory: Array | None = None) -> str:
+    """With its static memory, an actuator concept's map too."""
     if concept["kind"] == Kind.SENSOR:
         sense = Sense(concept["device"])
         return f"sense:{sense.name.lower()} ({', '.join(EVENT_WORDS[sense])})"
     if concept["kind"] == Kind.ACTUATOR:
-        return f"actuator:{ACTUATORS[concept['device']]} from var1[{concept['word']:02}]"
+        title = f"actuator:{ACTUATORS[concept['device']]} from var1[{concept['word']:02}]"
+        return "\n".join([title, *([] if memory is None else map_lines(concept, memory))])
     return disassemble(Codelet.from_record(concept["codelet"]))
+
+
+def map_lines(concept: Record, memory: Array) -> list[str]:
+    """One for each level, and none if the map is blank."""
+    levels = from_words(memory)[: LEVELS_USED[concept["device"]]].tolist()
+    return [
+        f"level{number} += {bias:+.2f} {row:+.2f}*row {column:+.2f}*col {-pull:+.2f}*level{number} "
+        f"{spread:+.2f}*noise"
+        for number, (bias, row, column, pull, spread) in enumerate(levels, 1)
+        if spread
+    ]
 
 
 def millibits(thousandths: int) -> int:
@@ -51,7 +65,7 @@ class Listing:
             for source, link in zip(self._sources[incoming], mind.links[incoming], strict=True)
         )
         lines = [
-            code_of(concept),
+            code_of(concept, mind.memory[index]),
             f"{self._name(index)}<{concept['codelet']['inputs']}>-{inputs} "
             f"cumul:{_milli(mind.links['q'][outgoing].sum())} value:{_milli(concept['value'])}",
             f"elapsed:{concept['born_s']:08.3f} uses:{concept['uses']} axonsize:{len(outgoing)} "

@@ -15,11 +15,12 @@ _MOST_DRAWN = 40
 
 def details(catalogue: Catalogue, concept_id: int) -> dict[str, Any]:
     saved, mind = catalogue.saved, catalogue.saved.mind
-    index, meanings = saved.index_of(concept_id), Meanings(mind, saved.config.learning.by_moments)
+    index = saved.index_of(concept_id)
+    meanings = Meanings(mind, saved.config.learning.by_moments, saved.config.acts_in_bouts)
     drawn, links = _nearest(mind, index)
     nodes = catalogue.rows(np.array(drawn))
     return nodes[0] | {
-        "code": code_of(mind.concepts[index]),
+        "code": code_of(mind.concepts[index], mind.memory[index]),
         "wiring": wiring_of(mind.concepts[index]).strip(),
         "meaning": meanings.sentence(index),
         "where": " ".join([*meanings.glossary(index), *meanings.whereabouts(index)]),

@@ -5,6 +5,7 @@ import re
 
 import numpy as np
 
+from pipeline.mind.listing import map_lines
 from pipeline.mind.mind import Mind
 from pipeline.web.symbolic import Path, TooIntricateError, comparison, matching_paths, text
 from shm.codelet import MAX_WORDS
@@ -20,14 +21,18 @@ Names = list[str | None]
 
 
 class Meanings:
-    def __init__(self, mind: Mind, by_moments: bool = False) -> None:
-        self._mind, self._by_moments = mind, by_moments
+    def __init__(self, mind: Mind, by_moments: bool = False, in_bouts: bool = False) -> None:
+        self._mind, self._by_moments, self._in_bouts = mind, by_moments, in_bouts
         self._known: dict[int, tuple[list[Path] | None, Names]] = {}
 
     def sentence(self, index: int) -> str:
         concept = self._mind.concepts[index]
         if concept["kind"] == Kind.SENSOR:
             return f"Passes on every {self.test(index)} event: {', '.join(map(str, self._read(index)[1]))}."
+        if concept["kind"] == Kind.ACTUATOR and self._in_bouts:
+            aims = map_lines(concept, self._mind.memory[index])
+            how = "by its map, from the place where" if aims else "at random, when"
+            return f"Commands {self.test(index)} {how} its input matches."
         if concept["kind"] == Kind.ACTUATOR:
             return f"Commands {self.test(index)} from word {concept['word']} on, when its input matches."
         if not (test := self.test(index)):

@@ -25,19 +25,24 @@ def copy_template(learner: Learner, source: int) -> bool:
 
 @inlined
 def draft_actuator(learner: Learner, source: int) -> bool:
-    table, settings, draft = learner.table, learner.actuators, learner.draft[0]
-    if learner.state.now_s < learner.state.actuator_s or table.concepts[source].width == 0:
+    if learner.state.now_s < learner.state.actuator_s or learner.table.concepts[source].width == 0:
         return False
     device = _choose_template(learner)
-    if device == NONE or _actuator_links(learner, source) >= settings.max_links:
+    if device == NONE or actuator_links(learner, source) >= learner.actuators.max_links:
         return False
+    fill_draft(learner, source, device)
+    return True
+
+
+@inlined
+def fill_draft(learner: Learner, source: int, device: int) -> None:
+    table, draft = learner.table, learner.draft[0]
     draft.kind, draft.origin, draft.device = Kind.ACTUATOR.value, Origin.COPIED.value, device
     draft.word = below(learner.chance, table.concepts[source].width)
     draft.width = draft.callee = draft.callee_id = 0
     draft.codelet.inputs = 1
     draft.codelet.length = draft.codelet.output_max = draft.codelet.memory_size = 0
     draft.tolerance = draft.lag_tolerance = 0
-    return True
 
 
 @inlined
@@ -106,7 +111,7 @@ def _choose_template(learner: Learner) -> int:
 
 
 @inlined
-def _actuator_links(learner: Learner, source: int) -> int:
+def actuator_links(learner: Learner, source: int) -> int:
     table, count = learner.table, 0
     for position in range(table.concepts[source].links):
         count += table.concepts[outgoing(table, source, position) // MAX_SOURCES].kind == Kind.ACTUATOR

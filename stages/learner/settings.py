@@ -139,10 +139,15 @@ class RemovalSettings(Section):
 
 
 class ActuatorSettings(Section):
+    rule: Literal["bouts", "paper"] = setting(
+        "bouts",
+        "bouts or paper",
+        "How acting is learned under the novelty reward; the others use the paper's",
+    )
     copy_every_s: float = setting(2.5, "s", "Exploration links in an actuator at most this often", 0, 1e9)
     max_links: int = setting(6, "links", "Most links from one concept to actuators", 0, MAX_LINKS // 2)
     feedback_ms: int = setting(400, "ms", "How long a deed sleeps before its effect is judged", 1, 10000)
-    rate: float = setting(0.4, "per deed", "Alpha of the actuator rule", 0, 1)
+    rate: float = setting(0.4, "per deed", "Alpha of the paper's rule; 0 switches either rule off", 0, 1)
     discount: float = setting(
         0.3, "share", "Gamma of a link to an actuator, which has no other reward", 0, 0.9
     )
@@ -151,3 +156,8 @@ class ActuatorSettings(Section):
     least_value: float = setting(0.1, "bits", "A copy whose value falls below this is deleted", 0, 8)
     most_value: float = setting(2.0, "bits", "Bound on the value, since the rule has no decay", 0, 8)
     usual_s: float = setting(10.0, "s", "A change of reward is set against its mean over this time", 0.1, 1e6)
+
+    @field_validator("rule", mode="before")
+    @classmethod
+    def _any_case(cls, name: Any) -> Any:
+        return name.lower() if isinstance(name, str) else name

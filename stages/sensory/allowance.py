@@ -11,7 +11,7 @@ _INTERVAL_S = 0.1  # spans several frames, because the load comes in a burst wit
 _LONGEST_STEP_S = 0.25
 _SATURATED = 0.98
 _USUAL_BACKLOG_S = 0.035  # a frame's
-_BACKLOG_SCALE_S = 0.04
+_BACKLOG_SCALE_S = 0.015  # so that a steady overload leaves requests fresh
 
 
 class Allowance:

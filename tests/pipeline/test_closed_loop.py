@@ -3,12 +3,15 @@
 import numpy as np
 import pytest
 
+from pipeline.experiments.growing import finish
+from pipeline.keeper import checkpoint_of
 from pipeline.mind.invariants import violations
 from pipeline.mind.mind import Mind
 from shm.devices import Sense
+from shm.motor import MAP_SHAPE, to_words
 from shm.table import Kind
 from tests.bench.actuators import live
-from tests.growing import BRISK, grow
+from tests.growing import BRISK, grow, started
 
 _LIGHT = {"learning.reward": "paper", "lockstep.budget": 500_000}
 
@@ -37,6 +40,21 @@ def test_under_novelty_the_robot_acts_and_pictures_sound_and_joints_grow_concept
     senses = mind.senses()[(mind.concepts["kind"] == Kind.CODELET) & ~mind.on_trial()]
     assert all((senses == 1 << sense).any() for sense in (Sense.PIXEL, Sense.SOUND, Sense.JOINT))
     assert summary["commands"]["done"] > 40 and violations(engine.wiring.table) == []
+
+
+def test_a_resumed_mind_acts_on_the_maps_that_it_saved():
+    settings, choices = {"motion.allow": "HeadYaw", "actuators.copy_every_s": 0.2}, {"size": (40, 30)}
+    engine, _ = grow("sim:noisy-tv", 3, settings, **choices)
+    mind, motor_map = engine.snapshot(), np.zeros(MAP_SHAPE)
+    motor_map[0] = 0.25, 0, 0, 1, 0.001  # to three quarters of the range
+    acts = mind.concepts["kind"] == Kind.ACTUATOR
+    mind.memory[acts, : motor_map.size], mind.concepts["value"][acts] = to_words(motor_map), 100
+    settings["actuators.copy_every_s"] = 100
+    engine = started("sim:noisy-tv", 6, settings, checkpoint_of(engine, mind), **choices)
+    finish(engine)
+    deeds = engine.wiring.channels.deeds
+    assert np.median(deeds.records["levels"][: deeds.published, 0]) == pytest.approx(191, abs=2)
+    engine.stop()
 
 
 @pytest.mark.parametrize("reward", ["novelty", "paper"])

@@ -66,7 +66,7 @@ let shownCommands;
 function drawCommands(commands) {
   if (shownCommands === (shownCommands = JSON.stringify(commands))) return;
   const rows = commands.map(({ actuator, levels, time_s, concept }) =>
-    row([actuator, levels[0], `${time_s.toFixed(1)} s`, conceptLink(concept)]),
+    row([actuator, levels[0], `${time_s.toFixed(1)} s`, concept ? conceptLink(concept) : "babble"]),
   );
   if (!rows.length) rows.push(row(["None"]));
   while (rows.length < COMMAND_ROWS) rows.push(row(["\u00a0"]));

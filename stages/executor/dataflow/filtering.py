@@ -69,7 +69,7 @@ def run_filter(worker: Worker, step: Record, source: Record, count: int) -> None
         keep_batch(worker, step, source, to, tiles, matched)
     enter(worker.tally.stopwatch, REPORT)
     if count:
-        heard = _report(worker, step, Stream.ORDINARY.value, count, passed, joined, matched)
+        heard = _report(worker, step, step.stream + 0, count, passed, joined, matched)
         if heard and worker.present.contrasts and matched:
             add_sample(worker, to, matched, source.vectors_at + 0)
 

@@ -10,7 +10,7 @@ from shm.jit import Array, inlined
 from shm.table import MAX_REACH, MAX_TOLERANCE
 from stages.executor.dataflow.tiles import COLUMNS, ROWS
 
-_LEAST_SIDE = 32  # holds the places of sound and of the gauges
+LEAST_SIDE = 32  # holds the places of sound and of the gauges
 # Round the picture, so that no look-up needs a check. A look-up reads three strips.
 _TOP, _LEFT = (-(-(MAX_REACH + MAX_TOLERANCE + 1) // side) * side for side in (ROWS, COLUMNS))
 _SPARE_STRIPS = 2
@@ -18,7 +18,7 @@ _SPARE_STRIPS = 2
 
 def extent(frame_size: tuple[int, int]) -> tuple[int, int]:
     """The rows of a strip, and the blocks of the grid."""
-    width, height = (max(side, _LEAST_SIDE) for side in frame_size)
+    width, height = (max(side, LEAST_SIDE) for side in frame_size)
     bands = -(-(height + 2 * _TOP) // ROWS) + 1
     return bands * ROWS, bands * (-(-(width + 2 * _LEFT) // COLUMNS) + _SPARE_STRIPS)
 
@@ -27,6 +27,11 @@ def places_of(cells: Array, strip_rows: int) -> Array:
     """Their rows and their columns."""
     strips, rows = np.divmod(cells.astype(np.int64) // COLUMNS, strip_rows)
     return np.array([rows - _TOP, strips * COLUMNS + cells % COLUMNS - _LEFT])
+
+
+@inlined
+def place_of(strip_rows: int, cell: int) -> tuple[int, int]:
+    return row_of(cell) % strip_rows - _TOP, row_of(cell) // strip_rows * COLUMNS + column_of(cell) - _LEFT
 
 
 @inlined

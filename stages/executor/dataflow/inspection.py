@@ -6,6 +6,7 @@ import numpy as np
 
 from shm.codelet import MAX_WORDS
 from shm.jit import Array, compiled
+from shm.messages import Stream
 from stages.executor.dataflow.grid import places_of
 from stages.executor.dataflow.interpreting import (
     ALL_WORDS,
@@ -38,6 +39,7 @@ class Inspector:
         """The slots of the concepts whose code ran in the latest moment."""
         schedule, history, present = self._worker.schedule, self._worker.history, self._worker.present
         steps = schedule.runs[schedule.starts[present["sense"]] : schedule.starts[present["sense"] + 1]]
+        steps = steps.compress(steps["stream"] == Stream.ORDINARY)
         sources = history.batches[present["phase"], steps["inputs"]["slot"][:, 0]]
         return steps["slot"][
             (sources["serial"] == history.clock["serial"]) & (sources["count"] > 0) & ~steps["acts"]

@@ -1,6 +1,7 @@
 """A join keeps a few of its first inputs. Set against the partners of later moments, they measure chance."""
 
 from shm.jit import Record, inlined
+from shm.messages import Stream
 from stages.chance import below
 from stages.executor.dataflow.history import nth_cell
 from stages.executor.dataflow.worker import Worker
@@ -11,7 +12,7 @@ KEPT_AT_ONCE = 4
 
 @inlined
 def measures_chance(worker: Worker, step: Record) -> bool:
-    return worker.present.contrasts and step.own and step.arity > 1
+    return worker.present.contrasts and step.own and step.arity > 1 and step.stream == Stream.ORDINARY
 
 
 @inlined

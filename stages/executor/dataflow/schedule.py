@@ -26,6 +26,7 @@ from shm.table import (
 )
 from stages.codelet.demands import passes_input_on
 from stages.codelet.filters import FILTER, NO_WORD, decode_filter
+from stages.executor.dataflow.echoes import has_echo, make_echo
 from stages.executor.dataflow.history import first_level
 
 _SENSES = len(Sense)
@@ -48,6 +49,8 @@ STEP = layout(
     filters=np.bool_,  # it is a filter of events
     decoded=np.bool_,  # its code is a filter's, whatever its inputs are
     passes=np.bool_,  # its output is its first input
+    echoes=np.bool_,  # it is followed by a copy in the stream ECHO
+    stream=np.int8,
     tolerance=np.int8,
     lag_tolerance=np.int8,
     word=np.int8,
@@ -64,6 +67,7 @@ class Schedule(Bundle):
     number: int  # of this worker
     workers: int
     affords_filters: bool  # the grant covers the longest
+    in_bouts: bool
     steps: Array  # by slot, as are the codelets
     codelets: Array
     by_level: Array  # slots
@@ -74,15 +78,18 @@ class Schedule(Bundle):
     state: Record
 
     @classmethod
-    def new(cls, capacity: int, number: int, workers: int, affords_filters: bool) -> "Schedule":
+    def new(
+        cls, capacity: int, number: int, workers: int, affords_filters: bool, in_bouts: bool = False
+    ) -> "Schedule":
         state = record(layout(edition=np.int64, interprets=np.bool_))  # the second: some concept is no filter
         state["edition"] = -1
-        steps, runs = np.zeros((2, capacity), STEP)
+        steps, runs = np.zeros(capacity, STEP), np.zeros((1 + in_bouts) * capacity, STEP)
         steps["sense"][:_SENSES], steps["filters"][:_SENSES] = list(Sense), True
         return cls(
             number,
             workers,
             affords_filters,
+            in_bouts,
             steps,
             np.zeros(capacity, CODELET),
             np.zeros(capacity, np.int32),
@@ -105,14 +112,17 @@ def refresh(schedule: Schedule, table: Table) -> bool:
     schedule.state.edition = table.header.edition
     fence_acquire()
     count = _sort_by_level(schedule, table, table.header.end + 0)
+    acts = False
     for index in range(count):
         _derive(schedule, schedule.steps[schedule.by_level[index]])
+        acts |= schedule.steps[schedule.by_level[index]].acts
     for sense in range(_SENSES + 1):
         schedule.starts[sense] = 0
     for index in range(count - 1, -1, -1):
         step = schedule.steps[schedule.by_level[index]]
         if _runs(step):
-            schedule.starts[step.sense + 1] += 1
+            step.echoes = acts and schedule.in_bouts and has_echo(table, step)
+            schedule.starts[step.sense + 1] += 1 + step.echoes
             for number in range(step.arity):
                 wanted, source = step.inputs[number], schedule.steps[step.inputs[number].slot]
                 source.feeds = True
@@ -125,8 +135,12 @@ def refresh(schedule: Schedule, table: Table) -> bool:
     for index in range(count):
         step = schedule.steps[schedule.by_level[index]]
         if _runs(step):
-            schedule.runs[schedule.cursors[step.sense]] = step
-            schedule.cursors[step.sense] += 1
+            at = schedule.cursors[step.sense] + 0
+            schedule.runs[at] = step
+            if step.echoes:
+                schedule.runs[at + 1] = step
+                make_echo(schedule.runs[at + 1])
+            schedule.cursors[step.sense] += 1 + step.echoes
     return schedule.state.interprets
 
 

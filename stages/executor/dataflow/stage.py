@@ -9,11 +9,14 @@ from shm.channels import WorkerRings
 from shm.codelet import MAX_INPUTS
 from shm.devices import Sense
 from shm.jit import Record, compiled, inlined, precompile
+from shm.memory import sparse_zeros
+from shm.messages import Stream
 from shm.ring import consume, ready
 from shm.stage import Working
 from shm.table import Table
 from stages.chance import new_source
 from stages.codelet.filters import LONGEST_FILTER
+from stages.executor.dataflow.echoes import is_steady
 from stages.executor.dataflow.filtering import run_filter
 from stages.executor.dataflow.grid import extent
 from stages.executor.dataflow.history import History
@@ -21,7 +24,7 @@ from stages.executor.dataflow.intake import take_in
 from stages.executor.dataflow.interpreting import Interpreter, interpret
 from stages.executor.dataflow.keepsakes import measures_chance, prefetch_keepsakes
 from stages.executor.dataflow.reporting import close_moment
-from stages.executor.dataflow.requests import request
+from stages.executor.dataflow.requests import BOUT_GAP_S, PAPER_GAP_S, request
 from stages.executor.dataflow.schedule import Schedule, refresh
 from stages.executor.dataflow.tiles import ROWS
 from stages.executor.dataflow.worker import KEEPSAKES, PARTNERS, PRESENT, Worker
@@ -49,6 +52,7 @@ class Dataflow(Working):
         frame_size: tuple[int, int],
         number: int = 0,
         workers: int = 1,
+        in_bouts: bool = False,
     ) -> None:
         capacity, (strip_rows, blocks) = len(table.concepts), extent(frame_size)
         affords_filters = economy.grant >= LONGEST_FILTER * economy.instruction_cost
@@ -59,14 +63,17 @@ class Dataflow(Working):
             packets=rings.packets,
             reports=rings.reports,
             commands=rings.commands,
-            schedule=Schedule.new(capacity, number, workers, affords_filters),
+            schedule=Schedule.new(capacity, number, workers, affords_filters, in_bouts),
             history=History.new(settings.outputs_mb, capacity, blocks),
+            width=frame_size[0],
+            height=frame_size[1],
             strip_rows=strip_rows,
             marks=np.zeros((MAX_INPUTS, blocks * ROWS), np.uint32),
             partners=np.zeros(MAX_INPUTS, PARTNERS),
             keepsakes=np.zeros(min(1 << (capacity - 1).bit_length(), _KEEPSAKES), KEEPSAKES),
             usual_events=np.zeros(len(Sense)),
-            requested_s=np.full(1021, -math.inf),
+            request_gap_s=BOUT_GAP_S if in_bouts else PAPER_GAP_S,
+            asks_s=sparse_zeros((capacity,), np.float64),
             present=record(PRESENT),
             tally=tally,
             chance=new_source(seed, f"vm{number}"),
@@ -120,6 +127,7 @@ def _work(worker: Worker, interpreter: Interpreter | None, now_s: float, budget:
 def _run_moment(worker: Worker, interpreter: Interpreter | None) -> None:
     schedule, present = worker.schedule, worker.present
     batches, serial = worker.history.batches[present.phase], worker.history.clock.serial
+    steady = is_steady(worker.history, present)
     for index in range(schedule.starts[present.sense], schedule.starts[present.sense + 1]):
         step, coming = schedule.runs[index], schedule.runs[min(index + _AHEAD, len(schedule.runs) - 1)]
         prefetch(batches, coming.slot)
@@ -129,7 +137,7 @@ def _run_moment(worker: Worker, interpreter: Interpreter | None) -> None:
             prefetch_keepsakes(worker, coming)
         source = batches[step.inputs[0].slot]
         count = source.count + 0 if source.serial == serial else 0
-        if not (count or measures_chance(worker, step)):
+        if not (count or measures_chance(worker, step)) or (step.stream == Stream.ECHO and not steady):
             continue
         if step.filters:
             run_filter(worker, step, source, count)

@@ -54,12 +54,15 @@ class Worker(Bundle):
     commands: Ring
     schedule: Schedule
     history: History
+    width: int  # of the picture
+    height: int
     strip_rows: int  # of the grid
     marks: Array  # for each input, the grid's rows, with a bit for each place that has a partner
     partners: Array
     keepsakes: Array  # by the slot's remainder
     usual_events: Array  # by sense, in a moment
-    requested_s: Array  # by the slot's remainder: when an actuator concept last asked
+    request_gap_s: float
+    asks_s: Array  # by slot: when an actuator concept may next ask
     present: Record
     tally: Record
     chance: Array

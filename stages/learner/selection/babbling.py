@@ -3,31 +3,58 @@
 from shm.jit import compiled
 from shm.table import MAX_LEVEL, MAX_LINKS, MAX_SOURCES, Kind
 from stages.chance import below
-from stages.learner.actuators import draft_actuator, launch_actuator
-from stages.learner.graph import activate, add_concept, add_link, remove_concept
+from stages.learner.actuators import actuator_links, draft_actuator, fill_draft, launch_actuator
+from stages.learner.graph import NONE, activate, add_concept, add_link, remove_concept
 from stages.learner.learner import Learner
 from stages.learner.selection.evidence import Evidence, forget
 
-_DRAWS = 64
+_DRAWS, _SEARCHES = 64, 1024
 _LATELY_S = 0.5
 
 
 @compiled
 def babble(learner: Learner, evidence: Evidence) -> None:
+    """Under the paper's rule: any actuator, to any concept."""
     table = learner.table
     if learner.state.now_s < learner.state.actuator_s:
         return
     for _ in range(_DRAWS if learner.state.free else 0):
         source = below(learner.chance, table.header.end)
         if _can_lead(learner, evidence, source) and draft_actuator(learner, source):
-            learner.draft[0].home = table.concepts[source].home
-            slot = add_concept(learner)
-            forget(evidence, slot)
-            add_link(learner, source, slot, 0)
-            launch_actuator(learner, slot)
-            activate(learner, slot)
-            learner.tally.actuators += 1
+            _enter(learner, evidence, source)
             return
+
+
+@compiled
+def link_actuator(learner: Learner, evidence: Evidence, sense: int, device: int, on_concept: bool) -> int:
+    """To a sense, or if one is found, to a concept that has its places. Returns its slot, or NONE."""
+    source = sense
+    for _ in range(_SEARCHES * on_concept):
+        slot = below(learner.chance, learner.table.header.end)
+        if (
+            evidence.traits[slot].sense == sense
+            and _can_lead(learner, evidence, slot)
+            and actuator_links(learner, slot) < learner.actuators.max_links
+        ):
+            source = slot
+            break
+    if not learner.state.free:
+        return NONE
+    fill_draft(learner, source, device)
+    return _enter(learner, evidence, source)
+
+
+@compiled
+def _enter(learner: Learner, evidence: Evidence, source: int) -> int:
+    learner.draft[0].home = learner.table.concepts[source].home
+    slot = add_concept(learner)
+    forget(evidence, slot)
+    evidence.traits[slot].sense = evidence.traits[source].sense
+    add_link(learner, source, slot, 0)
+    launch_actuator(learner, slot)
+    activate(learner, slot)
+    learner.tally.actuators += 1
+    return slot
 
 
 @compiled

@@ -20,6 +20,7 @@ from shm.ring import Ring, consume, ready, waiting_index
 from shm.table import COHORT_COST, MAX_SOURCES, Kind
 from stages.lanes import prefetch
 from stages.learner.learner import Learner
+from stages.learner.selection.order import Order, hear_echo
 from stages.learner.settings import SelectionSettings
 
 SAMPLES = 16
@@ -64,6 +65,7 @@ class Evidence(Bundle):
     rounds: Array  # by sense
     windows: Array  # by sense: the number of each of its round's windows
     heard_s: Array  # by worker: the latest moment that it has reported
+    order: Order
 
     @classmethod
     def new(cls, capacity: int, workers: int, settings: SelectionSettings) -> "Evidence":
@@ -76,6 +78,7 @@ class Evidence(Bundle):
             np.zeros(len(Sense), ROUND),
             np.zeros((len(Sense), windows), np.int64),
             np.zeros(workers),
+            Order.new(capacity),
         )
 
     def begin_round(self, sense: int, slots: Array, from_s: float) -> None:
@@ -116,6 +119,11 @@ def listen(learner: Learner, evidence: Evidence, reports: Ring, worker: int) -> 
             continue  # each worker reports the same events
         if report.stream == Stream.SHADOW:
             _hear_chance(traits, report, window)
+            shadow_runtimes += report.executed
+        elif report.stream == Stream.ECHO:
+            if offset > first:
+                hear_echo(evidence.order, slot, sense, reports.records[offset - 1 & last_index], report)
+            traits.chance_load += np.float32(report.executed + COHORT_COST)
             shadow_runtimes += report.executed
         else:
             _hear(evidence, report, slot, window, learner.table.header.age_s)

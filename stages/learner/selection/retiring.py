@@ -16,11 +16,11 @@ _RESERVED_SHARE = 0.2
 def to_retire(
     population: Population, costs: Array, worker: int, most_cost: float, most_count: int, least_value: float
 ) -> list[int]:
-    """Only what feeds nothing proven can go, but its inputs may then follow it. Trials on it fall with it."""
+    """What feeds no proven concept or actuator can go, and then its inputs. Trials on it fall with it."""
     runs, values, fed = (
         population.runs_on[worker],
         population.values,
-        population.fed(population.proven),
+        population.fed(population.proven | population.actuators),
     )
     own, cost, count = (
         population.proven & (population.homes == worker),

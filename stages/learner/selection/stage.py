@@ -6,7 +6,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from shm.channels import Channels
-from shm.devices import Sense
+from shm.devices import MOTORS, Sense
 from shm.jit import Array, Record, compiled, precompile
 from shm.stage import Stage
 from shm.table import Table
@@ -14,6 +14,7 @@ from stages.learner.actuators import follow_deeds
 from stages.learner.clock import advance_clock
 from stages.learner.graph import open_table
 from stages.learner.learner import EXPLORE, REVIEW, VALUES, Learner, Settings
+from stages.learner.motor.practice import Practice
 from stages.learner.selection.babbling import babble, forget_disused_actuators
 from stages.learner.selection.budget import Budget, Efforts
 from stages.learner.selection.evidence import SAMPLES, Evidence, listen, settle
@@ -31,6 +32,7 @@ _OVERDUE_S = 1.0  # a round is judged without a worker that is later
 _FIRST_WINDOWS = 8  # a new sense is listened to for these, which shows its values and its load
 _FIRST_PROPOSALS, _PROPOSALS_PER_SOURCE = 500, 100
 _MOST_TRIALS = 16384  # of a sense on all workers, since each is compared with every proven concept
+_MOVING_LOAD_SHARE = 0.5
 _RELIEF_S = 8.0  # longer than a burst. A worker that has not caught up once in it loses half of its trials
 
 
@@ -61,11 +63,15 @@ class Selection(Stage):
         self._look_s = self._settle_s = 0.0
         self._punctual_s: list[float] = []  # by worker: when it was last seen to keep up
         self._adopt()
+        self._practice: Practice | None = None
+        if self.learner.actuators.rule == "bouts":
+            self._practice = Practice(self.learner, self._evidence, channels.bouts, seed)
+        else:
+            precompile(follow_deeds, self.learner)
+            precompile(babble, self.learner, self._evidence)
         threadpool_limits(1)  # more would ignore the pinning, and take the workers' cores
-        for function in (follow_deeds, forget_disused_actuators):
-            precompile(function, self.learner)
-        for other in (babble, settle):
-            precompile(other, self.learner, self._evidence)
+        precompile(forget_disused_actuators, self.learner)
+        precompile(settle, self.learner, self._evidence)
         precompile(_keep_time, self.learner, 0.0)
         precompile(_enter, self.learner, 0)
         precompile(listen, self.learner, self._evidence, channels.workers[0].reports, 0)
@@ -81,7 +87,7 @@ class Selection(Stage):
             self._budget.start(now_s)
             self._look(now_s)
         _enter(self.learner, VALUES)
-        return min(follow_deeds(self.learner), self._look_s)
+        return self._look_s if self._practice else min(follow_deeds(self.learner), self._look_s)
 
     def warm_up(self) -> None:
         self._evidence.activity[:, : self._table.header["end"]] = 0
@@ -107,7 +113,10 @@ class Selection(Stage):
         if now_s >= self._settle_s:
             self._settle_s = min(now_s + _SETTLE_S, 2 * now_s)
             settle(self.learner, evidence)
-        babble(self.learner, evidence)
+        if self._practice:
+            self._practice.look(now_s)
+        else:
+            babble(self.learner, evidence)
         self._relieve(now_s)
         for sense, windows in enumerate(evidence.rounds["windows"].tolist()):
             if sense in self._waiting:
@@ -147,7 +156,7 @@ class Selection(Stage):
         if settings.selects:
             population = self._population()
             costs, least = self._budget.costs(population), settings.least_value / 2
-            for worker, means in enumerate((1 - settings.trial_share) * self._budget.means()):
+            for worker, means in enumerate((1 - settings.trial_share) * self._means()):
                 self._remove(
                     to_retire(population, costs, worker, float(means), settings.most_concepts, least),
                     "retired",
@@ -165,7 +174,7 @@ class Selection(Stage):
         count *= proven < self.quotas[sense]
         contrast = self._budget.contrasts[of_sense].max()
         allowed, proposals = np.zeros((len(self._workers), 2)), []
-        for worker, means in enumerate(self._budget.means()):
+        for worker, means in enumerate(self._means()):
             spare = means - costs[population.runs_on[worker]].sum()
             others = costs[population.on_trial & (population.homes == worker)].sum()
             allowed[worker] = max(share * spare, spare - others), most
@@ -189,6 +198,11 @@ class Selection(Stage):
         else:
             self._evidence.begin_round(sense, np.flatnonzero(self._of_sense(sense)), now_s + _LOOK_S)
         _enter(self.learner, VALUES)
+
+    def _means(self) -> Array:
+        """A mind that moves joints floods its own senses, and must catch up before it can act again."""
+        moves = self._practice is not None and self.learner.offered[: len(MOTORS)].any()
+        return self._budget.means() * (_MOVING_LOAD_SHARE if moves else 1)
 
     def _remove(self, slots: Array, cause: str) -> None:
         remove_all(self.learner, np.array(slots, np.int64))

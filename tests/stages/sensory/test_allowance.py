@@ -59,4 +59,4 @@ def test_the_fixed_rate_is_cut_while_any_worker_is_behind_and_no_longer():
         for ring in rings[: 1 if 10 <= frame < 20 else 2]:
             pop(ring, packets)
     assert set(rates[:12] + rates[21:]) == {SETTINGS.event_rate}
-    assert rates[12] > rates[14] > rates[20] == SETTINGS.least_rate
+    assert SETTINGS.event_rate > rates[12] > rates[13] >= rates[20] == SETTINGS.least_rate

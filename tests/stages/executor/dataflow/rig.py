@@ -18,14 +18,16 @@ ABSENT = THERE.replace("EXITZ", "EXITNZ")
 
 
 class Rig(rig.Rig):
-    def __init__(self, workers=1, **changes):
-        self._workers = workers
+    def __init__(self, workers=1, in_bouts=False, **changes):
+        self._choices = workers, in_bouts
         super().__init__(workers, **changes)
         self._sender = Broadcaster([rings.packets for rings in self.channels.workers])
 
     def new_executor(self, number, tally):
         rings = self.channels.workers[number]
-        return Dataflow(self.economy, self.settings, self.table, rings, tally, 0, SIZE, number, self._workers)
+        return Dataflow(
+            self.economy, self.settings, self.table, rings, tally, 0, SIZE, number, *self._choices
+        )
 
     def join(self, listing, first, second, aim, tolerance=0, lag_tolerance=0, home=0):
         slot = self.concept(listing, first, second, aims=[(0, 0, 0), aim])

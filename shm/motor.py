@@ -1,0 +1,37 @@
+"""Motor maps: how an actuator concept turns the place of a match into a command.
+
+A command is up to three levels, each from 0 to 1 over a range of the actuator. For each level:
+
+    level = posture + bias + a * row + b * column - pull * posture + spread * noise
+
+The posture is the level that the actuator has now, and it and the place count from their middles. So a
+pull of 0 is a relative move, and 1 an absolute one. The concept keeps its map in its static memory.
+"""
+
+import numpy as np
+
+from shm.devices import ACTUATORS, FOVEA, MOTORS
+from shm.jit import Array
+from shm.messages import COMMAND_WORDS
+
+BIAS, ROW, COLUMN, PULL, SPREAD = range(5)
+MAP_SHAPE = COMMAND_WORDS, SPREAD + 1
+# By actuator: the levels that a map chooses. A joint's speed is not among them.
+LEVELS_USED = np.array([1 if name in MOTORS else 2 if name == FOVEA else COMMAND_WORDS for name in ACTUATORS])
+
+_ONE = 2048
+
+
+def to_words(motor_map: Array) -> Array:
+    return np.rint(motor_map * _ONE).clip(-0x7FFF, 0x7FFF).astype(np.int16).ravel()
+
+
+def from_words(words: Array) -> Array:
+    """A map with no spread is blank: nothing has been learned."""
+    return words[: MAP_SHAPE[0] * MAP_SHAPE[1]].reshape(MAP_SHAPE) / _ONE
+
+
+def aim(motor_map: Array, place: Array, postures: Array) -> Array:
+    """The levels, before noise."""
+    shifts = motor_map[:, BIAS] + motor_map[:, [ROW, COLUMN]] @ (place - 0.5)
+    return postures + shifts - motor_map[:, PULL] * (postures - 0.5)
