@@ -24,6 +24,7 @@ COMMANDS = {
     "evaluate": "score a saved mind on unseen input, beside a control",
     "features": "count a saved mind's matches over a source, for your own analysis",
     "probe": "read your labels or the simulator's truth from a saved mind, beside baselines",
+    "experiment": "run a classic experiment of developmental robotics, beside its control",
     "serve-sim": "serve the simulator as a NAO over qi, with switchable faults",
     "bench": "measure the speed of the engine and of each stage",
     "top": "watch a running engine from another terminal",

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
+from pipeline.pictures import image_of
 from pipeline.web.recent import Sight, newest, packets_of, places_of, sight_of
 from shm.channels import Channels
 from shm.devices import ACTUATORS, Sense
@@ -37,10 +38,8 @@ def glimpse(channels: Channels, settings: SensorySettings) -> dict[str, Any]:
 
 def picture_of(sight: Sight) -> dict[str, Any]:
     height, width, _ = sight.pixels.shape
-    colours = (sight.pixels[:, first::2, 1].repeat(2, axis=1) for first in (0, 1))
-    image = Image.merge("YCbCr", [Image.fromarray(plane) for plane in (sight.pixels[..., 0], *colours)])
     eyes = {sense.name.lower(): grid._asdict() for sense, grid in sight.grids.items() if sense <= Sense.FOVEA}
-    picture = _data_url(image.reduce(-(-width // _MOST_WIDTH)), "jpeg", quality=85)
+    picture = _data_url(image_of(sight.pixels).reduce(-(-width // _MOST_WIDTH)), "jpeg", quality=85)
     return {"width": width, "height": height, "picture": picture, "eyes": eyes}
 
 

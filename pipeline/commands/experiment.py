@@ -1,0 +1,73 @@
+"""Run a classic experiment on the simulated robot, from an empty mind, beside its control."""
+
+import argparse
+import contextlib
+import json
+import os
+from typing import Any
+
+from pipeline.arguments import bounded, seed_number
+from pipeline.commands.replaying import replaced
+from pipeline.config import add_config_arguments, config_from
+from pipeline.experiments.behaviour.paradigms import PARADIGMS
+from pipeline.experiments.behaviour.seeds import run_seeds
+from pipeline.folder import Folder
+from pipeline.log import log
+from pipeline.plan import Plan
+
+MAX_SEEDS, MAX_JOBS = 1000, 256
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("name", metavar="NAME", type=str.lower, choices=PARADIGMS, help=", ".join(PARADIGMS))
+    add("--seed", metavar="K", type=seed_number, default=0, help="the first seed (default: 0)")
+    add(
+        "--seeds",
+        metavar="N",
+        type=bounded(int, 1, MAX_SEEDS),
+        default=1,
+        help="how many, from K up (default: 1)",
+    )
+    add(
+        "--seconds",
+        metavar="S",
+        type=bounded(int, 3, 7200),
+        default=600,
+        help="of a phase (default: 600)",
+    )
+    add(
+        "--out", metavar="DIR", help="for result.json, plot.png and film.mp4 (default: a new folder in runs/)"
+    )
+    add(
+        "--jobs",
+        metavar="N",
+        type=bounded(int, 1, MAX_JOBS),
+        help="seeds at once (default: one for each CPU)",
+    )
+    add("--json", action="store_true", help="print JSON")
+    add_config_arguments(parser)
+
+
+def main(arguments: argparse.Namespace) -> int:
+    paradigm, config = PARADIGMS[arguments.name], config_from(arguments)
+    phase_s = arguments.seconds
+    plans = [
+        Plan(source=f"sim:{arguments.name}", config=config, seconds=phase_s * paradigm.PHASES, seed=seed)
+        for seed in range(arguments.seed, arguments.seed + arguments.seeds)
+    ]
+    with contextlib.closing(Folder(arguments.out)) as folder:
+        outcomes = run_seeds(paradigm, plans, arguments.jobs or len(os.sched_getaffinity(0)))
+        from pipeline.experiments.behaviour import results  # slow to load
+
+        result: dict[str, Any] = {"experiment": arguments.name, "phase_seconds": phase_s}
+        result |= results.summarise(paradigm, outcomes)
+        print(json.dumps(result, indent=2) if arguments.json else "\n".join(results.lines(result)))
+        with replaced(folder.path / "result.json") as file:
+            file.write(json.dumps(result | {"config": config.by_key()}, indent=2).encode())
+        with replaced(folder.path / "plot.png") as file:
+            results.plot(arguments.name, paradigm, outcomes, file)
+        with replaced(folder.path / "film.mp4") as file:
+            file.write(outcomes[0].film)
+    log.info("wrote result.json, plot.png and film.mp4 to %s", folder.path)
+    return 0

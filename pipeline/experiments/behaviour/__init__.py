@@ -1,0 +1,1 @@
+"""Classic experiments of developmental robotics, each with its control."""

@@ -1,0 +1,75 @@
+"""Runs one robot in a scene, in lockstep, and notes what it does. Nothing that is noted reaches its mind."""
+
+import contextlib
+from collections import deque
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import cast
+
+import numpy as np
+
+from nao.sim.simulator import Simulator
+from nao.stage import BodyStage
+from pipeline.experiments.growing import running
+from pipeline.lockstep import Lockstep
+from pipeline.plan import Plan
+from shm.jit import Array
+from shm.messages import COMMAND
+
+STEPS_PER_S = 20
+_BLIND_SIZE = 8, 6  # of a robot with no mind, whose pictures nothing sees
+
+
+class Robot:
+    def __init__(self, engine: Lockstep) -> None:
+        self.engine, self._stage = engine, cast(BodyStage, engine.stages["body"])
+        self.body, self.acting = cast(Simulator, self._stage.body), self._stage.acting
+
+    def fovea(self) -> Array:
+        """Its top and left, then its bottom and right, as shares of the picture."""
+        size = self.engine.wiring.plan.config.sensory.fovea_size
+        corner = self.acting.gaze(self.engine.now_s) * (1 - size)
+        return np.array([corner, corner + size])
+
+
+Watcher = Callable[[Robot], None]  # is called after each step
+
+
+@dataclass
+class Observation:
+    samples: list[tuple[float, float]] = field(default_factory=list)  # by step
+    deeds: list[Array] = field(default_factory=list)  # the COMMANDs of each step that had any
+
+
+@contextlib.contextmanager
+def robot_of(plan: Plan, mindless: bool = False) -> Iterator[Robot]:
+    mind = "sensory", "generator", *plan.worker_names, "learner"
+    with running(
+        plan.model_copy(update={"size": _BLIND_SIZE}) if mindless else plan, None, mind * mindless
+    ) as engine:
+        yield Robot(engine)
+
+
+def observe(
+    robot: Robot,
+    sample: Callable[[Robot], tuple[float, float]],
+    watcher: Watcher,
+    script: Array | None = None,
+) -> Observation:
+    """To the end of its plan. A script is COMMANDs in order of time, and passes the guard like any other."""
+    engine, seen, due = robot.engine, Observation(), deque(() if script is None else script[:, None])
+    ring, noted = engine.wiring.channels.deeds, 0
+    for step in range(1, round((engine.wiring.plan.seconds or 0) * STEPS_PER_S) + 1):
+        while engine.now_s < (end_s := step / STEPS_PER_S):
+            while due and due[0]["time_s"] <= engine.now_s:
+                robot.acting.carry_out(due.popleft(), engine.now_s)
+            engine.advance(min(end_s, float(due[0]["time_s"][0])) if due else end_s)
+        if ring.published > noted:
+            seen.deeds.append(ring.records.take(range(noted, noted := ring.published), mode="wrap"))
+        seen.samples.append(sample(robot))
+        watcher(robot)
+    return seen
+
+
+def deeds_of(observation: Observation) -> Array:
+    return np.concatenate([np.zeros(0, COMMAND), *observation.deeds], dtype=COMMAND)

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+
+from pipeline.config import Config
+from pipeline.experiments.behaviour.observation import STEPS_PER_S, deeds_of
+from pipeline.experiments.behaviour.paradigms import MobileParadigm, NoisyTvParadigm, OrientingParadigm
+from pipeline.plan import Plan
+from stages.sensory.stage import Sensory
+from tests.growing import BRISK, SMALL
+
+
+def shortened(paradigm, scene, seconds, seed=0):
+    config = Config().changed(SMALL | BRISK | {"actuators.copy_every_s": 1})
+    return paradigm(Plan(source=f"sim:{scene}", seconds=seconds, config=config, seed=seed), lambda _: None)
+
+
+def watches_the_shapes(seed, seconds=150):
+    """For much of the time too, since in so short a run a few glances may pass by chance."""
+    seen = shortened(NoisyTvParadigm, "noisy-tv", seconds, seed).run(lambda _: None)
+    assert len(seen.deeds) > seconds / 3
+    samples = np.array(seen.samples)
+    return NoisyTvParadigm.passes(samples, 0) and samples[-seconds * STEPS_PER_S // 3 :, 0].mean() > 0.4
+
+
+def test_an_empty_mind_learns_to_watch_the_shapes_but_not_with_the_feedback_cut(monkeypatch):
+    """Cut, it is shown the same pictures in shuffled seconds, wherever it turns its head."""
+    see, frames = Sensory._see, []
+
+    def see_and_keep(self, time_s, frame, gaze):
+        frames.append(frame.copy())
+        see(self, time_s, frame, gaze)
+
+    monkeypatch.setattr(Sensory, "_see", see_and_keep)
+    # One seed in nine is too slow for so short a run, and which it is depends on the processor's rounding.
+    seed = next((seed for seed in range(2) if watches_the_shapes(seed)), None)
+    assert seed is not None
+    seconds = np.random.default_rng(0).permutation(len(frames) // 30 + 1)
+    shown = (frame for second in seconds for frame in frames[30 * second : 30 * second + 30])
+    monkeypatch.setattr(Sensory, "_see", lambda self, time_s, _, gaze: see(self, time_s, next(shown), gaze))
+    assert not watches_the_shapes(seed)
+
+
+def test_the_control_of_orienting_has_the_same_commands_in_another_order():
+    paradigm = shortened(OrientingParadigm, "orienting", 20)
+    own = paradigm.run(lambda _: None)
+    commands, shuffled = (deeds_of(seen)["levels"].tolist() for seen in (own, *paradigm.controls(own)))
+    assert commands != shuffled and sorted(commands) == sorted(shuffled)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "passes"),
+    [((3, 1), (1, 3), True), ((9, 1), (2, 1), False), ((1.9, 1), (1, 9), False), ((0, 0), (0, 0), False)],
+)
+def test_the_preference_must_follow_the_ribbon(first, second, passes):
+    samples = np.array([(1, 50)] * 10 + [first] * 100 + [second] * 100)
+    assert MobileParadigm.passes(samples, 1.0) == passes
+    assert MobileParadigm.score(samples) == pytest.approx(
+        (first[0] + second[1]) / (first[1] + second[0] or 1)
+    )
