@@ -46,8 +46,7 @@ class Acting:
     ) -> None:
         """With `look_s` it acts in bouts, and rests that long after each; without, as in the paper."""
         self._settings, self._body, self._channels, self._tally = settings, body, channels, tally
-        self._arbiter = Arbiter(settings, seed)
-        self._bouts = None if look_s is None else Bouts(settings, look_s, seed)
+        self._arbiter = Arbiter(settings, seed) if look_s is None else Bouts(settings, look_s, seed)
         self.guard = Guard(settings, body.actuators | ({FOVEA} if body.has_fovea else set()))
         self._offered = np.array([name in self.guard.allowed for name in ACTUATORS])
         channels.offered[:] = self._offered
@@ -62,12 +61,13 @@ class Acting:
     def observe(self, angles: Array, time_s: float) -> None:
         """The measured angles of JOINTS."""
         self.guard.observe(angles)
-        if self._bouts:
-            self._bouts.observe(angles, time_s)
+        if isinstance(self._arbiter, Bouts):
+            self._arbiter.observe(angles, time_s)
 
     def act(self, now_s: float, origin_s: float = 0.0) -> None:
         """The body's own clock began at `origin_s`."""
-        if self._bouts and len(ended := self._bouts.finished(now_s)):
+        arbiter = self._arbiter
+        if isinstance(arbiter, Bouts) and len(ended := arbiter.finished(now_s)):
             count_drops(self._channels.bouts, 1 - push(self._channels.bouts, ended))
         count = 0
         for rings in self._channels.workers:
@@ -78,12 +78,12 @@ class Acting:
         requests = self._fresh(self._requests[:count], now_s)
         requests["weight"] *= self._offered[requests["actuator"]]
         unoffered = int((requests["weight"] == 0).sum())
-        if self._bouts:
+        if isinstance(arbiter, Bouts):
             if len(requests) < count:  # the mind is behind, so its senses are dulled
-                self._bouts.disturb(now_s)
-            done, refused = self._join_bout(self._bouts, requests, now_s, origin_s)
+                arbiter.disturb(now_s)
+            done, refused = self._join_bout(arbiter, requests, now_s, origin_s)
         else:
-            done, refused = self._hold_lottery(requests, now_s, origin_s)
+            done, refused = self._hold_lottery(arbiter, requests, now_s, origin_s)
         self._tally["requested"] += count
         self._tally["refused"] += unoffered + refused
         self._tally["stale"] += count - len(requests)
@@ -118,12 +118,14 @@ class Acting:
     def _fresh(self, requests: Array, now_s: float) -> Array:
         return requests.compress(now_s - requests["sensed_s"] <= self._settings.stale_ms / 1000)
 
-    def _hold_lottery(self, requests: Array, now_s: float, origin_s: float) -> tuple[int, int]:
+    def _hold_lottery(
+        self, arbiter: Arbiter, requests: Array, now_s: float, origin_s: float
+    ) -> tuple[int, int]:
         """Returns how many were done, and how many refused."""
         done = refused = 0
-        while (index := self._arbiter.draw(requests, now_s)) is not None:
+        while (index := arbiter.draw(requests, now_s)) is not None:
             if self.carry_out(requests[index : index + 1], now_s, origin_s):
-                self._arbiter.hold(requests[index], now_s)
+                arbiter.hold(requests[index], now_s)
                 done += 1
             else:  # and so would the others for that actuator be
                 rivals = (requests["actuator"] == requests["actuator"][index]) & (requests["weight"] > 0)

@@ -4,6 +4,8 @@ import argparse
 from collections.abc import Callable
 from typing import TypeVar
 
+MAX_PROCESSES = 256
+
 Number = TypeVar("Number", int, float)
 
 
@@ -21,3 +23,4 @@ def bounded(kind: type[Number], low: float, high: float) -> Callable[[str], Numb
 
 
 seed_number = bounded(int, 0, 2**63 - 1)
+process_count = bounded(int, 1, MAX_PROCESSES)

@@ -5,19 +5,24 @@ A command is up to three levels, each from 0 to 1 over a range of the actuator. 
     level = posture + bias + a * row + b * column - pull * posture + spread * noise
 
 The posture is the level that the actuator has now, and it and the place count from their middles. So a
-pull of 0 is a relative move, and 1 an absolute one. The concept keeps its map in its static memory.
+pull of 0 is a relative move, and 1 an absolute one. The table keeps the maps that have been learned,
+and a concept's static memory the one that it is to use next.
 """
+
+import math
 
 import numpy as np
 
-from shm.devices import ACTUATORS, FOVEA, MOTORS
+from shm.devices import ACTUATORS, FOVEA, MOTORS, Sense
 from shm.jit import Array
 from shm.messages import COMMAND_WORDS
 
 BIAS, ROW, COLUMN, PULL, SPREAD = range(5)
 MAP_SHAPE = COMMAND_WORDS, SPREAD + 1
+MAPS_SHAPE = len(Sense) + 1, len(ACTUATORS), *MAP_SHAPE  # the last row takes no notice of places
 # By actuator: the levels that a map chooses. A joint's speed is not among them.
 LEVELS_USED = np.array([1 if name in MOTORS else 2 if name == FOVEA else COMMAND_WORDS for name in ACTUATORS])
+MAPS_WORDS = math.prod(MAPS_SHAPE)
 
 _ONE = 2048
 
@@ -26,9 +31,9 @@ def to_words(motor_map: Array) -> Array:
     return np.rint(motor_map * _ONE).clip(-0x7FFF, 0x7FFF).astype(np.int16).ravel()
 
 
-def from_words(words: Array) -> Array:
+def from_words(words: Array, shape: tuple[int, ...] = MAP_SHAPE) -> Array:
     """A map with no spread is blank: nothing has been learned."""
-    return words[: MAP_SHAPE[0] * MAP_SHAPE[1]].reshape(MAP_SHAPE) / _ONE
+    return words[: math.prod(shape)].reshape(shape) / _ONE
 
 
 def aim(motor_map: Array, place: Array, postures: Array) -> Array:

@@ -18,6 +18,7 @@ from shm.bundle import Bundle, layout
 from shm.codelet import CODELET, MAX_INPUTS, MAX_MEMORY_WORDS
 from shm.jit import Array, Record, compiled, inlined
 from shm.memory import Memory
+from shm.motor import MAPS_WORDS
 
 MAX_LINKS = 50  # out of one concept: the paper's limit
 UNLISTED = -1  # the position of a sense's further links. Only removal needs the list, and senses stay
@@ -113,6 +114,7 @@ class Table(Bundle):
     fanout: Array
     memory: Array  # static memory, MAX_MEMORY_WORDS a slot; the one part that workers write
     hash_pool: Array  # written by the generator
+    motor_maps: Array
 
     @classmethod
     def carve(cls, memory: Memory, capacity: int) -> "Table":
@@ -125,6 +127,7 @@ class Table(Bundle):
             memory.array(np.int64, capacity * MAX_LINKS),
             memory.array(np.int16, capacity * MAX_MEMORY_WORDS),
             memory.array(np.int64, HASH_POOL_SIZE),
+            memory.array(np.int16, MAPS_WORDS),
         )
 
     @property

@@ -6,7 +6,8 @@ import json
 import os
 from typing import Any
 
-from pipeline.arguments import bounded, seed_number
+from nao.sim.mobile import Mobile
+from pipeline.arguments import bounded, process_count, seed_number
 from pipeline.commands.replaying import replaced
 from pipeline.config import add_config_arguments, config_from
 from pipeline.experiments.behaviour.paradigms import PARADIGMS
@@ -15,7 +16,7 @@ from pipeline.folder import Folder
 from pipeline.log import log
 from pipeline.plan import Plan
 
-MAX_SEEDS, MAX_JOBS = 1000, 256
+MAX_SEEDS = 1000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,34 +34,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--seconds",
         metavar="S",
         type=bounded(int, 3, 7200),
-        default=600,
-        help="of a phase (default: 600)",
+        default=round(Mobile.PHASE_S),
+        help="of a phase (default: %(default)s)",
     )
     add(
         "--out", metavar="DIR", help="for result.json, plot.png and film.mp4 (default: a new folder in runs/)"
     )
-    add(
-        "--jobs",
-        metavar="N",
-        type=bounded(int, 1, MAX_JOBS),
-        help="seeds at once (default: one for each CPU)",
-    )
+    add("--jobs", metavar="N", type=process_count, help="seeds at once (default: one for each CPU)")
     add("--json", action="store_true", help="print JSON")
     add_config_arguments(parser)
 
 
 def main(arguments: argparse.Namespace) -> int:
     paradigm, config = PARADIGMS[arguments.name], config_from(arguments)
-    phase_s = arguments.seconds
+    seconds = arguments.seconds * paradigm.PHASES
     plans = [
-        Plan(source=f"sim:{arguments.name}", config=config, seconds=phase_s * paradigm.PHASES, seed=seed)
+        Plan(source=f"sim:{arguments.name}", config=config, seconds=seconds, seed=seed)
         for seed in range(arguments.seed, arguments.seed + arguments.seeds)
     ]
     with contextlib.closing(Folder(arguments.out)) as folder:
         outcomes = run_seeds(paradigm, plans, arguments.jobs or len(os.sched_getaffinity(0)))
         from pipeline.experiments.behaviour import results  # slow to load
 
-        result: dict[str, Any] = {"experiment": arguments.name, "phase_seconds": phase_s}
+        result: dict[str, Any] = {"experiment": arguments.name, "phase_seconds": arguments.seconds}
         result |= results.summarise(paradigm, outcomes)
         print(json.dumps(result, indent=2) if arguments.json else "\n".join(results.lines(result)))
         with replaced(folder.path / "result.json") as file:

@@ -5,7 +5,7 @@ import contextlib
 import os
 from pathlib import Path
 
-from pipeline.arguments import bounded
+from pipeline.arguments import process_count
 from pipeline.display import say
 from pipeline.folder import Folder
 from pipeline.log import COMPILING, log
@@ -21,8 +21,6 @@ from pipeline.sweep.table import Row, to_csv
 from shm.errors import InputError, RunError
 from shm.jit import on_first_compile
 
-MAX_PROCESSES = 256
-
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
@@ -31,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--jobs",
         metavar="N",
-        type=bounded(int, 1, MAX_PROCESSES),
+        type=process_count,
         help="how many run at once (default: one for each CPU, or as many as the cluster takes)",
     )
     add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster, such as tcp://HOST:8786")

@@ -2,13 +2,14 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 import numpy as np
 
 from shm.codelet import MAX_MEMORY_WORDS
 from shm.jit import Array
+from shm.motor import MAPS_WORDS
 from shm.table import MAX_LEVEL, MAX_LINKS, MAX_SOURCES, UNLISTED, Kind, Table, fanout_places
 
 # How the table happens to hold them, rather than what was learned.
@@ -25,6 +26,7 @@ class Mind:
     hash_pool: Array
     last_id: int
     age_s: float
+    motor_maps: Array = field(default_factory=lambda: np.zeros(MAPS_WORDS, np.int16))
 
     @classmethod
     def of(cls, table: Table) -> "Mind":
@@ -40,6 +42,7 @@ class Mind:
             table.hash_pool.copy(),
             int(table.header["last_id"]),
             float(table.header["age_s"]),
+            table.motor_maps.copy(),
         )
 
     @cached_property
@@ -101,7 +104,7 @@ class Mind:
         table.links.put(self.link_numbers, links)
         table.fanout[fanout_places(links)] = self.link_numbers[links["position"] != UNLISTED] << 32 | 1 << 16
         table.memory.reshape(-1, MAX_MEMORY_WORDS)[self.slots] = self.memory
-        table.hash_pool[:] = self.hash_pool
+        table.hash_pool[:], table.motor_maps[:] = self.hash_pool, self.motor_maps
         header["concepts"], header["links"] = len(concepts), len(links)
         header["last_id"], header["age_s"] = self.last_id, self.age_s
         header["end"] = self.slots.max(initial=-1) + 1
@@ -110,8 +113,8 @@ class Mind:
 
     def columns(self) -> Iterator[tuple[str, Array]]:
         """Views, field by field, because the padding between fields holds anything."""
-        for field in fields(self):
-            yield from _columns(field.name, np.asarray(getattr(self, field.name)))
+        for own in fields(self):
+            yield from _columns(own.name, np.asarray(getattr(self, own.name)))
 
     def digest(self) -> str:
         """Columns of zeros are left out, so that a release that adds one keeps the digests of old minds."""
@@ -132,6 +135,6 @@ class Mind:
 def _columns(name: str, array: Array) -> Iterator[tuple[str, Array]]:
     if array.dtype.names is None:
         yield name, array
-    for field in array.dtype.names or ():
-        if field not in _BOOKKEEPING:
-            yield from _columns(f"{name}.{field}", array[field])
+    for part in array.dtype.names or ():
+        if part not in _BOOKKEEPING:
+            yield from _columns(f"{name}.{part}", array[part])

@@ -7,8 +7,8 @@ from pipeline.experiments.growing import finish
 from pipeline.keeper import checkpoint_of
 from pipeline.mind.invariants import violations
 from pipeline.mind.mind import Mind
-from shm.devices import Sense
-from shm.motor import MAP_SHAPE, to_words
+from shm.devices import ACTUATORS, Sense
+from shm.motor import MAP_SHAPE, MAPS_SHAPE, SPREAD, from_words, to_words
 from shm.table import Kind
 from tests.bench.actuators import live
 from tests.growing import BRISK, grow, started
@@ -42,13 +42,23 @@ def test_under_novelty_the_robot_acts_and_pictures_sound_and_joints_grow_concept
     assert summary["commands"]["done"] > 40 and violations(engine.wiring.table) == []
 
 
-def test_a_resumed_mind_acts_on_the_maps_that_it_saved():
+def test_a_mind_holds_the_maps_that_it_has_learned_whichever_its_concepts_are_to_use_next():
+    engine, _ = grow("sim:noisy-tv", 40, BRISK | {"motion.allow": "HeadYaw"}, size=(40, 30))
+    maps = from_words(engine.snapshot().motor_maps, MAPS_SHAPE)[:, ACTUATORS.index("HeadYaw")]
+    assert maps[Sense.PIXEL, 0, SPREAD] > 0 and maps[-1, 0, SPREAD] > 0
+
+
+@pytest.mark.parametrize("held_by", ["the table", "the concepts alone"])
+def test_a_resumed_mind_acts_on_the_maps_that_it_saved(held_by):
     settings, choices = {"motion.allow": "HeadYaw", "actuators.copy_every_s": 0.2}, {"size": (40, 30)}
     engine, _ = grow("sim:noisy-tv", 3, settings, **choices)
     mind, motor_map = engine.snapshot(), np.zeros(MAP_SHAPE)
     motor_map[0] = 0.25, 0, 0, 1, 0.001  # to three quarters of the range
     acts = mind.concepts["kind"] == Kind.ACTUATOR
     mind.memory[acts, : motor_map.size], mind.concepts["value"][acts] = to_words(motor_map), 100
+    if held_by == "the table":  # and the concepts were last told to head the other way
+        mind.motor_maps[:] = to_words(np.broadcast_to(motor_map, MAPS_SHAPE))
+        mind.memory[acts, 0] *= -1
     settings["actuators.copy_every_s"] = 100
     engine = started("sim:noisy-tv", 6, settings, checkpoint_of(engine, mind), **choices)
     finish(engine)

@@ -5,7 +5,7 @@ import numpy as np
 from shm.devices import ACTUATORS, Sense
 from shm.jit import Array, Record
 from shm.messages import BOUT
-from shm.motor import LEVELS_USED, MAP_SHAPE, SPREAD
+from shm.motor import LEVELS_USED, MAPS_SHAPE, SPREAD
 from stages.learner.motor.credit import Credit, share_out
 from stages.learner.motor.fitting import fit_maps
 
@@ -21,15 +21,17 @@ _HERITAGE_HALF_LIFE = 64  # bouts
 class Experience:
     """Bouts are not saved with a mind. So the maps and weights that it was loaded with fade out slowly."""
 
-    def __init__(self) -> None:
-        self.maps = np.zeros((len(Sense) + 1, len(ACTUATORS), *MAP_SHAPE))  # as fit_maps gives them
-        self._stuck, self._unfitted = False, np.zeros(len(ACTUATORS), int)  # deeds since its last fit
+    def __init__(self, maps: Array | None = None) -> None:
+        self.maps = np.zeros(MAPS_SHAPE) if maps is None else maps
+        self._stuck = False  # kept, since every concept asks after each bout
+        self._unfitted = np.zeros(len(ACTUATORS), int)  # deeds since its last fit
         self._bouts, (self._before, self._outcomes) = np.zeros(0, BOUT), np.zeros((2, 0, len(Sense)))
         self._credit = Credit(np.zeros(len(ACTUATORS)), np.zeros(self.maps[:-1].shape[:2]), {}, np.zeros(0))
         self._old_maps, self._old_exponents, self._heritage = self.maps.copy(), dict[int, float](), 1.0
 
     def inherit(self, concept_id: int, sense: int, actuator: int, motor_map: Array, weight: float) -> None:
-        if motor_map.any():
+        """A concept's own map is only the one last chosen for it, so it serves where there is no other."""
+        if not self.maps[sense, actuator].any():
             self.maps[sense, actuator] = self._old_maps[sense, actuator] = motor_map
         self._old_exponents[concept_id] = float(np.log(max(weight, np.exp(-_MOST_EXPONENT))))
 

@@ -8,15 +8,14 @@ from shm.codelet import MAX_MEMORY_WORDS
 from shm.devices import Sense
 from shm.jit import Array, Record, precompile
 from shm.messages import BOUT
-from shm.motor import from_words, to_words
+from shm.motor import MAPS_SHAPE, from_words, to_words
 from shm.ring import Ring, compile_consumer, consume, pop, ready
 from shm.table import Kind
 from stages.learner.learner import Learner
 from stages.learner.motor.experience import Experience
 from stages.learner.selection.babbling import link_actuator
-from stages.learner.selection.evidence import Evidence
+from stages.learner.selection.evidence import OVERDUE_S, Evidence
 
-_OVERDUE_S = 1.0  # a bout is judged without a worker that is later, or senses that are silent
 _LATELY_S = 2.0
 _FAINT_ORDER = 30  # as much as noise gives by chance
 
@@ -25,7 +24,8 @@ class Practice:
     def __init__(self, learner: Learner, evidence: Evidence, bouts: Ring, seed: int) -> None:
         self._learner, self._evidence, self._ring, self._table = learner, evidence, bouts, learner.table
         self._memory = learner.table.memory.reshape(-1, MAX_MEMORY_WORDS)
-        self._random, self._experience = np.random.default_rng([seed, *b"practice"]), Experience()
+        self._random = np.random.default_rng([seed, *b"practice"])
+        self._experience = Experience(from_words(self._table.motor_maps, MAPS_SHAPE))
         self._arrivals, self._waiting = np.zeros(len(bouts.records), BOUT), deque[Record]()
         for slot, concept_id, sense, actuator in self._acts():
             weight = float(self._table.concepts[slot]["value"])
@@ -37,7 +37,7 @@ class Practice:
     def look(self, now_s: float) -> None:
         consume(self._learner.deeds, ready(self._learner.deeds))  # bouts tell of them
         self._waiting.extend(self._arrivals[: pop(self._ring, self._arrivals)].copy())
-        heard_s = max(self._evidence.heard_s.min(), now_s - _OVERDUE_S)
+        heard_s = max(self._evidence.heard_s.min(), now_s - OVERDUE_S)
         while self._waiting and self._waiting[0]["end_s"] <= heard_s:
             self._judge(self._waiting.popleft())
         if now_s >= self._learner.state["actuator_s"] and self._learner.actuators.max_links:
@@ -46,6 +46,7 @@ class Practice:
     def _judge(self, bout: Record) -> None:
         if self._learner.actuators.rate:
             self._experience.add(bout, self._sensed(bout["start_s"]), self._sensed(bout["end_s"]))
+            self._table.motor_maps[:] = to_words(self._experience.maps)
         for slot, concept_id, sense, actuator in self._acts():
             self._write(slot, concept_id, sense, actuator)
             if bout["ids"][actuator] == concept_id:

@@ -23,6 +23,7 @@ from stages.learner.learner import Learner
 from stages.learner.selection.order import Order, hear_echo
 from stages.learner.settings import SelectionSettings
 
+OVERDUE_S = 1.0  # a round or a bout is judged without a worker that is later, or senses that are silent
 SAMPLES = 16
 _LOOK_BACK_WINDOWS = 32  # for a worker that lags behind another
 _AHEAD = 12  # reports, between the stages of fetching their data

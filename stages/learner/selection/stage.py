@@ -17,7 +17,7 @@ from stages.learner.learner import EXPLORE, REVIEW, VALUES, Learner, Settings
 from stages.learner.motor.practice import Practice
 from stages.learner.selection.babbling import babble, forget_disused_actuators
 from stages.learner.selection.budget import Budget, Efforts
-from stages.learner.selection.evidence import SAMPLES, Evidence, listen, settle
+from stages.learner.selection.evidence import OVERDUE_S, SAMPLES, Evidence, listen, settle
 from stages.learner.selection.judging import Round
 from stages.learner.selection.population import Population
 from stages.learner.selection.proposals import propose, source_weights
@@ -28,7 +28,6 @@ from stages.phases import begin_step, enter
 
 _LOOK_S = 0.05  # also the time that workers get to take new trials in
 _SETTLE_S = 1.0  # how far the table's counts of uses may lag; less at first, for a short run
-_OVERDUE_S = 1.0  # a round is judged without a worker that is later
 _FIRST_WINDOWS = 8  # a new sense is listened to for these, which shows its values and its load
 _FIRST_PROPOSALS, _PROPOSALS_PER_SOURCE = 500, 100
 _MOST_TRIALS = 16384  # of a sense on all workers, since each is compared with every proven concept
@@ -123,7 +122,7 @@ class Selection(Stage):
                 self._enter_trials(sense, now_s)
             elif windows == self._settings.round_windows:
                 end_s = evidence.end_s(sense)
-                if evidence.heard_s.min() >= end_s or now_s > end_s + _OVERDUE_S:
+                if evidence.heard_s.min() >= end_s or now_s > end_s + OVERDUE_S:
                     self._close_round(sense, now_s)
                     self._listen()
                     self._open_round(sense, now_s)

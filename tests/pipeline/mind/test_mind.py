@@ -33,13 +33,13 @@ def test_the_digest_follows_every_learned_field_and_no_other(rig, part, field):
         assert (digest(rig) == before) == ((part, field) in _BOOKKEEPING)
 
 
-def test_the_digest_follows_memory_hash_pool_and_header(rig):
+def test_the_digest_follows_memory_hash_pool_maps_and_header(rig):
     table, digests = rig.table, {digest(rig)}
-    places = (table.memory, 11 * MAX_MEMORY_WORDS), (table.hash_pool, 9)
+    places = (table.memory, 11 * MAX_MEMORY_WORDS), (table.hash_pool, 9), (table.motor_maps, 3)
     for holder, key in *places, (table.header, "last_id"), (table.header, "age_s"):
         holder[key] += 1
         digests.add(digest(rig))
-    assert len(digests) == 5
+    assert len(digests) == 6
 
 
 def test_the_digest_ignores_free_slots_and_padding(rig):

@@ -51,12 +51,12 @@ def test_it_starts_in_proportion_to_the_workers_or_where_it_was_before_a_restart
 def test_the_fixed_rate_is_cut_while_any_worker_is_behind_and_no_longer():
     rings, packets = [Ring.carve(Memory(), np.dtype(np.int64), 64) for _ in range(2)], np.zeros(64, np.int64)
     allowance, rates = BacklogAllowance(SETTINGS, rings), []
-    for frame in range(30):
-        allowance.update(frame * FRAME_S)
+    for step in range(60):
+        allowance.update(step * 0.01)
         rates.append(allowance.rate)
         for ring in rings:
             push(ring, packets[:1])
-        for ring in rings[: 1 if 10 <= frame < 20 else 2]:
+        for ring in rings[: 1 if 10 <= step < 40 else 2]:
             pop(ring, packets)
-    assert set(rates[:12] + rates[21:]) == {SETTINGS.event_rate}
-    assert SETTINGS.event_rate > rates[12] > rates[13] >= rates[20] == SETTINGS.least_rate
+    assert set(rates[:14] + rates[41:]) == {SETTINGS.event_rate}
+    assert (np.diff(rates[13:19]) < 0).all() and rates[18] > rates[25] == rates[40] == SETTINGS.least_rate
