@@ -17,7 +17,7 @@ MAX_WIDTH, MAX_HEIGHT = 1280, 960
 class Frame:
     time_s: float
     # YUV422 as the robot's camera gives it, shape (height, width, 2): [..., 0] is Y, and [..., 1] is
-    # U in even columns and V in odd ones.
+    # U in even columns and V in odd ones. A user's body may also give grey or RGB.
     pixels: NDArray[np.uint8]
 
 
@@ -38,6 +38,17 @@ class Reading:
 Percept = Frame | Sound | Reading
 
 
+@dataclass
+class Episodes:
+    """An environment's own score, for the log. It never reaches the mind."""
+
+    steps: int = 0
+    reward: float = 0.0  # of all those steps
+    episodes: int = 0  # that have ended
+    returns: float = 0.0  # the reward of those
+    last_return: float = 0.0
+
+
 class Body(ABC):
     """A body never sleeps, and only a robot reads a clock. It is told the engine's time, from 0."""
 
@@ -46,6 +57,7 @@ class Body(ABC):
     skipped: int = 0  # frames left out because they were long overdue when `sense` was called
     # The motors, LEDs and speaker that it has. Once it has begun to sense, only those that obey just now.
     actuators: frozenset[str] = frozenset()
+    episodes: Episodes | None = None
 
     @property
     def has_fovea(self) -> bool:

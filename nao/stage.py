@@ -17,7 +17,12 @@ from shm.messages import MAX_SOUND_SAMPLES, SOUND_RATE_HZ
 from shm.ring import Ring, compile_producer, count_drops, publish, room, vacant_index
 from shm.stage import Stage
 
-TALLY = layout(frames=np.int64, skipped=np.int64, began=np.bool_, ended=np.bool_, commands=acting.TALLY)
+_EPISODES = layout(
+    steps=np.int64, reward=np.float64, episodes=np.int64, returns=np.float64, last_return=np.float64
+)
+TALLY = layout(
+    frames=np.int64, skipped=np.int64, began=np.bool_, ended=np.bool_, commands=acting.TALLY, score=_EPISODES
+)
 
 
 class BodyStage(Stage):
@@ -39,6 +44,8 @@ class BodyStage(Stage):
         self.body, self.tally, self._channels = body, tally, channels
         self.acting = acting.Acting(settings, body, channels, tally["commands"], seed, look_s)
         self._skipped_before = int(tally["skipped"])
+        if body.episodes:  # a restart loses none
+            vars(body.episodes).update(zip(_EPISODES.names or (), tally["score"].tolist(), strict=True))
         self._cycle: float = 0
         # After a restart the source begins again, since catching up on days of a clip would take hours.
         self._origin_s: float | None = None if tally["began"] else 0.0
@@ -62,6 +69,8 @@ class BodyStage(Stage):
             self.acting.act(now_s, origin_s)
         due_s = self.body.next_due_s() + origin_s
         self.tally["skipped"], self.tally["ended"] = self._skipped_before + self.body.skipped, due_s == np.inf
+        if self.body.episodes:
+            self.tally["score"] = dataclasses.astuple(self.body.episodes)
         return min(due_s, self._cycle * acting.CYCLE_S)
 
     def stop_acting(self) -> None:

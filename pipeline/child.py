@@ -15,6 +15,11 @@ def environment() -> dict[str, str]:
     return os.environ | {"PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"}
 
 
+def python_command(module: str, *words: str) -> list[str]:
+    """Runs a module of the engine, in `environment()`."""
+    return [sys.executable, "-P", "-m", "aginao.spawn", module, *words]
+
+
 class Child:
     def __init__(self, segment_name: str, name: str) -> None:
         self.name, self.ready, self.last_line = name, False, ""
@@ -22,7 +27,7 @@ class Child:
         self._sign, self._silence_s = "", 0.0
         # A fresh interpreter, as qi is unusable after a fork; in its own group, out of Ctrl-C's reach.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "pipeline.shell", segment_name, name],
+            python_command("pipeline.shell", segment_name, name),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,

@@ -9,6 +9,8 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from nao.filenames import SUFFIXES
+from pipeline import __version__
 from pipeline.failure import exit_status, explain
 from pipeline.log import log_to_stderr
 from pipeline.streams import OutputError, guard_streams
@@ -35,6 +37,8 @@ COMMANDS = {
 
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
+        if message.startswith("unrecognized") and message.lower().endswith(SUFFIXES):  # the shell took a glob
+            message = f"{message[:100]}; put a pattern in quotes, as --source 'frames/*.png'"
         raise InputError(f"{message} (see {self.prog} --help)")
 
     def print_help(self, file: Any = None) -> None:
@@ -66,15 +70,20 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(words: list[str]) -> int:
+    if words[:1] == ["--version"]:
+        print("aginao", __version__)
+        return 0
     name = words.pop(0) if words and not words[0].startswith("-") else "run"
     if name not in COMMANDS:
         raise InputError(f"no command {name!r}; choose from {', '.join(COMMANDS)}, or give --source")
-    command = importlib.import_module(f"pipeline.commands.{name.replace('-', '_')}")
+    command = importlib.import_module(f".commands.{name.replace('-', '_')}", __package__)
     listing = "\n".join(f"  {other:<10} {meaning}" for other, meaning in COMMANDS.items())
     parser = _Parser(
-        prog=f"{os.path.basename(sys.argv[0])} {name}",
+        prog=f"{os.path.basename(sys.argv[0]).replace('__main__.py', 'aginao')} {name}",
         description=command.__doc__,
-        epilog=f"commands, each with its own --help:\n{listing}" if name == "run" else None,
+        epilog=f"commands, each with its own --help:\n{listing}\n\n--version prints the version"
+        if name == "run"
+        else None,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,  # a later option would make a working abbreviation ambiguous
     )

@@ -110,10 +110,15 @@ def config_from(arguments: argparse.Namespace, base: Config | None = None) -> Co
     if arguments.config is not None:
         document = read_toml(arguments.config)
         try:
-            config = config.changed(spelled(_flatten(document)))
+            config = config.changed(spelled_settings(document))
         except InputError as error:
             raise InputError(f"{arguments.config}: {error}") from None
     return config.changed(dict(_assignments(arguments.set)))
+
+
+def spelled_settings(tables: Mapping[str, Any]) -> dict[str, Any]:
+    """By keys such as `learning.rate`, whether they came so or in tables."""
+    return spelled(_flatten(tables))
 
 
 def spelled(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:

@@ -1,8 +1,10 @@
 """Messages for the user go to standard error, a line each."""
 
+import contextlib
 import logging
 import sys
 import threading
+from collections.abc import Iterator
 from typing import Any
 
 from pipeline.failure import explain
@@ -32,6 +34,23 @@ def log_to_stderr() -> None:
         threading.excepthook = _warn_of
     if sys.unraisablehook is sys.__unraisablehook__:
         sys.unraisablehook = _warn_of
+
+
+@contextlib.contextmanager
+def logging_to_stderr() -> Iterator[None]:
+    """For a library call, unless the caller has set up logging."""
+    if log.hasHandlers():
+        yield
+        return
+    handler, level = logging.StreamHandler(), log.level
+    handler.setFormatter(_Formatter())
+    log.addHandler(handler)
+    log.setLevel(level or logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
 
 
 def _warn_of(uncaught: Any) -> None:

@@ -12,7 +12,7 @@ from collections.abc import Callable, Sequence
 
 import numba
 
-from pipeline.child import environment
+from pipeline.child import environment, python_command
 from pipeline.plan import Plan
 from pipeline.progress import Progress, compiling
 from pipeline.wiring import Wiring
@@ -50,7 +50,7 @@ def build_all(wiring: Wiring, names: Sequence[str], build: Callable[[str], None]
 def _helper(wiring: Wiring, name: str) -> subprocess.Popen:
     size = wiring.channels.width, wiring.channels.height
     process = subprocess.Popen(
-        [sys.executable, "-P", "-m", __name__, name, *map(str, size)],
+        python_command(__name__, name, *map(str, size)),
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,

@@ -30,6 +30,7 @@ def profile(before: Summary, after: Summary, wall_s: float) -> Row:
         "explorations_per_runtime": _ratio(gain("explorations"), gain("runtimes_executed")),
         "pending_expired_share": _ratio(gain("pending", "expired"), gain("pending", "created")),
     }
+    row |= {f"environment_{key}": value for key, value in after.get("environment", {}).items()}
     for name, sense in after["senses"].items():
         row[f"{name}_threshold"] = sense["threshold"]
     for name, stage in after["stages"].items():

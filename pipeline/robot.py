@@ -3,7 +3,6 @@
 import contextlib
 import json
 import subprocess
-import sys
 import time
 from typing import TYPE_CHECKING
 
@@ -15,7 +14,7 @@ from nao.robot.custody import dispensable
 from nao.robot.ledger import Cause
 from nao.robot.line import Context
 from nao.robot.motors import Oversight
-from pipeline.child import Child, environment
+from pipeline.child import Child, environment, python_command
 from pipeline.log import log
 
 if TYPE_CHECKING:
@@ -94,7 +93,7 @@ def _send_rescue(wiring: "Wiring", until_s: float) -> None:
         settings.deadline_s * (_SECOND_TRY if ledger["closing"] else 1),
         settings.deadline_s,
     )
-    command = [sys.executable, "-P", "-m", rescue.__name__, json.dumps(errand)]
+    command = python_command(rescue.__name__, json.dumps(errand))
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment(), process_group=0
     ) as process:

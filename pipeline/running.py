@@ -5,6 +5,7 @@ import functools
 import math
 import signal
 import socket
+import threading
 from collections.abc import Iterator
 from typing import Any
 
@@ -40,7 +41,7 @@ def run(
 ) -> tuple[Summary, Mind]:
     """Run until the time is up, the source ends or a signal says stop. `past` is the mind to continue."""
     with contextlib.ExitStack() as cleanup:
-        stop = cleanup.enter_context(_StopRequest().listening())
+        stop = cleanup.enter_context(StopRequest().listening())
         with stop.at_once():
             frame_size = plan.frame_size()
         wiring, segment = cleanup.enter_context(shared_wiring(plan, frame_size))
@@ -80,7 +81,7 @@ def new_home(out: str | None) -> Folder:
 
 
 def _live(
-    engine: Engine, folder: Folder, past: Origins | None, stop: "_StopRequest", switch: StopSwitch
+    engine: Engine, folder: Folder, past: Origins | None, stop: "StopRequest", switch: StopSwitch
 ) -> tuple[Summary, Mind]:
     folder.replace("config.toml", engine.wiring.plan.config.to_toml())
     if not (store.checkpoints_in(folder.path) and (folder.path / "metrics.jsonl").exists()):
@@ -126,7 +127,7 @@ def moments(engine: Engine) -> Iterator[float]:
         yield engine.now_s
 
 
-class _StopRequest:
+class StopRequest:
     """A signal only asks, so that the run ends in order."""
 
     requested = False
@@ -143,11 +144,17 @@ class _StopRequest:
         finally:
             self._interrupts = False
 
+    def listening(self) -> contextlib.AbstractContextManager["StopRequest"]:
+        nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+        return self._handling([signal.SIGINT, signal.SIGTERM, *[signal.SIGHUP] * (not nohup)])
+
+    def on_ctrl_c(self) -> contextlib.AbstractContextManager["StopRequest"]:
+        """For a caller's process, whose other signals are its own. Only the main thread hears any."""
+        ours = threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGINT)
+        return self._handling([signal.SIGINT] * bool(ours))
+
     @contextlib.contextmanager
-    def listening(self) -> Iterator["_StopRequest"]:
-        numbers = [signal.SIGINT, signal.SIGTERM]
-        if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
-            numbers.append(signal.SIGHUP)
+    def _handling(self, numbers: list[signal.Signals]) -> Iterator["StopRequest"]:
         previous = {number: signal.signal(number, self._handle) for number in numbers}
         try:
             yield self

@@ -63,6 +63,7 @@ def summarise(engine: Watched, reward_per_runtime: float) -> Summary:
         },
         "commands": _commands(values["body"]["tally"]["commands"]),
         **({"robot": wiring.ledger.report(plan.move)} if plan.on_robot else {}),
+        **_environment(values["body"]["tally"]["score"]),
         "latency_ms": percentiles_ms(values["body"]["tally"]["commands"]["latencies"]),
         "request_latency_ms": percentiles_ms(values["body"]["tally"]["commands"]["request_latencies"]),
         "runtimes": {fate: sum(count[fate] for count in counts) for fate in counts[0]},
@@ -89,6 +90,19 @@ def summarise(engine: Watched, reward_per_runtime: float) -> Summary:
         "average_reward": float(learner["average_reward"]),
         "stages": {name: _stage(engine, name, values[name]) for name in wiring.processes},
     }
+
+
+def _environment(score: Record) -> dict[str, Any]:
+    """For a body that has a reward of its own."""
+    episodes = int(score["episodes"])
+    own = {
+        "steps": int(score["steps"]),
+        "reward": float(score["reward"]),
+        "episodes": episodes,
+        "last_return": float(score["last_return"]) if episodes else None,
+        "mean_return": float(score["returns"]) / episodes if episodes else None,
+    }
+    return {"environment": own} if own["steps"] else {}
 
 
 def _commands(tally: Record) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from shm.memory import Memory
 from shm.segment import Segment, reclaim_dead
 from shm.table import Table
 
-_MAGIC = b"aginao 6"  # changes with the layout
+_MAGIC = b"aginao 7"  # changes with the layout
 _HEADER = layout(magic="S8", width=np.int32, height=np.int32, folder="S4096", plan="S65536")
 
 # Written by the supervisor. Times are on the system's monotonic clock.

@@ -12,6 +12,7 @@ import os
 import pickle
 import re
 import shutil
+import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -151,7 +152,7 @@ def _cache_folder(source: Path) -> Path | None:
     digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
     try:
         for path in sorted(_with_imports(source, set())):
-            digest.update(_read(path))
+            digest.update(_read(path) + _module_prefix(path))
         folder = cache_root() / f"{source.stem}-{digest.hexdigest()[:16]}"
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:
@@ -159,6 +160,12 @@ def _cache_folder(source: Path) -> Path | None:
     with contextlib.suppress(OSError):  # a cache that is read-only, or another user's, still serves
         os.utime(folder)
     return folder
+
+
+def _module_prefix(source: Path) -> bytes:
+    """Cached code names its modules, and a package may be loaded as `aginao.NAME` (aginao/namespace.py)."""
+    name = f"aginao.{source.relative_to(_ROOT).parts[0]}" if source.is_relative_to(_ROOT) else ""
+    return name.encode() if getattr(sys.modules.get(name), "__name__", None) == name else b""
 
 
 def _with_imports(source: Path, found: set[Path]) -> set[Path]:

@@ -61,7 +61,7 @@ class Converter:
     def __init__(self, first: Picture, box: tuple[int, int] | None) -> None:
         self.levels = Levels()
         self._reformatter = VideoReformatter()
-        self._orientation = Orientation.of(first.frame)
+        self._orientation = Orientation.of(first.frame)  # a video may state it only once
         self._shape = width, height = self._shown_size(first)
         box_width, box_height = box or (MAX_WIDTH, MAX_HEIGHT)
         scale = min(box_width / width, box_height / height)
@@ -70,6 +70,8 @@ class Converter:
     def convert(self, picture: Picture) -> NDArray[np.uint8]:
         pixels = np.empty((self.height, self.width, 2), np.uint8)
         window = pixels
+        if picture.own_orientation:
+            self._orientation = Orientation.of(picture.frame)
         shape = self._shown_size(picture)
         if shape != self._shape:
             width, height = _scaled(shape, min(self.width / shape[0], self.height / shape[1]))

@@ -16,6 +16,7 @@ MAX_PACKETS_WITHOUT_PICTURE = 2000  # well over the usual distance between key f
 class Picture:
     frame: av.VideoFrame
     sample_aspect: float  # the width of a pixel over its height
+    own_orientation: bool = False  # else it is turned as the first picture is
 
 
 def decode_video(container: Container) -> Iterator[Stamped[Picture]]:

@@ -1,4 +1,4 @@
-"""The body that plays a media file."""
+"""The body that plays a media file, or any other stored streams."""
 
 import logging
 import math
@@ -7,28 +7,32 @@ from contextlib import closing
 
 import av
 
-from nao.body import Body, Frame, Sound
+from nao.body import Body, Frame, Percept
 from nao.media.container import refusal
 from nao.media.converter import Converter
 from nao.media.decoder import Picture
 from nao.media.levels import Levels, is_deep
 from nao.media.reel import DAMAGED, Item, Reel
+from nao.media.streams import Passes
 from nao.media.timing import Timed
 from shm.errors import InputError
 
 OVERDUE_S = 0.5  # a frame later than this is skipped if a newer one is due
 # A body reads no clock, so one call of `sense` is bounded by the work done in it.
 PIXELS_PER_CALL = 16_000_000
-FRAMES_PER_CALL = 128  # or blocks of sound
+FRAMES_PER_CALL = 128  # or blocks of sound, or readings
 PIXELS_SURVEYED = 64_000_000
 
 
 class Player(Body):
-    def __init__(self, path: str, size: tuple[int, int] | None, loop: bool) -> None:
-        self._path = path
+    def __init__(
+        self, path: str, size: tuple[int, int] | None, loop: bool, passes: Passes | None = None
+    ) -> None:
+        """With `passes`, the path only names them in messages."""
+        self._path, self._passes = path, passes
         self._warned = self._ended = False
         self._said: set[str] = set()
-        self._reel = Reel(path)
+        self._reel = Reel(path, passes)
         self._items = self._reel.play(loop)
         self._converter: Converter | None = None
         self.width = self.height = 2
@@ -44,12 +48,12 @@ class Player(Body):
             self.close()
             raise
 
-    def sense(self, now_s: float) -> Iterator[Frame | Sound]:
+    def sense(self, now_s: float) -> Iterator[Percept]:
         work, newest = 0, None
         while work < PIXELS_PER_CALL and (item := self._next) is not None and item.time_s <= now_s:
             self._next = next(self._items, None)
             work += _work(item)
-            if isinstance(item, Sound):
+            if not isinstance(item, Timed):
                 yield item
                 continue
             if newest and now_s - newest.time_s > OVERDUE_S:
@@ -95,7 +99,7 @@ class Player(Body):
     def _survey(self, levels: Levels) -> None:
         """Find the range of values ahead of play, as far as that is quick."""
         work = 0
-        with closing(Reel(self._path).play(loop=False)) as items:
+        with closing(Reel(self._path, self._passes).play(loop=False)) as items:
             for item in items:
                 if isinstance(item, Timed):
                     levels.widen(item.item.frame)

@@ -10,7 +10,7 @@ HEAD_BYTES = 65536
 
 _FOREIGN = {
     rb"#ROS(BAG|RECORD) V": "a ROS 1 bag",
-    rb"SQLite format 3\0": "an SQLite database, such as a ROS 2 bag",
+    rb"SQLite format 3\0": "an SQLite database",
     rb"PK\x03\x04": "a ZIP archive",
     rb".{257}ustar[\0 ]": "a tar archive",
     rb"7z\xbc\xaf\x27\x1c|Rar!\x1a\x07": "an archive",

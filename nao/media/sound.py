@@ -1,4 +1,4 @@
-"""The sound track of a container, as one unbroken stream at the microphones' rate."""
+"""A sound track, as one unbroken stream at the microphones' rate."""
 
 from collections.abc import Callable, Iterable, Iterator
 
@@ -17,12 +17,12 @@ MAX_PACKETS_WITHOUT_SOUND = 2000
 SURROUND = "4.0"  # left, right, front, rear
 
 
-class Track:
+class Soundtrack:
     """One pass. Where the track has no samples it is silent, so that the end of a sound is heard."""
 
-    def __init__(self, container: Container) -> None:
+    def __init__(self, frames: Iterable[av.AudioFrame]) -> None:
         self.broken = False
-        self._container = container
+        self._frames = frames
         self._layout: av.AudioLayout | None = None
         self._microphones = self._count = 0
 
@@ -62,7 +62,7 @@ class Track:
     def _resampled(self) -> Iterator[tuple[float | None, float, list[Samples]]]:
         """The stamp, duration and samples of each frame."""
         resampler, kind = None, None
-        for frame in self._frames():
+        for frame in self._frames:
             parts = []
             if kind != (kind := (frame.format.name, frame.layout.name, frame.sample_rate)):
                 parts = self._convert(resampler, None)
@@ -91,12 +91,19 @@ class Track:
             for part in frames
         ]
 
-    def _frames(self) -> Iterator[av.AudioFrame]:
-        stream, barren = self._container.audio, 0
+
+class Track(Soundtrack):
+    """That of a container."""
+
+    def __init__(self, container: Container) -> None:
+        super().__init__(self._decoded(container))
+
+    def _decoded(self, container: Container) -> Iterator[av.AudioFrame]:
+        stream, barren = container.audio, 0
         if stream is None or stream.codec_context is None:
             self.broken = True
             return
-        for packet in self._container.packets():
+        for packet in container.packets():
             if packet.stream_index == stream.index:
                 frames = self._decode(stream, packet)
                 yield from frames

@@ -137,10 +137,6 @@ class Tiff(Album):
         transposed, row_step, column_step = _TURNS.get(page.tags.valueof("Orientation"), (0, 1, 1))
         return list((samples.swapaxes(1, 2) if transposed else samples)[:, ::row_step, ::column_step])
 
-    def _omit(self, words: str) -> None:
-        if words not in self.omissions:
-            self.omissions.append(words)
-
     @contextlib.contextmanager
     def _quietly(self) -> Iterator[None]:
         """tifffile logs a broken chain of pages, and goes on as if the file ended there."""

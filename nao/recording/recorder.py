@@ -28,7 +28,7 @@ def check_target(path: str) -> None:
 class Recorder(Body):
     def __init__(self, body: Body, path: str) -> None:
         self._body, self._path = body, path
-        self.width, self.height = body.width, body.height
+        self.width, self.height, self.episodes = body.width, body.height, body.episodes
         self._file: BinaryIO | None = None
         self._writer: RecordingWriter | None = None
         self._ended = False

@@ -7,16 +7,16 @@ import contextlib
 import json
 from typing import Any
 
-from nao.sources import parse_size
 from pipeline.arguments import bounded
 from pipeline.bench import light, live, report, rings, scaling, vm, workers
 from pipeline.bench.baseline import load_baseline
 from pipeline.bench.subject import ENDLESS_S, GROWTH, HASTE, SkippedError, Subject, grow
+from pipeline.commands.playing import add_source_options, resumed_options
 from pipeline.commands.run import DEFAULT_SOURCE
 from pipeline.config import Config
 from pipeline.log import COMPILING, log
 from pipeline.mind import store
-from pipeline.mind.checkpoint import Checkpoint
+from pipeline.mind.checkpoint import Checkpoint, Origins
 from pipeline.plan import Plan
 from pipeline.running import new_home
 from shm.errors import InputError
@@ -58,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         f"in the paper's economy, {_SOURCE})",
     )
     add("--size", metavar="WxH", help="scale the picture to fit this (the default shapes: 1280x960)")
+    add_source_options(parser)
     add(
         "--concepts",
         metavar="N",
@@ -126,21 +127,15 @@ def main(arguments: argparse.Namespace) -> int:
 
 def _plan(arguments: argparse.Namespace, past: Checkpoint | None) -> Plan:
     if past:
-        source, size, config = past.origins.source, past.origins.size, past.config
+        origins, config = past.origins, past.config
     elif arguments.reward in (None, "novelty") and not arguments.concepts:
-        source, size, config = DEFAULT_SOURCE, None, Config()
+        origins, config = Origins(source=DEFAULT_SOURCE), Config()
     else:
         capacity = max(1 << 14, 2 * (arguments.concepts or _CONCEPTS))
-        source, size, config = (
-            _SOURCE,
-            _SIZE,
-            Config().changed(GROWTH | {"table.capacity": capacity, "learning.reward": "paper"}),
-        )
-    if arguments.source not in (None, source):
-        source, size = arguments.source, None
+        origins = Origins(source=_SOURCE, size=_SIZE)
+        config = Config().changed(GROWTH | {"table.capacity": capacity, "learning.reward": "paper"})
     plan = Plan(
-        source=source,
-        size=size if arguments.size is None else parse_size(arguments.size),
+        **resumed_options(arguments, origins),
         config=config.changed({"learning.reward": arguments.reward} if arguments.reward else {}),
         seconds=ENDLESS_S,
     )

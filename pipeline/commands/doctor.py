@@ -11,8 +11,8 @@ from nao.robot.address import DEFAULT_SIZE, parse_address
 from nao.robot.checkup import Finding, check_robot
 from nao.robot.ledger import Ledger
 from nao.robot.line import Context
-from nao.sources import parse_size
 from pipeline.arguments import bounded
+from pipeline.commands.playing import add_source_options, source_options
 from pipeline.config import add_config_arguments, config_from
 from pipeline.display import say
 from pipeline.log import log
@@ -27,17 +27,21 @@ _ENOUGH_CORES = 4
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--source", metavar="SRC", help="tcp://ROBOT:9559 or a file (default: check only this machine)")
+    add(
+        "--source",
+        metavar="SRC",
+        help="tcp://ROBOT:9559 or any other source (default: check only this machine)",
+    )
     add("--size", metavar="WxH", help="of the picture (a robot: 320x240)")
+    add_source_options(parser)
     add("--seconds", metavar="S", type=bounded(float, 0.5, 600), default=3, help="to measure (default: 3)")
     add_config_arguments(parser)
 
 
 def main(arguments: argparse.Namespace) -> int:
-    size = None if arguments.size is None else parse_size(arguments.size)
-    plan = Plan(
-        source=arguments.source or "", size=size, config=config_from(arguments), workers=default_workers()
-    )
+    options = source_options(arguments)
+    options.setdefault("source", "")
+    plan = Plan(**options, config=config_from(arguments), workers=default_workers())
     failed = False
     for finding in _findings(plan, arguments.seconds):
         say(f"{finding.grade:8}{finding.topic:10}{finding.text}" + (finding.advice and f": {finding.advice}"))

@@ -5,8 +5,8 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from nao.sources import parse_size
 from pipeline.arguments import bounded, seed_number
+from pipeline.commands.playing import add_source_options, source_options
 from pipeline.experiments.evaluation import evaluate
 from pipeline.log import COMPILING, log
 from pipeline.mind import store
@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("mind", metavar="DIR", help="a run's folder, or one checkpoint file")
     add("--source", metavar="SRC", required=True, help="any source but a robot; a shorter file loops")
     add("--size", metavar="WxH", help="scale the picture to fit this")
+    add_source_options(parser)
     add("--seconds", metavar="S", type=bounded(int, 2, 10**6), default=20, help="how long (default: 20)")
     add("--seed", metavar="K", type=seed_number, help="default: one more than the mind was grown with")
     add("--json", action="store_true", help="print JSON")
@@ -27,13 +28,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> int:
     checkpoint = store.load(arguments.mind)
     seed = checkpoint.origins.seed + 1 if arguments.seed is None else arguments.seed
-    size = None if arguments.size is None else parse_size(arguments.size)
+    plan = Plan(**source_options(arguments))
+    fps = plan.as_grown(checkpoint.origins).fps
     on_first_compile(lambda: log.info(COMPILING))
-    if Plan(source=arguments.source).lasting_source == checkpoint.origins.source and (
+    if (plan.lasting_source, plan.topic) == (checkpoint.origins.source, checkpoint.origins.topic) and (
         checkpoint.origins.source.startswith("/") or seed == checkpoint.origins.seed
     ):
         log.warning("the mind was last grown on this very input")
-    result = evaluate(checkpoint, arguments.source, arguments.seconds, seed, size)
+    result = evaluate(checkpoint, arguments.source, arguments.seconds, seed, plan.size, fps, plan.topic)
     if not result["runtimes"]:
         log.warning("nothing in this source started any of the mind's concepts")
     print(json.dumps(result, indent=2) if arguments.json else "\n".join(_lines(result)))

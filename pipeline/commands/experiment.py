@@ -8,10 +8,10 @@ from typing import Any
 
 from nao.sim.mobile import Mobile
 from pipeline.arguments import bounded, process_count, seed_number
-from pipeline.commands.replaying import replaced
 from pipeline.config import add_config_arguments, config_from
 from pipeline.experiments.behaviour.paradigms import PARADIGMS
 from pipeline.experiments.behaviour.seeds import run_seeds
+from pipeline.files import replaced
 from pipeline.folder import Folder
 from pipeline.log import log
 from pipeline.plan import Plan

@@ -2,15 +2,16 @@
 
 import argparse
 import io
-import math
 import os
 from typing import BinaryIO
 
 import numpy as np
 
+from nao.kinds import files_of
 from pipeline.arguments import bounded
-from pipeline.commands.replaying import add_replay_arguments, control_of, plan_for, replaced
-from pipeline.experiments.counting import Features, count_windows
+from pipeline.commands.replaying import add_replay_arguments, control_of, plan_for
+from pipeline.experiments.counting import Features, count_windows, warn_of_gaps
+from pipeline.files import replaced
 from pipeline.log import COMPILING, log
 from pipeline.mind import store
 from pipeline.progress import progress
@@ -44,21 +45,16 @@ def main(arguments: argparse.Namespace) -> int:
         raise InputError(f"--out must end in .npz or .csv, not {arguments.out!r}")
     checkpoint = store.load(arguments.mind)
     plan = plan_for(arguments, checkpoint, arguments.seconds)
-    if plan.seconds is None and not os.path.isfile(plan.source):
+    if plan.endless:
         raise InputError(f"{plan.source} never ends; give --seconds")
     on_first_compile(lambda: log.info(COMPILING))
-    with replaced(arguments.out, plan.source) as file:
+    with replaced(arguments.out, *files_of(plan.source)) as file:
         if arguments.control:
             checkpoint = control_of(checkpoint, plan)
         with progress("counting", "s", plan.seconds) as tell:
             features = count_windows(checkpoint, plan, arguments.window, tell)
         _WRITERS[suffix](features, file)
-    if not features.counts.any():
-        log.warning("the source gave no sensory events, so every count is 0")
-    elif not features.counts[:, features.levels > 0].any():
-        log.warning("nothing in this source matched any of the mind's learned concepts")
-    if plan.seconds and not math.isclose(features.end_s, plan.seconds, abs_tol=0.01):
-        log.warning("the source ended after %.2f s", features.end_s)
+    warn_of_gaps(features, plan)
     print("wrote {:,} windows of {:,} concepts to {}".format(*features.counts.shape, arguments.out))
     return 0
 

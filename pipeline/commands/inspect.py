@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pipeline.arguments import bounded
+from pipeline.commands.playing import add_source_options, source_options
 from pipeline.export import dot, graphml
 from pipeline.mind.listing import RULE
 from pipeline.notebook import SavedMind, load_mind, rows_of
@@ -29,13 +30,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_web_argument(parser)
     add("--source", metavar="SRC", help="with --web: the input to try concepts on (default: the mind's own)")
+    add_source_options(parser)
 
 
 def main(arguments: argparse.Namespace) -> int:
     if arguments.web is not None:
         return _serve(arguments)
-    if arguments.source is not None:
-        raise InputError("--source is only for --web")
+    if options := source_options(arguments):
+        raise InputError(f"--{next(iter(options))} is only for --web")
     if arguments.export and arguments.export.suffix.lower() not in _FORMATS:
         raise InputError(f"--export takes a file named .graphml or .dot, not {str(arguments.export)!r}")
     saved, one = load_mind(arguments.mind), arguments.concept
@@ -62,7 +64,7 @@ def _serve(arguments: argparse.Namespace) -> int:
         from pipeline.web.app import serve  # slow to load
         from pipeline.web.saved import Saved
 
-        subject = Saved(load_mind(arguments.mind), Path(arguments.mind), arguments.source)
+        subject = Saved(load_mind(arguments.mind), Path(arguments.mind), **source_options(arguments))
         announce(listener)
         serve(subject, listener)
     return 0

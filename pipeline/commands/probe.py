@@ -7,12 +7,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from nao.kinds import files_of
 from nao.sources import parse_size
 from pipeline.arguments import bounded
-from pipeline.commands.replaying import add_replay_arguments, control_of, plan_for, replaced
+from pipeline.commands.replaying import add_replay_arguments, control_of, plan_for
 from pipeline.experiments.labelled.labels import read_labels
 from pipeline.experiments.labelled.scoring import score_labelled
 from pipeline.experiments.probing.probes import QUESTIONS, ROUND_S, STEPS, probe
+from pipeline.files import replaced
 from pipeline.log import COMPILING, log
 from pipeline.mind import store
 from pipeline.progress import progress
@@ -43,6 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(arguments: argparse.Namespace) -> int:
     if (arguments.source is None) != (arguments.labels is None):
         raise InputError("--source and --labels go together; with neither, the simulator is probed")
+    if arguments.source is None and (arguments.fps, arguments.topic) != (None, None):
+        raise InputError("--fps and --topic are for --source")
     if arguments.seconds if arguments.labels is not None else arguments.plot:
         raise InputError("--plot is for --labels, and --seconds is for the simulator's probes")
     on_first_compile(lambda: log.info(COMPILING))
@@ -71,7 +75,7 @@ def _labelled(arguments: argparse.Namespace) -> dict[str, Any]:
         raise InputError(f"--plot must end in .png, not {plot!r}")
     segments, checkpoint = read_labels(arguments.labels), store.load(arguments.mind)
     plan = plan_for(arguments, checkpoint, None)
-    with replaced(plot, arguments.source, arguments.labels) as file:
+    with replaced(plot, *files_of(plan.source), arguments.labels) as file:
         result = score_labelled(checkpoint, plan, segments, lambda: control_of(checkpoint, plan))
         draw_confusion(result["confusion"], result["labels"], file)
     return result | {"plot": plot}

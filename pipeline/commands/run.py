@@ -5,8 +5,8 @@ import contextlib
 import os
 
 from nao.robot.greeting import refuse_legs
-from nao.sources import parse_size
 from pipeline.arguments import bounded, seed_number
+from pipeline.commands.playing import add_source_options, resumed_options, resumes_source, source_options
 from pipeline.config import Config, add_config_arguments, config_from
 from pipeline.display import say
 from pipeline.folder import Folder
@@ -30,8 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--source",
         metavar="SRC",
-        help="sim (default), sim:SCENE, shapes, noise, a media file, a recording or tcp://ROBOT:9559",
+        help="sim (default), sim:SCENE, shapes, noise, a media file, pictures, an array, a ROS bag, "
+        "a recording, gym:ENV_ID, module:Class or tcp://ROBOT:9559",
     )
+    add_source_options(parser)
     add("--size", metavar="WxH", help="scale the picture to fit this, up to 1280x960 (a robot: 320x240)")
     add("--move", action="store_true", help="let the mind move a robot, which otherwise only senses")
     add(
@@ -101,19 +103,17 @@ def main(arguments: argparse.Namespace) -> int:
 
 
 def _plan(arguments: argparse.Namespace, past: Checkpoint | None) -> Plan:
-    source, size, config = DEFAULT_SOURCE, None, None
-    if past:
-        source, size, config = past.origins.source, past.origins.size, past.config
-    if arguments.source not in (None, source):
-        source, size = arguments.source, None
+    config = past.config if past else None
+    if past and not resumes_source(arguments, past.origins):
         # What one body was allowed to do says nothing about another.
-        config = config and config.model_copy(update={"motion": Config().motion, "robot": Config().robot})
+        config = past.config.model_copy(update={"motion": Config().motion, "robot": Config().robot})
+    options = resumed_options(arguments, past.origins) if past else source_options(arguments)
+    options.setdefault("source", DEFAULT_SOURCE)
     return Plan(
-        source=source,
+        **options,
         config=_config(arguments, config).changed(
             {"learning.reward": arguments.reward} if arguments.reward else {}
         ),
-        size=size if arguments.size is None else parse_size(arguments.size),
         record=arguments.record,
         trace=arguments.trace,
         move=arguments.move,
@@ -145,6 +145,9 @@ def _run(arguments: argparse.Namespace, out: str | Folder | None, past: Checkpoi
         summary, mind = run(plan, out, place(plan.worker_names, pins, os.sched_getaffinity(0)), past, page)
     if arguments.best:
         say(describe_best(mind, arguments.best) + "\n")
+    if score := summary.get("environment"):
+        mean = "" if score["mean_return"] is None else f", with a mean return of {score['mean_return']:.4g}"
+        say(f"environment: {score['steps']:,} steps and {score['episodes']:,} whole episodes{mean}")
     say(
         f"ran {summary['seconds']:.1f} s: {summary['runtimes_executed']:,} runtimes, "
         f"{summary['concepts']:,} concepts up to level {summary['max_level']}, "

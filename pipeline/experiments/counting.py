@@ -13,6 +13,7 @@ from pipeline.experiments.growing import run_for
 from pipeline.experiments.relay import Relay
 from pipeline.experiments.tape import Taping
 from pipeline.lockstep import Lockstep
+from pipeline.log import log
 from pipeline.mind.checkpoint import Checkpoint
 from pipeline.mind.mind import Mind
 from pipeline.plan import Plan
@@ -55,6 +56,15 @@ def count_between(
     """From each of some rising times to the next."""
     plan = plan.model_copy(update={"seconds": float(edges_s[-1])})
     return _count(checkpoint, plan, lambda _: edges_s, math.inf, progress)
+
+
+def warn_of_gaps(features: Features, plan: Plan) -> None:
+    if not features.counts.any():
+        log.warning("the source gave no sensory events, so every count is 0")
+    elif not features.counts[:, features.levels > 0].any():
+        log.warning("nothing in this source matched any of the mind's learned concepts")
+    if plan.seconds and not math.isclose(features.end_s, plan.seconds, abs_tol=0.01):
+        log.warning("the source ended after %.2f s", features.end_s)
 
 
 def counted(mind: Mind) -> Array:

@@ -32,8 +32,10 @@ def evaluate(
     seconds: float = 20,
     seed: int = 0,
     size: tuple[int, int] | None = None,
+    fps: float | None = None,
+    topic: str | None = None,
 ) -> dict[str, Any]:
-    plan = Plan(source=source, seconds=seconds, seed=seed, size=size)
+    plan = Plan(source=source, seconds=seconds, seed=seed, size=size, fps=fps, topic=topic)
     about = {"source": source, "seconds": math.ceil(seconds), "seed": seed}
     given_up = threading.Event()
     with ThreadPoolExecutor(1) as thread:

@@ -1,7 +1,9 @@
 """Runs jobs on an existing Dask cluster, which itself moves a lost worker's jobs to the others."""
 
 import contextlib
+import io
 import logging
+import pickle
 import queue
 import re
 import threading
@@ -33,7 +35,7 @@ class ClusterPool:
 
     def submit(self, job: Job) -> None:
         self._check_scheduler()
-        future = self._client.submit(perform, job, pure=False)
+        future = self._client.submit(_perform_packed, pickle.dumps(job), pure=False)
         self._jobs[future] = job
         future.add_done_callback(self._note_end)
 
@@ -71,7 +73,7 @@ class ClusterPool:
         """With no time limit: a mind may be large, and the link slow."""
         for attempt in range(1, _DOWNLOADS + 1):
             try:
-                outcome = future.result()
+                outcome = _Unpacker(io.BytesIO(future.result())).load()
             except (Exception, CancelledError) as error:
                 if isinstance(error, OSError) and attempt < _DOWNLOADS:  # cheaper than the job again
                     continue
@@ -88,6 +90,17 @@ class ClusterPool:
             was_deserted, self._deserted = self._deserted, not self._client.nthreads()
             if self._deserted and not was_deserted:
                 log.warning("the cluster has no workers; waiting for one")
+
+
+class _Unpacker(pickle.Unpickler):
+    """The sweep and a worker may have loaded the engine under different names (aginao/namespace.py)."""
+
+    def find_class(self, module: str, name: str) -> Any:
+        return super().find_class(__import__(module.removeprefix("aginao."), fromlist=["_"]).__name__, name)
+
+
+def _perform_packed(job: bytes) -> bytes:
+    return pickle.dumps(perform(_Unpacker(io.BytesIO(job)).load()), pickle.HIGHEST_PROTOCOL)
 
 
 def _connect(address: str) -> Any:

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+from nao.kinds import FPS_RANGE, STORED, kind_of
 from nao.sources import parse_size
 from pipeline.config import Config, spelled
 from pipeline.log import log
@@ -17,7 +18,7 @@ from pipeline.toml import read_toml
 from shm.errors import InputError
 
 MAX_JOBS, MAX_TRAIN, MAX_TESTS, MAX_SECONDS = 10_000, 1000, 16, 1_000_000
-_KEYS = "train", "seconds", "test", "test_seconds", "size", "seeds", "set", "grid"
+_KEYS = "train", "seconds", "test", "test_seconds", "size", "fps", "topic", "seeds", "set", "grid"
 
 Table = dict[str, Any]
 Find = Callable[[str], Source]
@@ -30,9 +31,9 @@ def read_jobs(path: str) -> list[Job]:
         jobs = _jobs(spelled(document.items()), Path(path).absolute().parent)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    seen = {source.digest for job in jobs for source in job.train if source.digest}
+    seen = {source.identity for job in jobs for source in job.train if kind_of(source.address) in STORED}
     for source in jobs[0].test:
-        if source.digest in seen:
+        if source.identity in seen:
             log.warning("%s is also trained on, so that test is not on unseen input", source.name)
     return jobs
 
@@ -45,14 +46,29 @@ def _jobs(top: Table, folder: Path) -> list[Job]:
         raise InputError(f"its grid and seeds make more jobs than the limit of {MAX_JOBS:,}")
     size = parse_size(str(top["size"])) if "size" in top else None
     seconds, test_seconds = _seconds(top, "seconds"), _seconds({"test_seconds": 20} | top, "test_seconds")
-    find = functools.cache(lambda name: Source.find(name, folder, size))
+    fps, topic = _options(top)
+    find = functools.cache(lambda name: Source.find(name, folder, size, fps, topic))
     test = _sources("test", top.get("test", []), 0, MAX_TESTS, find)
     _refuse_repeats("test", [source.name for source in test])
+    points = _points(top.get("train"), fixed, grid, find)
+    sources = {*test, *(source for *_, train in points for source in train)}
+    for key in {"fps", "topic"}.intersection(top):
+        if all(getattr(source, key) is None for source in sources):
+            raise InputError(f"none of its sources takes {key}")
     return [
         Job(label, choices, config, train, seconds, test, test_seconds, size, seed)
-        for label, choices, config, train in _points(top.get("train"), fixed, grid, find)
+        for label, choices, config, train in points
         for seed in seeds
     ]
+
+
+def _options(top: Table) -> tuple[float | None, str | None]:
+    fps, topic = top.get("fps"), top.get("topic")
+    if fps is not None and not (type(fps) in (int, float) and FPS_RANGE[0] <= fps <= FPS_RANGE[1]):
+        raise InputError("fps should be a number from {:g} to {:g}, not {!r:.40}".format(*FPS_RANGE, fps))
+    if not isinstance(topic, str | None):
+        raise InputError(f"topic should be one name in quotes, not {topic!r:.40}")
+    return fps and float(fps), topic
 
 
 def _points(

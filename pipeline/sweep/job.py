@@ -80,12 +80,15 @@ def _perform(job: Job) -> Success:
     for turn, source in enumerate(job.train):
         seed = job.seed + turn * SEED_SPAN  # a generated source that comes again plays differently
         plan = Plan(source=source.address, config=job.config, size=job.size, seconds=job.seconds, seed=seed)
+        plan = plan.model_copy(update={"fps": source.fps, "topic": source.topic})
         checkpoint, summary = grow(plan, checkpoint)
         summaries.append(summary)
     assert checkpoint
     tests = [
-        evaluate(checkpoint, source.address, job.test_seconds, job.seed + _TEST_SEED, job.size)
-        for source in job.test
+        evaluate(
+            checkpoint, own.address, job.test_seconds, job.seed + _TEST_SEED, job.size, own.fps, own.topic
+        )
+        for own in job.test
     ]
     about = {"mind_digest": checkpoint.mind.digest(), "wall_seconds": time.monotonic() - began_s}
     return Success(checkpoint, about | {"train": summaries, "test": tests})

@@ -4,18 +4,15 @@ The standard library's pools either break as a whole or hang when one process di
 """
 
 import contextlib
-import os
 import signal
 import subprocess
-import sys
 from multiprocessing.connection import Connection, Pipe, wait
-from pathlib import Path
 
+from pipeline.child import environment, python_command
 from pipeline.config import Config
 from pipeline.sweep.job import Failure, Job, Outcome
 from pipeline.sweep.source import Source
 
-_ROOT = str(Path(__file__).resolve().parents[2])
 _SHAPES = (Source("shapes", "shapes"),)
 _SMALL = Config().changed({"table.capacity": 1024, "worker.outputs_mb": 8})
 _REHEARSAL = Job("rehearsal", {}, _SMALL, _SHAPES, 0.2, _SHAPES, 1, (16, 12), 0)
@@ -58,13 +55,12 @@ class _Worker:
         self.job: Job | None = None
         self.connection: Connection
         self.connection, theirs = Pipe()
-        path = os.pathsep.join(filter(None, [_ROOT, os.environ.get("PYTHONPATH")]))
         with theirs:  # a fresh interpreter in its own group, out of Ctrl-C's reach
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", "pipeline.sweep.worker", str(theirs.fileno())],
+                python_command("pipeline.sweep.worker", str(theirs.fileno())),
                 stdin=subprocess.PIPE,
                 pass_fds=[theirs.fileno()],
-                env=os.environ | {"PYTHONPATH": path},
+                env=environment(),
                 process_group=0,
             )
 

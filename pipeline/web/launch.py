@@ -5,11 +5,10 @@ import contextlib
 import errno
 import socket
 import subprocess
-import sys
 from collections.abc import Iterator
 
 from pipeline.arguments import bounded
-from pipeline.child import environment
+from pipeline.child import environment, python_command
 from pipeline.log import log
 from shm.errors import InputError
 
@@ -48,7 +47,7 @@ def served_beside(listener: socket.socket, segment_name: str) -> Iterator[None]:
     """The server ends when its standard input does, so also when this process is killed."""
     with listener:  # the server's alone from here, so that its death frees the port
         server = subprocess.Popen(
-            [sys.executable, "-P", "-m", "pipeline.web.beside", segment_name, str(listener.fileno())],
+            python_command("pipeline.web.beside", segment_name, str(listener.fileno())),
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             pass_fds=[listener.fileno()],

@@ -21,12 +21,16 @@ GLIMPSE_S = 0.25
 _STEPS_PER_GLIMPSE = 25
 
 
-def play(saved: SavedMind, source: str) -> tuple[Sample, list[dict[str, Any]]]:
-    if is_robot(source):
+def play(
+    saved: SavedMind, source: str | None, options: dict[str, Any]
+) -> tuple[Sample, list[dict[str, Any]]]:
+    """With no source, the mind's own."""
+    options = (saved.origins.source_options() if source is None else {"source": source}) | options
+    if is_robot(source := options["source"]):
         raise InputError("the page never connects to a robot, but takes a recording of one")
     config = passive(Checkpoint(saved.mind, saved.config, saved.origins))
     config = config.changed({"table.capacity": 64, "rings.packets": 512})
-    plan = Plan(source=source, config=config, size=saved.origins.size, seed=saved.origins.seed, lockstep=True)
+    plan = Plan(**options, config=config, seed=saved.origins.seed, lockstep=True).as_grown(saved.origins)
     wiring = Wiring(plan, plan.frame_size())
     channels, values, heard = wiring.channels, wiring.read(), []
     glimpses: list[dict[str, Any]] = []

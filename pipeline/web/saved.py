@@ -4,6 +4,7 @@ import json
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ _BIRTH_BINS = 200
 
 
 class Saved:
-    def __init__(self, saved: SavedMind, path: Path, source: str | None = None) -> None:
+    def __init__(self, saved: SavedMind, path: Path, source: str | None = None, **options: Any) -> None:
         """A source that was asked for must work; the mind's own may be gone."""
         folder = path if path.is_dir() else path.parent
         self._name, self._source = path.resolve().name, saved.origins.source if source is None else source
@@ -30,7 +31,7 @@ class Saved:
             "concepts": len(saved.mind.slots),
             "max_level": int(saved.mind.concepts["level"].max()),
         }
-        self._playback = ThreadPoolExecutor(1).submit(play, saved, self._source)
+        self._playback = ThreadPoolExecutor(1).submit(play, saved, source, options)
         if source is not None:
             self._playback.result()
 

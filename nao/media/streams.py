@@ -1,0 +1,36 @@
+"""One pass over a source that has been stored: its pictures, sound and readings, each read apart."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator, Iterator
+
+from nao.body import Reading
+from nao.media.decoder import Picture
+from nao.media.sound import Soundtrack
+from nao.media.timing import Stamped
+
+
+class Streams(ABC):
+    """Their stamps are on one clock."""
+
+    has_video = True
+
+    def __init__(self) -> None:
+        self.damaged = False
+        self.omissions: list[str] = []
+
+    @abstractmethod
+    def pictures(self) -> Iterator[Stamped[Picture]]:
+        """Those that can be decoded, in order."""
+
+    def sound(self) -> Soundtrack | None:
+        return None
+
+    def readings(self) -> Iterator[Reading]:
+        return iter(())
+
+    def _omit(self, words: str) -> None:
+        if words not in self.omissions:
+            self.omissions.append(words)
+
+
+Passes = Callable[[], Generator[Streams, None, None]]  # without end; each is open until the next is taken

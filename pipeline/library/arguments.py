@@ -1,0 +1,116 @@
+"""From a library call's arguments to a plan, with the checks that the command line makes."""
+
+import inspect
+import numbers
+import os
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nao.body import Body
+from nao.kinds import FPS_RANGE
+from nao.sources import check_size, parse_size
+from pipeline.plan import Plan
+from shm.errors import InputError
+
+Source: TypeAlias = str | os.PathLike[str] | Body | type[Body] | ArrayLike
+Size: TypeAlias = tuple[int, int] | str | None
+
+_RATE_RANGE_HZ = 1000, 384_000
+_ARRAY = "<array>"
+
+
+def plan_of(
+    source: Source,
+    *,
+    seconds: float | None,
+    seed: int,
+    size: Size,
+    fps: float | None,
+    rate: int | None,
+    sound: ArrayLike | None,
+    topic: str | None,
+) -> Plan:
+    fps = None if fps is None else number("fps", fps, *FPS_RANGE)
+    rate = None if rate is None else int(number("rate", rate, *_RATE_RANGE_HZ, whole=True))
+    common: dict[str, Any] = {
+        "seconds": None if seconds is None else number("seconds", seconds, 0.001, 1e9),
+        "seed": int(number("seed", seed, 0, 2**63 - 1, whole=True)),
+        "size": _size(size),
+        "lockstep": True,
+    }
+    is_body = isinstance(source, Body) or inspect.isclass(source)
+    is_name = isinstance(source, str | bytes | os.PathLike)
+    if (is_body or is_name) and (rate is not None or sound is not None):
+        raise InputError("rate= and sound= are for arrays")
+    if topic is not None and not (is_name and isinstance(topic, str)):
+        raise InputError("topic= names a camera in a ROS bag, or an array in a .npz file")
+    if isinstance(source, str | bytes | os.PathLike):
+        return Plan(source=os.path.expanduser(os.fsdecode(source)), fps=fps, topic=topic, **common)
+    if is_body and fps is not None:
+        raise InputError("a Body keeps its own times; leave out fps=")
+    return Plan(**(_of_body(source) if is_body else _of_arrays(source, fps, sound, rate)), **common)
+
+
+def number(name: str, value: Any, low: float, high: float, whole: bool = False) -> Any:
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        plain = int(value) if isinstance(value, numbers.Integral) else float(value)
+        if low <= plain <= high and not (whole and plain % 1):
+            return plain
+    noun = "a whole number" if whole else "a number"
+    raise InputError(f"{name} should be {noun} from {low:,} to {int(high):,}, not {value!r:.40}")
+
+
+def _size(size: Any) -> tuple[int, int] | None:
+    if size is None or isinstance(size, str):
+        return size if size is None else parse_size(size)
+    if not (isinstance(size, tuple | list) and len(size) == 2):
+        raise InputError(f"size should be (width, height), not {size!r:.40}")
+    width, height = (int(number("each side of size", side, 1, 1 << 30, whole=True)) for side in size)
+    check_size(width, height)
+    return width, height
+
+
+def _of_body(body: Any) -> dict[str, Any]:
+    from nao.custom import Custom, construct
+
+    borrowed = isinstance(body, Body)
+    name = f"<{(type(body) if borrowed else body).__name__}>"
+
+    def given(size: tuple[int, int] | None, seed: int, loop: bool) -> Body:
+        return Custom(body if borrowed else construct(body, name, size, seed), name, size, borrowed)
+
+    return {"source": name, "given": given}
+
+
+def _of_arrays(source: Any, fps: float | None, sound: Any, rate: int | None) -> dict[str, Any]:
+    from nao.media.arrays import Arrays
+    from nao.media.player import Player
+
+    frames = _array(source)
+    if fps is None and sound is None and rate is not None:
+        frames, sound = None, frames
+    elif fps is None:
+        raise InputError("an array has no times of its own: give fps= for frames, or rate= for sound")
+    elif (sound is None) != (rate is None):
+        raise InputError("frames with sound take fps=, sound= and rate= together")
+    arrays = Arrays(frames, fps or 1, None if sound is None else _array(sound), rate or 1)
+
+    def given(size: tuple[int, int] | None, seed: int, loop: bool) -> Body:
+        return Player(_ARRAY, size, loop, arrays.passes)
+
+    return {"source": _ARRAY, "given": given, "fps": fps, "length_s": arrays.length_s}
+
+
+def _array(values: Any) -> Any:
+    try:
+        array = np.asarray(values)
+    except (ValueError, TypeError, RuntimeError) as error:
+        cause = (
+            "its frames differ in size" if "inhomogeneous" in str(error) else str(error).partition("\n")[0]
+        )
+        raise InputError(f"this {type(values).__name__} is no array: {cause}") from None
+    if array.dtype.hasobject:
+        raise InputError(f"a source is a name, a path, a Body or an array, not this {type(values).__name__}")
+    return array

@@ -1,0 +1,89 @@
+"""Grows a mind in the caller's own process."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from pipeline import progress as bars
+from pipeline.config import Config, spelled_settings
+from pipeline.experiments.growing import running
+from pipeline.keeper import checkpoint_of
+from pipeline.library.arguments import Size, Source, plan_of
+from pipeline.library.context import library_call
+from pipeline.library.mind import Mind, load
+from pipeline.log import log
+from pipeline.mind.checkpoint import Checkpoint
+from pipeline.notebook import SavedMind
+from pipeline.running import StopRequest, moments
+from pipeline.summary import RecentReward, summarise
+from shm.errors import InputError
+
+
+def learn(
+    source: Source,
+    *,
+    seconds: float | None = None,
+    seed: int = 0,
+    size: Size = None,
+    fps: float | None = None,
+    rate: int | None = None,
+    sound: ArrayLike | None = None,
+    topic: str | None = None,
+    resume: SavedMind | str | os.PathLike[str] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    progress: bool = True,
+) -> Mind:
+    """Grow a mind as `aginao --lockstep` does. Ctrl-C stops early, and still returns it.
+
+    Args:
+        source: A source's name, a path, a `Body`, or an array: frames (time, height, width[, 3]) with `fps`,
+            or sound (time[, channels]) with `rate`.
+        seconds: How long; a shorter source loops. By default until it ends.
+        seed: Of every random choice.
+        size: The (width, height) that the picture is scaled to fit. By default the resumed mind's.
+        fps: Frames a second, of arrays, pictures and Gymnasium.
+        rate: Samples a second, of an array of sound.
+        sound: An array of sound that goes with an array of frames.
+        topic: The camera in a ROS bag, or the array in a .npz file.
+        resume: A mind, or its path, to go on from. It is not changed.
+        settings: Such as `{"learning.reward": "paper"}`; `aginao config` lists them.
+        progress: Whether to show a bar.
+    """
+    plan = plan_of(
+        source, seconds=seconds, seed=seed, size=size, fps=fps, rate=rate, sound=sound, topic=topic
+    )
+    past = _past(resume)
+    config = (past.config if past else Config()).changed(_settings(settings))
+    plan = (plan.as_grown(past.origins) if past else plan).model_copy(update={"config": config})
+    reward, stop = RecentReward(), StopRequest()
+    with library_call(progress), running(plan, past) as engine, stop.on_ctrl_c():
+        with bars.progress("learning", "s", plan.seconds or plan.length_s) as tell:
+            for now_s in moments(engine):
+                reward.update(now_s, engine.values["learner"]["tally"])
+                tell(now_s)
+                if stop.requested:
+                    log.warning("stopped after %.1f s; the mind keeps what it has learned", now_s)
+                    break
+        summary = summarise(engine, reward.bits)
+        engine.stop()
+        if cause := summary["why_no_events"]:
+            log.warning("no sensory events, so nothing was learned: %s", cause)
+        return Mind(checkpoint_of(engine, engine.snapshot(), past.origins if past else None), summary)
+
+
+def _past(resume: Any) -> Checkpoint | None:
+    if isinstance(resume, str | os.PathLike):
+        resume = load(resume)
+    if not (resume is None or isinstance(resume, SavedMind)):
+        raise InputError(f"resume should be a mind or its path, not this {type(resume).__name__}")
+    return None if resume is None else Checkpoint(resume.mind, resume.config, resume.origins)
+
+
+def _settings(settings: Any) -> dict[str, Any]:
+    if settings is None:
+        return {}
+    if not (isinstance(settings, Mapping) and all(isinstance(key, str) for key in settings)):
+        raise InputError(f"settings should be like {{'learning.rate': 0.01}}, not {settings!r:.40}")
+    return spelled_settings(settings)
