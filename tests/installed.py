@@ -20,7 +20,7 @@ def aginao(*words):
 
 
 def import_everything():
-    for name in ("nao", "pipeline", "shm", "stages"):
+    for name in ("aginao", "nao", "pipeline", "shm", "stages"):
         package = importlib.import_module(name)
         assert Path(package.__file__).is_relative_to(sys.prefix), f"{name} is not the installed one"
         for module in pkgutil.walk_packages(package.__path__, f"{name}."):

@@ -24,6 +24,11 @@ def footage(name):
     return str(path)
 
 
+def example_in(page):
+    """The first block of Python in a page of the manual."""
+    return (ROOT / "docs" / page).read_text().partition("```python\n")[2].partition("```")[0]
+
+
 def aginao(*words, **options):
     command = [sys.executable, RUN, *map(str, words)]
     return subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_S, **options)

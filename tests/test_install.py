@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.product import ROOT, SMALL
+from tests.letters import write_letters
+from tests.product import ROOT, SMALL, example_in
 
 
 def call(*words, cwd):
@@ -50,3 +51,9 @@ def test_the_installed_command_runs(tmp_path, origin):
     call(environment / "bin" / "aginao", "--seconds", 0.5, "--out", "b", *SMALL, cwd=tmp_path)
     assert json.loads((tmp_path / "a" / "summary.json").read_text())["concepts"] > 10
     assert json.loads((tmp_path / "b" / "summary.json").read_text())["stages"]["sensory"]["items"]
+    call(python, "-m", "aginao", "--version", cwd=tmp_path)
+    write_letters(tmp_path / "clip.mkv", 10, 0)
+    script = example_in("library.md").replace("clip.mp4", "clip.mkv").replace("seconds=60", "seconds=2")
+    frames = "import numpy\nframes = numpy.random.default_rng(0).random((18, 40, 40))\n"
+    (tmp_path / "script.py").write_text(frames + script + "assert len(counts) == 2 and counts.any()")
+    call(python, "script.py", cwd=tmp_path)

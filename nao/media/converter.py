@@ -88,6 +88,8 @@ class Converter:
 
     def _planes(self, frame: av.VideoFrame, width: int, height: int) -> list[NDArray[np.uint8]]:
         transposed = self._orientation.transposed
+        if frame.format.is_bayer:  # straight to YUV, FFmpeg would give it the limited range
+            frame = frame.reformat(format="rgb24")
         scaled = self._reformatter.reformat(
             frame,
             width=height if transposed else width,

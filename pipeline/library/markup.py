@@ -11,7 +11,10 @@ _BEST = 5
 
 def mind_card(saved: SavedMind) -> str:
     about = saved.overview()
-    title = "A mind of {concepts:,} concepts, grown for {seconds:,.0f} s, last on {source}".format(**about)
+    title = (
+        "A mind of {concepts:,} concepts ({concepts_on_trial:,} on trial), grown for {seconds:,.0f} s, "
+        "last on {source}"
+    ).format(**about)
     levels = about["concepts_by_level"]
     senses = ", ".join(f"{name} {count:,}" for name, count in about["concepts_by_sense"].items() if count)
     best = [

@@ -79,8 +79,8 @@ class Mind(SavedMind):
 
     def __repr__(self) -> str:
         return (
-            "<Mind of {concepts:,} concepts up to level {max_level}, grown for {seconds:,.0f} s, "
-            "last on {source}>"
+            "<Mind of {concepts:,} concepts ({concepts_on_trial:,} on trial) up to level {max_level}, "
+            "grown for {seconds:,.0f} s, last on {source}>"
         ).format(**self.overview())
 
     def _repr_html_(self) -> str:

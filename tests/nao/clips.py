@@ -71,8 +71,8 @@ def write_silence(output, stream, seconds):
     encode_sound(output, stream, (0, np.zeros(stream.codec_context.sample_rate * seconds)))
 
 
-def open_source(source, size=None, seed=0, loop=False):
-    return closing(open_body(str(source), size=size, seed=seed, loop=loop))
+def open_source(source, size=None, seed=0, loop=False, **options):
+    return closing(open_body(str(source), size=size, seed=seed, loop=loop, **options))
 
 
 def punctually(body, until_s=math.inf, kind=Frame):
@@ -97,9 +97,9 @@ def listen(source, until_s=math.inf, **settings):
     return np.concatenate([block.samples for block in blocks])
 
 
-def refusal(source, size=None):
+def refusal(source, size=None, **options):
     with pytest.raises(InputError) as caught:
-        open_body(str(source), size=size, seed=0, loop=False)
+        open_source(source, size, **options)
     assert len(str(caught.value).splitlines()) == 1
     return str(caught.value)
 

@@ -7,8 +7,6 @@ from contextlib import closing
 import av
 import numpy as np
 import pytest
-from rosbags.rosbag1 import Writer
-from rosbags.typesys import Stores, get_typestore
 
 from tests.nao.clips import encode_sound, listen, play, refusal, speckle, write_clip
 
@@ -25,17 +23,6 @@ def jpegs():
 def stream_in(folder, extension):
     pix_fmt = "yuvj420p" if extension == "mjpeg" else "yuv420p"
     return write_clip(folder / f"clip.{extension}", speckle(30), STREAMS[extension], pix_fmt)
-
-
-def write_bag(path):
-    store, kind = get_typestore(Stores.ROS1_NOETIC), "sensor_msgs/msg/CompressedImage"
-    with Writer(path) as bag:
-        cameras = [bag.add_connection(f"/camera{number}", kind, typestore=store) for number in range(2)]
-        for number, jpeg in enumerate(jpegs()):
-            stamp = store.types["builtin_interfaces/msg/Time"](number // 10, number % 10 * 10**8)
-            header = store.types["std_msgs/msg/Header"](number, stamp, "head")
-            message = store.types[kind](header, "jpeg", np.frombuffer(jpeg, np.uint8))
-            bag.write(cameras[number % 2], number * 10**8, store.serialize_ros1(message, kind))
 
 
 def write_database(path):
@@ -60,12 +47,11 @@ def write_pdf(path):
     first.save(path, "PDF", save_all=True, append_images=others)
 
 
-@pytest.mark.parametrize("name", ["log.bag", "log.mjpeg", "log.ts"])
+@pytest.mark.parametrize("name", ["log.dat", "log.mjpeg", "log.ts"])
 @pytest.mark.parametrize(
     ("write", "kind"),
     [
-        (write_bag, "ROS 1 bag"),
-        (write_database, "SQLite"),
+        (write_database, "not a whole ROS bag"),
         (write_zip, "ZIP"),
         (write_tar, "tar archive"),
         (write_pdf, "PDF"),
