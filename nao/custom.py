@@ -3,6 +3,7 @@
 import contextlib
 import importlib
 import inspect
+import logging
 import math
 import os
 import sys
@@ -21,11 +22,13 @@ from nao.media.arrays import check_pixel_type, check_range, check_sound, picture
 from nao.media.container import MAX_SOURCE_PIXELS
 from nao.media.converter import Converter
 from nao.media.decoder import Picture
-from shm.devices import ACTUATORS, Sense
+from shm.devices import ACTUATORS, CHAINS, JOINTS, Sense
 from shm.errors import InputError
 from shm.gauges import GAUGES
 
 _POLL_S = 0.001  # a body that is always due is asked again after this long
+_HEAD = [JOINTS.index(joint) for joint in CHAINS["Head"]]
+_HEAD_PATIENCE_S = 2.0
 
 
 def load_body(source: str, size: tuple[int, int] | None, seed: int) -> Body:
@@ -82,6 +85,7 @@ class Custom(Body):
                 )
             if unknown := sorted(set(body.actuators) - set(ACTUATORS)):
                 raise InputError(f"{unknown[0]!r} is no actuator; choose from {', '.join(ACTUATORS)}")
+        self._head_unread = not set(CHAINS["Head"]).isdisjoint(body.actuators)
         blank = picture_of(np.zeros(self._shape, np.uint8))
         self._converter = Converter(blank, size if hasattr(body, "width") else None)
         self.width, self.height = self._converter.width, self._converter.height
@@ -96,6 +100,11 @@ class Custom(Body):
 
     def sense(self, now_s: float) -> Iterator[Percept]:
         self._asked_s = now_s
+        if self._head_unread and now_s > _HEAD_PATIENCE_S:
+            self._head_unread = False
+            logging.getLogger("aginao").warning(
+                "the guard holds the head of %s still until a Reading gives HeadYaw and HeadPitch", self._name
+            )
         vars(self._body)["_aginao_time_s"] = own_s = now_s + self._origin_s
         with _blaming(self._name):
             percepts = self._body.sense(own_s) if self._body.next_due_s() <= own_s else None
@@ -134,6 +143,8 @@ class Custom(Body):
             raise InputError(
                 f"a Reading of {Sense(percept.sense).name} has {len(gauges)} values, not {values.size}"
             )
+        if percept.sense == Sense.JOINT and np.isfinite(values[_HEAD]).all():
+            self._head_unread = False
         return Reading(time_s, Sense(percept.sense), values)
 
     def _pixels(self, pixels: Any) -> Any:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import aginao
+from shm.devices import JOINTS
 from tests.product import aginao as command
 from tests.product import example_in, finished, run_until
 
@@ -18,16 +19,16 @@ def spot(tmp_path):
 
 def test_the_manuals_body_senses_and_acts_live(spot, tmp_path):
     def moved(summary):
-        return summary["commands"]["by_actuator"].get("HeadYaw") and summary["runtimes_executed"]
+        return summary["commands"]["by_actuator"].get("LShoulderRoll") and summary["runtimes_executed"]
 
     summary = run_until(tmp_path / "run", moved, "--source", spot, "--set", "motion.stale_ms=1000")
-    assert set(summary["commands"]["by_actuator"]) <= {"HeadYaw", "Fovea"}
+    assert set(summary["commands"]["by_actuator"]) <= {"LShoulderRoll", "Fovea"}
 
 
 def test_only_the_command_line_imports_code(spot, tmp_path):
     run, take = tmp_path / "run", tmp_path / "take.mcap"
     summary = finished(run, "--source", spot, "--lockstep", "--seconds", 8, "--record", take)
-    assert summary["commands"]["by_actuator"]["HeadYaw"]
+    assert summary["commands"]["by_actuator"]["LShoulderRoll"]
     (tmp_path / "imported").unlink()
     for words in (("--resume", run, "--seconds", 1), ("evaluate", run)):
         result = command(*words, cwd=tmp_path)
@@ -58,6 +59,13 @@ def giving(percept):
             yield percept()
 
     return Faulty
+
+
+@pytest.mark.parametrize("angle", [0.0, np.nan])
+def test_a_head_whose_angles_are_unknown_gets_a_warning(angle, caplog):
+    reading = aginao.Reading(0, aginao.Sense.JOINT, np.full(len(JOINTS), angle))
+    aginao.learn(type("Head", (giving(lambda: reading),), {"actuators": {"HeadYaw"}}), seconds=2.1)
+    assert ("holds the head" in caplog.text) == np.isnan(angle)
 
 
 @pytest.mark.parametrize(

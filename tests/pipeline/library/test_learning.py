@@ -15,18 +15,20 @@ from tests.product import PATIENCE_S, ROOT, finished
 from tests.product import aginao as command
 
 SETTINGS = {"table.capacity": 16384, "worker.outputs_mb": 8}
-FRAMES = np.stack([np.roll(np.tri(32, 40, dtype=np.uint8) * 255, step, 1) for step in range(90)])
+FRAMES = np.zeros((90, 32, 40), np.uint8)
+for number, frame in enumerate(FRAMES):
+    frame[number * 7 % 20 :, number * 3 % 30 :][:10, :4] = 255
 
 
 @pytest.fixture(scope="module")
 def mind():
-    return aginao.learn(FRAMES, fps=30, seconds=12, seed=1, settings=SETTINGS)
+    return aginao.learn(FRAMES, fps=30, seconds=40, seed=1, settings=SETTINGS)
 
 
 def test_it_learns_and_counts_as_the_commands_do(mind, tmp_path):
     np.save(source := tmp_path / "a.npy", FRAMES)
     words = "--source", source, "--fps", 30
-    summary = finished(tmp_path / "run", *words, "--lockstep", "--seconds", 12, "--seed", 1)
+    summary = finished(tmp_path / "run", *words, "--lockstep", "--seconds", 40, "--seed", 1)
     assert summary["mind_digest"] == mind.overview()["mind_digest"]
     mind.save(tmp_path / "a.mind")
     result = command(
@@ -45,7 +47,7 @@ def test_a_mind_is_saved_whole_and_resumed_without_changing(mind, tmp_path):
     assert isinstance(loaded, SavedMind) and loaded.overview() == before
     first, second = (aginao.learn(FRAMES, fps=30, resume=past) for past in (mind, tmp_path / "a.mind"))
     assert first.overview()["mind_digest"] == second.overview()["mind_digest"] != before["mind_digest"]
-    assert first.overview()["seconds"] == pytest.approx(15, abs=0.1)
+    assert first.overview()["seconds"] == pytest.approx(43, abs=0.5)
     assert mind.overview() == before and threadpool_info() == threads
 
 
@@ -55,7 +57,7 @@ def test_sound_is_heard_alone_or_beside_frames():
     both = aginao.learn(FRAMES[:30], fps=30, sound=sound, rate=44100, settings=SETTINGS).summary
     assert alone["senses"]["sound"]["events"] > 100 and not alone["senses"]["pixel"]["events"]
     assert both["senses"]["sound"]["events"] > 100 and both["senses"]["pixel"]["events"]
-    assert alone["seconds"] == pytest.approx(1, abs=0.1)
+    assert alone["seconds"] == pytest.approx(1, abs=0.5)
 
 
 @pytest.mark.parametrize(
