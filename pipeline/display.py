@@ -21,10 +21,12 @@ Show = Callable[[Summary, Row], None]
 
 
 @contextlib.contextmanager
-def display(write: Callable[[str], None] | None = None) -> Iterator[Show]:
+def display(write: Callable[[str], None] | None = None, title: str = "") -> Iterator[Show]:
     """`write` takes the plain lines, in place of `say`."""
     console = Console(highlight=False, markup=False)
     if not sys.stdout.isatty() or console.is_dumb_terminal:
+        if title:
+            log.info("%s", title)
         yield lambda summary, row: (write or say)(plain_line(summary, row))
         return
     handlers = [handler for handler in logging.root.handlers if type(handler) is logging.StreamHandler]
@@ -34,7 +36,7 @@ def display(write: Callable[[str], None] | None = None) -> Iterator[Show]:
         for handler in handlers:
             handler.setStream(sys.stderr)  # now rich's stand-in, which prints above the table
         try:
-            yield lambda summary, row: _refresh(live, summary, row)
+            yield lambda summary, row: _refresh(live, title, summary, row)
         finally:
             for handler in handlers:
                 handler.setStream(stderr)
@@ -52,7 +54,7 @@ def say(text: str) -> None:
 def plain_line(summary: Summary, row: Row) -> str:
     stages = [
         f"{name} {_count(row[f'{name}_items_per_s'])}/s cpu {row[f'{name}_cpu_share']:.0%}"
-        + (f" dropped {_count(stage['dropped'])}" if stage["dropped"] else "")
+        + (f" dropped {_count(stage['dropped'])} ({_causes(stage)})" if stage["dropped"] else "")
         for name, stage in summary["stages"].items()
     ]
     return " | ".join([_headline(row), *_robot(summary), *stages, f"bottleneck {row['bottleneck']}"])
@@ -74,14 +76,25 @@ def stage_table(summary: Summary, row: Row) -> Group:
             f"{row[f'{name}_waiting_share']:.0%}",
             style="bold" if name == row["bottleneck"] else None,
         )
-    reason = " (every stage has time to spare)" if row["bottleneck"] == "source" else ""
+    reason = " (every stage has time to spare on average)" if row["bottleneck"] == "source" else ""
     robot = [Text(line, style="bold red" if "halted" in line else "") for line in _robot(summary)]
-    return Group(Text(_headline(row)), *robot, table, Text(f"bottleneck: {row['bottleneck']}{reason}"))
+    drops = [
+        Text(f"{name} drops so far: {_causes(own)}")
+        for name, own in summary["stages"].items()
+        if own["dropped"]
+    ]
+    return Group(
+        Text(_headline(row)), *robot, table, Text(f"bottleneck: {row['bottleneck']}{reason}"), *drops
+    )
 
 
-def _refresh(live: Live, summary: Summary, row: Row) -> None:
+def _causes(stage: Summary) -> str:
+    return "; ".join(f"{_count(count)} {cause}" for cause, count in stage.get("drops", {}).items())
+
+
+def _refresh(live: Live, title: str, summary: Summary, row: Row) -> None:
     with contextlib.suppress(OSError):
-        live.update(stage_table(summary, row), refresh=True)
+        live.update(Group(*[Text(title, "bold")] * bool(title), stage_table(summary, row)), refresh=True)
 
 
 def _headline(row: Row) -> str:

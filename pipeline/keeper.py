@@ -36,6 +36,8 @@ def checkpoint_of(engine: Engine, mind: Mind, past: Origins | None = None) -> Ch
         size=plan.size,
         fps=plan.fps,
         topic=plan.topic,
+        workers=plan.workers if plan.workers_chosen else None,
+        pins=plan.pins,
         seed=plan.seed,
         runs=past.runs + 1 if past else 1,
         seconds=engine.now_s + (past.seconds if past else 0),
@@ -46,6 +48,14 @@ def checkpoint_of(engine: Engine, mind: Mind, past: Origins | None = None) -> Ch
     return Checkpoint(mind, plan.config, origins)
 
 
+def size_of(checkpoint: Checkpoint) -> str:
+    mind, trials = checkpoint.mind, int(checkpoint.mind.on_trial().sum())
+    return (
+        f"{len(mind.slots):,} concepts ({trials:,} on trial) up to level {mind.concepts['level'].max()}, "
+        f"grown for {checkpoint.origins.seconds:,.0f} s,"
+    )
+
+
 class Keeper:
     def __init__(self, folder: Path, engine: Engine, past: Origins | None) -> None:
         self._folder, self._engine, self._past = folder, engine, past
@@ -54,6 +64,7 @@ class Keeper:
         self._writing: Future[bool] | None = None
         self._due_s: float | None = None
         self._failing = False
+        self._latest: Path | None = None
 
     def look(self) -> None:
         now_s = time.monotonic()
@@ -71,7 +82,9 @@ class Keeper:
         self._writer.shutdown()
         checkpoint = checkpoint_of(self._engine, Mind.of(self._engine.wiring.table), self._past)
         self._failing = False
-        if not self._save(checkpoint):
+        if self._save(checkpoint):
+            log.info("saved %s as %s", size_of(checkpoint), self._latest)
+        else:
             try:
                 path = store.save(Path(tempfile.mkdtemp(prefix="aginao-mind-")), checkpoint, 1)
                 log.warning("saved the mind as %s instead; move it somewhere safe", path)
@@ -83,7 +96,7 @@ class Keeper:
         if found := flaws(checkpoint.mind):  # it would never load, and would push good ones out
             raise RunError(f"the mind fails the check that {found[0]}; the earlier checkpoints stand")
         try:
-            store.save(self._folder, checkpoint, self._settings.keep)
+            self._latest = store.save(self._folder, checkpoint, self._settings.keep)
             self._failing = False
         except OSError as error:
             if not self._failing:

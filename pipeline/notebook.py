@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.inspection.sentences import Sentences
 from pipeline.mind import store
 from pipeline.mind.checkpoint import Checkpoint
 from pipeline.mind.listing import Listing, best_concepts, code_of
@@ -77,23 +78,23 @@ class SavedMind:
 
     def ancestry(self, concept_id: int) -> list[int]:
         """Ids of all that it rests on through links from lower levels, from the top down to the senses."""
-        mind, levels = self.mind, self.mind.concepts["level"]
-        rising = levels[mind.sources] < levels[mind.targets]
-        sources, targets, found = mind.sources[rising], mind.targets[rising], np.zeros(len(levels), np.bool_)
-        found[own := self.index_of(concept_id)] = True
-        while len(fresh := sources[found[targets] & ~found[sources]]):
-            found[fresh] = True
-        found[own] = False
-        return self._ids[found][np.argsort(-levels[found], stable=True)].tolist()
+        own = np.arange(len(self._ids)) == self.index_of(concept_id)
+        found = self.mind.lineage(own) & ~own
+        return self._ids[found][np.argsort(-self.mind.concepts["level"][found], stable=True)].tolist()
+
+    def sentence(self, concept_id: int) -> str:
+        """What it matches, in words."""
+        return Sentences(self.mind, self.config).of(self.index_of(concept_id))
 
     def describe(self, concept_id: int) -> str:
         """In the manner of the paper's Figure 14."""
         return Listing(self.mind).describe(self.index_of(concept_id))
 
     def concept(self, concept_id: int) -> dict[str, Any]:
-        """Its row, code, static memory, links and ancestry, as plain values."""
+        """Its row, sentence, code, static memory, links and ancestry, as plain values."""
         mind, index = self.mind, self.index_of(concept_id)
         return rows_of(self.concepts([index]))[0] | {
+            "sentence": self.sentence(concept_id),
             "code": code_of(mind.concepts[index], mind.memory[index]),
             "memory": mind.memory[index, : mind.concepts[index]["codelet"]["memory_size"]].tolist(),
             "incoming": rows_of(self.links(mind.targets == index)),

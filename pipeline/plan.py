@@ -37,6 +37,8 @@ class Plan(BaseModel):
     move: bool = False  # a robot. It is no setting, so that no file or saved mind can switch it on
     fps: float | None = None
     topic: str | None = None
+    workers_chosen: bool = False  # by the user, as the pins are, so that a resumed run keeps them
+    pins: tuple[str, ...] = ()
     # A source in this process's memory, which `source` then only describes, and its length if known.
     given: Given | None = Field(default=None, exclude=True)
     length_s: float | None = Field(default=None, exclude=True)

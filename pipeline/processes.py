@@ -5,7 +5,7 @@ The larger stages are imported as they are built, so that a process loads only i
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 _REPORTS_FILL = 1 / 8  # selection looks often enough by itself, and waking costs more than listening
 
+Drops = Callable[[Record], dict[str, int]]  # from a tally, by cause
+
 
 @dataclass(frozen=True)
 class Process:
@@ -39,6 +41,15 @@ class Process:
     inputs: tuple[Ring, ...] = ()
     wakes: tuple[tuple[Ring, str], ...] = ()  # an output, and the stage to wake when it has grown
     wake_fill: float = 0.0  # live, an output that is less full wakes no stage
+    drops: Drops = lambda tally: {}
+
+
+def _dropping(drops: Drops) -> dict[str, Any]:
+    return {"drops": drops, "dropped": lambda tally: sum(drops(tally).values())}
+
+
+def _lost(*rings: Ring) -> int:
+    return sum(ring.drops for ring in rings)
 
 
 def process_table(plan: Plan, channels: Channels) -> list[Process]:
@@ -58,7 +69,13 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
             body.TALLY,
             "frames",
             items=lambda tally: tally["frames"],
-            dropped=lambda tally: tally["skipped"] + sum(ring.drops for ring in (*percepts, *commands)),
+            **_dropping(
+                lambda tally: {
+                    "frames were overdue after the body was held up": tally["skipped"],
+                    "percepts found no room while sensory was behind": _lost(*percepts),
+                    "requests found no room while the body was behind": _lost(*commands),
+                }
+            ),
             inputs=commands,
             wakes=(*((ring, "sensory") for ring in percepts), (channels.deeds, "learner")),
         ),
@@ -68,7 +85,13 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
             sensory.TALLY,
             "events",
             items=lambda tally: tally["events"].sum(),
-            dropped=lambda tally: sum(rings.packets.drops for rings in workers),
+            **_dropping(
+                lambda tally: {
+                    "packets found no room while a worker was behind": _lost(
+                        *(own.packets for own in workers)
+                    )
+                }
+            ),
             phases=sensory.PHASES,
             inputs=percepts,
             wakes=tuple(
@@ -81,7 +104,7 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
             stocking.TALLY,
             "codelets",
             items=lambda tally: tally["codelets"],
-            dropped=lambda tally: channels.codelets.drops,
+            **_dropping(lambda tally: {"codelets found no room": channels.codelets.drops}),
         ),
         *(_worker(plan, channels, number) for number in range(plan.workers)),
         Process(
@@ -90,7 +113,7 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
             learner.TALLY,
             "reports",
             items=lambda tally: tally["reports"],
-            dropped=lambda tally: sum(ring.drops for ring in news),
+            **_dropping(lambda tally: {"reports found no room while the learner was behind": _lost(*news)}),
             phases=learner.PHASES,
             inputs=news,
         ),
@@ -158,7 +181,12 @@ def _worker(plan: Plan, channels: Channels, number: int) -> Process:
         lifecycle.TALLY,
         "runtimes",
         items=lifecycle.executed,
-        dropped=lambda tally: tally["dropped"] + tally["forgotten"],
+        **_dropping(
+            lambda tally: {
+                "runtimes found no room, or their concept had been removed": tally["dropped"],
+                "earlier matches no longer fitted worker.outputs_mb": tally["forgotten"],
+            }
+        ),
         phases=lifecycle.PHASES,
         inputs=(rings.packets,),
         wakes=((rings.reports, "learner"),),

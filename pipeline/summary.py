@@ -124,6 +124,7 @@ def _stage(engine: Watched, name: str, values: Record) -> dict[str, Any]:
         "items": int(process.items(values["tally"])),
         "unit": process.unit,
         "dropped": int(process.dropped(values["tally"])),
+        "drops": {cause: int(count) for cause, count in process.drops(values["tally"]).items() if count},
         "ring_fill": max((ring.fill for ring in process.inputs), default=None),
         "phases": shares(values["tally"]["stopwatch"]["ticks"], process.phases) if process.phases else {},
         "restarts": int(engine.wiring.restarts[name][0]),

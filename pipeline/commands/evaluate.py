@@ -55,5 +55,5 @@ def _lines(result: dict[str, Any]) -> Iterator[str]:
     for row in result["best"]:
         yield (
             "\nconcept {id}, level {level}, on {senses}: {structure:.2f} bits; "
-            "matches {p:.0%} of real input and {shadow_p:.0%} of its shadow {wiring}\n{code}"
+            "matches {p:.0%} of real input and {shadow_p:.0%} of its shadow {wiring}\n{sentence}\n{code}"
         ).format(**row)

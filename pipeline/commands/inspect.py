@@ -8,12 +8,17 @@ from pathlib import Path
 from pipeline.arguments import bounded
 from pipeline.commands.playing import add_source_options, source_options
 from pipeline.export import dot, graphml
+from pipeline.files import replaced
+from pipeline.log import COMPILING, log
 from pipeline.mind.listing import RULE
 from pipeline.notebook import SavedMind, load_mind, rows_of
+from pipeline.progress import progress
 from pipeline.web.launch import add_web_argument, announce, listen
 from shm.errors import InputError
+from shm.jit import on_first_compile
 
 _FORMATS = {".graphml": graphml, ".dot": dot, ".gv": dot}
+_QUIET_S = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,16 +33,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         help="write the graph to a new .graphml or .dot file; with --concept, only its ancestry",
     )
+    add(
+        "--gallery",
+        metavar="FILE.png",
+        type=Path,
+        help="draw each level's clearest concepts, or only --concept",
+    )
+    add("--seconds", metavar="S", type=bounded(float, 0.1, 3600), help="of input for --gallery (default: 60)")
     add_web_argument(parser)
-    add("--source", metavar="SRC", help="with --web: the input to try concepts on (default: the mind's own)")
+    add(
+        "--source",
+        metavar="SRC",
+        help="with --web or --gallery: the input to try concepts on (default: the mind's own)",
+    )
     add_source_options(parser)
 
 
 def main(arguments: argparse.Namespace) -> int:
+    if arguments.seconds and not arguments.gallery:
+        raise InputError("--seconds is only for --gallery")
     if arguments.web is not None:
         return _serve(arguments)
+    if arguments.gallery:
+        return _draw(arguments)
     if options := source_options(arguments):
-        raise InputError(f"--{next(iter(options))} is only for --web")
+        raise InputError(f"--{next(iter(options))} is only for --web and --gallery")
     if arguments.export and arguments.export.suffix.lower() not in _FORMATS:
         raise InputError(f"--export takes a file named .graphml or .dot, not {str(arguments.export)!r}")
     saved, one = load_mind(arguments.mind), arguments.concept
@@ -51,15 +71,15 @@ def main(arguments: argparse.Namespace) -> int:
         details = {"concept": saved.concept(one)} if lineage else {"best": _best(saved, arguments.best)}
         print(json.dumps(saved.overview() | details, indent=2))
     elif lineage:
-        print(f"\n{RULE}\n".join(map(saved.describe, lineage)))
+        print(f"\n{RULE}\n".join(f"{saved.sentence(own)}\n{saved.describe(own)}" for own in lineage))
     else:
         print(*_overview(saved, arguments.best), sep="\n")
     return 0
 
 
 def _serve(arguments: argparse.Namespace) -> int:
-    if arguments.export or arguments.json or arguments.concept is not None:
-        raise InputError("--web does not go with --concept, --json or --export")
+    if arguments.export or arguments.json or arguments.gallery or arguments.concept is not None:
+        raise InputError("--web does not go with --concept, --json, --gallery or --export")
     with listen(arguments.web) as listener:
         from pipeline.web.app import serve  # slow to load
         from pipeline.web.saved import Saved
@@ -70,8 +90,29 @@ def _serve(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _draw(arguments: argparse.Namespace) -> int:
+    from pipeline.inspection.drawing import draw_concept, draw_gallery  # slow to load
+    from pipeline.web.playback import EXCERPT_S, excerpt_of, own_plan
+
+    if arguments.export or arguments.json:
+        raise InputError("--gallery does not go with --json or --export")
+    if arguments.gallery.suffix.lower() != ".png":
+        raise InputError(f"--gallery takes a file named .png, not {str(arguments.gallery)!r}")
+    saved, options, one = load_mind(arguments.mind), source_options(arguments), arguments.concept
+    if one is not None:
+        saved.index_of(one)
+    on_first_compile(lambda: log.info(COMPILING))
+    plan = own_plan(saved, options.pop("source", None), options | {"seconds": arguments.seconds})
+    with replaced(arguments.gallery, plan.source) as file:
+        with progress("playing", "s", plan.seconds or EXCERPT_S, _QUIET_S) as tell:
+            excerpt = excerpt_of(saved, plan, tell)
+        (draw_gallery(saved, excerpt) if one is None else draw_concept(saved, one, excerpt)).save(file, "png")
+    return 0
+
+
 def _best(saved: SavedMind, count: int) -> list[dict]:
-    return rows_of(saved.concepts(saved.best_indices(count)))
+    rows = rows_of(saved.concepts(saved.best_indices(count)))
+    return [row | {"sentence": saved.sentence(row["id"])} for row in rows]
 
 
 def _overview(saved: SavedMind, count: int) -> Iterator[str]:
@@ -90,8 +131,10 @@ def _overview(saved: SavedMind, count: int) -> Iterator[str]:
     if best := _best(saved, count):
         yield f"\n{'id':>10} {'level':>5} {'inputs':>6} {'worth':>6} {'uses':>14}  senses"
         for row in best:
-            yield "{id:10} {level:5} {inputs:6} {worth:6.3f} {uses:14,}  {senses}".format(**row)
-        yield "\n--concept ID shows one"
+            yield "{id:10} {level:5} {inputs:6} {worth:6.3f} {uses:14,}  {senses}\n{:11}{sentence}".format(
+                "", **row
+            )
+        yield "\n--concept ID shows one, and --gallery FILE.png draws them"
 
 
 def _export(lines: Iterator[str], path: Path) -> None:

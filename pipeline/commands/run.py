@@ -10,6 +10,7 @@ from pipeline.commands.playing import add_source_options, resumed_options, resum
 from pipeline.config import Config, add_config_arguments, config_from
 from pipeline.display import say
 from pipeline.folder import Folder
+from pipeline.keeper import size_of
 from pipeline.log import COMPILING, log
 from pipeline.mind import store
 from pipeline.mind.checkpoint import Checkpoint
@@ -55,7 +56,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         default=[],
-        help="such as vm0=2 or body=0,4-5; stages: body, sensory, generator, vm0... (vm: all), learner",
+        help="such as vm0=2 or body=0,4-5; stages: body, sensory, generator, vm0... (vm: all), learner. "
+        "`none` drops a resumed mind's",
     )
     add("--lockstep", action="store_true", help="one process on a virtual clock: repeatable bit for bit")
     add(
@@ -71,7 +73,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FROM",
         nargs="?",
         const="",
-        help="continue the mind in --out, or the one in this folder or file, with its source and settings",
+        help="continue the mind in --out, or in this folder or file, with its source, settings and cores",
     )
     add("--trace", metavar="FILE", help="write every step of every stage, for Perfetto")
     add_web_argument(parser)
@@ -109,7 +111,8 @@ def _plan(arguments: argparse.Namespace, past: Checkpoint | None) -> Plan:
         config = past.config.model_copy(update={"motion": Config().motion, "robot": Config().robot})
     options = resumed_options(arguments, past.origins) if past else source_options(arguments)
     options.setdefault("source", DEFAULT_SOURCE)
-    return Plan(
+    workers = arguments.workers or (past.origins.workers if past else None)
+    plan = Plan(
         **options,
         config=_config(arguments, config).changed(
             {"learning.reward": arguments.reward} if arguments.reward else {}
@@ -119,9 +122,22 @@ def _plan(arguments: argparse.Namespace, past: Checkpoint | None) -> Plan:
         move=arguments.move,
         seconds=arguments.seconds,
         seed=arguments.seed,
-        workers=arguments.workers or (1 if arguments.lockstep else default_workers()),
+        workers=workers or (1 if arguments.lockstep else default_workers()),
+        workers_chosen=workers is not None,
         lockstep=arguments.lockstep,
     )
+    return plan.model_copy(update={"pins": _pins(arguments.pin, past.origins.pins if past else (), plan)})
+
+
+def _pins(given: list[str], saved: tuple[str, ...], plan: Plan) -> tuple[str, ...]:
+    if given:
+        return () if [pin.lower() for pin in given] == ["none"] else tuple(given)
+    try:
+        parse_pins(saved, plan.worker_names, os.sched_getaffinity(0))
+    except InputError as error:
+        log.warning("leaving out the saved pins (%s)", error)
+        return ()
+    return saved
 
 
 def _config(arguments: argparse.Namespace, saved: Config | None) -> Config:
@@ -136,7 +152,19 @@ def _run(arguments: argparse.Namespace, out: str | Folder | None, past: Checkpoi
     plan = _plan(arguments, past)
     if plan.on_robot and plan.move:
         refuse_legs(plan.config.motion)
-    pins = parse_pins(arguments.pin, plan.worker_names, os.sched_getaffinity(0))
+    pins = parse_pins(plan.pins, plan.worker_names, os.sched_getaffinity(0))
+    if past:
+        placing = (
+            f"{plan.workers} worker{'s' * (plan.workers > 1)}"
+            + f" and pins {' '.join(plan.pins)}" * bool(pins)
+        )
+        log.info(
+            "resuming %s from %s, on %r with %s",
+            size_of(past),
+            arguments.resume or arguments.out,
+            plan.source,
+            placing,
+        )
     if plan.lockstep:
         on_first_compile(lambda: log.info(COMPILING))
         if pins:  # one process runs every stage, on the CPUs that any pin names

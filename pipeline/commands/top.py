@@ -3,10 +3,12 @@
 import argparse
 import functools
 import itertools
+import threading
 import time
 
 from pipeline.arguments import bounded
 from pipeline.display import display
+from pipeline.keyboard import Keyboard, in_foreground
 from pipeline.onlooker import Onlooker
 from pipeline.profile import profile
 from pipeline.summary import summarise
@@ -22,10 +24,15 @@ def main(arguments: argparse.Namespace) -> int:
     engine = Onlooker.find(arguments.run)
     running = engine.look()
     before, before_s = summarise(engine, 0.0), time.monotonic()
-    with display(functools.partial(print, flush=True)) as show:
+    title = f"{engine.wiring.folder} (process {engine.pid}), on {engine.wiring.plan.source!r}"
+    done = threading.Event()
+    keyboard = Keyboard(lambda keys: done.set() if b"q" in keys.lower() else None)
+    with (
+        keyboard.listening(),
+        display(functools.partial(print, flush=True), title + "; q quits" * in_foreground()) as show,
+    ):
         for _ in itertools.islice(itertools.count(), arguments.count):
-            time.sleep(1)
-            if not (running := engine.look()):
+            if done.wait(1) or not (running := engine.look()):
                 break
             after, after_s = summarise(engine, 0.0), time.monotonic()
             if after["seconds"] > before["seconds"]:

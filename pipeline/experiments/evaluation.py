@@ -70,13 +70,15 @@ def score(checkpoint: Checkpoint, plan: Plan, cancelled: Callable[[], bool] = bo
     leading = leading[np.argsort(-carried[mind.targets[leading]], stable=True)][:_COMPARED]
     leading = leading[carried[mind.targets[leading]] > 0]
     links, indices = leading[:_BEST], mind.targets[leading[:_BEST]]
-    concepts = SavedMind(checkpoint).concepts(indices)
+    saved = SavedMind(checkpoint)
+    concepts = saved.concepts(indices)
     best = {name: concepts[name] for name in ("id", "level", "senses")} | {
         "structure": structure[links],
         "carries": carried[indices],
         "p": matches[0, links] / np.maximum(trials[0, links], 1),
         "shadow_p": matches[1, links] / np.maximum(trials[1, links], 1),
         "runtimes": counts.executed[links].astype(np.int64),
+        "sentence": np.array([saved.sentence(own) for own in concepts["id"].tolist()], object),
         "code": np.array([code_of(concept) for concept in mind.concepts[indices]], object),
         "wiring": np.array([wiring_of(concept).strip() for concept in mind.concepts[indices]], object),
     }

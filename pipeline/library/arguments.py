@@ -24,13 +24,13 @@ _ARRAY = "<array>"
 def plan_of(
     source: Source,
     *,
-    seconds: float | None,
-    seed: int,
-    size: Size,
-    fps: float | None,
-    rate: int | None,
-    sound: ArrayLike | None,
-    topic: str | None,
+    seconds: float | None = None,
+    seed: int = 0,
+    size: Size = None,
+    fps: float | None = None,
+    rate: int | None = None,
+    sound: ArrayLike | None = None,
+    topic: str | None = None,
 ) -> Plan:
     fps = None if fps is None else number("fps", fps, *FPS_RANGE)
     rate = None if rate is None else int(number("rate", rate, *_RATE_RANGE_HZ, whole=True))

@@ -6,6 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from nao.body import Body
 from pipeline import progress as bars
 from pipeline.config import Config, spelled_settings
 from pipeline.experiments.growing import running
@@ -70,7 +71,8 @@ def learn(
         engine.stop()
         if cause := summary["why_no_events"]:
             log.warning("no sensory events, so nothing was learned: %s", cause)
-        return Mind(checkpoint_of(engine, engine.snapshot(), past.origins if past else None), summary)
+        checkpoint = checkpoint_of(engine, engine.snapshot(), past.origins if past else None)
+    return Mind(checkpoint, summary, None if isinstance(source, Body) else plan)  # playing a Body changes it
 
 
 def _past(resume: Any) -> Checkpoint | None:

@@ -4,17 +4,22 @@ import os
 from typing import Any
 
 from numpy.typing import ArrayLike
+from PIL.Image import Image
 
 from pipeline import progress as bars
 from pipeline.experiments.counting import Features, count_windows, warn_of_gaps
 from pipeline.files import replaced
+from pipeline.inspection.drawing import draw_concept, draw_gallery
+from pipeline.inspection.excerpt import Excerpt
 from pipeline.library import markup
 from pipeline.library.arguments import Size, Source, number, plan_of
 from pipeline.library.context import library_call
 from pipeline.mind import store
 from pipeline.mind.checkpoint import Checkpoint
 from pipeline.notebook import SavedMind
+from pipeline.plan import Plan
 from pipeline.summary import Summary
+from pipeline.web.playback import EXCERPT_S, excerpt_of, own_plan
 from shm.errors import InputError
 
 
@@ -26,17 +31,27 @@ def load(path: str | os.PathLike[str]) -> "Mind":
 class Concept(dict[str, Any]):
     """Plain values, which a notebook shows as a card."""
 
+    mind: "Mind"
+
     def _repr_html_(self) -> str:
-        return markup.concept_card(self)
+        try:
+            picture = self.mind.portrait(self["id"], progress=False)
+        except InputError:  # its source is gone
+            picture = None
+        return markup.concept_card(self, picture)
 
 
 class Mind(SavedMind):
     """What has been learned. It never changes: `learn(..., resume=mind)` gives a new one."""
 
-    def __init__(self, checkpoint: Checkpoint, summary: Summary | None = None) -> None:
+    def __init__(
+        self, checkpoint: Checkpoint, summary: Summary | None = None, plan: Plan | None = None
+    ) -> None:
+        """`plan` plays the source that it has just been grown on."""
         super().__init__(checkpoint)
         self.summary = summary  # of the call of `learn` that made it, as in a run's summary.json
-        self._checkpoint = checkpoint
+        self._checkpoint, self._plan = checkpoint, plan
+        self._excerpt: Excerpt | None = None  # of its own source
 
     def features(
         self,
@@ -67,6 +82,22 @@ class Mind(SavedMind):
             warn_of_gaps(features, plan)
         return features
 
+    def gallery(self, source: Source | None = None, *, progress: bool = True, **options: Any) -> Image:
+        """Each level's clearest concepts, as `aginao inspect --gallery` draws them.
+
+        They are tried on the first minute of a source, by default its own, with the options of `features`.
+        """
+        with library_call(progress):
+            return draw_gallery(self, self._excerpt_of(source, options))
+
+    def portrait(
+        self, concept_id: int, source: Source | None = None, *, progress: bool = True, **options: Any
+    ) -> Image:
+        """Likewise one concept: the mean around its matches, examples, and its parts."""
+        self.index_of(concept_id)
+        with library_call(progress):
+            return draw_concept(self, concept_id, self._excerpt_of(source, options))
+
     def save(self, path: str | os.PathLike[str]) -> None:
         """As one file, which every command takes. An earlier file stands until the new one is whole."""
         with replaced(os.path.expanduser(path)) as file:
@@ -75,7 +106,30 @@ class Mind(SavedMind):
             os.fsync(file.fileno())
 
     def concept(self, concept_id: int) -> Concept:
-        return Concept(super().concept(concept_id))
+        concept = Concept(super().concept(concept_id))
+        concept.mind = self
+        return concept
+
+    def _excerpt_of(self, source: Source | None, options: dict[str, Any]) -> Excerpt:
+        if source is None and options:
+            raise InputError(f"{next(iter(options))}= goes with a source")
+        if source is None and self._excerpt:
+            return self._excerpt
+        if source is None:
+            plan = self._plan.model_copy(update={"seconds": None}) if self._plan else own_plan(self, None, {})
+        else:
+            options.setdefault("seed", self.origins.seed)
+            plan = plan_of(source, **options).as_grown(self.origins)
+        with bars.progress(
+            "playing", "s", plan.seconds or min(plan.length_s or EXCERPT_S, EXCERPT_S)
+        ) as tell:
+            excerpt = excerpt_of(self, plan, tell)
+        self._excerpt = excerpt if source is None else self._excerpt
+        return excerpt
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """For other processes, without its source."""
+        return Mind, (self._checkpoint, self.summary)
 
     def __repr__(self) -> str:
         return (

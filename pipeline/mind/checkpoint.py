@@ -17,6 +17,7 @@ from nao.kinds import FPS_RANGE, imports_code
 from pipeline.config import Config
 from pipeline.mind.invariants import MAX_CONCEPTS, flaws
 from pipeline.mind.mind import Mind
+from pipeline.plan import MAX_WORKERS
 from shm.codelet import MAX_MEMORY_WORDS
 from shm.errors import InputError
 from shm.table import CONCEPT, HASH_POOL_SIZE, LINK, MAX_SOURCES
@@ -41,6 +42,8 @@ class Origins(BaseModel):
     size: tuple[int, int] | None = None
     fps: float | None = Field(default=None, ge=FPS_RANGE[0], le=FPS_RANGE[1])
     topic: str | None = None
+    workers: int | None = Field(default=None, ge=1, le=MAX_WORKERS)
+    pins: tuple[str, ...] = ()
     seed: int = Field(default=0, ge=0)
     runs: int = Field(default=1, ge=1, le=1 << 30)
     seconds: float = Field(default=0.0, ge=0)  # of the engine's clock, over all those runs

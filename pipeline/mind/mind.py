@@ -59,12 +59,15 @@ class Mind:
         return int(max(self.slots.max(initial=0), self.concepts["callee"].max(initial=0))) + 1
 
     def senses(self) -> Array:
-        """For each concept, a bit for every sense that it descends from."""
-        sensors = self.concepts["kind"] == Kind.SENSOR
-        masks, sources, targets = sensors << self.concepts["device"] * sensors, self.sources, self.targets
-        while len(fresh := np.flatnonzero(masks[sources] & ~masks[targets])):
-            np.bitwise_or.at(masks, targets[fresh], masks[sources[fresh]])
-        return masks
+        """For each concept, a bit for every sense in its ancestry."""
+        return self._senses
+
+    def lineage(self, chosen: Array) -> Array:
+        """A mask of concepts, with all that they rest on through links from lower levels."""
+        (sources, targets), found = self._rising, chosen.copy()
+        while len(fresh := sources[found[targets] & ~found[sources]]):
+            found[fresh] = True
+        return found
 
     def worths(self) -> Array:
         """For each concept, the value of its best incoming link."""
@@ -124,6 +127,21 @@ class Mind:
                 digest.update(f"{name} {column.shape}".encode())
                 digest.update(array.data)
         return digest.hexdigest()
+
+    @cached_property
+    def _rising(self) -> tuple[Array, Array]:
+        """The sources and targets of the links that go up a level."""
+        rising = self.concepts["level"][self.sources] < self.concepts["level"][self.targets]
+        return self.sources[rising], self.targets[rising]
+
+    @cached_property
+    def _senses(self) -> Array:
+        sensors, (sources, targets) = self.concepts["kind"] == Kind.SENSOR, self._rising
+        masks = sensors << self.concepts["device"] * sensors
+        while len(fresh := np.flatnonzero(masks[sources] & ~masks[targets])):
+            np.bitwise_or.at(masks, targets[fresh], masks[sources[fresh]])
+        masks.flags.writeable = False
+        return masks
 
     def _indices(self, slots: Array) -> Array:
         end = int(self.slots.max(initial=-1)) + 1

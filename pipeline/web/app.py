@@ -15,6 +15,7 @@ from pipeline.web.catalogue import Query
 from pipeline.web.details import details
 from pipeline.web.findings import findings
 from pipeline.web.launch import HOST
+from pipeline.web.pictures import gallery_page, overlay, portrait_page
 from pipeline.web.subject import Json, Subject, printable
 from shm.errors import InputError
 
@@ -32,11 +33,13 @@ _HEADERS = {
 def serve(subject: Subject, listener: socket.socket) -> None:
     """Until Ctrl-C."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    waitress.create_server(application(subject), sockets=[listener], max_request_body_size=1024).run()
+    waitress.create_server(
+        application(subject), sockets=[listener], max_request_body_size=1024, threads=8
+    ).run()
 
 
 def application(subject: Subject) -> Flask:
-    app, one_trial = Flask(__name__), threading.Lock()
+    app, one_trial, one_gallery = Flask(__name__), threading.Lock(), threading.Lock()
     app.config.update(TRUSTED_HOSTS=[HOST, "localhost"], PROVIDE_AUTOMATIC_OPTIONS=False)
 
     @app.get("/")
@@ -51,7 +54,15 @@ def application(subject: Subject) -> Flask:
 
     @app.get("/api/now")
     def now() -> Response:
-        return _json(subject.now())
+        found, chosen = subject.now(), request.args.get("concept", type=int)
+        if chosen and (sight := (found["senses"] or {}).get("sight")):
+            try:
+                found["overlay"] = overlay(
+                    subject.catalogue(chosen).saved, chosen, subject.excerpt(), sight["time_s"]
+                )
+            except InputError as error:
+                found["overlay"] = {"absent": printable(error)}
+        return _json(found)
 
     @app.get("/api/history")
     def history() -> Response:
@@ -64,6 +75,16 @@ def application(subject: Subject) -> Flask:
     @app.get("/api/concepts/<int:concept_id>")
     def concept(concept_id: int) -> Response:
         return _json(details(subject.catalogue(concept_id), concept_id))
+
+    @app.get("/api/gallery")
+    def gallery() -> Response:
+        with one_gallery:
+            saved, sense = subject.catalogue().saved, request.args.get("sense", "")
+            return _json(gallery_page(saved, sense, subject.excerpt(), subject.candidates))
+
+    @app.get("/api/concepts/<int:concept_id>/portrait")
+    def portrait(concept_id: int) -> Response:
+        return _json(portrait_page(subject.catalogue(concept_id).saved, concept_id, subject.excerpt()))
 
     @app.get("/api/concepts/<int:concept_id>/trial")
     def trial(concept_id: int) -> Response:

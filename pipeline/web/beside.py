@@ -1,4 +1,7 @@
-"""The process that serves a running engine's page: `python -m pipeline.web.beside SEGMENT SOCKET`."""
+"""The process that serves a running engine's page: `python -m pipeline.web.beside SEGMENT SOCKET`.
+
+It writes a line once the page can be served.
+"""
 
 import os
 import socket
@@ -7,34 +10,28 @@ import threading
 import time
 
 from pipeline.log import log_to_stderr
+from pipeline.web.app import serve
+from pipeline.web.live import Live
+from shm.errors import InputError
 
 _NICENESS = 5
 _FAREWELL_S = 1.0  # for an open page to hear that the engine has stopped
 
 
 def main(segment_name: str, descriptor: str) -> None:
-    os.nice(_NICENESS)  # before the imports, which take a second of CPU
+    os.nice(_NICENESS)  # only now, or the imports would wait for the engine's compiling
     log_to_stderr()
     visited, stopped = threading.Event(), threading.Event()
-    arguments = segment_name, int(descriptor), visited, stopped
-    threading.Thread(target=_serve, args=arguments, daemon=True).start()
+    try:
+        subject = Live(segment_name, visited, stopped)
+    except InputError:  # the run is over already
+        return
+    threading.Thread(target=serve, args=(subject, socket.socket(fileno=int(descriptor))), daemon=True).start()
+    print(flush=True)
     sys.stdin.buffer.read()
     stopped.set()
     time.sleep(_FAREWELL_S * visited.is_set())
     os._exit(0)  # other threads may be inside compiled code
-
-
-def _serve(segment_name: str, descriptor: int, visited: threading.Event, stopped: threading.Event) -> None:
-    from pipeline.web.app import serve
-    from pipeline.web.live import Live
-    from shm.errors import InputError
-
-    with socket.socket(fileno=descriptor) as listener:
-        try:
-            subject = Live(segment_name, visited, stopped)
-        except InputError:  # the run is over already
-            return
-        serve(subject, listener)
 
 
 if __name__ == "__main__":

@@ -48,13 +48,14 @@ class Catalogue:
         found = np.flatnonzero(self._passes(query))
         keys = (self._ranks if query.sort == "senses" else self._columns[query.sort])[found]
         order = np.argsort(keys if query.rising else -keys, stable=True)
+        rows = self.rows(found[order[query.start :][:PAGE_ROWS]])
         return {
             "total": len(self._ranks),
             "found": len(found),
             "page_rows": PAGE_ROWS,
             "senses": sorted({sense for mix in self._mixes for sense in mix.split("+") if sense}),
             "copied_s_ago": time.monotonic() - self._made_s,
-            "rows": self.rows(found[order[query.start :][:PAGE_ROWS]]),
+            "rows": [row | {"sentence": self.saved.sentence(row["id"])} for row in rows],
         }
 
     def _passes(self, query: Query) -> Array:

@@ -22,6 +22,7 @@ def details(catalogue: Catalogue, concept_id: int) -> dict[str, Any]:
     return nodes[0] | {
         "code": code_of(mind.concepts[index], mind.memory[index]),
         "wiring": wiring_of(mind.concepts[index]).strip(),
+        "sentence": saved.sentence(concept_id),
         "meaning": meanings.sentence(index),
         "where": " ".join([*meanings.glossary(index), *meanings.whereabouts(index)]),
         "incoming": rows_of(saved.links(np.flatnonzero(mind.targets == index))),
@@ -33,12 +34,20 @@ def details(catalogue: Catalogue, concept_id: int) -> dict[str, Any]:
 
 
 def _nearest(mind: Mind, index: int) -> tuple[list[int], list[int]]:
-    """Breadth first: the indices of it and its ancestors, and of the links between them."""
-    drawn, links, levels = [index], [], mind.concepts["level"]
-    for target in drawn:
+    """From the top down: the indices of it and its ancestors, and of the links between them.
+
+    One way down to each of its senses is drawn however far that is, so that the graph bears out its label.
+    """
+    drawn, links, levels, senses = [index], [], mind.concepts["level"], mind.senses()
+    wanted = {index: int(senses[index])}  # the senses that are still to be reached through a concept
+    while waiting := [at for at in drawn if at in wanted]:
+        target = max(waiting, key=levels.__getitem__)
+        owed = wanted.pop(target)
         for link in np.flatnonzero(mind.targets == target).tolist():
             source = int(mind.sources[link])
-            if levels[source] < levels[target] and (source in drawn or len(drawn) < _MOST_DRAWN):
+            leads = owed & int(senses[source])
+            if levels[source] < levels[target] and (leads or source in drawn or len(drawn) < _MOST_DRAWN):
                 drawn += [source] * (source not in drawn)
+                wanted[source], owed = wanted.get(source, 0) | leads, owed & ~leads
                 links.append(link)
     return drawn, links

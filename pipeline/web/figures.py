@@ -18,6 +18,7 @@ def figures(summary: Summary, row: Row) -> dict[str, Any]:
             {
                 "name": name,
                 "cpus": list(stage["cpus"]),
+                "drops": dict(stage.get("drops", {})),
                 "phases": dict(stage["phases"]),
                 **{key: stage[key] for key in ("unit", "dropped", "ring_fill", "restarts")},
                 **{key: row[f"{name}_{key}"] for key in ("items_per_s", "cpu_share")},

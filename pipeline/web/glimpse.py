@@ -1,13 +1,11 @@
 """The senses and commands at one moment, as the page draws them."""
 
-import base64
-import io
 from typing import Any
 
 import numpy as np
 from PIL import Image
 
-from pipeline.pictures import image_of
+from pipeline.pictures import data_url, image_of
 from pipeline.web.recent import Sight, newest, packets_of, places_of, sight_of
 from shm.channels import Channels
 from shm.devices import ACTUATORS, Sense
@@ -39,13 +37,13 @@ def glimpse(channels: Channels, settings: SensorySettings) -> dict[str, Any]:
 def picture_of(sight: Sight) -> dict[str, Any]:
     height, width, _ = sight.pixels.shape
     eyes = {sense.name.lower(): grid._asdict() for sense, grid in sight.grids.items() if sense <= Sense.FOVEA}
-    picture = _data_url(image_of(sight.pixels).reduce(-(-width // _MOST_WIDTH)), "jpeg", quality=85)
-    return {"width": width, "height": height, "picture": picture, "eyes": eyes}
+    picture = data_url(image_of(sight.pixels).reduce(-(-width // _MOST_WIDTH)), "jpeg", quality=85)
+    return {"width": width, "height": height, "picture": picture, "eyes": eyes, "time_s": sight.time_s}
 
 
 def mask_of(fired: Array) -> str:
     """White where it is true, and else clear."""
-    return _data_url(Image.fromarray(fired), "png", transparency=0, compress_level=1)
+    return data_url(Image.fromarray(fired), "png", transparency=0, compress_level=1)
 
 
 def _events(channels: Channels, sight: Sight) -> dict[str, str]:
@@ -74,8 +72,3 @@ def _joints(channels: Channels) -> list[dict[str, Any]]:
         for values in readings["values"][readings["sense"] == Sense.JOINT][-1:].tolist()
         for gauge, angle in zip(GAUGES[Sense.JOINT], values, strict=False)
     ]
-
-
-def _data_url(image: Image.Image, kind: str, **options: int) -> str:
-    image.save(file := io.BytesIO(), kind, **options)
-    return f"data:image/{kind};base64,{base64.b64encode(file.getvalue()).decode()}"

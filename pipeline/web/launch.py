@@ -5,6 +5,7 @@ import contextlib
 import errno
 import socket
 import subprocess
+import threading
 from collections.abc import Iterator
 
 from pipeline.arguments import bounded
@@ -39,7 +40,13 @@ def listen(port: int) -> socket.socket:
 
 
 def announce(listener: socket.socket) -> None:
-    log.info("the page is at http://%s:%d/", *listener.getsockname())
+    _announce(listener.getsockname())
+
+
+def _announce(address: tuple[str, int], server: subprocess.Popen | None = None) -> None:
+    """Only once the server, if there is one, answers."""
+    if server is None or (server.stdout and server.stdout.readline()):
+        log.info("the page is at http://%s:%d/", *address)
 
 
 @contextlib.contextmanager
@@ -49,17 +56,19 @@ def served_beside(listener: socket.socket, segment_name: str) -> Iterator[None]:
         server = subprocess.Popen(
             python_command("pipeline.web.beside", segment_name, str(listener.fileno())),
             stdin=subprocess.PIPE,
-            stdout=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
             pass_fds=[listener.fileno()],
             env=environment(),
             process_group=0,
         )
-        announce(listener)
+        threading.Thread(target=_announce, args=(listener.getsockname(), server), daemon=True).start()
     try:
         yield
     finally:
+        assert server.stdin
+        server.stdin.close()
         try:
-            server.communicate(timeout=_PATIENCE_S)
+            server.wait(_PATIENCE_S)
         except subprocess.TimeoutExpired:
             server.kill()
             server.wait()

@@ -1,12 +1,14 @@
 """A running engine, through a read-only mapping. No stage ever waits for it."""
 
+import contextlib
 import threading
 import time
+from collections import deque
 from typing import Any
 
+from pipeline.inspection.excerpt import Excerpt
 from pipeline.mind.checkpoint import Checkpoint, Origins
-from pipeline.mind.mind import Mind
-from pipeline.mind.repair import salvage
+from pipeline.mind.copying import copy_of_live
 from pipeline.notebook import SavedMind
 from pipeline.onlooker import Onlooker
 from pipeline.profile import profile
@@ -14,15 +16,23 @@ from pipeline.summary import summarise
 from pipeline.web.catalogue import Catalogue
 from pipeline.web.curves import MOST_POINTS, Curves
 from pipeline.web.figures import figures
+from pipeline.web.findings import findings
 from pipeline.web.glimpse import glimpse
+from pipeline.web.pictures import portrait_page
 from pipeline.web.recent import Sample, packets_of, sight_of
 from pipeline.web.subject import Json, printable
+from shm.errors import InputError
 
 _LEAST_COPY_GAP_S, _COPY_PATIENCE_S = 2.0, 0.2
 _COPYING_SHARE = 0.01  # of one core
+_LISTENING_S, _LISTENING_SHARE = 0.06, 0.02  # the ring holds a frame for about 0.1 s
+_MOST_MOMENTS = 1500  # of each sense
+_LISTS_KEPT = 3
 
 
 class Live:
+    candidates = 32
+
     def __init__(self, segment_name: str, visited: threading.Event, stopped: threading.Event) -> None:
         self._engine, self._visited, self._stopped = Onlooker(segment_name), visited, stopped
         self._wiring, self._config = self._engine.wiring, self._engine.wiring.plan.config
@@ -31,8 +41,13 @@ class Live:
         self._levels: list[tuple[float, list[int]]] = []
         self._levels_gap_s = 0.5
         self._copying = threading.Lock()
-        self._catalogue = self._listed = self._copy()
-        threading.Thread(target=self._watch, daemon=True).start()
+        self._catalogue = self._copy()
+        self._listed = deque[Catalogue](maxlen=_LISTS_KEPT)
+        self._excerpt = Excerpt(
+            self._wiring.channels, self._config, "the engine's latest input", _MOST_MOMENTS
+        )
+        for task in (self._watch, self._listen, self._rehearse):
+            threading.Thread(target=task, daemon=True).start()
 
     def now(self) -> Json:
         self._visited.set()
@@ -60,15 +75,38 @@ class Live:
         self._refresh()
         if self._copying.acquire(timeout=_COPY_PATIENCE_S):
             self._copying.release()
+        latest = self._catalogue
         if concept_id is None:
-            self._listed = self._catalogue
-        elif concept_id not in self._catalogue:  # removed since the reader saw it in the list
-            return self._listed
-        return self._catalogue
+            self._listed += [latest] * (latest not in self._listed)
+            return latest
+        # It may have been removed since the reader saw it in a list or in the gallery.
+        return next((own for own in (latest, *reversed(self._listed.copy())) if concept_id in own), latest)
 
     def sample(self) -> Sample:
         sight = sight_of(self._wiring.channels, self._config.sensory)
         return Sample(packets_of(self._wiring.channels, sight.grids), sight, "the engine's latest input")
+
+    def excerpt(self) -> Excerpt:
+        self._excerpt.extend()
+        return self._excerpt
+
+    def _listen(self) -> None:
+        """Also with no page open, so that the first portraits have input. A flood is heard in part."""
+        spent_s = 0.0
+        while not self._stopped.wait(max(_LISTENING_S, spent_s / _LISTENING_SHARE)):
+            began_s = time.thread_time()
+            self._excerpt.extend()
+            spent_s = 0.9 * spent_s + 0.1 * (time.thread_time() - began_s)
+
+    def _rehearse(self) -> None:
+        """Loads or compiles what a concept's view needs, before anyone asks."""
+        self._visited.wait()
+        while not self._stopped.wait(1):
+            if self._figures and (best := (saved := self._catalogue.saved).best(1)):
+                with contextlib.suppress(InputError):
+                    portrait_page(saved, best[0], self._excerpt)
+                    findings(saved, best[0], self.sample())
+                return
 
     def _refresh(self) -> None:
         if time.monotonic() >= self._copy_due_s and self._copying.acquire(blocking=False):
@@ -81,9 +119,8 @@ class Live:
             self._copying.release()
 
     def _copy(self) -> Catalogue:
-        """The learner goes on writing, so the copy has loose ends."""
         began_s = time.thread_time()
-        mind = salvage(Mind.of(self._wiring.table))
+        mind = copy_of_live(self._wiring.table)
         catalogue = Catalogue(SavedMind(Checkpoint(mind, self._config, Origins())))
         gap_s = max(_LEAST_COPY_GAP_S, (time.thread_time() - began_s) / _COPYING_SHARE)
         self._copy_due_s = time.monotonic() + (gap_s if len(mind.links) else _LEAST_COPY_GAP_S)

@@ -15,7 +15,7 @@ from stages.codelet.codelet import Codelet
 
 _PLAIN = {"Y": "brightness", "U": "blueness", "V": "redness", "col": "column"}
 _SUBSCRIPTS = "₁₂₃₄"
-_MOST_READ, _MOST_ALTERNATIVES, _MOST_LETTERS = 100, 3, 400
+_MOST_READ, _MOST_ALTERNATIVES, _MOST_LETTERS, _LONGEST_FORMULA = 100, 3, 400, 50
 
 Names = list[str | None]
 
@@ -54,11 +54,12 @@ class Meanings:
     def glossary(self, index: int) -> list[str]:
         """What the words are that its test calls only by their places."""
         lines = []
-        for number, at in dict.fromkeys(re.findall(r"var(\d)\[(\d+)]", self.test(index))):
-            offers = [names[int(at) :] or [None] for names in self._offers(index, int(number) - 1)]
+        own = re.sub(r"\[.*?]", "", self.test(index))  # without its ancestors' words
+        for at, mark in dict.fromkeys(re.findall(rf"word (\d+)([{_SUBSCRIPTS}]?)", own)):
+            offers = [names[int(at) :] or [None] for names in self._offers(index, _SUBSCRIPTS.index(mark))]
             names = dict.fromkeys(offer[0] or "another word" for offer in offers)
             if list(names) != ["another word"]:
-                lines.append(f"var{number}[{at}] is {', or '.join(list(names)[:_MOST_ALTERNATIVES])}.")
+                lines.append(f"Word {at}{mark} is {', or '.join(list(names)[:_MOST_ALTERNATIVES])}.")
         return lines
 
     def whereabouts(self, index: int) -> list[str]:
@@ -70,9 +71,9 @@ class Meanings:
             place = f"{place} from" if place else "at" if self._by_moments else "next to"
             time = ", and earlier" * bool(aim["lag"])
             if self._by_moments:
-                time = f", {_counted(aim['lag'], 'moment')} earlier" * bool(aim["lag"])
+                time = f", {counted(aim['lag'], 'moment')} earlier" * bool(aim["lag"])
                 spans = (concept["tolerance"], "place"), (concept["lag_tolerance"], "moment")
-                within = " and ".join(_counted(*span) for span in spans if span[0])
+                within = " and ".join(counted(*span) for span in spans if span[0])
                 time += f", give or take {within}" * bool(within)
             parts.append(f"Input {number} is sought {place} input 1{time}.")
         return parts
@@ -81,7 +82,7 @@ class Meanings:
         """Its matching paths, and the names of its output's words."""
         concept = self._mind.concepts[index]
         if concept["kind"] == Kind.SENSOR:
-            return None, [_PLAIN.get(word, word) for word in EVENT_WORDS[concept["device"]]]
+            return None, list(word_names(concept["device"]))
         if index not in self._known:
             self._known[index] = None, [None] * (int(concept["width"]) or MAX_WORDS)
             if len(self._known) <= _MOST_READ:
@@ -93,12 +94,7 @@ class Meanings:
         codelet, known = Codelet.from_record(concept["codelet"]), dict[str, str | None]()
         for number in range(codelet.inputs):
             names, mark = _shared(self._offers(index, number)), _SUBSCRIPTS[number] * (codelet.inputs > 1)
-            symbols = [
-                name + mark
-                if name and name.isalpha() and names.count(name) == 1
-                else f"var{number + 1}[{at}]"
-                for at, name in enumerate(names)
-            ]
+            symbols = [_symbol(names, at) + mark for at in range(len(names))]
             known |= dict(zip(symbols, names, strict=True))
             inputs.append(symbols)
         try:
@@ -119,7 +115,18 @@ class Meanings:
         return [self._read(int(at))[1] for at in mind.sources[links[np.argsort(-mind.links["q"][links])]]]
 
 
-def _counted(count: int, noun: str) -> str:
+def word_names(sense: Sense) -> list[str]:
+    return [_PLAIN.get(word, word) for word in EVENT_WORDS[sense]]
+
+
+def _symbol(names: Names, at: int) -> str:
+    """A word that an ancestor computed is named by its formula, if that is short."""
+    if not (name := names[at]) or names.count(name) > 1 or len(name) > _LONGEST_FORMULA or "[" in name:
+        return f"word {at}"
+    return name if name.isalpha() else f"[{name}]"
+
+
+def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * int(count != 1)}"
 
 

@@ -3,6 +3,9 @@
 A record stays in place until the producer comes round again, so a copy may be torn.
 """
 
+import functools
+import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -43,29 +46,41 @@ class Sample(NamedTuple):
     origin: str  # in words
 
 
-def newest(ring: Ring, count: int) -> Array:
+def newest(ring: Ring, count: int, head: int | None = None) -> Array:
     """Indices of records, oldest first. The oldest eighth is left out, as the next to be overwritten."""
-    head, capacity = ring.published, len(ring.records)
+    head, capacity = ring.published if head is None else head, len(ring.records)
     return np.arange(head - min(count, head, capacity * 7 // 8), head) % capacity
 
 
 def sight_of(channels: Channels, settings: SensorySettings) -> Sight:
     """The last frame but one, whose events have had time to be sent."""
-    index = max(channels.frames.published - 2, 0) % len(channels.frames.records)
+    return sight_at(channels, settings, max(channels.frames.published - 2, 0) % len(channels.frames.records))
+
+
+def sight_at(channels: Channels, settings: SensorySettings, index: int) -> Sight:
     frame, width, height = channels.frames.records[index].copy(), channels.width, channels.height
     pixels = channels.pictures[index, : width * height].copy().view(np.uint8).reshape(height, width, 2)
+    grids = dict(grids_of((width, height), settings))
+    if fovea := grids.get(Sense.FOVEA):
+        down, across = (0.5 if math.isnan(at) else min(max(at, 0), 1) for at in frame["gaze"].tolist())
+        top, left = round(down * (height - fovea.rows)), round(across * (width - fovea.columns))
+        grids[Sense.FOVEA] = fovea._replace(top=top, left=left)
+    return Sight(float(frame["time_s"]), pixels, grids)
+
+
+@functools.lru_cache(4)
+def grids_of(frame_size: tuple[int, int], settings: SensorySettings) -> Mapping[Sense, Grid]:
+    """With the fovea in the corner."""
     grids = {
         sense: Grid(max(g.row for g in gauges) + 1, max(g.column for g in gauges) + 1)
         for sense, gauges in LABELS.items()
     }
-    whole = Window.new(width, height, 1, settings.periphery_step)
+    whole = Window.new(*frame_size, 1, settings.periphery_step)
     grids[Sense.PIXEL] = Grid(whole.height, whole.width, step=whole.step)
     if settings.fovea_size:
-        fovea = Window.new(width, height, settings.fovea_size, 1)
-        gaze = np.nan_to_num(frame["gaze"], nan=0.5).clip(0, 1)
-        top, left = round(gaze[0] * (height - fovea.height)), round(gaze[1] * (width - fovea.width))
-        grids[Sense.FOVEA] = Grid(fovea.height, fovea.width, int(top), int(left))
-    return Sight(float(frame["time_s"]), pixels, grids)
+        fovea = Window.new(*frame_size, settings.fovea_size, 1)
+        grids[Sense.FOVEA] = Grid(fovea.height, fovea.width)
+    return grids
 
 
 def packets_of(channels: Channels, grids: dict[Sense, Grid], at_s: float | None = None) -> Array:
@@ -78,7 +93,7 @@ def packets_of(channels: Channels, grids: dict[Sense, Grid], at_s: float | None 
             since_s, until_s = (times_s[-1] - SAMPLE_S, times_s[-1] + 1) if at_s is None else (at_s, at_s)
             parts.append(ring.records.take(indices[(times_s >= since_s) & (times_s <= until_s)]))
     packets = np.concatenate(parts, dtype=PACKET)
-    real = np.flatnonzero([_is_real(packet, grids) for packet in packets])
+    real = np.flatnonzero([is_real(packet, grids) for packet in packets])
     times_s = packets["time_s"]
     real = real[times_s[real] >= times_s.max(initial=0) - SAMPLE_S]  # one worker may have long been idle
     return packets.take(real[np.argsort(times_s[real], stable=True)])
@@ -89,7 +104,7 @@ def places_of(packet: Record) -> Array:
     return packet["words"][: 2 * packet["events"]].reshape(2, -1).astype(np.int64)
 
 
-def _is_real(packet: Record, grids: dict[Sense, Grid]) -> bool:
+def is_real(packet: Record, grids: Mapping[Sense, Grid]) -> bool:
     """And sound, since compiled code trusts a packet."""
     grid = grids.get(packet["sense"])
     if not grid or packet["for_joins"] or packet["stream"] not in (Stream.ORDINARY, Stream.PAIRED):

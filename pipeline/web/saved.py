@@ -1,26 +1,33 @@
 """A saved mind, with what its run left in the folder and a few seconds of its source."""
 
 import json
+import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
+from pipeline.inspection.excerpt import Excerpt
+from pipeline.inspection.gallery import CANDIDATES
 from pipeline.notebook import SavedMind
 from pipeline.web.catalogue import Catalogue
 from pipeline.web.curves import Curves
 from pipeline.web.figures import figures
-from pipeline.web.playback import GLIMPSE_S, play
+from pipeline.web.playback import GLIMPSE_S, excerpt_of, own_plan, play
 from pipeline.web.recent import Sample
 from pipeline.web.subject import Json, printable
 from shm.errors import InputError
 
 _BIRTH_BINS = 200
 
+Result = TypeVar("Result")
+
 
 class Saved:
+    candidates = CANDIDATES
+
     def __init__(self, saved: SavedMind, path: Path, source: str | None = None, **options: Any) -> None:
         """A source that was asked for must work; the mind's own may be gone."""
         folder = path if path.is_dir() else path.parent
@@ -31,7 +38,8 @@ class Saved:
             "concepts": len(saved.mind.slots),
             "max_level": int(saved.mind.concepts["level"].max()),
         }
-        self._playback = ThreadPoolExecutor(1).submit(play, saved, source, options)
+        self._playback, self._excerpt = Future[tuple[Sample, list[Json]]](), Future[Excerpt]()
+        threading.Thread(target=self._play, args=(saved, source, options), daemon=True).start()
         if source is not None:
             self._playback.result()
 
@@ -39,7 +47,7 @@ class Saved:
         senses, note = None, "Playing the source…"
         if self._playback.done():
             try:
-                glimpses = self._played()[1]
+                glimpses = _played(self._playback)[1]
                 senses = glimpses[int(time.monotonic() / GLIMPSE_S) % len(glimpses)]
                 note = "A few seconds of the source, in a loop. The mind does not act."
             except InputError as error:
@@ -67,13 +75,18 @@ class Saved:
         return self._catalogue
 
     def sample(self) -> Sample:
-        return self._played()[0]
+        return _played(self._playback)[0]
 
-    def _played(self) -> tuple[Sample, list[Json]]:
+    def excerpt(self) -> Excerpt:
+        return _played(self._excerpt)
+
+    def _play(self, saved: SavedMind, source: str | None, options: dict[str, Any]) -> None:
         try:
-            return self._playback.result()
-        except InputError as error:
-            raise InputError(f"No input to show: {error}. Name another with --source SRC.") from None
+            self._playback.set_result(play(saved, source, options))
+            self._excerpt.set_result(excerpt_of(saved, own_plan(saved, source, options)))
+        except Exception as error:
+            for future in (self._playback, self._excerpt)[self._playback.done() :]:
+                future.set_exception(error)
 
     def _last_figures(self, folder: Path) -> Json | None:
         """If the folder's summary is of this very mind."""
@@ -83,3 +96,10 @@ class Saved:
             return figures(summary, self._curves.rows()[-1]) if same else None
         except (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
             return None
+
+
+def _played(future: Future[Result]) -> Result:
+    try:
+        return future.result()
+    except InputError as error:
+        raise InputError(f"No input to show: {error}. Name another with --source SRC.") from None

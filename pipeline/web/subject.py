@@ -2,6 +2,7 @@
 
 from typing import Any, Protocol
 
+from pipeline.inspection.excerpt import Excerpt
 from pipeline.web.catalogue import Catalogue
 from pipeline.web.recent import Sample
 
@@ -9,6 +10,8 @@ Json = dict[str, Any]
 
 
 class Subject(Protocol):
+    candidates: int  # of each level, for the gallery
+
     def now(self) -> Json:
         """Its name and state, its figures and stages, and a glimpse of the senses."""
 
@@ -19,6 +22,9 @@ class Subject(Protocol):
 
     def sample(self) -> Sample:
         """Raises an InputError if there is no input to be had."""
+
+    def excerpt(self) -> Excerpt:
+        """Likewise. It is longer, and has the frames."""
 
 
 def printable(name: object) -> str:

@@ -163,7 +163,7 @@ def _read(path: Path, source: Operand, parameters: dict[str, int]) -> Sum:
         case Operand.ONE | Operand.CONSTANT | Operand.SIZE:
             return _add({}, {"": len(vector) if source == Operand.SIZE else parameters.get("k", 1)}, 1)
         case Operand.DELAY:
-            return {f"delay of var{parameters['n']}": 1}
+            return {f"delay of input {parameters['n']}": 1}
         case Operand.MEMORY_AT | Operand.MEMORY_IDX:
             at = _index(path, parameters)
             return path.memory.get(at, {f"memory[{at}]": 1})

@@ -5,7 +5,7 @@ and not how often the engine's economy lets it run.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -115,10 +115,10 @@ class Trial:
         return Cohort(sense, sensed_s, tried, matched, inputs, [v["delay_ms"] for v in vectors], memory)
 
 
-def _lineage(saved: SavedMind, concept_id: int) -> Mind:
-    """The senses, the concept, its ancestry and their callees, moved into the first slots."""
+def _lineage(saved: SavedMind, concept_ids: Sequence[int]) -> Mind:
+    """The senses, the concepts, their ancestry and their callees, moved into the first slots."""
     ids, callees = saved.mind.concepts["id"], saved.mind.concepts["callee_id"]
-    kept = own = np.isin(ids, [concept_id, *saved.ancestry(concept_id)])
+    kept = own = saved.mind.lineage(np.isin(ids, concept_ids))
     for _ in range(MAX_CALL_DEPTH):
         kept = kept | np.isin(ids, callees[kept])
     kept = kept | (saved.mind.concepts["kind"] == Kind.SENSOR)
@@ -136,11 +136,18 @@ def _lineage(saved: SavedMind, concept_id: int) -> Mind:
 
 def lineage_table(saved: SavedMind, concept_id: int) -> tuple[Table, int]:
     """With the concept's slot in it."""
-    mind = _lineage(saved, concept_id)
-    if flaws(mind):
-        raise InputError("The learner was changing this concept as it was copied; try again.")
+    table, slots = lineage_of(saved, [concept_id])
+    return table, int(slots[0])
+
+
+def lineage_of(saved: SavedMind, concept_ids: Sequence[int]) -> tuple[Table, Array]:
+    """Likewise, for several."""
+    mind = _lineage(saved, concept_ids)
+    if found := flaws(mind):  # compiled code trusts a table
+        raise InputError(f"It cannot be run, since its ancestry fails the check that {found[0]}.")
     table = Table.carve(Memory(), len(mind.slots))
     mind.install(table)
     links = table.links[mind.link_numbers]
     table.fanout[fanout_places(links)] |= WEIGHT_PER_BIT
-    return table, int(np.flatnonzero(mind.concepts["id"] == concept_id)[0])
+    slots = {concept_id: slot for slot, concept_id in enumerate(mind.concepts["id"].tolist())}
+    return table, np.array([slots[concept_id] for concept_id in concept_ids])

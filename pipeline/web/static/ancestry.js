@@ -8,7 +8,7 @@ const [LEAST_SCALE, MOST_SCALE] = [0.75, 1.6];
 
 export function drawAncestry({ id, nodes, edges, ancestors }) {
   const drawn = nodes.length - 1;
-  byId("ancestors").textContent = drawn < ancestors ? `the nearest ${drawn} of ${ancestors}` : "a thicker link is worth more";
+  byId("ancestors").textContent = drawn < ancestors ? `the nearest ${drawn} of ${ancestors}` : "a thicker link has a higher q";
   const { places, width, height } = arranged(nodes, edges);
   const graph = byId("graph");
   graph.replaceChildren(

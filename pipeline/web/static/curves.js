@@ -27,7 +27,11 @@ export async function drawCurves(history, rewardKind) {
   const key = ({ name, line }) => html("span", { style: `color: ${line.color}` }, `${name} `);
   byId("threshold-keys").replaceChildren(...thresholds.map(key));
   plot("thresholds", thresholds);
-  plot("levels", bands(levels));
+  const stacked = bands(levels);
+  const swatch = ({ name, fillcolor }) =>
+    html("span", {}, html("i", { class: "key", style: `background: ${fillcolor}` }), name.replace("level ", ""));
+  byId("level-keys").replaceChildren("level", ...stacked.map(swatch));
+  plot("levels", stacked);
 }
 
 function bands({ age_s: x, counts }) {

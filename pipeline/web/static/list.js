@@ -3,34 +3,39 @@
 import { latestOnly, state } from "./api.js";
 import { addressOf, brief, byId, conceptLink, duration, html, row, whole } from "./dom.js";
 
-const COLUMNS = { id: "Id", worth: "Value", level: "Level", inputs: "Inputs", senses: "Senses", uses: "Uses", age_s: "Age" };
+const COLUMNS = { id: "Id", worth: "Worth", level: "Level", inputs: "Inputs", senses: "Senses", uses: "Uses", age_s: "Age" };
 
 const get = latestOnly();
 const order = { sort: "worth", rising: false, start: 0 };
 const STALE_S = 10;
 const COPYING_MS = 2000;
-let chosen, pageRows;
+let chosen, pageRows, copiedMs;
 
 export async function showList(changes = {}) {
   Object.assign(order, changes);
   const filters = [...new FormData(byId("filters"))].filter(([, value]) => value !== "");
   const page = await get(`concepts?${new URLSearchParams([...Object.entries(order), ...filters])}`);
   if (page?.absent) byId("found").textContent = page.absent;
-  if (!page?.rows) return [];
+  if (!page?.rows) return;
   // The server copies a running mind only while a page is open, so the first list may be old.
   if (!pageRows && page.copied_s_ago > STALE_S) setTimeout(showList, COPYING_MS);
   pageRows = page.page_rows;
   byId("columns").querySelectorAll("button").forEach(label);
-  byId("rows").replaceChildren(...page.rows.map(line));
+  byId("rows").replaceChildren(...page.rows.flatMap(lines));
   const shown = page.rows.length ? `${whole(order.start + 1)}–${whole(order.start + page.rows.length)}` : "0";
-  const copied = state === "saved" ? "" : `, ${duration(page.copied_s_ago)} ago`;
-  byId("found").textContent = `${shown} of ${whole(page.found)}${copied}`;
+  byId("found").textContent = `${shown} of ${whole(page.found)}`;
+  copiedMs = performance.now() - 1000 * page.copied_s_ago;
+  showAge();
   byId("refresh").hidden = state === "saved";
   byId("earlier").disabled = !order.start;
   byId("later").disabled = order.start + pageRows >= page.found;
   offerSenses(page.senses);
   markChosen(chosen);
-  return page.rows;
+}
+
+export function showAge() {
+  const seconds = Math.ceil((performance.now() - copiedMs) / 1000);
+  byId("copied").textContent = state === "saved" || !copiedMs ? "" : `as of ${duration(seconds).replace(".0", "")} ago`;
 }
 
 export function markChosen(id) {
@@ -49,13 +54,16 @@ function label(button) {
   button.textContent = COLUMNS[button.name] + (active ? (order.rising ? " ↑" : " ↓") : "");
 }
 
-function line({ id, worth, level, inputs, senses, actuator, uses, age_s }) {
+function lines({ id, sentence, worth, level, inputs, senses, actuator, uses, age_s }) {
   const devices = actuator ? `→ ${actuator}` : senses;
   const made = row([conceptLink(id), worth.toFixed(3), level, inputs, devices, brief(uses), duration(age_s)]);
-  made.dataset.id = id;
   made.title = senses;
-  made.addEventListener("click", () => location.assign(addressOf(id)));
-  return made;
+  const said = html("tr", { class: "said", title: sentence }, html("td", { colspan: made.children.length }, html("div", {}, sentence)));
+  for (const line of [made, said]) {
+    line.dataset.id = id;
+    line.addEventListener("click", () => location.assign(addressOf(id)));
+  }
+  return [made, said];
 }
 
 function offerSenses(senses) {

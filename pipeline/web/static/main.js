@@ -3,8 +3,9 @@
 import { get, setState, state } from "./api.js";
 import { showConcept } from "./concept.js";
 import { drawCurves } from "./curves.js";
-import { brief, byId, duration, html, whole } from "./dom.js";
-import { markChosen, showList } from "./list.js";
+import { addressOf, brief, byId, duration, html, whole } from "./dom.js";
+import { showGallery } from "./gallery.js";
+import { markChosen, showAge, showList } from "./list.js";
 import { drawPipeline } from "./pipeline.js";
 import { drawSenses } from "./senses.js";
 
@@ -12,7 +13,7 @@ const GLIMPSE_MS = 250;
 const STATE_MS = 700; // within the server's farewell
 const CURVES_MS = 3000;
 
-let view, rewardKind, shownFigures;
+let view, overlaid, rewardKind, shownFigures;
 
 async function route() {
   const [name, id] = location.hash.slice(1).split("/");
@@ -22,12 +23,17 @@ async function route() {
     byId(other).hidden = other !== view;
     byId(`to-${other}`).toggleAttribute("aria-current", other === view);
   }
-  if (view === "overview") return updateCurves();
   const wanted = /^\d{1,15}$/.test(id) ? Number(id) : null;
-  const rows = before === view && wanted ? [] : await showList();
-  if (!wanted && rows.length && location.hash === "#concepts") return location.replace(`#concepts/${rows[0].id}`);
+  overlaid = view === "overview" ? wanted : null;
+  byId("overlaid").hidden = byId("clear-overlay").hidden = !overlaid;
+  byId("overlaid").previousElementSibling.hidden = Boolean(overlaid);
+  Object.assign(byId("overlaid-link"), { href: addressOf(wanted), textContent: `#${wanted}` });
+  if (view === "overview") return updateCurves();
+  byId("gallery").hidden = Boolean(wanted);
   markChosen(wanted);
   showConcept(wanted);
+  if (before !== view) await showList();
+  if (!wanted) showGallery();
 }
 
 function drawFigures(figures) {
@@ -48,7 +54,7 @@ function drawFigures(figures) {
 }
 
 async function updateNow() {
-  const now = await get("now");
+  const now = await get(overlaid ? `now?concept=${overlaid}` : "now");
   if (now.absent) return;
   setState(now.state);
   document.title = `${now.name} · AGINAO`;
@@ -62,7 +68,9 @@ async function updateNow() {
     drawFigures(now.figures);
     drawPipeline(now.figures, now.state === "saved");
   }
-  if (now.senses && view === "overview") await drawSenses(now.senses);
+  showAge();
+  byId("overlaid-note").textContent = now.overlay?.absent ?? `matches at ${whole(now.overlay?.matches ?? 0)} places`;
+  if (now.senses && view === "overview") await drawSenses(now.senses, now.overlay?.masks);
 }
 
 async function updateCurves() {
@@ -78,6 +86,7 @@ async function repeat(update, pauseMs) {
   }
 }
 
+byId("clear-overlay").addEventListener("click", () => location.assign("#overview"));
 addEventListener("hashchange", route);
 route();
 repeat(updateNow, () => (view === "overview" ? GLIMPSE_MS : STATE_MS));

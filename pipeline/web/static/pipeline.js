@@ -6,7 +6,7 @@ export function drawPipeline({ stages, bottleneck, latency_ms, lockstep }, saved
   if (!stages) return byId("stages").replaceChildren(html("p", {}, "No figures were kept with this checkpoint."));
   const latencies = Object.entries(latency_ms).filter(([, ms]) => ms != null);
   byId("bottleneck").textContent = [
-    bottleneck === "source" ? "bottleneck: the source, as every stage has time to spare" : `bottleneck: ${bottleneck}`,
+    bottleneck === "source" ? "bottleneck: the source, as every stage has time to spare on average" : `bottleneck: ${bottleneck}`,
     latencies.length && `percept to command: ${latencies.map(([name, ms]) => `${name} ${brief(ms)} ms`).join(", ")}`,
     lockstep && "lockstep",
     saved && "as the run ended",
@@ -26,8 +26,9 @@ function ring({ name, ring_fill }) {
   return html("div", { class: "ring" }, words, html("b", {}, arrow), ...fill);
 }
 
-function card({ name, cpus, items_per_s, unit, cpu_share, dropped, restarts, phases }, slowest) {
+function card({ name, cpus, items_per_s, unit, cpu_share, dropped, drops, restarts, phases }, slowest) {
   const cores = cpus.length > 4 ? `${cpus.length} cores` : `core${cpus.length > 1 ? "s" : ""} ${cpus.join(", ")}`;
+  const causes = Object.entries(drops).map(([cause, count]) => `${brief(count)} ${cause}`).join("; ");
   const longest = Object.entries(phases).sort((one, other) => other[1] - one[1]).slice(0, 3);
   return html(
     "div",
@@ -36,6 +37,6 @@ function card({ name, cpus, items_per_s, unit, cpu_share, dropped, restarts, pha
     html("div", {}, html("strong", {}, brief(items_per_s)), ` ${unit}/s`),
     bar(cpu_share),
     html("p", {}, `CPU ${percent(cpu_share)} · ${brief(dropped)} dropped${restarts ? ` · ${restarts} restarts` : ""}`),
-    html("p", {}, longest.map(([phase, share]) => `${phase}\u00a0${percent(share)}`).join(" · ")),
+    html("p", { title: causes }, causes || longest.map(([phase, share]) => `${phase}\u00a0${percent(share)}`).join(" · ")),
   );
 }

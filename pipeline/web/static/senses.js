@@ -6,19 +6,20 @@ const CAMERA_WIDTH = 640;
 const LOUDEST_DB = 60;
 const COMMAND_ROWS = 6;
 
-export async function drawSenses({ sight, sound, joints, commands }) {
+export async function drawSenses({ sight, sound, joints, commands }, matches) {
   drawSound(sound);
   drawJoints(joints, new Set(commands.map((command) => command.actuator)));
   drawCommands(commands);
-  if (sight) await drawCamera(sight);
+  if (sight) await drawCamera(sight, matches);
 }
 
 // An eye's left, top, width and height in the picture.
 export const boxOf = ({ left, top, columns, rows, step }) => [left, top, columns * step, rows * step];
 
-async function drawCamera(sight) {
+// A concept's matches take the place of the events.
+async function drawCamera(sight, matches) {
   const [picture, pixel, fovea] = await Promise.all(
-    [sight.picture, ...["pixel", "fovea"].map((eye) => sight.events[eye])].map((at) => at && image(at)),
+    [sight.picture, ...["pixel", "fovea"].map((eye) => (matches ?? sight.events)[eye])].map((at) => at && image(at)),
   );
   const scale = CAMERA_WIDTH / Math.max(sight.width, sight.height);
   const size = { width: sight.width * scale, height: sight.height * scale };
@@ -26,9 +27,9 @@ async function drawCamera(sight) {
   pen.scale(scale, scale);
   pen.drawImage(picture, 0, 0, sight.width, sight.height);
   Object.assign(pen, { imageSmoothingEnabled: false, globalAlpha: 0.85 });
-  pen.drawImage(tinted(pixel, colour("amber")), ...boxOf(sight.eyes.pixel));
-  if (!fovea) return;
-  pen.drawImage(tinted(fovea, colour("blue")), ...boxOf(sight.eyes.fovea));
+  if (pixel) pen.drawImage(tinted(pixel, colour(matches ? "match" : "amber")), ...boxOf(sight.eyes.pixel));
+  if (fovea) pen.drawImage(tinted(fovea, colour(matches ? "match" : "blue")), ...boxOf(sight.eyes.fovea));
+  if (!sight.eyes.fovea) return;
   Object.assign(pen, { strokeStyle: colour("blue"), lineWidth: 3 / scale });
   pen.strokeRect(...boxOf(sight.eyes.fovea));
 }

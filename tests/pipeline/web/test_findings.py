@@ -101,5 +101,5 @@ def test_a_word_that_an_ancestor_computed_is_explained():
     rig = Rig()
     edge = rig.concept(EDGE, PIXEL, PIXEL)
     slot = rig.concept("FLAGS var1[0] | EXITZ | RET", rig.concept(COPY, edge))
-    expected = f"var1[0] is brightness₁ - brightness₂ in #{rig.table.concepts['id'][edge]}."
-    assert Meanings(Mind.of(rig.table)).glossary(slot) == [expected]
+    expected = f"Matches when [brightness₁ - brightness₂ in #{rig.table.concepts['id'][edge]}] ≠ 0."
+    assert Meanings(Mind.of(rig.table)).sentence(slot) == expected

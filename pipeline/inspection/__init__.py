@@ -1,0 +1,1 @@
+"""What a mind has learned, in words and pictures."""

@@ -1,0 +1,107 @@
+"""A stretch of real input: each moment's events, with the frame that they came from."""
+
+import itertools
+import math
+import threading
+from collections import deque
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from pipeline.config import Config
+from pipeline.web.recent import Sight, grids_of, is_real, newest, sight_at
+from shm.channels import Channels
+from shm.devices import PICTURES, Sense
+from shm.jit import Array
+from shm.messages import END_OF_PLACES, MAX_MOMENT_EVENTS, MAX_PACKET_EVENTS
+
+MOST_PACKETS = MAX_MOMENT_EVENTS // MAX_PACKET_EVENTS  # of a whole moment
+_MOST_BYTES = 160 << 20  # for each sense; the two eyes share their frames
+_FRAMES_AWAITED = 16  # a frame is kept this long for its events to come
+
+
+class Moment(NamedTuple):
+    time_s: float
+    sense: Sense
+    packets: Array
+    sight: Sight | None  # of an eye, unless the frame was missed
+
+    @property
+    def nbytes(self) -> int:
+        return self.packets.nbytes + (self.sight.pixels.nbytes if self.sight else 0)
+
+
+class Excerpt:
+    """Reads the rings without consuming them. Each sense keeps its latest moments, however old."""
+
+    def __init__(
+        self, channels: Channels, config: Config, origin: str, most_moments: float = math.inf
+    ) -> None:
+        self.origin, self.frame_size = origin, (channels.width, channels.height)
+        self._channels, self._settings, self._most = channels, config.sensory, most_moments
+        self._whole, self.grids = config.learning.by_moments, grids_of(self.frame_size, config.sensory)
+        # By default every worker is sent the same.
+        self._rings = [
+            channels.frames,
+            *(own.packets for own in channels.workers[: 1 if self._whole else None]),
+        ]
+        self._taken, self._lock = [0] * len(self._rings), threading.Lock()
+        self._sights = deque[Sight](maxlen=_FRAMES_AWAITED)
+        self._moments = {sense: deque[Moment]() for sense in Sense}
+        self._bytes, self._lost_s = dict.fromkeys(Sense, 0), dict.fromkeys(Sense, -math.inf)
+
+    @property
+    def is_full(self) -> bool:
+        return max(self._lost_s.values()) > -math.inf
+
+    def extend(self) -> None:
+        """By what has been published since the last call, and is still there."""
+        with self._lock:
+            # The frames last, so that each event's is among them.
+            packets = [self._rings[n].records.take(self._fresh(n)) for n in range(1, len(self._rings))]
+            self._sights.extend(sight_at(self._channels, self._settings, at) for at in self._fresh(0))
+            for own in packets:
+                for moment in self._split(own):
+                    self._keep(moment)
+
+    def moments(
+        self, senses: Collection[Sense], since_s: float = -1, until_s: float = math.inf
+    ) -> list[Moment]:
+        """In order, from when none of these senses has been forgotten."""
+        with self._lock:
+            since_s = max([since_s, *(self._lost_s[sense] for sense in senses)])
+            kept = [
+                m for sense in sorted(senses) for m in self._moments[sense] if since_s < m.time_s <= until_s
+            ]
+        return sorted(kept, key=lambda moment: moment.time_s)
+
+    def _fresh(self, number: int) -> Array:
+        ring, taken = self._rings[number], self._taken[number]
+        self._taken[number] = head = ring.published
+        return newest(ring, head - taken, head)
+
+    def _split(self, packets: Array) -> Iterator[Moment]:
+        real = (at for at, packet in enumerate(packets) if is_real(packet, self.grids))
+        keys = packets[["time_s", "sense"]].tolist()
+        for (time_s, sense), indices in itertools.groupby(real, keys.__getitem__):
+            own = packets.take(list(indices))
+            if not self._whole or is_whole(own):
+                sights = (sight for sight in self._sights if sight.time_s == time_s and sense in PICTURES)
+                yield Moment(time_s, Sense(sense), own, next(sights, None))
+
+    def _keep(self, moment: Moment) -> None:
+        sense, kept = moment.sense, self._moments[moment.sense]
+        kept.append(moment)
+        self._bytes[sense] += moment.nbytes
+        while len(kept) > self._most or self._bytes[sense] > _MOST_BYTES:
+            self._lost_s[sense] = kept[0].time_s
+            self._bytes[sense] -= kept.popleft().nbytes
+
+
+def is_whole(packets: Array) -> bool:
+    """Whether these, in order, cover all the places of one moment."""
+    starts, ends = packets["first_place"].tolist(), packets["end_place"].tolist()
+    return len(packets) <= MOST_PACKETS and [0, *ends] == [*starts, END_OF_PLACES]
+
+
+def span_s(moments: list[Moment]) -> float:
+    return moments[-1].time_s - moments[0].time_s if moments else 0.0

@@ -1,0 +1,82 @@
+"""Chooses the concepts that show best what each level has learned."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.inspection.excerpt import Excerpt
+from pipeline.inspection.portraits import Portrait, portraits_of
+from pipeline.notebook import SavedMind
+from shm.devices import Sense
+from shm.jit import Array
+from shm.table import Kind
+
+COLUMNS, MOST_LEVELS = 12, 12
+CANDIDATES = 192  # of a level
+_IN_PAPERS_ECONOMY = 16  # where each needs a trial of its own
+_BLUR = 2  # places; what is coarser is no detail
+
+
+class Shelf(NamedTuple):
+    level: int
+    concepts: int  # that it has
+    portraits: list[Portrait]
+
+
+def senses_of(saved: SavedMind) -> list[Sense]:
+    """Those that have concepts to show."""
+    senses = saved.mind.senses()[_eligible(saved)]
+    return [sense for sense in Sense if (senses == 1 << sense).any()]
+
+
+def gallery(saved: SavedMind, sense: Sense, excerpt: Excerpt, candidates: int = CANDIDATES) -> list[Shelf]:
+    """Of the concepts that rest on this sense alone."""
+    concepts, order = saved.mind.concepts, np.argsort(-saved.mind.worths(), stable=True)
+    order = order[(_eligible(saved) & (saved.mind.senses() == 1 << sense))[order]]
+    levels = np.unique(concepts["level"][order])[:MOST_LEVELS].tolist()
+    ids = [concepts["id"][order[concepts["level"][order] == level]].tolist() for level in levels]
+    most = candidates if saved.config.learning.by_moments else _IN_PAPERS_ECONOMY
+    portraits = iter(portraits_of(saved, [concept_id for own in ids for concept_id in own[:most]], excerpt))
+    shelves = [
+        Shelf(level, len(own), _clearest(list(itertools.islice(portraits, len(own[:most])))))
+        for level, own in zip(levels, ids, strict=True)
+    ]
+    return [shelf for shelf in shelves if shelf.portraits]
+
+
+def _eligible(saved: SavedMind) -> Array:
+    """The proven concepts, or until there are any, those on trial."""
+    coded = (saved.mind.concepts["kind"] == Kind.CODELET) & ~saved.mind.concepts["pending"]
+    proven = coded & ~saved.mind.on_trial()
+    return proven if proven.any() else coded
+
+
+def _clearest(portraits: list[Portrait]) -> list[Portrait]:
+    """Each next one has the most detail that is unlike those before it.
+
+    Detail counts as far as the earlier and the later matches agree on it, so one sharp sighting has none.
+    """
+    portraits = [own for own in portraits if own.mean is not None]
+    portraits = [own for own in portraits if own.halves.shape == portraits[0].halves.shape]
+    if not portraits:
+        return []
+    details = np.array([_detail(own.halves) for own in portraits])
+    clarity, shapes = (details[:, 0] * details[:, 1]).sum(axis=1).clip(1e-9), details.sum(axis=1)
+    shapes /= np.linalg.norm(shapes, axis=1, keepdims=True).clip(1e-9)
+    likeness, chosen = np.zeros(len(portraits)), list[int]()
+    while len(chosen) < min(COLUMNS, len(portraits)):
+        scores = clarity * (1 - likeness).clip(1e-6)
+        scores[chosen] = -1
+        chosen.append(int(scores.argmax()))
+        likeness = np.maximum(likeness, shapes @ shapes[chosen[-1]])
+    return [portraits[at] for at in chosen]
+
+
+def _detail(halves: Array) -> Array:
+    from scipy.ndimage import gaussian_filter  # slow to load
+
+    known = np.isfinite(halves)
+    values, sigmas = np.where(known, halves, 0), (0, _BLUR, _BLUR, 0)[: halves.ndim]
+    coarse = gaussian_filter(values, sigmas) / gaussian_filter(known.astype(np.float32), sigmas).clip(1e-6)
+    return np.where(known, values - coarse, 0).reshape(2, -1)

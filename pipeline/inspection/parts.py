@@ -1,0 +1,60 @@
+"""What a concept is made of: its inputs, where it looks for them, and what it asks of them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pipeline.mind.mind import Mind
+from shm.bundle import record
+from shm.devices import Sense
+from shm.jit import Record
+from shm.table import MAX_SOURCES, Kind
+from stages.codelet.filters import FILTER, decode_filter
+
+
+class Part(NamedTuple):
+    at: int  # its index in the mind
+    rows: int  # from the first input's place
+    columns: int
+    lag: int  # moments earlier
+    absent: bool  # it must not be there
+    foreign: bool  # of another sense, whose places mean nothing here
+
+
+def parts_of(mind: Mind, index: int) -> list[Part]:
+    """One for each input."""
+    concept, sources, tests = mind.concepts[index], _sources(mind, index), filter_of(mind, index)
+    senses = [sense_of(mind, source) for source in sources]
+    aims, absent = [(0, 0, 0), *concept["aims"][1:].tolist()], bool(tests and tests["absent"])
+    return [
+        Part(source, rows, columns, lag, absent and number > 0, senses[number] != senses[0])
+        for number, (source, (rows, columns, lag)) in enumerate(zip(sources, aims, strict=False))
+    ]
+
+
+def sense_of(mind: Mind, index: int) -> Sense:
+    """That of its places, which are those of its first input."""
+    while sources := _sources(mind, index):
+        index = sources[0]
+    concept = mind.concepts[index]
+    return Sense(concept["device"]) if concept["kind"] == Kind.SENSOR else Sense.PIXEL
+
+
+def filter_of(mind: Mind, index: int) -> Record | None:
+    """Its tests, if it only filters its first input, as all that the grammar makes do."""
+    concept, tests = mind.concepts[index], record(FILTER)
+    return tests if concept["kind"] == Kind.CODELET and decode_filter(concept["codelet"], tests) else None
+
+
+def _sources(mind: Mind, index: int) -> list[int]:
+    """For each input, its first link from a lower level, as a worker takes it. None if one lacks any."""
+    first, levels = mind.slots[index] * MAX_SOURCES, mind.concepts["level"]
+    links = range(*np.searchsorted(mind.link_numbers, [first, first + MAX_SOURCES]))
+    found = {
+        int(mind.links["input"][link]): int(mind.sources[link])
+        for link in reversed(links)
+        if levels[mind.sources[link]] < levels[index]
+    }
+    return (
+        [found[n] for n in sorted(found)] if len(found) == mind.concepts[index]["codelet"]["inputs"] else []
+    )

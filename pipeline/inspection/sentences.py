@@ -1,0 +1,132 @@
+"""A concept in one sentence: "An edge (brighter than 119), with an edge 3 to the right"."""
+
+from pipeline.config import Config
+from pipeline.inspection.parts import Part, filter_of, parts_of, sense_of
+from pipeline.mind.mind import Mind
+from pipeline.web.meaning import Meanings, counted, word_names
+from shm.devices import PICTURES, Sense
+from shm.jit import Record
+from shm.messages import SOUND_RATE_HZ
+from shm.table import Kind
+from stages.codelet.filters import NO_WORD
+from stages.sensory.cochlea import HOP_SAMPLES
+
+_NOUNS = {
+    Sense.PIXEL: "edge",  # a pixel changes where one passes
+    Sense.FOVEA: "edge in the fovea",
+    Sense.SOUND: "sound",
+    Sense.JOINT: "joint angle",
+    Sense.TOUCH: "touch reading",
+    Sense.FOOT: "foot pressure",
+    Sense.GYRO: "rate of turn",
+    Sense.ACCELERATION: "acceleration",
+    Sense.SONAR: "sonar distance",
+}
+_COMPARATIVES = {
+    "brightness": ("darker", "brighter"),
+    "blueness": ("yellower", "bluer"),
+    "redness": ("greener", "redder"),
+}
+_MOST_CLAUSES, _TOP, _NO_CHANGE = 3, 255, 128
+
+Ranges = dict[int, tuple[int, int]]  # by word
+
+
+class Sentences:
+    def __init__(self, mind: Mind, config: Config) -> None:
+        self._mind, self._config = mind, config
+
+    def of(self, index: int) -> str:
+        """Code that the grammar did not make is put as its conditions."""
+        if not (self._config.learning.by_moments and self._filter(index)):
+            return Meanings(
+                self._mind, self._config.learning.by_moments, self._config.acts_in_bouts
+            ).sentence(index)
+        root, ranges, joins = self._unfold(index, _MOST_CLAUSES)
+        clauses = [f"with {self._clause(join)}" for join in joins]
+        clauses[1:] = [*clauses[1:-1], *(f"and {last}" for last in clauses[1:][-1:])]
+        words = ", ".join([self._thing(root, _qualities(sense_of(self._mind, root), ranges)), *clauses])
+        return f"{words[0].upper()}{words[1:]}."
+
+    def _filter(self, index: int) -> Record | None:
+        return filter_of(self._mind, index) if parts_of(self._mind, index) else None
+
+    def _unfold(self, index: int, most: int) -> tuple[int, Ranges, list[int]]:
+        """A match is one of its first input too, so the tests along that chain all concern one event."""
+        ranges, joins = Ranges(), list[int]()
+        while tests := self._filter(index):
+            first, *partners = parts_of(self._mind, index)
+            if partners and len(joins) == most:
+                break
+            if (word := int(tests["own"]["word"])) != NO_WORD:
+                low, high = ranges.get(word, (0, _TOP))
+                ranges[word] = max(low, int(tests["own"]["low"])), min(high, int(tests["own"]["high"]))
+            joins, index = [index] * len(partners) + joins, first.at
+        return index, ranges, joins
+
+    def _thing(self, index: int, qualities: list[str], absent: bool = False) -> str:
+        concept, words = self._mind.concepts[index], f" ({', '.join(qualities)})" * bool(qualities)
+        if concept["kind"] != Kind.SENSOR:
+            return f"{'no ' * absent}pattern #{concept['id']}{words}"
+        noun = _NOUNS[Sense(concept["device"])]
+        return f"{'no' if absent else 'an' if noun[0] in 'ae' else 'a'} {noun}{words}"
+
+    def _clause(self, index: int) -> str:
+        partner, tests = parts_of(self._mind, index)[1], self._filter(index)
+        assert tests
+        root, ranges, _ = self._unfold(partner.at, 0)
+        own, other = sense_of(self._mind, index), sense_of(self._mind, root)
+        qualities, (word, minus, _, low, high) = _qualities(other, ranges), tests["partner"].tolist()
+        if word != NO_WORD and minus == NO_WORD:
+            qualities += _qualities(other, {word: (low, high)})
+        elif word != NO_WORD:
+            name, less = _name(other, word), _name(own, minus)
+            name += " difference" if name == less else f" less the first's {less}"
+            qualities.append(_range(name, low, high, -_TOP, _TOP))
+        return f"{self._thing(root, qualities, partner.absent)} {whereabouts(partner, own)}"
+
+
+def whereabouts(part: Part, sense: Sense) -> str:
+    """Relative to a first input of that sense."""
+    if part.foreign:
+        return "just now"
+    if sense in PICTURES:
+        time = counted(part.lag, "frame")
+        rows = f"{abs(part.rows)} {'below' if part.rows > 0 else 'above'}"
+        columns = f"{abs(part.columns)} to the {'right' if part.columns > 0 else 'left'}"
+    else:
+        milliseconds = 1000 * part.lag * HOP_SAMPLES // SOUND_RATE_HZ
+        time = f"{milliseconds} ms" if sense == Sense.SOUND else counted(part.lag, "reading")
+        rows, columns = (
+            f"{counted(abs(by), name)} {'higher' if by > 0 else 'lower'}"
+            for by, name in zip((part.rows, part.columns), word_names(sense), strict=False)
+        )
+    place = " and ".join([rows] * bool(part.rows) + [columns] * bool(part.columns))
+    return (place or "there") + f" {time} earlier" * bool(part.lag)
+
+
+def _qualities(sense: Sense, ranges: Ranges) -> list[str]:
+    found = []
+    for word, (low, high) in sorted(ranges.items()):
+        name = _name(sense, word)
+        less, more = (
+            ("quieter", "louder")
+            if (sense, name) == (Sense.SOUND, "level")
+            else _COMPARATIVES.get(name, ("", ""))
+        )
+        shift = _NO_CHANGE * (name == "change")
+        if more and (low > 0) != (high < _TOP):
+            found.append(f"{more} than {low - 1}" if low > 0 else f"{less} than {high + 1}")
+        elif low > 0 or high < _TOP:
+            found.append(_range(name, low - shift, high - shift, -shift, _TOP - shift))
+    return found
+
+
+def _range(name: str, low: int, high: int, least: int, most: int) -> str:
+    if low <= least or high >= most:
+        return f"{name} under {high + 1}" if low <= least else f"{name} over {low - 1}"
+    return f"{name} {low}" + f" to {high}" * (high != low)
+
+
+def _name(sense: Sense, word: int) -> str:
+    return (word_names(sense)[word:] or [f"word {word}"])[0]

@@ -1,0 +1,84 @@
+"""The gallery, a concept's portrait and its overlay on the camera, as the page takes them."""
+
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from pipeline.inspection.anatomy import anatomy
+from pipeline.inspection.excerpt import Excerpt
+from pipeline.inspection.gallery import gallery, senses_of
+from pipeline.inspection.matching import find_matches
+from pipeline.inspection.parts import sense_of
+from pipeline.inspection.portraits import senses_under, shown_for
+from pipeline.notebook import SavedMind
+from pipeline.pictures import data_url
+from pipeline.web.glimpse import mask_of
+from shm.devices import PICTURES
+from shm.errors import InputError
+from shm.jit import Array
+from shm.messages import MAX_MOMENT_EVENTS
+
+_LEAD_IN_S = 1.0
+
+
+def gallery_page(saved: SavedMind, wanted: str, excerpt: Excerpt, candidates: int) -> dict[str, Any]:
+    if not (senses := {sense.name.lower(): sense for sense in senses_of(saved)}):
+        raise InputError("There are no concepts to show yet.")
+    name = wanted if wanted in senses else next(iter(senses))
+    shelves = gallery(saved, senses[name], excerpt, candidates)
+    return {
+        "senses": list(senses),
+        "sense": name,
+        "origin": excerpt.origin,
+        "seconds": shelves[0].portraits[0].seconds if shelves else 0,
+        "shelves": [
+            {
+                "level": level,
+                "concepts": concepts,
+                "portraits": [
+                    {"id": own.id, "mean": _url(own.mean), "sentence": saved.sentence(own.id)}
+                    for own in portraits
+                ],
+            }
+            for level, concepts, portraits in shelves
+        ],
+    }
+
+
+def portrait_page(saved: SavedMind, concept_id: int, excerpt: Excerpt) -> dict[str, Any]:
+    whole, parts = anatomy(saved, concept_id, excerpt)
+    return {
+        "sense": whole.sense.name.lower(),
+        "origin": excerpt.origin,
+        "seconds": whole.seconds,
+        "matches": whole.matches,
+        "mean": _url(whole.mean),
+        "examples": [_url(example) for example in whole.examples],
+        "parts": [
+            {"id": own.id, "mean": _url(own.mean), "sentence": saved.sentence(own.id)}
+            | {"absent": absent, "where": where, "box": box}
+            for own, absent, where, box in parts
+        ],
+    }
+
+
+def overlay(saved: SavedMind, concept_id: int, excerpt: Excerpt, time_s: float) -> dict[str, Any]:
+    """Its matches in the frame of that time, by eye."""
+    index = shown_for(saved, concept_id)
+    if (sense := sense_of(saved.mind, index)) not in PICTURES:
+        raise InputError(f"its places are those of {sense.name.lower()}, and not in the picture")
+    moments = excerpt.moments(senses_under(saved, [index]), time_s - _LEAD_IN_S, time_s)
+    first = sum(moment.time_s < time_s for moment in moments)
+    shown = [int(saved.mind.concepts["id"][index])]
+    (found,) = find_matches(saved, shown, moments, excerpt.frame_size, MAX_MOMENT_EVENTS, first)
+    senses, masks = np.array([moment.sense for moment in moments], np.int64)[found.drawn[:, 0]], {}
+    for eye in set(PICTURES).intersection(senses.tolist()):
+        mask = np.zeros(excerpt.grids[eye][:2], np.bool_)
+        mask[tuple(found.drawn[senses == eye, 1:].T)] = True
+        masks[PICTURES[eye].name.lower()] = mask_of(mask)
+    return {"matches": found.total, "masks": masks}
+
+
+def _url(pixels: Array | None) -> str | None:
+    return None if pixels is None else data_url(Image.fromarray(pixels), "png")
