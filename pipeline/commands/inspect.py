@@ -107,6 +107,7 @@ def _draw(arguments: argparse.Namespace) -> int:
         with progress("playing", "s", plan.seconds or EXCERPT_S, _QUIET_S) as tell:
             excerpt = excerpt_of(saved, plan, tell)
         (draw_gallery(saved, excerpt) if one is None else draw_concept(saved, one, excerpt)).save(file, "png")
+    log.info("wrote %s", arguments.gallery)
     return 0
 
 

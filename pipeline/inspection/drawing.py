@@ -59,7 +59,7 @@ def draw_concept(saved: SavedMind, concept_id: int, excerpt: Excerpt) -> Image.I
     image, pen = _canvas(parts_left + _TILE + 330, top + max(side + _GAP, len(parts) * (_TILE + _GAP)))
     _write(pen, _GAP, _GAP, _caption(whole))
     _paste(image, whole.mean, _GAP, top, side)
-    _write(pen, examples_left, _GAP, "examples" * bool(whole.examples))
+    _write(pen, examples_left, _GAP, "typical examples" * bool(whole.examples))
     for number, example in enumerate(whole.examples):
         row, column = divmod(number, 3)
         _paste(image, example, examples_left + column * (_TILE + _GAP), top + row * (_TILE + _GAP), _TILE)

@@ -18,7 +18,7 @@ from shm.table import Kind
 from stages.sensory.cochlea import BANDS
 
 EXAMPLES = 6
-_MOST_AVERAGED = 500
+_MOST_AVERAGED, _MOST_COMPARED = 500, 48
 _LEAST_RADIUS, _MOST_RADIUS = 7, 14  # places; it grows with the level, as aims do
 BEFORE, AFTER = 35, 12  # moments shown around a match of sound or a gauge
 _TO_RGB = np.array([[1, 1, 1], [0, -0.344136, 1.772], [1.402, -0.714136, 0]], np.float32)
@@ -81,10 +81,19 @@ def _pictures(patches: Array) -> tuple[Array | None, list[Array], Array]:
     _add_halves(patches.reshape(len(patches), -1), sums, counts)
     with np.errstate(invalid="ignore"):
         mean, halves = sums.sum(axis=0) / counts.sum(axis=0), sums / counts
-    spread = np.unique((np.arange(EXAMPLES) + 0.5) * len(patches) // EXAMPLES).astype(int)
     shape, paint = patches.shape[1:], _as_picture if patches.ndim == 4 else _as_heat
-    examples = [paint(patch, False) for patch in patches[spread]]
+    examples = [paint(patch, False) for patch in _typical(patches, mean.reshape(shape))]
     return paint(mean.reshape(shape), True), examples, halves.reshape(2, *shape)
+
+
+def _typical(patches: Array, mean: Array) -> Array:
+    """From each stretch of time, the one whose pattern is most like the mean's."""
+    patches = patches[:: -(-len(patches) // _MOST_COMPARED)]
+    patterns = np.nan_to_num(np.concatenate([mean[None], patches]))
+    patterns = (patterns - patterns.mean(axis=(1, 2), keepdims=True)).reshape(len(patterns), -1)
+    likeness = patterns[1:] @ patterns[0] / np.linalg.norm(patterns[1:], axis=1).clip(1e-9)
+    stretches = np.array_split(np.arange(len(patches)), min(EXAMPLES, len(patches)))
+    return patches[[own[likeness[own].argmax()] for own in stretches]]
 
 
 @compiled

@@ -83,7 +83,8 @@ class Sentences:
             name, less = _name(other, word), _name(own, minus)
             name += " difference" if name == less else f" less the first's {less}"
             qualities.append(_range(name, low, high, -_TOP, _TOP))
-        return f"{self._thing(root, qualities, partner.absent)} {whereabouts(partner, own)}"
+        thing, where = self._thing(root, qualities, partner.absent), whereabouts(partner, own)
+        return f"{thing}{' at' * (thing[-1] + where[0]).isdigit()} {where}"  # so that two numbers do not meet
 
 
 def whereabouts(part: Part, sense: Sense) -> str:
@@ -102,7 +103,9 @@ def whereabouts(part: Part, sense: Sense) -> str:
             for by, name in zip((part.rows, part.columns), word_names(sense), strict=False)
         )
     place = " and ".join([rows] * bool(part.rows) + [columns] * bool(part.columns))
-    return (place or "there") + f" {time} earlier" * bool(part.lag)
+    if not part.lag:
+        return place or "there"
+    return f"{place} ({time} earlier)" if place else f"there {time} earlier"
 
 
 def _qualities(sense: Sense, ranges: Ranges) -> list[str]:

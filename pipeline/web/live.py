@@ -100,9 +100,8 @@ class Live:
 
     def _rehearse(self) -> None:
         """Loads or compiles what a concept's view needs, before anyone asks."""
-        self._visited.wait()
         while not self._stopped.wait(1):
-            if self._figures and (best := (saved := self._catalogue.saved).best(1)):
+            if self._figures and (best := (saved := self.catalogue().saved).best(1)):
                 with contextlib.suppress(InputError):
                     portrait_page(saved, best[0], self._excerpt)
                     findings(saved, best[0], self.sample())

@@ -1,4 +1,4 @@
-"""The page with a large mind, and what an open page costs a live engine: `python -m tests.bench.web`."""
+"""How fast the page answers, and what it costs a live engine: `python -m tests.bench.web`."""
 
 import argparse
 import contextlib
@@ -8,7 +8,6 @@ import tempfile
 import time
 import urllib.request
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 from pipeline.config import Config
@@ -20,7 +19,7 @@ from pipeline.summary import summarise
 from tests.bench.engine import report
 from tests.bench.saving import enlarged, timed
 from tests.growing import grow_as_the_paper
-from tests.pipeline.web.browsing import chromium, serving
+from tests.pipeline.web.browsing import chromium, open_concept, serving, visit
 from tests.product import children_of, wait_for
 
 
@@ -36,6 +35,7 @@ def answers(name, address):
         "overview": ["now", "history"] * 3,
         "list": [f"concepts?sort={key}&least_level=1" for key in ("worth", "level", "age_s", "senses")],
         "concept": [f"concepts/{number}" for number in ids],
+        "portrait": [f"concepts/{number}/portrait" for number in ids],
         "trial": [f"concepts/{number}/trial" for number in ids],
     }.items():
         report(f"{name}: {title}, s", [timed(lambda path=path: fetch(address, path))[1] for path in paths])
@@ -68,63 +68,79 @@ def rates(engine, server, browser, wait):
     return [gain / elapsed_s for gain in gains]
 
 
-def poll(address, seconds):
-    """The overview's requests without its drawing, as from a browser on another machine."""
-    for turn in range(round(4 * seconds)):
-        fetch(address, "now")
-        if turn % 12 == 0:
-            fetch(address, "history")
-        time.sleep(0.25)
-
-
-def cost(process, address, rounds, seconds):
-    """In the order ABCCBA, which cancels a steady drift of the mind."""
-    engine, measured = Onlooker.find(str(process.pid)), {"closed": [], "remote": [], "local": []}
+def cost(name, process, address, browser, arguments):
+    """In the order ABBA, which cancels a steady drift of the mind."""
+    engine, measured = Onlooker.find(str(process.pid)), {"closed": [], "open": []}
     stages = {stage["pid"] for stage in summarise(engine, 0.0)["stages"].values()}
-    (server,) = set(children_of(process.pid)) - stages
-    with chromium() as browser:
-        page, (driver,) = browser.new_page(), set(children_of(os.getpid())) - {process.pid}
-        for state in [*measured, *reversed(measured)] * rounds:
-            if page.url != (wanted := address if state == "local" else "about:blank"):
+    (server,), (driver,) = (
+        set(children_of(process.pid)) - stages,
+        set(children_of(os.getpid())) - {process.pid},
+    )
+    with contextlib.closing(browser.new_page()) as page:
+        for state in [*measured, *reversed(measured)] * arguments.rounds:
+            if page.url != (wanted := address if state == "open" else "about:blank"):
                 page.goto(wanted)
-                page.wait_for_selector("#levels svg" if state == "local" else "body", state="attached")
-                time.sleep(1)
-            wait = partial(poll, address, seconds) if state == "remote" else partial(time.sleep, seconds)
-            measured[state].append(rates(engine, server, driver, wait))
+                page.wait_for_selector("#levels svg" if state == "open" else "body", state="attached")
+                time.sleep(3)
+            measured[state].append(rates(engine, server, driver, lambda: time.sleep(arguments.seconds)))
     closed = sum(row[0] for row in measured["closed"])
     for state, rows in measured.items():
         runtimes, *shares = zip(*rows, strict=True)
-        report(
-            f"{state}: million runtimes/s", [n / 1e6 for n in runtimes], f"{sum(runtimes) / closed - 1:+.1%}"
-        )
-        for name, values in zip(("stages", "server", "browser"), shares, strict=True):
-            report(f"{state}: {name}, % of a core", [100 * share for share in values])
+        change = f"{sum(runtimes) / closed - 1:+.1%}"
+        report(f"{name}, {state}: million runtimes/s", [n / 1e6 for n in runtimes], change)
+        for part, values in zip(("stages", "server", "browser"), shares, strict=True):
+            report(f"{name}, {state}: {part}, % of a core", [100 * share for share in values])
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--concepts", type=int, default=250_000)
-    parser.add_argument("--rounds", type=int, default=4)
-    parser.add_argument("--seconds", type=float, default=3)
-    arguments = parser.parse_args()
+def default_run(folder, browser, arguments):
+    """Concepts are opened in the simulator. The cost is taken on `shapes`, whose events are steadier."""
+    with serving("--out", folder / "sim") as (_, address):
+        began_s = time.monotonic()
+        with visit(browser, address) as page:
+            page.wait_for_selector("body[data-state]")
+            report("from the address to the page, s", [time.monotonic() - began_s])
+            time.sleep(90)
+            page.click("#to-concepts")
+            report("gallery, s", [timed(lambda: page.wait_for_selector("#shelves img"))[1]])
+            opened = [timed(lambda rank=rank: open_concept(page, rank)) for rank in range(50)]
+            report(
+                "portrait, s", [s for _, s in opened], f"{sum(seen for seen, _ in opened)} of 50 with a mean"
+            )
+    with serving("--out", folder / "shapes", "--source", "shapes") as (process, address):
+        time.sleep(120)
+        cost("default", process, address, browser, arguments)
+
+
+def large_mind(folder, browser, arguments):
+    """The paper's economy fills every core."""
     engine, _ = grow_as_the_paper(seconds=3)
     small = checkpoint_of(engine, Mind.of(engine.wiring.table))
     config = Config().changed(
         {"learning.reward": "paper", "table.capacity": max(1 << 18, arguments.concepts)}
     )
-    with tempfile.TemporaryDirectory() as folder:
-        store.save(
-            Path(folder), replace(small, mind=enlarged(small.mind, arguments.concepts), config=config), 2
-        )
-        with serving("inspect", folder) as (_, address):
-            wait_for(lambda: fetch(address, "now")["senses"])
-            answers("saved", address)
-        with serving("--resume", folder, "--source", "noise", "--workers", 1) as (process, address):
-            wait_for(lambda: time.sleep(0.5) or fetch(address, "now")["figures"])
-            answers("live", address)
-            time.sleep(10)  # the sudden removal of unused concepts is no steady drift
-            cost(process, address, arguments.rounds, arguments.seconds)
-            print(f"concepts at the end: {fetch(address, 'now')['figures']['concepts']:,}")
+    store.save(folder, replace(small, mind=enlarged(small.mind, arguments.concepts), config=config), 2)
+    with serving("inspect", folder) as (_, address):
+        wait_for(lambda: fetch(address, "now")["senses"])
+        answers("saved", address)
+    with serving("--resume", folder, "--source", "noise", "--workers", 1) as (process, address):
+        wait_for(lambda: time.sleep(0.5) or fetch(address, "now")["figures"])
+        answers("live", address)
+        time.sleep(10)  # the sudden removal of unused concepts is no steady drift
+        cost("saturated", process, address, browser, arguments)
+        print(f"concepts at the end: {fetch(address, 'now')['figures']['concepts']:,}")
+
+
+def main():
+    parts = {"default": default_run, "large": large_mind}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=parts)
+    parser.add_argument("--concepts", type=int, default=250_000)
+    parser.add_argument("--rounds", type=int, default=4)
+    parser.add_argument("--seconds", type=float, default=10)
+    arguments = parser.parse_args()
+    for name in [arguments.only] if arguments.only else parts:
+        with tempfile.TemporaryDirectory() as folder, chromium() as browser:
+            parts[name](Path(folder), browser, arguments)
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 export let state = "connecting";
 
 export function setState(next) {
-  if (state === "stopped") return;
+  if (state === "stopped" || state === next) return;
   const words = next === "stopped" ? (state === "saved" ? "server stopped" : "engine stopped") : next;
   document.body.dataset.state = state = next;
   document.getElementById("state").textContent = words;

@@ -62,3 +62,8 @@ export async function image(address) {
   await loaded.decode();
   return loaded;
 }
+
+// Writing the same text again would still make the browser paint.
+export function setText(id, text) {
+  if (byId(id).textContent !== text) byId(id).textContent = text;
+}

@@ -1,7 +1,7 @@
 // The list of concepts. The server filters, sorts and pages it.
 
 import { latestOnly, state } from "./api.js";
-import { addressOf, brief, byId, conceptLink, duration, html, row, whole } from "./dom.js";
+import { addressOf, brief, byId, conceptLink, duration, html, row, setText, whole } from "./dom.js";
 
 const COLUMNS = { id: "Id", worth: "Worth", level: "Level", inputs: "Inputs", senses: "Senses", uses: "Uses", age_s: "Age" };
 
@@ -35,7 +35,7 @@ export async function showList(changes = {}) {
 
 export function showAge() {
   const seconds = Math.ceil((performance.now() - copiedMs) / 1000);
-  byId("copied").textContent = state === "saved" || !copiedMs ? "" : `as of ${duration(seconds).replace(".0", "")} ago`;
+  setText("copied", state === "saved" || !copiedMs ? "" : `as of ${duration(seconds).replace(".0", "")} ago`);
 }
 
 export function markChosen(id) {

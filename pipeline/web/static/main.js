@@ -3,7 +3,7 @@
 import { get, setState, state } from "./api.js";
 import { showConcept } from "./concept.js";
 import { drawCurves } from "./curves.js";
-import { addressOf, brief, byId, duration, html, whole } from "./dom.js";
+import { addressOf, brief, byId, duration, html, setText, whole } from "./dom.js";
 import { showGallery } from "./gallery.js";
 import { markChosen, showAge, showList } from "./list.js";
 import { drawPipeline } from "./pipeline.js";
@@ -12,8 +12,12 @@ import { drawSenses } from "./senses.js";
 const GLIMPSE_MS = 250;
 const STATE_MS = 700; // within the server's farewell
 const CURVES_MS = 3000;
+// While a stage is the bottleneck less is drawn, since the browser may share its cores.
+const SPARING = { polls: 3, curvesMs: 20000 };
 
 let view, overlaid, rewardKind, shownFigures;
+let sparing = false;
+let polls = 0;
 
 async function route() {
   const [name, id] = location.hash.slice(1).split("/");
@@ -57,18 +61,20 @@ async function updateNow() {
   const now = await get(overlaid ? `now?concept=${overlaid}` : "now");
   if (now.absent) return;
   setState(now.state);
-  document.title = `${now.name} · AGINAO`;
-  for (const key of ["name", "source", "note"]) byId(key).textContent = now[key] ?? "";
+  for (const key of ["name", "source", "note"]) setText(key, now[key] ?? "");
   if (!rewardKind) {
     rewardKind = now.reward_kind;
+    document.title = `${now.name} · AGINAO`;
     updateCurves();
   }
+  showAge();
+  sparing = now.state === "running" && now.figures.bottleneck !== "source";
+  if (sparing && polls++ % SPARING.polls) return;
   if (now.figures && shownFigures !== JSON.stringify(now.figures)) {
     shownFigures = JSON.stringify(now.figures);
     drawFigures(now.figures);
     drawPipeline(now.figures, now.state === "saved");
   }
-  showAge();
   byId("overlaid-note").textContent = now.overlay?.absent ?? `matches at ${whole(now.overlay?.matches ?? 0)} places`;
   if (now.senses && view === "overview") await drawSenses(now.senses, now.overlay?.masks);
 }
@@ -89,5 +95,5 @@ async function repeat(update, pauseMs) {
 byId("clear-overlay").addEventListener("click", () => location.assign("#overview"));
 addEventListener("hashchange", route);
 route();
-repeat(updateNow, () => (view === "overview" ? GLIMPSE_MS : STATE_MS));
-repeat(async () => state === "running" && updateCurves(), () => CURVES_MS);
+repeat(updateNow, () => (view === "overview" && !sparing ? GLIMPSE_MS : STATE_MS));
+repeat(async () => state === "running" && updateCurves(), () => (sparing ? SPARING.curvesMs : CURVES_MS));

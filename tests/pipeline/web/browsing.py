@@ -51,3 +51,12 @@ def visit(browser, address):
         yield page
         assert errors == []
         assert requests and [url for url in requests if not url.startswith((address, "data:"))] == []
+
+
+def open_concept(page, rank):
+    """Clicks that row of the list, and waits for its portrait. Returns whether it matched anything."""
+    link = page.locator("#rows a").nth(rank)
+    number = link.inner_text().lstrip("#")
+    link.click()
+    page.wait_for_selector(f"#portrait[data-id='{number}']")
+    return page.locator("#mean img").count() == 1
