@@ -31,6 +31,7 @@ def test_the_overview_lists_the_best_concepts(capsys, saved):
     text = inspect(capsys, "--best", 3)
     assert saved.mind.digest() in text
     assert re.findall(r"^ +(\d+) ", text, re.MULTILINE) == list(map(str, saved.best(3)))
+    assert all(saved.sentence(concept_id) in text for concept_id in saved.best(3))
 
 
 def test_a_concept_comes_with_its_ancestry_down_to_the_senses(capsys, saved, deepest):
@@ -56,6 +57,9 @@ def test_exports_hold_the_whole_graph_or_one_ancestry(capsys, tmp_path, saved, d
         ([MIND, "--concept", "999999999"], "no concept 999999999"),
         ([MIND, "--export", "graph.png"], "graphml or .dot"),
         ([MIND, "--export", "taken.dot"], "File exists"),
+        ([MIND, "--gallery", "taken.dot"], "named .png"),
+        ([MIND, "--gallery", "a.png", "--source", "gone.mp4"], "no such file"),
+        ([MIND, "--seconds", "3"], "only for --gallery"),
         (["."], "no saved mind"),
         (["missing"], "No such file"),
         (["taken.dot"], "not a checkpoint"),

@@ -116,6 +116,6 @@ def test_the_example_notebook_runs_and_classifies(tmp_path):
     shown = [
         out.get("data", {}).get("text/html", "") for cell in book.cells for out in cell.get("outputs", [])
     ]
-    for part in ("<progress", "A mind of", "Concept "):
+    for part in ("<progress", "A mind of", "Concept ", "<img"):
         assert any(part in html for html in shown), part
     assert aginao.load(tmp_path / "digits.mind").overview()["max_level"] > 3

@@ -1,6 +1,7 @@
 """The page in a real browser, and its server beside a real run."""
 
 import os
+import re
 import signal
 import socket
 import urllib.request
@@ -9,7 +10,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from tests.pipeline.web.browsing import serving, visit
+from tests.pipeline.web.browsing import open_concept, serving, visit
 from tests.product import (
     PATIENCE_S,
     SMALL,
@@ -75,7 +76,7 @@ def click_to_a_parent(page):
     expect(page.locator("#trace table")).to_contain_text("0000 ")
     page.locator("#graph a.sensor").first.click()
     expect(page.locator("#facts")).to_contain_text("level 0")
-    expect(page.locator("#meaning")).to_contain_text("Passes on every")
+    expect(page.locator("#sentence")).to_contain_text("Passes on every")
 
 
 def test_a_live_run_is_shown_until_it_stops(browser, tmp_path):
@@ -97,6 +98,24 @@ def test_a_live_run_is_shown_until_it_stops(browser, tmp_path):
         click_to_a_parent(page)
         process.kill()
         expect(page.locator("#state")).to_have_text("engine stopped")
+
+
+def test_fifty_live_concepts_in_a_row_show_their_portraits(browser, tmp_path):
+    with serving("--out", tmp_path, *SMALL, *LIGHT) as (process, address), visit(browser, address) as page:
+        running_summary(tmp_path, process, lambda summary: summary["concepts_by_state"]["working"] > 60)
+        wait_for(lambda: page.request.get(f"{address}api/concepts?least_worth=0.01").json()["found"] > 60)
+        expect(page.locator("#level-keys")).to_contain_text("level012")
+        page.click("#to-concepts")
+        expect(page.locator("#shelves h3").first).to_contain_text("level 1")
+        changes(page.locator("#copied").inner_text)
+        assert [rank for rank in range(50) if not open_concept(page, rank)] == []
+        page.click("#again")
+        expect(page.locator("#tried")).to_contain_text("tries")
+        part = page.locator("#parts a").last.get_attribute("href").rpartition("/")[2]
+        page.locator("#parts a").last.click()
+        expect(page.locator("#title")).to_have_text(f"Concept #{part}")
+        page.click("#to-camera")
+        expect(page.locator("#overlaid")).to_contain_text(re.compile(f"#{part} matches at [1-9]"))
 
 
 def test_ctrl_c_ends_a_visited_run_and_its_server(tmp_path):

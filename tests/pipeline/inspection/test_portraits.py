@@ -1,0 +1,97 @@
+"""Concepts whose meaning is known, on bars whose places are known."""
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import aginao
+from pipeline.cli import main
+from pipeline.config import Config
+from pipeline.inspection.anatomy import anatomy
+from pipeline.inspection.gallery import COLUMNS, gallery
+from pipeline.inspection.portraits import portraits_of
+from pipeline.mind.checkpoint import Checkpoint, Origins
+from pipeline.mind.mind import Mind
+from pipeline.notebook import SavedMind
+from pipeline.web.pictures import overlay
+from pipeline.web.playback import excerpt_of, own_plan
+from shm.devices import Sense
+from tests.growing import BRISK, SMALL
+from tests.letters import write_grey, write_letters
+from tests.stages.executor.dataflow.rig import ABSENT, THERE, Rig
+from tests.stages.executor.rig import PIXEL
+
+BRIGHT = "MOV A,var1[2] | CMPI A,100 | EXITM | APPENDV var1 | RET"
+BARS, LENGTH = 40, 9  # half lie, and half stand
+
+
+def bars():
+    random = np.random.default_rng(0)
+    for number in range(BARS):
+        picture, (row, column) = np.zeros((48, 48), np.uint8), random.integers(10, 30, 2)
+        yield picture.copy()
+        picture[row, column : column + LENGTH] = 255
+        yield picture.T.copy() if number % 2 else picture
+
+
+@pytest.fixture(scope="module")
+def known(tmp_path_factory):
+    write_grey(clip := tmp_path_factory.mktemp("bars") / "bars.mkv", bars(), 48)
+    rig = Rig()
+    bright = rig.concept(BRIGHT, PIXEL)
+    slots = {
+        "lying": (lying := rig.join(THERE, bright, bright, (0, 3, 0))),
+        "standing": rig.join(THERE, bright, bright, (3, 0, 0)),
+        "end": rig.join(ABSENT, lying, bright, (0, -1, 0)),
+        "never": rig.join(THERE, bright, bright, (3, 3, 0)),
+    }
+    saved = SavedMind(Checkpoint(Mind.of(rig.table), Config(), Origins(source=str(clip))))
+    ids = {name: int(rig.table.concepts["id"][slot]) for name, slot in slots.items()}
+    return saved, ids, excerpt_of(saved, own_plan(saved, None, {"seconds": 2 * BARS / 30}))
+
+
+def test_the_mean_shows_what_a_concept_matches(known):
+    saved, ids, excerpt = known
+    lying, standing, end, never = portraits_of(saved, list(ids.values()), excerpt)
+    assert (lying.matches, standing.matches, end.matches) == (20 * (LENGTH - 3), 20 * (LENGTH - 3), 20)
+    assert np.flatnonzero(lying.mean.any(axis=(1, 2))).tolist() == [lying.anchor[0]]
+    assert np.array_equal(standing.mean, lying.mean.transpose(1, 0, 2))
+    row, column = end.anchor
+    assert np.argwhere(end.mean[..., 0] > 128).tolist() == [[row, column + at] for at in range(LENGTH)]
+    assert len(lying.examples) == 6 and all((own[..., 0] > 128).sum() == LENGTH for own in lying.examples)
+    assert (never.matches, never.mean, never.examples) == (0, None, [])
+
+
+def test_parts_lie_at_their_offsets(known):
+    saved, ids, excerpt = known
+    whole, (first, second) = anatomy(saved, ids["end"], excerpt)
+    row, column = whole.anchor
+    assert (first.portrait.id, second.absent, second.where) == (ids["lying"], True, "1 to the left")
+    assert np.array(second.box) * len(whole.mean) == pytest.approx([column - 1, row, column, row + 1])
+
+
+def test_the_overlay_is_of_one_frame(known):
+    saved, ids, excerpt = known
+    times_s = [own.time_s for own in excerpt.moments([Sense.PIXEL]) if own.sight.pixels[..., 0].max() > 128]
+    found = [overlay(saved, ids["lying"], excerpt, time_s)["matches"] for time_s in times_s[:4]]
+    assert found == [LENGTH - 3, 0] * 2
+
+
+def test_a_sounds_portrait_is_of_the_spectrogram():
+    beeps = np.sin(np.arange(160_000) * 0.4) * (np.arange(160_000) % 16_000 > 12_000) / 2
+    mind = aginao.learn(beeps, rate=16_000, settings=SMALL | BRISK)
+    (portrait,) = portraits_of(mind, [Sense.SOUND + 1], mind._excerpt_of(None, {}))
+    before, during = portrait.halves[0, portrait.anchor[0], [0, portrait.anchor[1]]]
+    assert portrait.sense == Sense.SOUND and during > before + 10
+
+
+def test_the_command_and_the_library_draw_the_same_pictures(tmp_path):
+    write_letters(tmp_path / "letters.mkv", 100, 0)
+    mind = aginao.learn(tmp_path / "letters.mkv", settings=SMALL | BRISK)
+    mind.save(path := tmp_path / "a.mind")
+    shelves = gallery(mind, Sense.PIXEL, mind._excerpt_of(None, {}))
+    assert [shelf.level for shelf in shelves[:3]] == [1, 2, 3] and len(shelves[1].portraits) == COLUMNS
+    best = mind.best(1)[0]
+    for words, drawn in ([], mind.gallery()), (["--concept", str(best)], mind.portrait(best)):
+        assert main(["inspect", str(path), "--gallery", str(tmp_path / "a.png"), *words]) == 0
+        assert np.array_equal(Image.open(tmp_path / "a.png"), drawn)

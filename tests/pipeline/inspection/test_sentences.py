@@ -1,0 +1,45 @@
+import re
+
+import pytest
+
+from pipeline.config import Config
+from pipeline.mind.checkpoint import Checkpoint, Origins
+from pipeline.mind.mind import Mind
+from pipeline.notebook import SavedMind, load_mind
+from tests.growing import BRISK, grow
+from tests.product import ROOT
+from tests.stages.executor.dataflow.rig import ABSENT, THERE, Rig
+from tests.stages.executor.rig import PIXEL
+
+BRIGHT = "MOV A,var1[2] | CMPI A,100 | EXITM | APPENDV var1 | RET"
+
+
+def saved(table):
+    return SavedMind(Checkpoint(Mind.of(table), Config(), Origins()))
+
+
+def test_tests_and_joins_along_the_first_inputs_make_one_sentence():
+    rig = Rig()
+    bright = rig.concept(BRIGHT, PIXEL)
+    stroke = rig.join(THERE, bright, PIXEL, (0, 3, 0))
+    end = rig.join(ABSENT, stroke, bright, (2, 0, 1))
+    pair = rig.join(THERE, PIXEL, stroke, (-1, -2, 0))
+    mind, ids = saved(rig.table), rig.table.concepts["id"]
+    assert [mind.sentence(ids[slot]) for slot in (bright, stroke, end, pair)] == [
+        "An edge (brighter than 99).",
+        "An edge (brighter than 99), with an edge 3 to the right.",
+        "An edge (brighter than 99), with an edge 3 to the right, "
+        "and with no edge (brighter than 99) 2 below (1 frame earlier).",
+        f"An edge, with pattern #{ids[stroke]} at 1 above and 2 to the left.",
+    ]
+
+
+@pytest.mark.parametrize("released", [False, True])
+def test_every_concept_has_one_that_names_no_register(released):
+    if released:
+        mind = load_mind(ROOT / "tests" / "fixtures" / "mind-1.mind")
+    else:
+        mind = saved(grow("sim", 6, BRISK, size=(80, 60))[0].wiring.table)
+    sentences = [mind.sentence(concept_id) for concept_id in mind.concepts()["id"][:600]]
+    assert len(set(sentences)) > 20 and all(sentences)
+    assert [own for own in sentences if re.search(r"var\d", own)] == []
