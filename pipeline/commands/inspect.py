@@ -40,6 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="draw each level's clearest concepts, or only --concept",
     )
     add("--seconds", metavar="S", type=bounded(float, 0.1, 3600), help="of input for --gallery (default: 60)")
+    add("--sense", metavar="NAME", help="the only one for --gallery, such as pixel or sound")
     add_web_argument(parser)
     add(
         "--source",
@@ -50,8 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    if arguments.seconds and not arguments.gallery:
-        raise InputError("--seconds is only for --gallery")
+    if (arguments.seconds or arguments.sense) and not arguments.gallery:
+        raise InputError(f"--{'sense' if arguments.sense else 'seconds'} is only for --gallery")
     if arguments.web is not None:
         return _serve(arguments)
     if arguments.gallery:
@@ -92,6 +93,7 @@ def _serve(arguments: argparse.Namespace) -> int:
 
 def _draw(arguments: argparse.Namespace) -> int:
     from pipeline.inspection.drawing import draw_concept, draw_gallery  # slow to load
+    from pipeline.inspection.gallery import senses_of
     from pipeline.web.playback import EXCERPT_S, excerpt_of, own_plan
 
     if arguments.export or arguments.json:
@@ -99,14 +101,17 @@ def _draw(arguments: argparse.Namespace) -> int:
     if arguments.gallery.suffix.lower() != ".png":
         raise InputError(f"--gallery takes a file named .png, not {str(arguments.gallery)!r}")
     saved, options, one = load_mind(arguments.mind), source_options(arguments), arguments.concept
-    if one is not None:
+    if one is None:
+        senses = senses_of(saved, arguments.sense)
+    else:
         saved.index_of(one)
     on_first_compile(lambda: log.info(COMPILING))
     plan = own_plan(saved, options.pop("source", None), options | {"seconds": arguments.seconds})
     with replaced(arguments.gallery, plan.source) as file:
         with progress("playing", "s", plan.seconds or EXCERPT_S, _QUIET_S) as tell:
             excerpt = excerpt_of(saved, plan, tell)
-        (draw_gallery(saved, excerpt) if one is None else draw_concept(saved, one, excerpt)).save(file, "png")
+        picture = draw_gallery(saved, excerpt, senses) if one is None else draw_concept(saved, one, excerpt)
+        picture.save(file, "png")
     log.info("wrote %s", arguments.gallery)
     return 0
 

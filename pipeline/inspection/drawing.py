@@ -4,7 +4,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from pipeline.inspection.anatomy import anatomy
 from pipeline.inspection.excerpt import Excerpt
-from pipeline.inspection.gallery import COLUMNS, gallery, senses_of
+from pipeline.inspection.gallery import COLUMNS, gallery
 from pipeline.inspection.portraits import Portrait
 from pipeline.notebook import SavedMind
 from shm.devices import Sense
@@ -16,11 +16,8 @@ _PART_COLOURS = "#ffc14d", "#5cb8ff", "#56dba0", "#c79bff"
 _TILE, _GAP, _LINE, _LABELS = 84, 8, 18, 104
 
 
-def draw_gallery(saved: SavedMind, excerpt: Excerpt) -> Image.Image:
-    """Of the eyes and the ears, or else of the other senses."""
-    senses = senses_of(saved)
-    if not senses:
-        raise InputError("this mind has no concepts to show yet")
+def draw_gallery(saved: SavedMind, excerpt: Excerpt, senses: list[Sense]) -> Image.Image:
+    """Of the eyes and the ears among these senses, or else of the others."""
     galleries = {sense: gallery(saved, sense, excerpt) for sense in senses if sense <= Sense.SOUND}
     if not any(galleries.values()):
         galleries = {sense: gallery(saved, sense, excerpt) for sense in senses if sense > Sense.SOUND}

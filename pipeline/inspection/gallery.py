@@ -9,6 +9,7 @@ from pipeline.inspection.excerpt import Excerpt
 from pipeline.inspection.portraits import Portrait, portraits_of
 from pipeline.notebook import SavedMind
 from shm.devices import Sense
+from shm.errors import InputError
 from shm.jit import Array
 from shm.table import Kind
 
@@ -24,10 +25,15 @@ class Shelf(NamedTuple):
     portraits: list[Portrait]
 
 
-def senses_of(saved: SavedMind) -> list[Sense]:
+def senses_of(saved: SavedMind, only: str | None = None) -> list[Sense]:
     """Those that have concepts to show."""
-    senses = saved.mind.senses()[_eligible(saved)]
-    return [sense for sense in Sense if (senses == 1 << sense).any()]
+    masks = saved.mind.senses()[_eligible(saved)]
+    senses = {sense.name.lower(): sense for sense in Sense if (masks == 1 << sense).any()}
+    if not senses:
+        raise InputError("this mind has no concepts to show yet")
+    if only is not None and str(only).lower() not in senses:
+        raise InputError(f"this mind has concepts of {', '.join(senses)}, and none of {only!r}")
+    return list(senses.values()) if only is None else [senses[only.lower()]]
 
 
 def gallery(saved: SavedMind, sense: Sense, excerpt: Excerpt, candidates: int = CANDIDATES) -> list[Shelf]:

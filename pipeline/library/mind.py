@@ -11,6 +11,7 @@ from pipeline.experiments.counting import Features, count_windows, warn_of_gaps
 from pipeline.files import replaced
 from pipeline.inspection.drawing import draw_concept, draw_gallery
 from pipeline.inspection.excerpt import Excerpt
+from pipeline.inspection.gallery import senses_of
 from pipeline.library import markup
 from pipeline.library.arguments import Size, Source, number, plan_of
 from pipeline.library.context import library_call
@@ -82,13 +83,16 @@ class Mind(SavedMind):
             warn_of_gaps(features, plan)
         return features
 
-    def gallery(self, source: Source | None = None, *, progress: bool = True, **options: Any) -> Image:
+    def gallery(
+        self, source: Source | None = None, *, sense: str | None = None, progress: bool = True, **options: Any
+    ) -> Image:
         """Each level's clearest concepts, as `aginao inspect --gallery` draws them.
 
         They are tried on the first minute of a source, by default its own, with the options of `features`.
         """
+        senses = senses_of(self, sense)
         with library_call(progress):
-            return draw_gallery(self, self._excerpt_of(source, options))
+            return draw_gallery(self, self._excerpt_of(source, options), senses)
 
     def portrait(
         self, concept_id: int, source: Source | None = None, *, progress: bool = True, **options: Any

@@ -23,8 +23,7 @@ _LEAD_IN_S = 1.0
 
 
 def gallery_page(saved: SavedMind, wanted: str, excerpt: Excerpt, candidates: int) -> dict[str, Any]:
-    if not (senses := {sense.name.lower(): sense for sense in senses_of(saved)}):
-        raise InputError("There are no concepts to show yet.")
+    senses = {sense.name.lower(): sense for sense in senses_of(saved)}
     name = wanted if wanted in senses else next(iter(senses))
     shelves = gallery(saved, senses[name], excerpt, candidates)
     return {

@@ -60,6 +60,7 @@ def test_exports_hold_the_whole_graph_or_one_ancestry(capsys, tmp_path, saved, d
         ([MIND, "--gallery", "taken.dot"], "named .png"),
         ([MIND, "--gallery", "a.png", "--source", "gone.mp4"], "no such file"),
         ([MIND, "--seconds", "3"], "only for --gallery"),
+        ([MIND, "--gallery", "a.png", "--sense", "smell"], "none of 'smell'"),
         (["."], "no saved mind"),
         (["missing"], "No such file"),
         (["taken.dot"], "not a checkpoint"),

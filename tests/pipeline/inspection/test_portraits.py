@@ -92,6 +92,9 @@ def test_the_command_and_the_library_draw_the_same_pictures(tmp_path):
     shelves = gallery(mind, Sense.PIXEL, mind._excerpt_of(None, {}))
     assert [shelf.level for shelf in shelves[:3]] == [1, 2, 3] and len(shelves[1].portraits) == COLUMNS
     best = mind.best(1)[0]
-    for words, drawn in ([], mind.gallery()), (["--concept", str(best)], mind.portrait(best)):
+    for words, drawn in (
+        (["--sense", "Pixel"], mind.gallery(sense="pixel")),
+        (["--concept", str(best)], mind.portrait(best)),
+    ):
         assert main(["inspect", str(path), "--gallery", str(tmp_path / "a.png"), *words]) == 0
         assert np.array_equal(Image.open(tmp_path / "a.png"), drawn)

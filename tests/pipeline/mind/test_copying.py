@@ -7,9 +7,9 @@ from pipeline.onlooker import Onlooker
 from tests.product import running_summary, started
 
 
-def test_a_table_at_rest_is_copied_whole(rig):
+def test_a_table_at_rest_is_copied_but_for_its_pending_concept(rig):
     copy, whole = copy_of_live(rig.table), Mind.of(rig.table)
-    assert copy.slots.tolist() == whole.slots.tolist() and copy.worths().tolist() == whole.worths().tolist()
+    assert copy.slots.tolist() == list(range(12)) and copy.worths().tolist() == whole.worths()[:12].tolist()
 
 
 @pytest.mark.parametrize("reward", ["novelty", "paper"])
