@@ -52,5 +52,6 @@ def test_a_run_says_what_it_saves_and_resumes_with_its_workers_and_pins(tmp_path
 def test_drops_come_with_their_cause():
     engine, before = grow(seconds=0.1)
     engine.values["body"]["tally"]["skipped"] += 3
+    engine.wiring.counters["body"].publish(engine.values["body"])
     after = summarise(engine, 0.0)
     assert "dropped 3 (3 frames were overdue" in plain_line(after, profile(before, after, 1))
