@@ -6,7 +6,7 @@ from aginao import namespace
 
 
 def main() -> int:
-    return int(namespace.load("pipeline.cli").main())
+    return int(namespace.load("pipeline.commands.cli").main())
 
 
 if __name__ == "__main__":

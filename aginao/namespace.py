@@ -22,7 +22,7 @@ _aside: set[str] = set()
 def make_room() -> None:
     """Set aside the packages that are not loaded yet, and whose names the user has."""
     if _Finder not in sys.meta_path:
-        sys.meta_path.insert(0, _Finder)
+        sys.meta_path.insert(sys.meta_path.index(PathFinder), _Finder)  # after those for old names
     inherited = os.environ.get(_INHERITED, "").split()
     for name in set(PACKAGES) - _aside:
         if name in sys.modules:

@@ -1,1 +1,5 @@
 """Bodies behind one interface."""
+
+from shm.renamed import OldNames
+
+OldNames(__name__).install()

@@ -1,4 +1,4 @@
-"""Reads the text files that users write, however their editor saved them."""
+"""Reads the text files that users write, however their editor saved them, and makes names safe to show."""
 
 import codecs
 import sys
@@ -48,3 +48,8 @@ def _encoding(data: bytes) -> str:
     if len(data) >= 2 and data[:2].count(0) == 1:  # UTF-16 without a mark, beginning with ASCII
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
     return "utf-8-sig"
+
+
+def printable(name: object) -> str:
+    """A file's name need not be UTF-8."""
+    return str(name).encode(errors="replace").decode()

@@ -43,7 +43,7 @@ class Ring(Bundle):
 
     @property
     def fill(self) -> float:
-        """The share in use, as an onlooker sees it."""
+        """The share in use, as an observer sees it."""
         consumed = int(self.cursors[_TAIL])
         return min(1.0, (self.published - consumed) / len(self.records))
 

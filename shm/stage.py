@@ -1,6 +1,20 @@
 """What a stage is to whatever runs it. It never reads a clock or sleeps, so it runs live and in lockstep."""
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+from shm.channels import Channels
+from shm.jit import Record
+from shm.table import Table
+
+
+class StageContext(NamedTuple):
+    """What every stage is built on, beside its settings."""
+
+    table: Table
+    channels: Channels
+    tally: Record  # its own counters
+    seed: int = 0
 
 
 class Stage(ABC):

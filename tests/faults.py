@@ -15,10 +15,10 @@ import time
 from collections import Counter
 from pathlib import Path
 
+from pipeline.engine.observer import Observer
 from pipeline.mind import store
 from pipeline.mind.invariants import violations
 from pipeline.mind.mind import Mind
-from pipeline.onlooker import Onlooker
 from shm.errors import InputError
 from tests.product import PATIENCE_S, children_of, finished, is_alive, shared_objects_of, started, wait_for
 
@@ -135,7 +135,7 @@ class Round:
 
     def _attach(self):
         with contextlib.suppress(InputError):
-            return Onlooker.find(str(self.process.pid))
+            return Observer.find(str(self.process.pid))
 
     def _await_saving(self, writing):
         unfinished, control = self.out / ".checkpoint.tmp", self.engine.wiring.control

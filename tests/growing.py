@@ -1,8 +1,8 @@
 """Grows a small mind in lockstep, in this process."""
 
-from pipeline.config import Config
+from pipeline.config.config import Config
+from pipeline.config.plan import Plan
 from pipeline.experiments.growing import finish, start
-from pipeline.plan import Plan
 
 SMALL = {"table.capacity": 32768, "worker.outputs_mb": 16}
 PAPER = {"learning.reward": "paper", "lockstep.budget": 4_000_000}

@@ -15,10 +15,10 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from nao.kinds import FPS_RANGE
-from nao.media.album import PAGE_S
 from nao.media.arrays import check_frames, check_range, picture_of
 from nao.media.container import open_file, read_head, refusal
 from nao.media.decoder import Picture
+from nao.media.multipage import PAGE_S
 from nao.media.sequence import UNTIMED
 from nao.media.streams import Streams
 from nao.media.timing import Stamped

@@ -12,8 +12,8 @@ from nao.media.container import refusal
 from nao.media.converter import Converter
 from nao.media.decoder import Picture
 from nao.media.levels import Levels, is_deep
-from nao.media.reel import DAMAGED, Item, Reel
 from nao.media.streams import Passes
+from nao.media.timeline import DAMAGED, Item, Timeline
 from nao.media.timing import Timed
 from shm.errors import InputError
 
@@ -32,15 +32,15 @@ class Player(Body):
         self._path, self._passes = path, passes
         self._warned = self._ended = False
         self._said: set[str] = set()
-        self._reel = Reel(path, passes)
-        self._items = self._reel.play(loop)
+        self._timeline = Timeline(path, passes)
+        self._items = self._timeline.play(loop)
         self._converter: Converter | None = None
         self.width = self.height = 2
         try:
             self._next = next(self._items, None)
             if isinstance(self._next, Timed):
                 self._prepare(self._next.item, size)
-            elif self._reel.has_video:
+            elif self._timeline.has_video:
                 raise refusal(path, "no picture in it can be decoded")
             elif self._next is None:
                 raise refusal(path, "it has no video, and none of its sound can be decoded")
@@ -64,13 +64,13 @@ class Player(Body):
         # The last frame of a call is always shown, or a decoder slower than the file would show none.
         if newest:
             yield from self._show(newest)
-        self._ended |= self._next is None and now_s >= self._reel.end_s
+        self._ended |= self._next is None and now_s >= self._timeline.end_s
         self._warn()  # never on opening: a source is opened twice, once only to check it
 
     def next_due_s(self) -> float:
         if self._ended:
             return math.inf
-        return self._reel.end_s if self._next is None else self._next.time_s
+        return self._timeline.end_s if self._next is None else self._next.time_s
 
     def close(self) -> None:
         self._items.close()
@@ -78,9 +78,9 @@ class Player(Body):
 
     def _warn(self) -> None:
         """Of the first fault, and once of each thing that is left out or changed."""
-        fault = None if self._warned else self._reel.fault
+        fault = None if self._warned else self._timeline.fault
         self._warned |= fault is not None
-        for words in (fault, *self._reel.omissions, self._converter and self._converter.levels.note):
+        for words in (fault, *self._timeline.omissions, self._converter and self._converter.levels.note):
             if words and words not in self._said:
                 self._said.add(words)
                 logging.getLogger("aginao").warning("%r %s", self._path, words)
@@ -99,7 +99,7 @@ class Player(Body):
     def _survey(self, levels: Levels) -> None:
         """Find the range of values ahead of play, as far as that is quick."""
         work = 0
-        with closing(Reel(self._path, self._passes).play(loop=False)) as items:
+        with closing(Timeline(self._path, self._passes).play(loop=False)) as items:
             for item in items:
                 if isinstance(item, Timed):
                     levels.widen(item.item.frame)
@@ -114,7 +114,7 @@ class Player(Body):
             try:
                 self._shown, self._pixels = picture.item, self._converter.convert(picture.item)
             except av.FFmpegError:
-                self._reel.fault = DAMAGED
+                self._timeline.fault = DAMAGED
                 return
         yield Frame(picture.time_s, self._pixels.copy())
 

@@ -4,10 +4,10 @@ import dataclasses
 from collections.abc import Generator, Iterator
 from contextlib import closing
 
-from nao.media.album import PAGE_S
 from nao.media.clip import file_passes
 from nao.media.container import refusal
 from nao.media.decoder import Picture
+from nao.media.multipage import PAGE_S
 from nao.media.streams import Streams
 from nao.media.timing import Stamped
 from shm.errors import InputError

@@ -13,9 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from nao.media.album import PAGE_S, Album
 from nao.media.container import check_area, refusal
 from nao.media.decoder import Picture
+from nao.media.multipage import PAGE_S, Multipage
 from nao.media.timing import Stamped
 from shm.errors import InputError
 
@@ -44,7 +44,7 @@ def is_tiff(head: bytes) -> bool:
     return head.startswith((b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"))
 
 
-class Tiff(Album):
+class Tiff(Multipage):
     """tifffile reads any depth but few compressions and colour models, and Pillow is the reverse."""
 
     _image: Image.Image | None = None

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import av
 from PIL import Image, ImageSequence
 
-from nao.media.album import PAGE_S, Album
 from nao.media.container import check_area
 from nao.media.decoder import Picture
+from nao.media.multipage import PAGE_S, Multipage
 from nao.media.timing import Stamped
 
 _ANIMATION_FLAG = 2
@@ -19,7 +19,7 @@ def is_animated_webp(head: bytes) -> bool:
     return bool(header and header[1][0] & _ANIMATION_FLAG)
 
 
-class AnimatedWebp(Album):
+class AnimatedWebp(Multipage):
     def pictures(self) -> Iterator[Stamped[Picture]]:
         self._file.seek(24)  # to the canvas size, which Pillow would allocate on opening
         check_area(self._path, *(int.from_bytes(self._file.read(3), "little") + 1 for _ in range(2)))

@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from nao.body import Body, Frame, Percept
 from nao.commands import Command, Move
 from nao.robot.camera import Camera
-from nao.robot.custody import ARMS, UPPER_BODY
+from nao.robot.connection_thread import ConnectionThread, Context
 from nao.robot.gauges import Gauges
-from nao.robot.greeting import greet, refuse_legs
+from nao.robot.handover import ARMS, UPPER_BODY
 from nao.robot.ledger import Cause
-from nao.robot.line import Context, Line
 from nao.robot.link import load_qi
 from nao.robot.microphones import Microphones
 from nao.robot.motors import Motors, Oversight
+from nao.robot.preflight import greet, refuse_legs
 from nao.robot.signals import Signals
 from nao.settings import MotionSettings
 from shm.devices import LEDS, SPEAKER
@@ -41,13 +41,13 @@ class Robot(Body):
             self._ledger["greeted"] = True
         self._camera, self._microphones = Camera(context, size), Microphones(context)
         self._gauges = Gauges(context, move is not None)
-        self._lines: list[Line] = [self._camera, self._microphones, self._gauges]
+        self._threads: list[ConnectionThread] = [self._camera, self._microphones, self._gauges]
         self._motors: Motors | None = None
         if move:
             motion, run = move
             watched = Oversight(lambda: self._neglected() or run.stalled(), run.ending)
             self._motors, self._signals = Motors(context, motion, self._gauges, watched), Signals(context)
-            self._lines += [self._motors, self._signals]
+            self._threads += [self._motors, self._signals]
         self._origin_s: float | None = None
         self._now_s, self._frames = 0.0, 0
 
@@ -63,9 +63,9 @@ class Robot(Body):
         self._now_s = now_s
         if self._origin_s is None:  # only now, so that nothing is stiffened for a run that never starts
             self._origin_s = time.monotonic() - now_s
-            for line in self._lines:
+            for line in self._threads:
                 line.thread.start()
-        for line in self._lines:
+        for line in self._threads:
             if line.crash:
                 raise line.crash
         for arrivals in (self._gauges.readings, self._camera.frames, self._microphones.sounds):
@@ -90,7 +90,7 @@ class Robot(Body):
         self._ledger["closing"] = True
         curfew_s = self._context.curfew.at_s = time.monotonic() + CLOSING_S
         self._context.closing.set()
-        for line in self._lines:
+        for line in self._threads:
             if line.thread.is_alive():
                 line.thread.join(max(0.0, curfew_s + 0.4 - time.monotonic()))
         self._ledger.wait(Cause.ENDED)

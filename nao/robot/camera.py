@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from nao.body import Frame
+from nao.robot.connection_thread import ConnectionThread, Context
 from nao.robot.handles import VIDEO, YUV422, clear_handles, new_handle
-from nao.robot.line import Context, Line
 from nao.robot.link import Link, Refused
 
 _EARLY = 0.95  # of a period, so that polling keeps in step with a camera whose clock runs ahead
@@ -20,7 +20,7 @@ SLOW_SHARE = 0.6  # of the rate asked for
 SLOW_ADVICE = "use a cable rather than WiFi, or a smaller --size"
 
 
-class Camera(Line):
+class Camera(ConnectionThread):
     def __init__(self, context: Context, size: tuple[int, int]) -> None:
         super().__init__(context)
         self.frames: deque[Frame] = deque(maxlen=2)

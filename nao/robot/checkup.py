@@ -10,15 +10,15 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from nao.body import Frame, Reading
-from nao.robot import custody
+from nao.robot import handover
 from nao.robot.body import Robot
 from nao.robot.camera import SLOW_ADVICE, SLOW_SHARE
 from nao.robot.condition import Condition, Examiner
-from nao.robot.greeting import first_link, unfit_to_move
+from nao.robot.connection_thread import Context
 from nao.robot.ledger import AUDIO_PATHS
-from nao.robot.line import Context
 from nao.robot.link import Link, Missing, RobotError, printable
 from nao.robot.microphones import ENERGY_ADVICE
+from nao.robot.preflight import first_link, unfit_to_move
 from nao.settings import RobotSettings
 from shm.devices import CHAINS, Sense
 from shm.errors import InputError
@@ -78,7 +78,7 @@ def _latency(link: Link) -> Finding:
     trips_ms: list[float] = []
     while len(trips_ms) < _PINGS and sum(trips_ms) < 1000:
         began_s = time.monotonic()
-        link.call(custody.MOTION, "getAngles", "Body", True)
+        link.call(handover.MOTION, "getAngles", "Body", True)
         trips_ms.append(1000 * (time.monotonic() - began_s))
     usual_ms = statistics.median(trips_ms)
     return Finding("latency", f"{usual_ms:.1f} ms a call, at worst {max(trips_ms):.1f}").unless(

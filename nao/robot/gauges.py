@@ -7,7 +7,7 @@ import numpy as np
 
 from nao.body import Reading
 from nao.robot.condition import Condition, Examiner
-from nao.robot.line import Context, Line, log
+from nao.robot.connection_thread import ConnectionThread, Context, log
 from nao.robot.link import Link, Lost, RobotError
 from shm.devices import CHAINS, Sense
 
@@ -15,7 +15,7 @@ _HEAT_ADVICE = "if that lasts, support the robot and hold its chest button for 3
 _SONAR_S = 0.1
 
 
-class Gauges(Line):
+class Gauges(ConnectionThread):
     def __init__(self, context: Context, move: bool) -> None:
         super().__init__(context)
         self.readings: deque[Reading] = deque(maxlen=128)

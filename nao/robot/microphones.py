@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from nao.body import Sound
+from nao.robot.connection_thread import ConnectionThread, Context
 from nao.robot.ledger import AUDIO_PATHS
-from nao.robot.line import Context, Line
 from nao.robot.link import Call, Link, Lost, Missing, Refused, load_qi
 from nao.robot.sound import ROBOT_RATE_HZ, Decimator, Hum, as_sides
 from nao.robot.values import numbers
@@ -27,7 +27,7 @@ _POLL_S = 0.085  # the robot's own block
 _BLOCKS = 16
 
 
-class Microphones(Line):
+class Microphones(ConnectionThread):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.sounds: deque[Sound] = deque(maxlen=_BLOCKS)

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from nao.commands import Move
 from nao.guard import Guard
-from nao.robot import custody
+from nao.robot import handover
 from nao.robot.condition import Condition
-from nao.robot.custody import ARMS, UPPER_BODY
+from nao.robot.connection_thread import ConnectionThread, Context, log
 from nao.robot.gauges import Gauges
+from nao.robot.handover import ARMS, UPPER_BODY
 from nao.robot.ledger import Cause
-from nao.robot.line import Context, Line, log
 from nao.robot.link import Link, Lost, Missing, Refused, RobotError
 from nao.robot.orders import Orders
 from nao.settings import MotionSettings
@@ -31,7 +31,7 @@ class Oversight(NamedTuple):
     ending: Callable[[], bool]  # as against this body alone
 
 
-class Motors(Line):
+class Motors(ConnectionThread):
     def __init__(self, context: Context, motion: MotionSettings, gauges: Gauges, run: Oversight) -> None:
         super().__init__(context)
         self.orders: Orders[Move] = Orders(context)
@@ -50,7 +50,7 @@ class Motors(Line):
                 self._step(link)
             self._release(link, self.ledger.joints("stiff"))
             if self._run_state.ending():
-                custody.hand_back(link, self.ledger, self.settings.stiffness, self.settings.restore_life)
+                handover.hand_back(link, self.ledger, self.settings.stiffness, self.settings.restore_life)
         except Exception as error:
             self.obeying, self._paused_s = frozenset(), None
             self.ledger.wait(Cause.LINK)
@@ -69,7 +69,7 @@ class Motors(Line):
         while not self.closing.wait(_LOOK_S):
             if (condition := self._gauges.latest) and condition.asked_s > lost_s:
                 return
-        custody.abandon(link, self.ledger)
+        handover.abandon(link, self.ledger)
 
     def _step(self, link: Link) -> None:
         condition, stiff = self._gauges.latest, self.ledger.joints("stiff")
@@ -77,7 +77,7 @@ class Motors(Line):
         if obstacle or condition is None:
             self._paused_s = None
             # Arms that it leans on are stopped once, and then left to hold.
-            self._release(link, stiff if self.obeying else custody.dispensable(self.ledger, stiff))
+            self._release(link, stiff if self.obeying else handover.dispensable(self.ledger, stiff))
             self._watch(link, _TAKEOVER_LOOK_S)
             self.closing.wait(_LOOK_S)
             return
@@ -90,7 +90,7 @@ class Motors(Line):
             self.closing.wait(_LOOK_S)
         elif limp := [joint for joint in wanted if joint not in stiff]:
             if self._watch(link):
-                custody.stiffen(link, self.ledger, limp, self.settings.stiffness, self._motion.speed_share)
+                handover.stiffen(link, self.ledger, limp, self.settings.stiffness, self._motion.speed_share)
         else:
             self.obeying = frozenset(stiff)
             self.ledger.wait(Cause.NONE)
@@ -132,8 +132,8 @@ class Motors(Line):
         """Life that has come back meanwhile halts the run, so only the user's resuming pauses it again."""
         if not self._watch(link):
             return
-        if dataclasses.replace(condition, life=custody.life_state(link)).life_can_pause:
-            custody.claim(link, self.ledger)
+        if dataclasses.replace(condition, life=handover.life_state(link)).life_can_pause:
+            handover.claim(link, self.ledger)
             self._paused_s = time.monotonic()
         else:
             self.ledger.halt(Cause.LIFE)
@@ -143,7 +143,7 @@ class Motors(Line):
         if not self.ledger["claimed"] or time.monotonic() < self._watched_s + every_s:
             return True
         self._watched_s = time.monotonic()
-        return not custody.yielded(link, self.ledger, self.settings.stiffness)
+        return not handover.yielded(link, self.ledger, self.settings.stiffness)
 
     def _send(self, link: Link) -> None:
         order = self.orders.take(0)
@@ -156,9 +156,9 @@ class Motors(Line):
         if math.isfinite(angles[JOINTS.index(order.joint)]) and isinstance(
             move := self._guard.limit(order), Move
         ):
-            link.result(custody.drive(link, "setAngles", [move.joint], [move.angle], move.speed_share))
+            link.result(handover.drive(link, "setAngles", [move.joint], [move.angle], move.speed_share))
             self.ledger["sent"] += 1
 
     def _release(self, link: Link, joints: list[str]) -> None:
         self.obeying = frozenset()
-        custody.release(link, self.ledger, joints, self.settings.stiffness, self._motion.speed_share)
+        handover.release(link, self.ledger, joints, self.settings.stiffness, self._motion.speed_share)

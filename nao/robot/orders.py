@@ -5,7 +5,7 @@ import time
 from typing import Generic, TypeVar
 
 from nao.commands import Command, actuator_of
-from nao.robot.line import Context
+from nao.robot.connection_thread import Context
 
 Kind = TypeVar("Kind", bound=Command)
 

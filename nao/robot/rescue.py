@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nao.robot import custody
+from nao.robot import handover
 from nao.robot.address import parse_address
 from nao.robot.handles import clear_handles
 from nao.robot.ledger import LEDGER, Ledger
@@ -46,12 +46,12 @@ def rescue(errand: Errand) -> None:
     link = reach(parse_address(errand.source), errand.deadline_s, curfew)
     curfew.at_s = errand.until_s  # it answers
     try:
-        custody.release(link, ledger, ledger.joints("stiff"), errand.stiffness, errand.speed_share)
+        handover.release(link, ledger, ledger.joints("stiff"), errand.stiffness, errand.speed_share)
     except Lost:
-        custody.abandon(link, ledger)
+        handover.abandon(link, ledger)
         raise
     print(encode(ledger), flush=True)
-    custody.hand_back(link, ledger, errand.stiffness, errand.restore_life)
+    handover.hand_back(link, ledger, errand.stiffness, errand.restore_life)
     print(encode(ledger), flush=True)
     if ledger["filming"]:
         clear_handles(link, errand.name)

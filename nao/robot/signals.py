@@ -1,7 +1,7 @@
 """Tones and lights."""
 
 from nao.commands import Light, Tone
-from nao.robot.line import Context, Line
+from nao.robot.connection_thread import ConnectionThread, Context
 from nao.robot.link import Link, Refused
 from nao.robot.microphones import AUDIO
 from nao.robot.orders import Orders
@@ -11,7 +11,7 @@ _FADE_S = 0.02  # the call lasts as long
 _CENTRE = 0
 
 
-class Signals(Line):
+class Signals(ConnectionThread):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.orders: Orders[Tone | Light] = Orders(context)

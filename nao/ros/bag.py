@@ -11,10 +11,10 @@ import av
 import numpy as np
 
 from nao.body import Reading
-from nao.media.album import PAGE_S
 from nao.media.arrays import sound_frame
 from nao.media.container import refusal
 from nao.media.decoder import MAX_PACKETS_WITHOUT_PICTURE, Picture
+from nao.media.multipage import PAGE_S
 from nao.media.sound import Soundtrack
 from nao.media.streams import Streams
 from nao.media.timing import Stamped

@@ -7,18 +7,19 @@ import contextlib
 import json
 from typing import Any
 
-from pipeline.arguments import bounded
-from pipeline.bench import light, live, report, rings, scaling, vm, workers
-from pipeline.bench.baseline import load_baseline
-from pipeline.bench.subject import ENDLESS_S, GROWTH, HASTE, SkippedError, Subject, grow
-from pipeline.commands.playing import add_source_options, resumed_options
+from pipeline.commands.arguments import bounded
 from pipeline.commands.run import DEFAULT_SOURCE
-from pipeline.config import Config
-from pipeline.log import COMPILING, log
+from pipeline.commands.running import new_home
+from pipeline.commands.source_options import add_source_options, resumed_options
+from pipeline.config.config import Config
+from pipeline.config.origins import Origins
+from pipeline.config.plan import Plan
+from pipeline.console.log import COMPILING, log
+from pipeline.experiments.bench import live, report, rings, scaling, single_stages, vm, workers
+from pipeline.experiments.bench.baseline import load_baseline
+from pipeline.experiments.bench.workload import ENDLESS_S, GROWTH, HASTE, SkippedError, Workload, grow
 from pipeline.mind import store
-from pipeline.mind.checkpoint import Checkpoint, Origins
-from pipeline.plan import Plan
-from pipeline.running import new_home
+from pipeline.mind.checkpoint import Checkpoint
 from shm.errors import InputError
 from shm.jit import on_first_compile
 from stages.learner.settings import REWARDS
@@ -26,9 +27,9 @@ from stages.learner.settings import REWARDS
 PARTS = {
     "pipeline": (live.measure, "live with one worker, learning; CPU time of every stage but the body"),
     "vm": (vm.measure, "the cohort interpreter alone, on all sampled cohorts and on those from 64 runtimes"),
-    "sensory": (light.sensory, "1280x960 at 30 fps, noise on every sense"),
-    "generator": (light.generator, "alone"),
-    "learner": (light.learner, "its own steps in lockstep"),
+    "sensory": (single_stages.sensory, "1280x960 at 30 fps, noise on every sense"),
+    "generator": (single_stages.generator, "alone"),
+    "learner": (single_stages.learner, "its own steps in lockstep"),
     "workers": (workers.measure, "pinned processes on a frozen table, each with the same recorded packets"),
     "scaling": (scaling.measure, "a frozen worker: ten copies of the mind, and a tenth of the events"),
     "rings": (rings.measure, "64-byte records between two pinned processes, beside multiprocessing's queue"),
@@ -107,15 +108,15 @@ def main(arguments: argparse.Namespace) -> int:
     seconds, repeats = (
         (_SECONDS, _REPEATS) if plan.config.learning.by_moments else (_PAPER_SECONDS, _PAPER_REPEATS)
     )
-    subject = Subject(plan, past, arguments.seconds or seconds, arguments.repeats or repeats, baseline)
-    result: dict[str, Any] = _setting(subject) | {"baseline": built, "parts": {}, "skipped": {}}
+    workload = Workload(plan, past, arguments.seconds or seconds, arguments.repeats or repeats, baseline)
+    result: dict[str, Any] = _setting(workload) | {"baseline": built, "parts": {}, "skipped": {}}
     say = (lambda _: None) if arguments.json else (lambda text: print(text, flush=True))
     say(_heading(result))
     for name in parts:
         measure, method = PARTS[name]
         say(f"\n{name}: {method}")
         try:
-            result["parts"][name] = report.gathered(list(measure(subject)))
+            result["parts"][name] = report.gathered(list(measure(workload)))
             say("\n".join(report.lines(result["parts"][name])))
         except SkippedError as reason:
             result["skipped"][name] = str(reason)
@@ -159,8 +160,8 @@ def _grown(plan: Plan, concepts: int, out: str | None) -> Checkpoint:
     return checkpoint
 
 
-def _setting(subject: Subject) -> dict[str, Any]:
-    plan, usual, mind = subject.plan, Config().by_key(), subject.past and subject.past.mind
+def _setting(workload: Workload) -> dict[str, Any]:
+    plan, usual, mind = workload.plan, Config().by_key(), workload.past and workload.past.mind
     return {
         "hardware": report.hardware(),
         "source": plan.source,
@@ -168,8 +169,8 @@ def _setting(subject: Subject) -> dict[str, Any]:
         "reward": plan.config.learning.reward,
         "mind": mind and {"concepts": len(mind.slots), "links": len(mind.links)},
         "settings": {key: value for key, value in plan.config.by_key().items() if value != usual[key]},
-        "seconds": subject.seconds,
-        "repeats": subject.repeats,
+        "seconds": workload.seconds,
+        "repeats": workload.repeats,
     }
 
 

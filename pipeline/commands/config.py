@@ -1,8 +1,8 @@
-"""Print every setting with its unit, range and meaning. The output is a valid --config file."""
+"""Print every setting with its unit, range and meaning, the common ones first, as a valid --config file."""
 
 import argparse
 
-from pipeline.config import add_config_arguments, config_from
+from pipeline.config.config import add_config_arguments, config_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -10,5 +10,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    print(config_from(arguments).to_toml(), end="")
+    print(config_from(arguments).to_guide(), end="")
     return 0

@@ -9,16 +9,16 @@ from contextlib import closing
 from nao.body import Body
 from nao.robot.address import DEFAULT_SIZE, parse_address
 from nao.robot.checkup import Finding, check_robot
+from nao.robot.connection_thread import Context
 from nao.robot.ledger import Ledger
-from nao.robot.line import Context
-from pipeline.arguments import bounded
-from pipeline.commands.playing import add_source_options, source_options
-from pipeline.config import add_config_arguments, config_from
-from pipeline.display import say
-from pipeline.log import log
-from pipeline.pinning import default_workers
-from pipeline.plan import Plan
-from pipeline.wiring import Wiring
+from pipeline.commands.arguments import bounded
+from pipeline.commands.source_options import add_source_options, source_options
+from pipeline.config.config import add_config_arguments, config_from
+from pipeline.config.pinning import default_workers
+from pipeline.config.plan import Plan
+from pipeline.console.log import log
+from pipeline.engine.wiring import Wiring
+from pipeline.reporting.display import say
 from shm.memory import Memory
 from shm.segment import FOLDER
 

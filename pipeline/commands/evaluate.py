@@ -5,12 +5,12 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from pipeline.arguments import bounded, seed_number
-from pipeline.commands.playing import add_source_options, source_options
+from pipeline.commands.arguments import bounded, seed_number
+from pipeline.commands.source_options import add_source_options, source_options
+from pipeline.config.plan import Plan
+from pipeline.console.log import COMPILING, log
 from pipeline.experiments.evaluation import evaluate
-from pipeline.log import COMPILING, log
 from pipeline.mind import store
-from pipeline.plan import Plan
 from shm.jit import on_first_compile
 
 

@@ -7,14 +7,14 @@ import os
 from typing import Any
 
 from nao.sim.mobile import Mobile
-from pipeline.arguments import bounded, process_count, seed_number
-from pipeline.config import add_config_arguments, config_from
+from pipeline.commands.arguments import bounded, process_count, seed_number
+from pipeline.config.config import add_config_arguments, config_from
+from pipeline.config.plan import Plan
+from pipeline.console.log import log
 from pipeline.experiments.behaviour.paradigms import PARADIGMS
 from pipeline.experiments.behaviour.seeds import run_seeds
 from pipeline.files import replaced
-from pipeline.folder import Folder
-from pipeline.log import log
-from pipeline.plan import Plan
+from pipeline.reporting.run_folder import Folder
 
 MAX_SEEDS = 1000
 

@@ -8,13 +8,13 @@ from typing import BinaryIO
 import numpy as np
 
 from nao.kinds import files_of
-from pipeline.arguments import bounded
-from pipeline.commands.replaying import add_replay_arguments, control_of, plan_for
+from pipeline.commands.arguments import bounded
+from pipeline.commands.replay_options import add_replay_arguments, control_of, plan_for
+from pipeline.console.log import COMPILING, log
+from pipeline.console.progress import progress
 from pipeline.experiments.counting import Features, count_windows, warn_of_gaps
 from pipeline.files import replaced
-from pipeline.log import COMPILING, log
 from pipeline.mind import store
-from pipeline.progress import progress
 from shm.errors import InputError
 from shm.jit import on_first_compile
 

@@ -4,7 +4,7 @@ import argparse
 import itertools
 import math
 
-from pipeline.config import add_config_arguments, config_from
+from pipeline.config.config import add_config_arguments, config_from
 from shm.errors import InputError
 from stages.codelet.assembly import disassemble
 from stages.codelet.rules import STATEMENTS

@@ -5,15 +5,15 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from pipeline.arguments import bounded
-from pipeline.commands.playing import add_source_options, source_options
-from pipeline.export import dot, graphml
+from pipeline.commands.arguments import add_web_argument, bounded
+from pipeline.commands.source_options import add_source_options, source_options
+from pipeline.console.log import COMPILING, log
+from pipeline.console.progress import progress
 from pipeline.files import replaced
-from pipeline.log import COMPILING, log
+from pipeline.inspection.export import dot, graphml
+from pipeline.inspection.saved_mind import SavedMind, load_mind, rows_of
 from pipeline.mind.listing import RULE
-from pipeline.notebook import SavedMind, load_mind, rows_of
-from pipeline.progress import progress
-from pipeline.web.launch import add_web_argument, announce, listen
+from pipeline.web.launch import announce, listen
 from shm.errors import InputError
 from shm.jit import on_first_compile
 
@@ -85,16 +85,16 @@ def _serve(arguments: argparse.Namespace) -> int:
         from pipeline.web.app import serve  # slow to load
         from pipeline.web.saved import Saved
 
-        subject = Saved(load_mind(arguments.mind), Path(arguments.mind), **source_options(arguments))
+        backend = Saved(load_mind(arguments.mind), Path(arguments.mind), **source_options(arguments))
         announce(listener)
-        serve(subject, listener)
+        serve(backend, listener)
     return 0
 
 
 def _draw(arguments: argparse.Namespace) -> int:
     from pipeline.inspection.drawing import draw_concept, draw_gallery  # slow to load
     from pipeline.inspection.gallery import senses_of
-    from pipeline.web.playback import EXCERPT_S, excerpt_of, own_plan
+    from pipeline.inspection.playback import EXCERPT_S, excerpt_of, own_plan
 
     if arguments.export or arguments.json:
         raise InputError("--gallery does not go with --json or --export")

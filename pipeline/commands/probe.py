@@ -9,15 +9,15 @@ from typing import Any
 
 from nao.kinds import files_of
 from nao.sources import parse_size
-from pipeline.arguments import bounded
-from pipeline.commands.replaying import add_replay_arguments, control_of, plan_for
+from pipeline.commands.arguments import bounded
+from pipeline.commands.replay_options import add_replay_arguments, control_of, plan_for
+from pipeline.console.log import COMPILING, log
+from pipeline.console.progress import progress
 from pipeline.experiments.labelled.labels import read_labels
 from pipeline.experiments.labelled.scoring import score_labelled
 from pipeline.experiments.probing.probes import QUESTIONS, ROUND_S, STEPS, probe
 from pipeline.files import replaced
-from pipeline.log import COMPILING, log
 from pipeline.mind import store
-from pipeline.progress import progress
 from shm.errors import InputError
 from shm.jit import on_first_compile
 

@@ -4,21 +4,27 @@ import argparse
 import contextlib
 import os
 
-from nao.robot.greeting import refuse_legs
-from pipeline.arguments import bounded, seed_number
-from pipeline.commands.playing import add_source_options, resumed_options, resumes_source, source_options
-from pipeline.config import Config, add_config_arguments, config_from
-from pipeline.display import say
-from pipeline.folder import Folder
-from pipeline.keeper import size_of
-from pipeline.log import COMPILING, log
+from nao.robot.preflight import refuse_legs
+from pipeline.commands.arguments import add_web_argument, bounded, seed_number
+from pipeline.commands.running import run
+from pipeline.commands.source_options import (
+    add_source_options,
+    resumed_options,
+    resumes_source,
+    source_options,
+)
+from pipeline.config.config import Config, add_config_arguments, config_from
+from pipeline.config.pinning import default_workers, parse_pins, place
+from pipeline.config.plan import Plan
+from pipeline.config.settings import MAX_WORKERS
+from pipeline.console.log import COMPILING, log
+from pipeline.engine.checkpointer import size_of
 from pipeline.mind import store
 from pipeline.mind.checkpoint import Checkpoint
 from pipeline.mind.listing import describe_best
-from pipeline.pinning import default_workers, parse_pins, place
-from pipeline.plan import MAX_WORKERS, Plan
-from pipeline.running import run
-from pipeline.web.launch import add_web_argument, listen
+from pipeline.reporting.display import say
+from pipeline.reporting.run_folder import Folder
+from pipeline.web.launch import listen
 from shm.errors import InputError
 from shm.jit import on_first_compile
 from stages.learner.settings import REWARDS

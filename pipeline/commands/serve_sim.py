@@ -7,8 +7,8 @@ from pathlib import Path
 from nao.served.address import DEFAULT_HOST, DEFAULT_PORT, claim, parse_address
 from nao.served.faults import FAULTS, parse_fault
 from nao.served.journal import Journal
-from pipeline.arguments import seed_number
-from pipeline.log import log
+from pipeline.commands.arguments import seed_number
+from pipeline.console.log import log
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

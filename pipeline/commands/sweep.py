@@ -5,19 +5,19 @@ import contextlib
 import os
 from pathlib import Path
 
-from pipeline.arguments import process_count
-from pipeline.display import say
-from pipeline.folder import Folder
-from pipeline.log import COMPILING, log
-from pipeline.sweep import archive
-from pipeline.sweep.cluster import ClusterPool
-from pipeline.sweep.grid import MAX_JOBS, read_jobs
-from pipeline.sweep.job import Job
-from pipeline.sweep.local import LocalPool
-from pipeline.sweep.pool import Pool
-from pipeline.sweep.progress import progress
-from pipeline.sweep.sweeping import ATTEMPTS, work_through
-from pipeline.sweep.table import Row, to_csv
+from pipeline.commands.arguments import process_count
+from pipeline.console.log import COMPILING, log
+from pipeline.experiments.sweep import archive
+from pipeline.experiments.sweep.cluster import ClusterPool
+from pipeline.experiments.sweep.grid import MAX_JOBS, read_jobs
+from pipeline.experiments.sweep.job import Job
+from pipeline.experiments.sweep.local import LocalPool
+from pipeline.experiments.sweep.pool import Pool
+from pipeline.experiments.sweep.progress import progress
+from pipeline.experiments.sweep.scheduler import ATTEMPTS, work_through
+from pipeline.experiments.sweep.table import Row, to_csv
+from pipeline.reporting.display import say
+from pipeline.reporting.run_folder import Folder
 from shm.errors import InputError, RunError
 from shm.jit import on_first_compile
 
@@ -82,7 +82,7 @@ def _run(jobs: list[Job], pool: Pool, out: Path) -> list[Job]:
 def _report(rows: list[Row], folder: Folder) -> None:
     if not rows:
         return
-    from pipeline.sweep import means, plots  # slow to load
+    from pipeline.experiments.sweep import means, plots  # slow to load
 
     say(f"\n{means.describe(rows)}\n")
     try:

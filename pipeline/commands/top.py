@@ -6,12 +6,12 @@ import itertools
 import threading
 import time
 
-from pipeline.arguments import bounded
-from pipeline.display import display
-from pipeline.keyboard import Keyboard, in_foreground
-from pipeline.onlooker import Onlooker
-from pipeline.profile import profile
-from pipeline.summary import summarise
+from pipeline.commands.arguments import bounded
+from pipeline.commands.keyboard import Keyboard, in_foreground
+from pipeline.engine.observer import Observer
+from pipeline.reporting.display import display
+from pipeline.reporting.profile import profile
+from pipeline.reporting.summary import summarise
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    engine = Onlooker.find(arguments.run)
+    engine = Observer.find(arguments.run)
     running = engine.look()
     before, before_s = summarise(engine, 0.0), time.monotonic()
     title = f"{engine.wiring.folder} (process {engine.pid}), on {engine.wiring.plan.source!r}"

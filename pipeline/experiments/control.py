@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeline.experiments.frozen import passive
+from pipeline.config.plan import Plan
+from pipeline.engine.interface import moments
 from pipeline.experiments.growing import running
 from pipeline.experiments.readahead import read_ahead
 from pipeline.mind.checkpoint import Checkpoint
 from pipeline.mind.mind import Mind
-from pipeline.plan import Plan
-from pipeline.running import moments
+from pipeline.mind.passive import passive
 from shm.devices import Sense
 from shm.jit import Array
 from shm.memory import Memory

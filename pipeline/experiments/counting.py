@@ -8,16 +8,16 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from pipeline.config.plan import Plan
+from pipeline.console.log import log
+from pipeline.console.progress import Progress
+from pipeline.engine.lockstep import Lockstep
 from pipeline.experiments.frozen import Listening, frozen, sensing
 from pipeline.experiments.growing import run_for
-from pipeline.experiments.relay import Relay
+from pipeline.experiments.parallel_replay import Relay
 from pipeline.experiments.tape import Taping
-from pipeline.lockstep import Lockstep
-from pipeline.log import log
 from pipeline.mind.checkpoint import Checkpoint
 from pipeline.mind.mind import Mind
-from pipeline.plan import Plan
-from pipeline.progress import Progress
 from shm.errors import InputError, RunError
 from shm.jit import Array, compiled
 from shm.ring import Ring, consume, ready, waiting

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.config.plan import Plan
+from pipeline.engine.interface import moments
 from pipeline.experiments.control import unselected
 from pipeline.experiments.counting import counted
 from pipeline.experiments.estimates import reward_of, structure_of
 from pipeline.experiments.frozen import frozen
 from pipeline.experiments.readahead import read_ahead
+from pipeline.inspection.saved_mind import SavedMind, rows_of
 from pipeline.mind.checkpoint import Checkpoint
 from pipeline.mind.listing import code_of, wiring_of
-from pipeline.notebook import SavedMind, rows_of
-from pipeline.plan import Plan
-from pipeline.running import moments
 from shm.jit import Array
 from shm.messages import Stream
 

@@ -11,20 +11,18 @@ from typing import cast
 import numpy as np
 
 from nao.stage import BodyStage
-from pipeline.config import Config
+from pipeline.config.origins import Origins
+from pipeline.config.plan import Plan
+from pipeline.engine.lockstep import Lockstep
 from pipeline.experiments.growing import running
-from pipeline.lockstep import Lockstep
-from pipeline.mind.checkpoint import Checkpoint, Origins
+from pipeline.mind.checkpoint import Checkpoint
 from pipeline.mind.mind import Mind
-from pipeline.plan import Plan
+from pipeline.mind.passive import passive
 from shm.jit import Array
 from shm.messages import REPORT
 from shm.ring import Ring, pop
 from shm.stage import Stage
 from shm.table import Kind, Table, fanout_places
-
-EVENTS_PER_S = 60_000
-_OUTPUTS_MB = 192  # nothing throttles the senses here, so a mind may match far more than it did live
 
 
 class Listening(Stage):
@@ -56,30 +54,6 @@ class Census(Stage):
         reports = reports[reports["link"] >= 0]
         reports["link"] = np.searchsorted(self._link_numbers, reports["link"])
         return reports
-
-
-def passive(checkpoint: Checkpoint, shadowed: bool = False) -> Config:
-    config, capacity = checkpoint.config, max(64, checkpoint.mind.least_capacity)
-    rules: dict[str, int | str]
-    if config.learning.by_moments:
-        reports = max(config.rings.reports, min(1 << (8 * capacity).bit_length(), 1 << 24))
-        rules = {"rings.reports": reports, "worker.outputs_mb": max(config.worker.outputs_mb, _OUTPUTS_MB)}
-    else:
-        rules = {"learning.reward": "contrast" if shadowed else "paper"}
-    return config.changed(
-        rules
-        | {
-            "table.capacity": capacity,
-            "shadow.share": 0.5,
-            "shadow.block_ms": 1000,
-            "motion.allow": (),
-            "sensory.load_gain": 0,
-            "sensory.start_rate": EVENTS_PER_S,
-            "sensory.least_rate": EVENTS_PER_S,
-            "sensory.most_rate": EVENTS_PER_S,
-            "lockstep.budget": 1 << 32,
-        }
-    )
 
 
 @contextlib.contextmanager

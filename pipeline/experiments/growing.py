@@ -4,14 +4,13 @@ import contextlib
 from collections.abc import Collection, Iterator
 
 from nao.body import Body
-from pipeline.engine import Engine
-from pipeline.keeper import checkpoint_of, wake
-from pipeline.lockstep import Lockstep
+from pipeline.config.plan import Plan
+from pipeline.engine.checkpointer import checkpoint_of, wake
+from pipeline.engine.interface import Engine, moments
+from pipeline.engine.lockstep import Lockstep
+from pipeline.engine.wiring import Wiring
 from pipeline.mind.checkpoint import Checkpoint
-from pipeline.plan import Plan
-from pipeline.running import moments
-from pipeline.summary import RecentReward, Summary, summarise
-from pipeline.wiring import Wiring
+from pipeline.reporting.summary import RecentReward, Summary, summarise
 
 
 def start(plan: Plan, past: Checkpoint | None = None, without: Collection[str] = ()) -> Lockstep:

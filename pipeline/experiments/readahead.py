@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
 
 from nao.body import Body, Percept
-from pipeline.lockstep import Lockstep
+from pipeline.engine.lockstep import Lockstep
 
 _BATCH, _BATCHES = 8, 3  # calls of `sense` for each hand-over, and hand-overs that are kept ready
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 from pipeline.inspection.excerpt import Excerpt
 from pipeline.inspection.parts import Part, parts_of
 from pipeline.inspection.portraits import Portrait, portraits_of, shown_for
+from pipeline.inspection.saved_mind import SavedMind
 from pipeline.inspection.sentences import whereabouts
-from pipeline.notebook import SavedMind
 from shm.devices import PICTURES, Sense
 from shm.jit import Record
 

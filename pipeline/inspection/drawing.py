@@ -6,7 +6,7 @@ from pipeline.inspection.anatomy import anatomy
 from pipeline.inspection.excerpt import Excerpt
 from pipeline.inspection.gallery import COLUMNS, gallery
 from pipeline.inspection.portraits import Portrait
-from pipeline.notebook import SavedMind
+from pipeline.inspection.saved_mind import SavedMind
 from shm.devices import Sense
 from shm.errors import InputError
 from shm.jit import Array

@@ -7,8 +7,8 @@ from collections import deque
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from pipeline.config import Config
-from pipeline.web.recent import Sight, grids_of, is_real, newest, sight_at
+from pipeline.config.config import Config
+from pipeline.inspection.ring_reader import Sight, grids_of, is_real, newest, sight_at
 from shm.channels import Channels
 from shm.devices import PICTURES, Sense
 from shm.jit import Array

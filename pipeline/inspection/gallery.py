@@ -7,7 +7,7 @@ import numpy as np
 
 from pipeline.inspection.excerpt import Excerpt
 from pipeline.inspection.portraits import Portrait, portraits_of
-from pipeline.notebook import SavedMind
+from pipeline.inspection.saved_mind import SavedMind
 from shm.devices import Sense
 from shm.errors import InputError
 from shm.jit import Array

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pipeline.inspection.dataflow_trial import private_worker
 from pipeline.inspection.excerpt import Moment
-from pipeline.notebook import SavedMind
-from pipeline.web.moments import private_worker
-from pipeline.web.recent import places_of
-from pipeline.web.trial import Trial, lineage_of
+from pipeline.inspection.ring_reader import places_of
+from pipeline.inspection.saved_mind import SavedMind
+from pipeline.inspection.trial import Trial, lineage_of
 from shm.devices import Sense
 from shm.jit import Array, compiled
 from shm.messages import PACKET

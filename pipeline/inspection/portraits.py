@@ -10,8 +10,8 @@ import numpy as np
 from pipeline.inspection.excerpt import Excerpt, Moment, span_s
 from pipeline.inspection.matching import find_matches
 from pipeline.inspection.parts import parts_of, sense_of
-from pipeline.notebook import SavedMind
-from pipeline.web.recent import LABELS
+from pipeline.inspection.ring_reader import LABELS
+from pipeline.inspection.saved_mind import SavedMind
 from shm.devices import PICTURES, Sense
 from shm.jit import Array, compiled
 from shm.table import Kind

@@ -1,9 +1,9 @@
 """A concept in one sentence: "An edge (brighter than 119), with an edge 3 to the right"."""
 
-from pipeline.config import Config
+from pipeline.config.config import Config
+from pipeline.inspection.conditions import Conditions, counted, word_names
 from pipeline.inspection.parts import Part, filter_of, parts_of, sense_of
 from pipeline.mind.mind import Mind
-from pipeline.web.meaning import Meanings, counted, word_names
 from shm.devices import PICTURES, Sense
 from shm.jit import Record
 from shm.messages import SOUND_RATE_HZ
@@ -39,7 +39,7 @@ class Sentences:
     def of(self, index: int) -> str:
         """Code that the grammar did not make is put as its conditions."""
         if not (self._config.learning.by_moments and self._filter(index)):
-            return Meanings(
+            return Conditions(
                 self._mind, self._config.learning.by_moments, self._config.acts_in_bouts
             ).sentence(index)
         root, ranges, joins = self._unfold(index, _MOST_CLAUSES)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from nao.body import Body
 from nao.kinds import FPS_RANGE
 from nao.sources import check_size, parse_size
-from pipeline.plan import Plan
+from pipeline.config.plan import Plan
 from shm.errors import InputError
 
 Source: TypeAlias = str | os.PathLike[str] | Body | type[Body] | ArrayLike

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from threadpoolctl import threadpool_limits
 
-from pipeline.log import COMPILING, log, logging_to_stderr
-from pipeline.progress import silenced
+from pipeline.console.log import COMPILING, log, logging_to_stderr
+from pipeline.console.progress import silenced
 from shm.jit import on_compile
 
 

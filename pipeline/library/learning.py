@@ -7,18 +7,19 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from nao.body import Body
-from pipeline import progress as bars
-from pipeline.config import Config, spelled_settings
+from pipeline.config.config import Config, spelled_settings
+from pipeline.console import progress as bars
+from pipeline.console.log import log
+from pipeline.engine.checkpointer import checkpoint_of
+from pipeline.engine.interface import moments
+from pipeline.engine.stop_request import StopRequest
 from pipeline.experiments.growing import running
-from pipeline.keeper import checkpoint_of
+from pipeline.inspection.saved_mind import SavedMind
 from pipeline.library.arguments import Size, Source, plan_of
 from pipeline.library.context import library_call
 from pipeline.library.mind import Mind, load
-from pipeline.log import log
 from pipeline.mind.checkpoint import Checkpoint
-from pipeline.notebook import SavedMind
-from pipeline.running import StopRequest, moments
-from pipeline.summary import RecentReward, summarise
+from pipeline.reporting.summary import RecentReward, summarise
 from shm.errors import InputError
 
 

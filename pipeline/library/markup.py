@@ -6,7 +6,7 @@ from typing import Any
 
 from PIL import Image
 
-from pipeline.notebook import SavedMind, rows_of
+from pipeline.inspection.saved_mind import SavedMind, rows_of
 from pipeline.pictures import data_url
 
 _BEST = 5

@@ -6,21 +6,21 @@ from typing import Any
 from numpy.typing import ArrayLike
 from PIL.Image import Image
 
-from pipeline import progress as bars
+from pipeline.config.plan import Plan
+from pipeline.console import progress as bars
 from pipeline.experiments.counting import Features, count_windows, warn_of_gaps
 from pipeline.files import replaced
 from pipeline.inspection.drawing import draw_concept, draw_gallery
 from pipeline.inspection.excerpt import Excerpt
 from pipeline.inspection.gallery import senses_of
+from pipeline.inspection.playback import EXCERPT_S, excerpt_of, own_plan
+from pipeline.inspection.saved_mind import SavedMind
 from pipeline.library import markup
 from pipeline.library.arguments import Size, Source, number, plan_of
 from pipeline.library.context import library_call
 from pipeline.mind import store
 from pipeline.mind.checkpoint import Checkpoint
-from pipeline.notebook import SavedMind
-from pipeline.plan import Plan
-from pipeline.summary import Summary
-from pipeline.web.playback import EXCERPT_S, excerpt_of, own_plan
+from pipeline.reporting.summary import Summary
 from shm.errors import InputError
 
 

@@ -11,13 +11,11 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field
 
-from nao.kinds import FPS_RANGE, imports_code
-from pipeline.config import Config
+from pipeline.config.config import Config
+from pipeline.config.origins import Origins
 from pipeline.mind.invariants import MAX_CONCEPTS, flaws
 from pipeline.mind.mind import Mind
-from pipeline.plan import MAX_WORKERS
 from shm.codelet import MAX_MEMORY_WORDS
 from shm.errors import InputError
 from shm.table import CONCEPT, HASH_POOL_SIZE, LINK, MAX_SOURCES
@@ -31,35 +29,6 @@ _MALFORMED = InputError, ValueError, TypeError, LookupError, ArithmeticError, At
 
 class DamagedError(InputError):
     """An earlier checkpoint may still be good."""
-
-
-class Origins(BaseModel):
-    """How a mind was grown, and the state of the senses."""
-
-    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
-
-    source: str = ""
-    size: tuple[int, int] | None = None
-    fps: float | None = Field(default=None, ge=FPS_RANGE[0], le=FPS_RANGE[1])
-    topic: str | None = None
-    workers: int | None = Field(default=None, ge=1, le=MAX_WORKERS)
-    pins: tuple[str, ...] = ()
-    seed: int = Field(default=0, ge=0)
-    runs: int = Field(default=1, ge=1, le=1 << 30)
-    seconds: float = Field(default=0.0, ge=0)  # of the engine's clock, over all those runs
-    saved_at: str = ""
-    thresholds: dict[str, float] = {}
-    events_per_s: float = 0.0
-
-    def source_options(self, named: str | None = None) -> dict[str, Any]:
-        """As fields of a plan. A mind may come from anyone, so it names no code that the user has not."""
-        if named is None and imports_code(self.source):
-            raise InputError(
-                f"this mind was grown on {self.source!r}, and code is imported only if --source names it"
-            )
-        if self.source.startswith("<"):
-            raise InputError(f"this mind was grown on {self.source} in Python, so it needs a --source")
-        return self.model_dump(include={"source", "size", "fps", "topic"})
 
 
 @dataclass(frozen=True)

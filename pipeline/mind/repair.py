@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pipeline.log import log
+from pipeline.console.log import log
 from pipeline.mind.invariants import flaws, is_grounded
 from pipeline.mind.mind import Mind
 from shm.table import Kind, Table

@@ -5,7 +5,7 @@ import os
 import re
 from pathlib import Path
 
-from pipeline.log import log
+from pipeline.console.log import log
 from pipeline.mind.checkpoint import Checkpoint, DamagedError
 from shm.errors import InputError
 

@@ -11,12 +11,13 @@ from flask import Flask, Response, request, send_file
 from pydantic import ValidationError
 from pydantic_core import to_json
 
+from pipeline.text import printable
+from pipeline.web.backend import Backend, Json
 from pipeline.web.catalogue import Query
 from pipeline.web.details import details
-from pipeline.web.findings import findings
 from pipeline.web.launch import HOST
+from pipeline.web.match_report import match_report
 from pipeline.web.pictures import gallery_page, overlay, portrait_page
-from pipeline.web.subject import Json, Subject, printable
 from shm.errors import InputError
 
 _HEADERS = {
@@ -30,15 +31,15 @@ _HEADERS = {
 }
 
 
-def serve(subject: Subject, listener: socket.socket) -> None:
+def serve(backend: Backend, listener: socket.socket) -> None:
     """Until Ctrl-C."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     waitress.create_server(
-        application(subject), sockets=[listener], max_request_body_size=1024, threads=8
+        application(backend), sockets=[listener], max_request_body_size=1024, threads=8
     ).run()
 
 
-def application(subject: Subject) -> Flask:
+def application(backend: Backend) -> Flask:
     app, one_trial, one_gallery = Flask(__name__), threading.Lock(), threading.Lock()
     app.config.update(TRUSTED_HOSTS=[HOST, "localhost"], PROVIDE_AUTOMATIC_OPTIONS=False)
 
@@ -54,11 +55,11 @@ def application(subject: Subject) -> Flask:
 
     @app.get("/api/now")
     def now() -> Response:
-        found, chosen = subject.now(), request.args.get("concept", type=int)
+        found, chosen = backend.now(), request.args.get("concept", type=int)
         if chosen and (sight := (found["senses"] or {}).get("sight")):
             try:
                 found["overlay"] = overlay(
-                    subject.catalogue(chosen).saved, chosen, subject.excerpt(), sight["time_s"]
+                    backend.catalogue(chosen).saved, chosen, backend.excerpt(), sight["time_s"]
                 )
             except InputError as error:
                 found["overlay"] = {"absent": printable(error)}
@@ -66,30 +67,30 @@ def application(subject: Subject) -> Flask:
 
     @app.get("/api/history")
     def history() -> Response:
-        return _json(subject.history())
+        return _json(backend.history())
 
     @app.get("/api/concepts")
     def concepts() -> Response:
-        return _json(subject.catalogue().page(Query.model_validate(request.args.to_dict())))
+        return _json(backend.catalogue().page(Query.model_validate(request.args.to_dict())))
 
     @app.get("/api/concepts/<int:concept_id>")
     def concept(concept_id: int) -> Response:
-        return _json(details(subject.catalogue(concept_id), concept_id))
+        return _json(details(backend.catalogue(concept_id), concept_id))
 
     @app.get("/api/gallery")
     def gallery() -> Response:
         with one_gallery:
-            saved, sense = subject.catalogue().saved, request.args.get("sense", "")
-            return _json(gallery_page(saved, sense, subject.excerpt(), subject.candidates))
+            saved, sense = backend.catalogue().saved, request.args.get("sense", "")
+            return _json(gallery_page(saved, sense, backend.excerpt(), backend.candidates))
 
     @app.get("/api/concepts/<int:concept_id>/portrait")
     def portrait(concept_id: int) -> Response:
-        return _json(portrait_page(subject.catalogue(concept_id).saved, concept_id, subject.excerpt()))
+        return _json(portrait_page(backend.catalogue(concept_id).saved, concept_id, backend.excerpt()))
 
     @app.get("/api/concepts/<int:concept_id>/trial")
     def trial(concept_id: int) -> Response:
         with one_trial:
-            return _json(findings(subject.catalogue(concept_id).saved, concept_id, subject.sample()))
+            return _json(match_report(backend.catalogue(concept_id).saved, concept_id, backend.sample()))
 
     @app.errorhandler(InputError)
     def absent(error: InputError) -> Response:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
-from pipeline.notebook import SavedMind, rows_of
+from pipeline.inspection.saved_mind import SavedMind, rows_of
 from shm.jit import Array
 
 PAGE_ROWS = 50

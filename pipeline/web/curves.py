@@ -5,7 +5,7 @@ import json
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from pipeline.profile import Row
+from pipeline.reporting.profile import Row
 from shm.devices import Sense
 
 MOST_POINTS = 600

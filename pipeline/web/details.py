@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.inspection.conditions import Conditions
+from pipeline.inspection.saved_mind import rows_of
 from pipeline.mind.listing import code_of, wiring_of
 from pipeline.mind.mind import Mind
-from pipeline.notebook import rows_of
 from pipeline.web.catalogue import Catalogue
-from pipeline.web.meaning import Meanings
 
 _MOST_DRAWN = 40
 
@@ -16,19 +16,19 @@ _MOST_DRAWN = 40
 def details(catalogue: Catalogue, concept_id: int) -> dict[str, Any]:
     saved, mind = catalogue.saved, catalogue.saved.mind
     index = saved.index_of(concept_id)
-    meanings = Meanings(mind, saved.config.learning.by_moments, saved.config.acts_in_bouts)
+    conditions = Conditions(mind, saved.config.learning.by_moments, saved.config.acts_in_bouts)
     drawn, links = _nearest(mind, index)
     nodes = catalogue.rows(np.array(drawn))
     return nodes[0] | {
         "code": code_of(mind.concepts[index], mind.memory[index]),
         "wiring": wiring_of(mind.concepts[index]).strip(),
         "sentence": saved.sentence(concept_id),
-        "meaning": meanings.sentence(index),
-        "where": " ".join([*meanings.glossary(index), *meanings.whereabouts(index)]),
+        "meaning": conditions.sentence(index),
+        "where": " ".join([*conditions.glossary(index), *conditions.whereabouts(index)]),
         "incoming": rows_of(saved.links(np.flatnonzero(mind.targets == index))),
         "outgoing": rows_of(saved.links(np.flatnonzero(mind.sources == index))),
         "ancestors": len(saved.ancestry(concept_id)),
-        "nodes": [node | {"test": meanings.test(at)} for node, at in zip(nodes, drawn, strict=True)],
+        "nodes": [node | {"test": conditions.test(at)} for node, at in zip(nodes, drawn, strict=True)],
         "edges": rows_of(saved.links(np.array(links, np.int64))),
     }
 

@@ -1,6 +1,5 @@
 """The page's port, and the process that serves it beside a run."""
 
-import argparse
 import contextlib
 import errno
 import socket
@@ -8,24 +7,12 @@ import subprocess
 import threading
 from collections.abc import Iterator
 
-from pipeline.arguments import bounded
-from pipeline.child import environment, python_command
-from pipeline.log import log
+from pipeline.console.log import log
+from pipeline.engine.spawning import environment, python_command
 from shm.errors import InputError
 
 HOST, DEFAULT_PORT = "127.0.0.1", 8765
 _PATIENCE_S = 2
-
-
-def add_web_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--web",
-        metavar="PORT",
-        nargs="?",
-        const=DEFAULT_PORT,
-        type=bounded(int, 0, 65535),
-        help=f"serve a read-only page on this machine (default port: {DEFAULT_PORT}; 0 picks a free one)",
-    )
 
 
 def listen(port: int) -> socket.socket:
@@ -50,11 +37,11 @@ def _announce(address: tuple[str, int], server: subprocess.Popen | None = None) 
 
 
 @contextlib.contextmanager
-def served_beside(listener: socket.socket, segment_name: str) -> Iterator[None]:
+def server_process(listener: socket.socket, segment_name: str) -> Iterator[None]:
     """The server ends when its standard input does, so also when this process is killed."""
     with listener:  # the server's alone from here, so that its death frees the port
         server = subprocess.Popen(
-            python_command("pipeline.web.beside", segment_name, str(listener.fileno())),
+            python_command("pipeline.web.server", segment_name, str(listener.fileno())),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             pass_fds=[listener.fileno()],

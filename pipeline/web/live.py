@@ -6,21 +6,23 @@ import time
 from collections import deque
 from typing import Any
 
+from pipeline.config.origins import Origins
+from pipeline.engine.observer import Observer
 from pipeline.inspection.excerpt import Excerpt
-from pipeline.mind.checkpoint import Checkpoint, Origins
-from pipeline.mind.copying import copy_of_live
-from pipeline.notebook import SavedMind
-from pipeline.onlooker import Onlooker
-from pipeline.profile import profile
-from pipeline.summary import summarise
+from pipeline.inspection.preview import preview
+from pipeline.inspection.ring_reader import Sample, packets_of, sight_of
+from pipeline.inspection.saved_mind import SavedMind
+from pipeline.mind.checkpoint import Checkpoint
+from pipeline.mind.live_copy import copy_of_live
+from pipeline.reporting.profile import profile
+from pipeline.reporting.summary import summarise
+from pipeline.text import printable
+from pipeline.web.backend import Json
 from pipeline.web.catalogue import Catalogue
 from pipeline.web.curves import MOST_POINTS, Curves
 from pipeline.web.figures import figures
-from pipeline.web.findings import findings
-from pipeline.web.glimpse import glimpse
+from pipeline.web.match_report import match_report
 from pipeline.web.pictures import portrait_page
-from pipeline.web.recent import Sample, packets_of, sight_of
-from pipeline.web.subject import Json, printable
 from shm.errors import InputError
 
 _LEAST_COPY_GAP_S, _COPY_PATIENCE_S = 2.0, 0.2
@@ -34,7 +36,7 @@ class Live:
     candidates = 32
 
     def __init__(self, segment_name: str, visited: threading.Event, stopped: threading.Event) -> None:
-        self._engine, self._visited, self._stopped = Onlooker(segment_name), visited, stopped
+        self._engine, self._visited, self._stopped = Observer(segment_name), visited, stopped
         self._wiring, self._config = self._engine.wiring, self._engine.wiring.plan.config
         self._curves = Curves(self._wiring.folder)
         self._figures: Json | None = None
@@ -58,7 +60,7 @@ class Live:
             "state": "stopped" if self._stopped.is_set() else "running" if self._figures else "starting",
             "reward_kind": self._config.learning.reward,
             "figures": self._figures,
-            "senses": glimpse(self._wiring.channels, self._config.sensory),
+            "senses": preview(self._wiring.channels, self._config.sensory),
         }
 
     def history(self) -> Json:
@@ -104,7 +106,7 @@ class Live:
             if self._figures and (best := (saved := self.catalogue().saved).best(1)):
                 with contextlib.suppress(InputError):
                     portrait_page(saved, best[0], self._excerpt)
-                    findings(saved, best[0], self.sample())
+                    match_report(saved, best[0], self.sample())
                 return
 
     def _refresh(self) -> None:

@@ -11,9 +11,9 @@ from pipeline.inspection.gallery import gallery, senses_of
 from pipeline.inspection.matching import find_matches
 from pipeline.inspection.parts import sense_of
 from pipeline.inspection.portraits import senses_under, shown_for
-from pipeline.notebook import SavedMind
+from pipeline.inspection.preview import mask_of
+from pipeline.inspection.saved_mind import SavedMind
 from pipeline.pictures import data_url
-from pipeline.web.glimpse import mask_of
 from shm.devices import PICTURES
 from shm.errors import InputError
 from shm.jit import Array

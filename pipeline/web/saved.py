@@ -11,13 +11,14 @@ import numpy as np
 
 from pipeline.inspection.excerpt import Excerpt
 from pipeline.inspection.gallery import CANDIDATES
-from pipeline.notebook import SavedMind
+from pipeline.inspection.playback import PREVIEW_S, excerpt_of, own_plan, play
+from pipeline.inspection.ring_reader import Sample
+from pipeline.inspection.saved_mind import SavedMind
+from pipeline.text import printable
+from pipeline.web.backend import Json
 from pipeline.web.catalogue import Catalogue
 from pipeline.web.curves import Curves
 from pipeline.web.figures import figures
-from pipeline.web.playback import GLIMPSE_S, excerpt_of, own_plan, play
-from pipeline.web.recent import Sample
-from pipeline.web.subject import Json, printable
 from shm.errors import InputError
 
 _BIRTH_BINS = 200
@@ -47,8 +48,8 @@ class Saved:
         senses, note = None, "Playing the source…"
         if self._playback.done():
             try:
-                glimpses = _played(self._playback)[1]
-                senses = glimpses[int(time.monotonic() / GLIMPSE_S) % len(glimpses)]
+                previews = _played(self._playback)[1]
+                senses = previews[int(time.monotonic() / PREVIEW_S) % len(previews)]
                 note = "A few seconds of the source, in a loop. The mind does not act."
             except InputError as error:
                 note = printable(error)

@@ -169,6 +169,27 @@ def finish_lane(machine: CohortMachine, lane: int) -> int:
 
 
 @inlined
+def next_sleeper(machine: CohortMachine, first_lane: int) -> int:
+    """Run deferred lanes on the scalar machine, until one falls asleep. Returns that one, or -1."""
+    block = machine.block
+    while block.deferred:
+        lane = lowest_bit(block.deferred)
+        block.deferred &= block.deferred - 1
+        start_lane(machine, first_lane, lane)
+        if finish_lane(machine, lane) == Outcome.SLEEPING:
+            return lane
+    return -1
+
+
+@inlined
+def finish_without_waiting(machine: CohortMachine, first_lane: int) -> None:
+    """Run all deferred lanes, with WAIT returning at once."""
+    while (lane := next_sleeper(machine, first_lane)) >= 0:
+        while finish_lane(machine, lane) == Outcome.SLEEPING:
+            pass
+
+
+@inlined
 def _open_inputs(machine: CohortMachine, codelet: Record, first_lane: int) -> None:
     begin_block(machine)
     machine.block.inputs, machine.block.output_max = codelet.inputs, codelet.output_max

@@ -2,7 +2,14 @@
 
 from shm.jit import Record, compiled, inlined
 from shm.table import Kind, link_stands, read_concept
-from stages.codelet.cohort import OUTPUT_AT, RESOURCES_AT, begin_block, finish_lane, run_block, start_lane
+from stages.codelet.cohort import (
+    OUTPUT_AT,
+    RESOURCES_AT,
+    begin_block,
+    finish_lane,
+    next_sleeper,
+    run_block,
+)
 from stages.codelet.scalar import Outcome
 from stages.executor.acting import request
 from stages.executor.callees import load_with_callees
@@ -27,7 +34,7 @@ from stages.executor.schedule import NONE, release
 from stages.executor.sleeping import fall_asleep, wake_next
 from stages.executor.spawning import exploit, explore, grants
 from stages.executor.worker import Worker, discard, is_shadow, machine_of
-from stages.lanes import LANES, compress, count_bits, load, lowest_bit, splat, store
+from stages.lanes import LANES, compress, count_bits, load, splat, store
 from stages.phases import enter
 
 _LONGEST_DELAY_MS = 0x7FFF
@@ -138,16 +145,11 @@ def _run(worker: Worker, cohort: Record) -> None:
         rows_at, columns_at = column_at(own, ROW) + first_lane, column_at(own, COLUMN) + first_lane
         store(words, RESOURCES_AT, resources)
         run_block(machine, codelet, first_lane, active)
-        deferred = machine.block.deferred
-        if deferred and not loaded:
+        if machine.block.deferred and not loaded:
             _load_scalar(worker, cohort.slot)
             loaded = True
-        while deferred:
-            lane = lowest_bit(deferred)
-            deferred &= deferred - 1
-            start_lane(machine, first_lane, lane)
-            if finish_lane(machine, lane) == Outcome.SLEEPING:
-                fall_asleep(worker, cohort, words[rows_at + lane], words[columns_at + lane])
+        while (lane := next_sleeper(machine, first_lane)) >= 0:
+            fall_asleep(worker, cohort, words[rows_at + lane], words[columns_at + lane])
         _collect(worker, cohort, rows_at, columns_at)
 
 

@@ -5,13 +5,12 @@ import math
 import numpy as np
 
 from shm.bundle import record
-from shm.channels import WorkerRings
 from shm.codelet import MAX_INPUTS
 from shm.jit import Record, compiled, inlined, precompile
 from shm.messages import MAX_PACKET_EVENTS
 from shm.ring import consume, ready, waiting
-from shm.stage import Working
-from shm.table import CONCEPT, MAX_LINKS, Table, read_concept
+from shm.stage import StageContext, Working
+from shm.table import CONCEPT, MAX_LINKS, read_concept
 from stages.chance import new_source
 from stages.codelet.cohort import CohortMachine
 from stages.codelet.scalar import Machine
@@ -31,16 +30,10 @@ _RUNTIMES_PER_STEP = 20_000  # about a millisecond, after which the clock and th
 
 class Executor(Working):
     def __init__(
-        self,
-        economy: EconomySettings,
-        settings: WorkerSettings,
-        table: Table,
-        rings: WorkerRings,
-        tally: Record,
-        seed: int,
-        name: str,
+        self, context: StageContext, economy: EconomySettings, settings: WorkerSettings, *, number: int = 0
     ) -> None:
-        packets, reports, explorations, commands = rings
+        table, channels, tally, seed = context
+        packets, reports, explorations, commands = channels.workers[number]
         tally["dropped"] += tally["live"]  # those of a worker that died
         tally["live"] = 0
         outputs = Outputs.new(settings.outputs_mb, len(table.concepts))
@@ -65,7 +58,7 @@ class Executor(Working):
             fanout=np.zeros(MAX_LINKS, np.int64),
             partners=np.zeros((MAX_INPUTS, MAX_PACKET_EVENTS), np.int16),
             requested_s=np.full(1021, -math.inf),
-            chance=new_source(seed, name),
+            chance=new_source(seed, f"vm{number}"),
         )
         precompile(_work, self.worker, 0.0, 0)
 

@@ -1,11 +1,10 @@
 """The learner's step: learn from the workers' reports, explore where they ask, and forget."""
 
-from shm.channels import Channels
 from shm.jit import Record, compiled, inlined, precompile
 from shm.messages import Stream
 from shm.ring import Ring, consume, ready, waiting
-from shm.stage import Stage
-from shm.table import CONCEPT, MAX_LINKS, MAX_SOURCES, Kind, Table
+from shm.stage import Stage, StageContext
+from shm.table import CONCEPT, MAX_LINKS, MAX_SOURCES, Kind
 from stages.chance import uniform
 from stages.lanes import prefetch
 from stages.learner.actuators import follow_deeds
@@ -23,15 +22,8 @@ _AHEAD, _CONCEPT_WORDS = 4, CONCEPT.itemsize // 4
 
 
 class Learning(Stage):
-    def __init__(
-        self,
-        settings: Settings,
-        table: Table,
-        channels: Channels,
-        tally: Record,
-        seed: int,
-        block_s: float = 1.0,
-    ) -> None:
+    def __init__(self, context: StageContext, settings: Settings, *, block_s: float = 1.0) -> None:
+        table, channels, tally, seed = context
         self.tally, self._workers = tally, channels.workers
         self.learner = Learner.new(settings, table, channels, tally, seed, block_s)
         open_table(self.learner)

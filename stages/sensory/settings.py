@@ -15,7 +15,7 @@ class SensorySettings(Section):
     gyro_floor: int = setting(3, "levels", "The same for the gyro", 0, 254)
     acceleration_floor: int = setting(3, "levels", "The same for the accelerometer", 0, 254)
     sonar_floor: int = setting(2, "levels", "The same for sonar", 0, 254)
-    hearing_floor: float = setting(4.0, "LSB", "A band with an RMS up to this is silent", 0.1, 32768)
+    hearing_floor: float = setting(4.0, "LSB", "A band of sound with an RMS up to this is silent", 0.1, 32768)
     refresh_ms: int = setting(
         500, "ms", "Every gauge reports this often unchanged; 0 for never", 0, 3_600_000
     )

@@ -8,12 +8,11 @@ from typing import Any
 import numpy as np
 
 from shm.bundle import layout
-from shm.channels import Channels
 from shm.devices import Sense
 from shm.gauges import GAUGES
 from shm.jit import Array, Record, precompile
 from shm.ring import Ring, compile_consumer, consume, ready, waiting_index
-from shm.stage import Stage
+from shm.stage import Stage, StageContext
 from stages.phases import STOPWATCH
 from stages.sensory.allowance import Allowance, BacklogAllowance
 from stages.sensory.bank import Bank, feel
@@ -41,14 +40,14 @@ TALLY = layout(
 class Sensory(Stage):
     def __init__(
         self,
+        context: StageContext,
         settings: SensorySettings,
-        channels: Channels,
+        *,
         busy_s: Callable[[], float],
-        tally: Record,
         shadow: ShadowSettings | None = None,
-        seed: int = 0,
         whole_moments: bool = False,
     ) -> None:
+        _, channels, tally, seed = context
         self.tally, self._channels, self.rests = tally, channels, whole_moments
         self._eyes = _eyes(settings, channels.width, channels.height)
         self._has_seen, self._ticks = False, tally["stopwatch"]["ticks"]

@@ -10,7 +10,7 @@ from collections import deque
 
 import pandas as pd
 
-from pipeline.running import moments
+from pipeline.engine.interface import moments
 from shm.devices import ACTUATORS, LEDS
 from shm.table import Kind
 from tests.growing import started

@@ -7,12 +7,12 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from pipeline.bench.copies import copied
-from pipeline.bench.subject import ENDLESS_S
+from pipeline.config.plan import Plan
+from pipeline.experiments.bench.copies import copied
+from pipeline.experiments.bench.workload import ENDLESS_S
 from pipeline.experiments.growing import run_for, running
 from pipeline.mind import store
-from pipeline.plan import Plan
-from pipeline.summary import summarise
+from pipeline.reporting.summary import summarise
 
 _ROUND_S = 13.6
 

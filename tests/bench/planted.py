@@ -3,10 +3,10 @@
 import argparse
 
 from nao.planted import KINDS
-from pipeline.config import Config
+from pipeline.config.config import Config
+from pipeline.config.plan import Plan
 from pipeline.experiments.evaluation import score
 from pipeline.experiments.growing import grow
-from pipeline.plan import Plan
 from tests.bench.engine import report
 from tests.growing import SMALL
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pipeline.keeper import checkpoint_of
+from pipeline.engine.checkpointer import checkpoint_of
 from pipeline.mind import store
 from pipeline.mind.invariants import flaws
 from pipeline.mind.mind import Mind

@@ -10,12 +10,12 @@ import urllib.request
 from dataclasses import replace
 from pathlib import Path
 
-from pipeline.config import Config
-from pipeline.keeper import checkpoint_of
+from pipeline.config.config import Config
+from pipeline.engine.checkpointer import checkpoint_of
+from pipeline.engine.observer import Observer
 from pipeline.mind import store
 from pipeline.mind.mind import Mind
-from pipeline.onlooker import Onlooker
-from pipeline.summary import summarise
+from pipeline.reporting.summary import summarise
 from tests.bench.engine import report
 from tests.bench.saving import enlarged, timed
 from tests.growing import grow_as_the_paper
@@ -70,7 +70,7 @@ def rates(engine, server, browser, wait):
 
 def cost(name, process, address, browser, arguments):
     """In the order ABBA, which cancels a steady drift of the mind."""
-    engine, measured = Onlooker.find(str(process.pid)), {"closed": [], "open": []}
+    engine, measured = Observer.find(str(process.pid)), {"closed": [], "open": []}
     stages = {stage["pid"] for stage in summarise(engine, 0.0)["stages"].values()}
     (server,), (driver,) = (
         set(children_of(process.pid)) - stages,

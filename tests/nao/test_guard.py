@@ -9,7 +9,7 @@ from nao.commands import Light, Move, Tone
 from nao.guard import Guard
 from nao.joints import HEAD_COUPLING, TOP_SPEEDS
 from nao.settings import MotionSettings
-from pipeline.config import Config
+from pipeline.config.config import Config
 from shm.devices import ACTUATORS, CHAINS, JOINTS
 from shm.errors import InputError
 from shm.gauges import JOINT_RANGES

@@ -24,11 +24,11 @@ def test_only_the_owner_can_open_a_segment_or_its_doorbells():
 
 
 def test_an_onlooker_sees_the_same_bytes_and_cannot_write(segment):
-    onlooker = Segment.attach(segment.name, read_only=True)
+    observer = Segment.attach(segment.name, read_only=True)
     segment.buffer[-3:] = b"abc"
-    assert onlooker.buffer[-3:] == b"abc"
+    assert observer.buffer[-3:] == b"abc"
     with pytest.raises(TypeError):
-        onlooker.buffer[0] = 1
+        observer.buffer[0] = 1
 
 
 def test_every_page_is_reserved_at_the_start(segment):

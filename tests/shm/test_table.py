@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipeline.settings import TableSettings
+from pipeline.config.settings import TableSettings
 from shm.jit import compiled
 from shm.memory import Memory
 from shm.table import (

@@ -10,9 +10,9 @@ import numpy as np
 
 from nao.sim.simulator import Simulator
 from nao.stage import BodyStage
+from pipeline.config.plan import Plan
+from pipeline.engine.lockstep import Lockstep
 from pipeline.experiments.growing import running
-from pipeline.lockstep import Lockstep
-from pipeline.plan import Plan
 from shm.jit import Array
 from shm.messages import COMMAND
 

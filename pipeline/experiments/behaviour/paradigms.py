@@ -13,6 +13,7 @@ from nao.sim.camera import project, view_from
 from nao.sim.mobile import Mobile
 from nao.sim.orienting import Orienting
 from nao.sim.screens import SCREENS, NoisyTv
+from pipeline.config.plan import Plan
 from pipeline.experiments.behaviour.observation import (
     Observation,
     Robot,
@@ -21,7 +22,6 @@ from pipeline.experiments.behaviour.observation import (
     observe,
     robot_of,
 )
-from pipeline.plan import Plan
 from shm.jit import Array
 
 _WHOLE, _MIDDLE_THIRD = np.array([[0, 0], [1, 1]]), np.array([[1, 1], [2, 2]]) / 3

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from pipeline.experiments.behaviour.observation import STEPS_PER_S
 from pipeline.experiments.behaviour.paradigms import Paradigm
 from pipeline.experiments.behaviour.seeds import Outcome
-from pipeline.sweep.means import interval
+from pipeline.experiments.sweep.means import interval
 
 _POINTS = 39
 _COLOURS = "C0", "0.45", "C1"

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pipeline.config.plan import Plan
+from pipeline.console.progress import progress
 from pipeline.experiments.behaviour.film import Film
 from pipeline.experiments.behaviour.observation import STEPS_PER_S, Robot, robot_of
 from pipeline.experiments.behaviour.paradigms import Paradigm
-from pipeline.plan import Plan
-from pipeline.progress import progress
 from shm.errors import RunError
 from shm.jit import Array
 

@@ -10,12 +10,12 @@ from sklearn.cluster import MiniBatchKMeans
 from sklearn.decomposition import PCA
 
 from nao.body import Frame, Percept, Sound
+from pipeline.config.plan import Plan
+from pipeline.console.progress import Progress
 from pipeline.experiments.frozen import sensing
 from pipeline.experiments.histogram import COLUMNS, bins_of, spans_of
 from pipeline.experiments.labelled.labels import Segments
 from pipeline.mind.checkpoint import Checkpoint
-from pipeline.plan import Plan
-from pipeline.progress import Progress
 from shm.jit import Array
 from shm.messages import PACKET
 from shm.ring import pop

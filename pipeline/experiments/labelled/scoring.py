@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from pipeline.config.plan import Plan
+from pipeline.console.progress import progress
 from pipeline.experiments.counting import Features, count_between
 from pipeline.experiments.labelled.baselines import event_histogram, patch_codes
 from pipeline.experiments.labelled.labels import Segments
 from pipeline.experiments.labelled.readout import guesses, held_out
 from pipeline.mind.checkpoint import Checkpoint
-from pipeline.plan import Plan
-from pipeline.progress import progress
 from shm.errors import InputError
 from shm.jit import Array
 

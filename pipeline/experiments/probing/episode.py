@@ -10,13 +10,13 @@ import numpy as np
 
 from nao.sim.simulator import Simulator
 from nao.sim.truth import Truth
+from pipeline.config.plan import Plan
+from pipeline.engine.lockstep import Lockstep
 from pipeline.experiments.frozen import frozen, sensing
 from pipeline.experiments.growing import body_of
 from pipeline.experiments.probing.waving import Waving
 from pipeline.experiments.tape import HEAD
-from pipeline.lockstep import Lockstep
 from pipeline.mind.checkpoint import Checkpoint
-from pipeline.plan import Plan
 from shm.jit import Array
 from shm.messages import PACKET
 from shm.ring import Ring, pop, push

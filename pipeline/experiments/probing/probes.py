@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from pipeline.config.plan import Plan
 from pipeline.experiments.control import unselected
 from pipeline.experiments.probing.classifier import accuracy
 from pipeline.experiments.probing.episode import tape
 from pipeline.experiments.probing.features import Counts, activity, features, histogram
 from pipeline.mind.checkpoint import Checkpoint
-from pipeline.plan import Plan
 from shm.jit import Array
 
 TRAINING_EPISODES, TEST_EPISODES = 2, 1

@@ -9,7 +9,7 @@ import { markChosen, showAge, showList } from "./list.js";
 import { drawPipeline } from "./pipeline.js";
 import { drawSenses } from "./senses.js";
 
-const GLIMPSE_MS = 250;
+const PREVIEW_MS = 250;
 const STATE_MS = 700; // within the server's farewell
 const CURVES_MS = 3000;
 // While a stage is the bottleneck less is drawn, since the browser may share its cores.
@@ -95,5 +95,5 @@ async function repeat(update, pauseMs) {
 byId("clear-overlay").addEventListener("click", () => location.assign("#overview"));
 addEventListener("hashchange", route);
 route();
-repeat(updateNow, () => (view === "overview" && !sparing ? GLIMPSE_MS : STATE_MS));
+repeat(updateNow, () => (view === "overview" && !sparing ? PREVIEW_MS : STATE_MS));
 repeat(async () => state === "running" && updateCurves(), () => (sparing ? SPARING.curvesMs : CURVES_MS));

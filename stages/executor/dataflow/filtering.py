@@ -22,7 +22,7 @@ from stages.executor.dataflow.joins import (
     partnered,
     phase_at,
 )
-from stages.executor.dataflow.keepsakes import KEPT_AT_ONCE, keep_one, keepsakes_of, measures_chance
+from stages.executor.dataflow.past_inputs import KEPT_AT_ONCE, keep_one, measures_chance, past_inputs_of
 from stages.executor.dataflow.reporting import add_sample, drop, report
 from stages.executor.dataflow.tiles import PLACES, filled, within
 from stages.executor.dataflow.worker import Worker
@@ -166,27 +166,27 @@ def _keep_alike(
 @compiled
 def _measure_chance(worker: Worker, step: Record, source: Record, count: int) -> None:
     """Set first inputs from other moments against this moment's partners. Then keep some of this moment's."""
-    keepsakes, own = keepsakes_of(worker, step), step.filter.own
-    if keepsakes.kept:
-        joined, matched = _try_keepsakes(worker, step, keepsakes)
-        lanes, passed = min(keepsakes.kept, LANES), count_bits(keepsakes.passed)
+    past_inputs, own = past_inputs_of(worker, step), step.filter.own
+    if past_inputs.kept:
+        joined, matched = _try_keepsakes(worker, step, past_inputs)
+        lanes, passed = min(past_inputs.kept, LANES), count_bits(past_inputs.passed)
         _report(worker, step, Stream.SHADOW.value, lanes, passed, joined, matched)
     for _ in range(min(count, KEPT_AT_ONCE)):
-        lane = keep_one(worker, keepsakes, source)
-        cell = keepsakes.cells[lane] + 0
+        lane = keep_one(worker, past_inputs, source)
+        cell = past_inputs.cells[lane] + 0
         passes = own.word == NO_WORD or _passes(own, _own_word(worker, own.word, cell))
-        keepsakes.passed = keepsakes.passed & ~(1 << lane) | passes << lane
-        keepsakes.subtrahends[lane] = _subtrahend(worker, step, cell)
+        past_inputs.passed = past_inputs.passed & ~(1 << lane) | passes << lane
+        past_inputs.subtrahends[lane] = _subtrahend(worker, step, cell)
 
 
 @inlined
-def _try_keepsakes(worker: Worker, step: Record, keepsakes: Record) -> tuple[int, int]:
-    test, foreign, lanes = step.filter.partner, step.inputs[1].sense != step.sense, keepsakes.passed
+def _try_keepsakes(worker: Worker, step: Record, past_inputs: Record) -> tuple[int, int]:
+    test, foreign, lanes = step.filter.partner, step.inputs[1].sense != step.sense, past_inputs.passed
     there = lanes if worker.partners[1].moments else 0
     left, wanted, partners = 0 if foreign else there, step.inputs[1], worker.partners[1]
     while left:
         lane = lowest_bit(left)
-        aim = moved(worker.strip_rows, keepsakes.cells[lane] + 0, wanted.rows, wanted.columns)
+        aim = moved(worker.strip_rows, past_inputs.cells[lane] + 0, wanted.rows, wanted.columns)
         there ^= (
             not is_near(worker.marks[1], worker.strip_rows, aim, partners.rows, partners.columns)
         ) << lane
@@ -198,8 +198,8 @@ def _try_keepsakes(worker: Worker, step: Record, keepsakes: Record) -> tuple[int
     while there:
         lane = lowest_bit(there)
         if not foreign:
-            value = _partner_word(worker, step, _partner_of(worker, step, keepsakes.cells[lane] + 0))
-        matched += _passes(test, value - keepsakes.subtrahends[lane])
+            value = _partner_word(worker, step, _partner_of(worker, step, past_inputs.cells[lane] + 0))
+        matched += _passes(test, value - past_inputs.subtrahends[lane])
         there &= there - 1
     return joined, matched
 

@@ -15,12 +15,11 @@ from stages.codelet.cohort import (
     RESERVED_WORDS,
     RESOURCES_AT,
     CohortMachine,
-    finish_lane,
+    finish_without_waiting,
     run_block,
-    start_lane,
 )
 from stages.codelet.demands import words_read
-from stages.codelet.scalar import Machine, Outcome
+from stages.codelet.scalar import Machine
 from stages.executor.callees import load_with_callees
 from stages.executor.dataflow.batches import keep_batch, reserve_tiles
 from stages.executor.dataflow.grid import block_of, column_of, moved, row_of
@@ -42,7 +41,7 @@ from stages.executor.dataflow.joins import (
     nearest,
     phase_at,
 )
-from stages.executor.dataflow.keepsakes import KEPT_AT_ONCE, keep_one, keepsakes_of, measures_chance
+from stages.executor.dataflow.past_inputs import KEPT_AT_ONCE, keep_one, measures_chance, past_inputs_of
 from stages.executor.dataflow.reporting import add_sample, drop, report
 from stages.executor.dataflow.tiles import PLACES, ROWS, filled
 from stages.executor.dataflow.worker import Worker
@@ -62,7 +61,7 @@ class Interpreter(Bundle):
     machine: CohortMachine
     reads: Array  # for each input, a bit for each word that is fetched
     cells: Array  # of the cohort's runtimes
-    kept_vectors: Array  # those of the worker's keepsakes
+    kept_vectors: Array  # those of the worker's past inputs
 
     @classmethod
     def new(cls, economy: EconomySettings, worker: Worker) -> "Interpreter":
@@ -74,7 +73,7 @@ class Interpreter(Bundle):
         machine.inputs["stride"] = LANES
         reads, cells = np.zeros(MAX_INPUTS, np.int64), np.zeros(MAX_MOMENT_EVENTS, np.uint32)
         return cls(
-            economy.grant, machine, reads, cells, np.zeros((len(worker.keepsakes), BLOCK_WORDS), np.int16)
+            economy.grant, machine, reads, cells, np.zeros((len(worker.past_inputs), BLOCK_WORDS), np.int16)
         )
 
 
@@ -206,16 +205,11 @@ def _fetch_partners(
 @compiled
 def _run_deferred(worker: Worker, machine: CohortMachine, step: Record) -> None:
     """Time is in the aims, so WAIT returns at once."""
-    copies, deferred = worker.schedule.copies, machine.block.deferred
+    copies = worker.schedule.copies
     if not read_concept(worker.table, step.slot + 0, copies, 0) or copies[0].id != step.id:
         return
     load_with_callees(machine.scalar, worker.table, copies, step.slot + 0)
-    while deferred:
-        lane = lowest_bit(deferred)
-        deferred &= deferred - 1
-        start_lane(machine, 0, lane)
-        while finish_lane(machine, lane) == Outcome.SLEEPING:
-            pass
+    finish_without_waiting(machine, 0)
 
 
 @inlined
@@ -278,19 +272,23 @@ def _measure_chance(
     worker: Worker, interpreter: Interpreter, step: Record, source: Record, count: int
 ) -> None:
     """Set first inputs from other moments against this moment's partners. Then keep some of this moment's."""
-    keepsakes, block, words = keepsakes_of(worker, step), interpreter.machine.block, interpreter.machine.words
+    past_inputs, block, words = (
+        past_inputs_of(worker, step),
+        interpreter.machine.block,
+        interpreter.machine.words,
+    )
     vectors, lanes = (
-        interpreter.kept_vectors[step.slot & len(worker.keepsakes) - 1],
-        min(keepsakes.kept, LANES),
+        interpreter.kept_vectors[step.slot & len(worker.past_inputs) - 1],
+        min(past_inputs.kept, LANES),
     )
     for at in range(0, BLOCK_WORDS, LANES):
         store(words, BLOCKS_AT + at, load(vectors, at))
     if lanes:
-        run_loaded(worker, interpreter, step, keepsakes.cells[:lanes])
+        run_loaded(worker, interpreter, step, past_inputs.cells[:lanes])
         failed = count_bits(block.faulted | block.out_of_resources)
         report(worker, step, Stream.SHADOW.value, lanes, count_bits(block.terminated), failed)
     for _ in range(min(count, KEPT_AT_ONCE)):
-        lane = keep_one(worker, keepsakes, source)
-        _copy(worker, interpreter, step, 0, worker.present.phase, keepsakes.cells[lane] + 0, lane)
+        lane = keep_one(worker, past_inputs, source)
+        _copy(worker, interpreter, step, 0, worker.present.phase, past_inputs.cells[lane] + 0, lane)
     for at in range(0, BLOCK_WORDS, LANES):
         store(vectors, at, load(words, BLOCKS_AT + at))

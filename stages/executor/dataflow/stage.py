@@ -5,15 +5,13 @@ import math
 import numpy as np
 
 from shm.bundle import record
-from shm.channels import WorkerRings
 from shm.codelet import MAX_INPUTS
 from shm.devices import Sense
-from shm.jit import Record, compiled, inlined, precompile
+from shm.jit import compiled, inlined, precompile
 from shm.memory import sparse_zeros
 from shm.messages import Stream
 from shm.ring import consume, ready
-from shm.stage import Working
-from shm.table import Table
+from shm.stage import StageContext, Working
 from stages.chance import new_source
 from stages.codelet.filters import LONGEST_FILTER
 from stages.executor.dataflow.echoes import is_steady
@@ -22,12 +20,12 @@ from stages.executor.dataflow.grid import extent
 from stages.executor.dataflow.history import History
 from stages.executor.dataflow.intake import take_in
 from stages.executor.dataflow.interpreting import Interpreter, interpret
-from stages.executor.dataflow.keepsakes import measures_chance, prefetch_keepsakes
+from stages.executor.dataflow.past_inputs import measures_chance, prefetch_past_inputs
 from stages.executor.dataflow.reporting import close_moment
 from stages.executor.dataflow.requests import BOUT_GAP_S, PAPER_GAP_S, request
 from stages.executor.dataflow.schedule import Schedule, refresh
 from stages.executor.dataflow.tiles import ROWS
-from stages.executor.dataflow.worker import KEEPSAKES, PARTNERS, PRESENT, Worker
+from stages.executor.dataflow.worker import PARTNERS, PAST_INPUTS, PRESENT, Worker
 from stages.executor.lifecycle import INTAKE, QUEUE
 from stages.executor.settings import EconomySettings, WorkerSettings
 from stages.lanes import prefetch
@@ -35,7 +33,7 @@ from stages.phases import begin_step, enter
 
 _RUNTIMES_PER_STEP = 200_000
 _AHEAD = 6  # concepts whose data is fetched into the cache before their turn
-_KEEPSAKES = 1 << 17
+_PAST_INPUTS = 1 << 17
 
 
 class Dataflow(Working):
@@ -43,17 +41,19 @@ class Dataflow(Working):
 
     def __init__(
         self,
+        context: StageContext,
         economy: EconomySettings,
         settings: WorkerSettings,
-        table: Table,
-        rings: WorkerRings,
-        tally: Record,
-        seed: int,
-        frame_size: tuple[int, int],
+        *,
         number: int = 0,
-        workers: int = 1,
         in_bouts: bool = False,
     ) -> None:
+        table, channels, tally, seed = context
+        rings, workers, frame_size = (
+            channels.workers[number],
+            len(channels.workers),
+            (channels.width, channels.height),
+        )
         capacity, (strip_rows, blocks) = len(table.concepts), extent(frame_size)
         affords_filters = economy.grant >= LONGEST_FILTER * economy.instruction_cost
         self.tally, self.economy = tally, economy
@@ -70,7 +70,7 @@ class Dataflow(Working):
             strip_rows=strip_rows,
             marks=np.zeros((MAX_INPUTS, blocks * ROWS), np.uint32),
             partners=np.zeros(MAX_INPUTS, PARTNERS),
-            keepsakes=np.zeros(min(1 << (capacity - 1).bit_length(), _KEEPSAKES), KEEPSAKES),
+            past_inputs=np.zeros(min(1 << (capacity - 1).bit_length(), _PAST_INPUTS), PAST_INPUTS),
             usual_events=np.zeros(len(Sense)),
             request_gap_s=BOUT_GAP_S if in_bouts else PAPER_GAP_S,
             asks_s=sparse_zeros((capacity,), np.float64),
@@ -88,7 +88,7 @@ class Dataflow(Working):
         """A grown mind needs its memory at once. A new one takes it slowly, and starts sooner without."""
         if (slots := int(self.worker.table.header["end"])) > len(Sense):
             self.worker.history.take_pages(slots)
-            self.worker.keepsakes["id"][:slots] = 0
+            self.worker.past_inputs["id"][:slots] = 0
 
     def step(self, now_s: float) -> float:
         return self.work(now_s, _RUNTIMES_PER_STEP)[1]
@@ -134,7 +134,7 @@ def _run_moment(worker: Worker, interpreter: Interpreter | None) -> None:
         prefetch(batches, coming.inputs[0].slot)
         prefetch(batches, coming.inputs[1].slot)
         if present.contrasts:
-            prefetch_keepsakes(worker, coming)
+            prefetch_past_inputs(worker, coming)
         source = batches[step.inputs[0].slot]
         count = source.count + 0 if source.serial == serial else 0
         if not (count or measures_chance(worker, step)) or (step.stream == Stream.ECHO and not steady):

@@ -37,7 +37,7 @@ PARTNERS = layout(
 )
 
 # First inputs that a join had in earlier moments, to measure chance with.
-KEEPSAKES = layout(
+PAST_INPUTS = layout(
     id=np.int64,
     kept=np.int64,  # so far; the newest replace the oldest
     passed=np.int64,  # a bit for each that passes a filter's test of its first input
@@ -59,7 +59,7 @@ class Worker(Bundle):
     strip_rows: int  # of the grid
     marks: Array  # for each input, the grid's rows, with a bit for each place that has a partner
     partners: Array
-    keepsakes: Array  # by the slot's remainder
+    past_inputs: Array  # by the slot's remainder
     usual_events: Array  # by sense, in a moment
     request_gap_s: float
     asks_s: Array  # by slot: when an actuator concept may next ask

@@ -5,11 +5,9 @@ import math
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from shm.channels import Channels
 from shm.devices import MOTORS, Sense
-from shm.jit import Array, Record, compiled, precompile
-from shm.stage import Stage
-from shm.table import Table
+from shm.jit import Array, compiled, precompile
+from shm.stage import Stage, StageContext
 from stages.learner.actuators import follow_deeds
 from stages.learner.clock import advance_clock
 from stages.learner.graph import open_table
@@ -40,15 +38,14 @@ class Selection(Stage):
 
     def __init__(
         self,
+        context: StageContext,
         settings: Settings,
         selection: SelectionSettings,
         joins: JoinSettings,
-        table: Table,
-        channels: Channels,
+        *,
         efforts: Efforts,
-        tally: Record,
-        seed: int,
     ) -> None:
+        table, channels, tally, seed = context
         self.tally, self._table, self._workers = tally, table, channels.workers
         self._settings, self._joins = selection, joins
         self.quotas = np.full(len(Sense), math.inf)  # of proven concepts: a control is held to its mind's

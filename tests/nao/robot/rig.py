@@ -10,8 +10,8 @@ from nao.body import Frame, Sound
 from nao.guard import LONGEST_TONE_S, TONE_RANGE_HZ
 from nao.robot.address import parse_address
 from nao.robot.body import Robot
+from nao.robot.connection_thread import Context
 from nao.robot.ledger import Ledger
-from nao.robot.line import Context
 from nao.robot.motors import Oversight
 from nao.settings import RobotSettings
 from nao.stage import TALLY, BodyStage

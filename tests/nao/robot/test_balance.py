@@ -1,4 +1,4 @@
-"""Nothing that a run does may topple the robot, stand it up, or hinder it as it stands up."""
+"""Nothing that a run does may topple the robot, stand it up, or hinder it stands up."""
 
 import contextlib
 from types import SimpleNamespace
@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from nao.commands import Move
-from nao.robot import custody
+from nao.robot import handover
 from nao.robot.address import parse_address
 from nao.robot.ledger import Cause, Ledger
 from nao.robot.link import Link, Lost, Refused
@@ -35,8 +35,8 @@ def link(v6):
 
 def holding(link, joints):
     ledger = Ledger()
-    custody.claim(link, ledger)
-    custody.stiffen(link, ledger, joints, 0.4, 0.1)
+    handover.claim(link, ledger)
+    handover.stiffen(link, ledger, joints, 0.4, 0.1)
     return ledger
 
 
@@ -52,9 +52,9 @@ def test_legs_are_refused_at_the_start(v5, allow):
 
 def test_legs_are_refused_where_commands_are_sent(v6, link):
     for send in (
-        lambda: custody.stiffen(link, Ledger(), ["HeadYaw", "LKneePitch"], 0.4, 0.1),
-        lambda: custody.hold(link, ["RHipPitch"], 0.1),
-        lambda: custody.drive(link, "setAngles", ["Body"], 0.0, 0.1),
+        lambda: handover.stiffen(link, Ledger(), ["HeadYaw", "LKneePitch"], 0.4, 0.1),
+        lambda: handover.hold(link, ["RHipPitch"], 0.1),
+        lambda: handover.drive(link, "setAngles", ["Body"], 0.0, 0.1),
     ):
         with pytest.raises(Refused, match="only its head and arms"):
             send()
@@ -80,8 +80,8 @@ def test_a_robot_that_is_woken_is_left_alone(version, waker, request):
 def test_a_release_ends_when_the_robot_is_woken(v6, link, monkeypatch, waker):
     """The first of two presses can halt the run, and the second then comes as the joints sink."""
     ledger = holding(link, HEAD)
-    monkeypatch.setattr(custody, "time", SimpleNamespace(monotonic=float, sleep=lambda _: WAKERS[waker](v6)))
-    custody.release(link, ledger, HEAD, 0.4, 0.1)
+    monkeypatch.setattr(handover, "time", SimpleNamespace(monotonic=float, sleep=lambda _: WAKERS[waker](v6)))
+    handover.release(link, ledger, HEAD, 0.4, 0.1)
     assert is_left_alone(v6) and ledger.halted and not ledger.joints("stiff")
 
 
@@ -90,15 +90,15 @@ def test_a_release_stops_the_joints_after_one_round_trip(link, monkeypatch):
     begin, result = link.begin, link.result
     monkeypatch.setattr(link, "begin", lambda *request: steps.append(request[1]) or begin(*request))
     monkeypatch.setattr(link, "result", lambda *call: steps.append("wait") or result(*call))
-    custody.release(link, ledger, HEAD, 0.4, 0.1)
+    handover.release(link, ledger, HEAD, 0.4, 0.1)
     assert set(steps[steps.index("wait") : steps.index("setAngles")]) == {"wait"}
 
 
 def test_stiffening_legs_are_the_first_sign_of_waking(v6, link):
     ledger = holding(link, HEAD)
-    assert not custody.yielded(link, ledger, 0.4)
+    assert not handover.yielded(link, ledger, 0.4)
     v6.service("ALMotion").setStiffnesses("Body", 0.4)
-    assert custody.yielded(link, ledger, 0.4) and ledger.halted == Cause.RIVAL
+    assert handover.yielded(link, ledger, 0.4) and ledger.halted == Cause.RIVAL
 
 
 def test_the_rescue_leaves_a_woken_robot_alone(v6, link):

@@ -7,9 +7,9 @@ import pytest
 from nao.commands import Light, Move, Tone
 from nao.robot.address import Address, parse_address
 from nao.robot.body import Robot
+from nao.robot.connection_thread import Context
 from nao.robot.gauges import Gauges
 from nao.robot.ledger import Ledger
-from nao.robot.line import Context
 from nao.settings import MotionSettings, RobotSettings
 from shm.devices import CHAINS, JOINTS, LEDS, Sense
 from shm.errors import InputError

@@ -8,14 +8,14 @@ from scipy import sparse
 
 from nao.sim.simulator import Simulator
 from pipeline.commands import probe
-from pipeline.config import Config
+from pipeline.config.config import Config
+from pipeline.config.plan import Plan
+from pipeline.engine.interface import moments
 from pipeline.experiments.frozen import frozen
 from pipeline.experiments.growing import grow
 from pipeline.experiments.probing.classifier import accuracy
 from pipeline.experiments.probing.episode import play, tape
 from pipeline.experiments.probing.features import Counts, features, histogram
-from pipeline.plan import Plan
-from pipeline.running import moments
 from shm.devices import Sense
 from shm.errors import InputError
 from shm.messages import MAX_EVENT_WORDS

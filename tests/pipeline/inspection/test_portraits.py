@@ -5,16 +5,17 @@ import pytest
 from PIL import Image
 
 import aginao
-from pipeline.cli import main
-from pipeline.config import Config
+from pipeline.commands.cli import main
+from pipeline.config.config import Config
+from pipeline.config.origins import Origins
 from pipeline.inspection.anatomy import anatomy
 from pipeline.inspection.gallery import COLUMNS, gallery
+from pipeline.inspection.playback import excerpt_of, own_plan
 from pipeline.inspection.portraits import portraits_of
-from pipeline.mind.checkpoint import Checkpoint, Origins
+from pipeline.inspection.saved_mind import SavedMind
+from pipeline.mind.checkpoint import Checkpoint
 from pipeline.mind.mind import Mind
-from pipeline.notebook import SavedMind
 from pipeline.web.pictures import overlay
-from pipeline.web.playback import excerpt_of, own_plan
 from shm.devices import Sense
 from tests.growing import BRISK, SMALL
 from tests.letters import write_grey, write_letters

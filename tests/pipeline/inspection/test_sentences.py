@@ -2,10 +2,11 @@ import re
 
 import pytest
 
-from pipeline.config import Config
-from pipeline.mind.checkpoint import Checkpoint, Origins
+from pipeline.config.config import Config
+from pipeline.config.origins import Origins
+from pipeline.inspection.saved_mind import SavedMind, load_mind
+from pipeline.mind.checkpoint import Checkpoint
 from pipeline.mind.mind import Mind
-from pipeline.notebook import SavedMind, load_mind
 from tests.growing import BRISK, grow
 from tests.product import ROOT
 from tests.stages.executor.dataflow.rig import ABSENT, THERE, Rig

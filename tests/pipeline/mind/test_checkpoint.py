@@ -8,13 +8,13 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from pipeline.keeper import checkpoint_of
+from pipeline.engine.checkpointer import checkpoint_of
+from pipeline.inspection.saved_mind import SavedMind, load_mind
 from pipeline.mind import store
 from pipeline.mind.checkpoint import Checkpoint, DamagedError
 from pipeline.mind.invariants import violations
 from pipeline.mind.listing import describe_best
 from pipeline.mind.mind import Mind
-from pipeline.notebook import SavedMind, load_mind
 from shm.errors import InputError
 from tests.growing import BRISK, grow, started
 from tests.product import ROOT

@@ -2,9 +2,9 @@ import os
 
 import pytest
 
-from pipeline.keeper import checkpoint_of
+from pipeline.engine.checkpointer import checkpoint_of
+from pipeline.inspection.saved_mind import SavedMind
 from pipeline.mind.mind import Mind
-from pipeline.notebook import SavedMind
 from tests.growing import grow
 from tests.pipeline.web.browsing import CHROMIUM, chromium
 

@@ -2,8 +2,8 @@ import json
 
 import pytest
 
+from pipeline.inspection.saved_mind import SavedMind, rows_of
 from pipeline.mind.checkpoint import Checkpoint
-from pipeline.notebook import SavedMind, rows_of
 from pipeline.web.app import application
 from pipeline.web.curves import MOST_POINTS, Curves
 from pipeline.web.saved import Saved

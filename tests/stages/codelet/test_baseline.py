@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pipeline.bench.sample import COHORT, PROGRAM, Sample
+from pipeline.experiments.bench.sample import COHORT, PROGRAM, Sample
 from shm.codelet import MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
 from stages.codelet import scalar
 from stages.codelet.assembly import disassemble

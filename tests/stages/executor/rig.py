@@ -9,6 +9,7 @@ from shm.bundle import record
 from shm.channels import Channels
 from shm.devices import Sense
 from shm.memory import Memory
+from shm.stage import StageContext
 from shm.table import Kind, Table, outgoing
 from stages.codelet.assembly import assemble
 from stages.executor import lifecycle
@@ -43,10 +44,12 @@ class Output(NamedTuple):
 
 
 class Rig:
+    size = 2, 1
+
     def __init__(self, workers=1, **changes):
         economy = {key: changes.pop(key) for key in EconomySettings.model_fields if key in changes}
         self.economy, self.settings = EconomySettings(**economy), WorkerSettings(**_SMALL | changes)
-        self.table, self.channels = Table.carve(Memory(), 64), Channels(Memory(), (2, 1), workers, _RINGS)
+        self.table, self.channels = Table.carve(Memory(), 64), Channels(Memory(), self.size, workers, _RINGS)
         settings = (
             LearningSettings(),
             ExplorationSettings(),
@@ -54,14 +57,17 @@ class Rig:
             ActuatorSettings(),
             ContrastSettings(),
         )
-        self.learner = Learning(settings, self.table, self.channels, record(learner.TALLY), 0).learner
+        self.learner = Learning(
+            StageContext(self.table, self.channels, record(learner.TALLY)), settings
+        ).learner
         self.table.concepts["explore_chance"][PIXEL] = 0
         self.executors = [self.new_executor(number, record(lifecycle.TALLY)) for number in range(workers)]
         self.tally, self.now_ms = self.executors[0].tally, 0
 
     def new_executor(self, number, tally):
-        rings = self.channels.workers[number]
-        return Executor(self.economy, self.settings, self.table, rings, tally, 0, f"vm{number}")
+        return Executor(
+            StageContext(self.table, self.channels, tally), self.economy, self.settings, number=number
+        )
 
     def concept(self, listing, *sources, value=1.0, bits=0.0, aims=(), callee=None):
         """A source for each input; `|` parts the lines. With no sources, nothing launches it."""

@@ -12,6 +12,7 @@ from shm.devices import Sense
 from shm.memory import Memory
 from shm.messages import EXPLORATION, REPORT
 from shm.ring import push
+from shm.stage import StageContext
 from shm.table import MAX_LINKS, MAX_SOURCES, Kind, Table
 from stages.codelet.codelet import Codelet
 from stages.learner.graph import add_link
@@ -59,7 +60,7 @@ class Rig:
         self.restart()
 
     def restart(self):
-        self.stage = Learning(self._settings, self.table, self.channels, self.tally, self._seed)
+        self.stage = Learning(StageContext(self.table, self.channels, self.tally, self._seed), self._settings)
 
     def step(self, seconds=0.0):
         self.now_s += seconds

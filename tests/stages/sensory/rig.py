@@ -8,6 +8,7 @@ from shm.devices import EVENT_WORDS, Sense
 from shm.memory import Memory
 from shm.messages import MAX_SOUND_SAMPLES, SOUND_RATE_HZ
 from shm.ring import consume, publish, ready, vacant_index, waiting_index
+from shm.stage import StageContext
 from stages.sensory.settings import SensorySettings
 from stages.sensory.stage import TALLY, Sensory
 
@@ -26,7 +27,7 @@ class Rig:
         self.tally = record(TALLY) if tally is None else tally
         rates = {"start_rate": allowance / FRAME_S / workers, "least_rate": 1, "most_rate": 1e8}
         fixed = SensorySettings(load_gain=0, **rates, **{"fovea_size": 0} | changes)
-        self.stage = Sensory(fixed, self.channels, lambda: 0.0, self.tally)
+        self.stage = Sensory(StageContext(None, self.channels, self.tally), fixed, busy_s=lambda: 0.0)
         self.show(first)
 
     def show(self, luminance, chroma=128, after_s=FRAME_S, gaze=(0.5, 0.5)):

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from pipeline.config import Config
+from pipeline.config.config import Config
+from pipeline.config.plan import Plan
 from pipeline.experiments.behaviour.observation import STEPS_PER_S, deeds_of
 from pipeline.experiments.behaviour.paradigms import MobileParadigm, NoisyTvParadigm, OrientingParadigm
-from pipeline.plan import Plan
 from stages.sensory.stage import Sensory
 from tests.growing import BRISK, SMALL
 

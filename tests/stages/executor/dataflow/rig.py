@@ -7,6 +7,7 @@ import numpy as np
 from shm.devices import EVENT_WORDS, Sense
 from shm.messages import REPORT, Stream
 from shm.ring import pop
+from shm.stage import StageContext
 from shm.table import MAX_SOURCES
 from stages.executor.dataflow.stage import Dataflow
 from stages.sensory.packets import Broadcaster
@@ -18,16 +19,16 @@ ABSENT = THERE.replace("EXITZ", "EXITNZ")
 
 
 class Rig(rig.Rig):
+    size = SIZE
+
     def __init__(self, workers=1, in_bouts=False, **changes):
-        self._choices = workers, in_bouts
+        self._in_bouts = in_bouts
         super().__init__(workers, **changes)
         self._sender = Broadcaster([rings.packets for rings in self.channels.workers])
 
     def new_executor(self, number, tally):
-        rings = self.channels.workers[number]
-        return Dataflow(
-            self.economy, self.settings, self.table, rings, tally, 0, SIZE, number, *self._choices
-        )
+        context = StageContext(self.table, self.channels, tally)
+        return Dataflow(context, self.economy, self.settings, number=number, in_bouts=self._in_bouts)
 
     def join(self, listing, first, second, aim, tolerance=0, lag_tolerance=0, home=0):
         slot = self.concept(listing, first, second, aims=[(0, 0, 0), aim])

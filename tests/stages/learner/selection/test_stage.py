@@ -5,14 +5,14 @@ import os
 import numpy as np
 import pytest
 
-from pipeline.experiments import relay
+from pipeline.config.plan import Plan
+from pipeline.engine.checkpointer import checkpoint_of
+from pipeline.experiments import parallel_replay
 from pipeline.experiments.counting import count_windows, counted
 from pipeline.experiments.growing import finish, run_for
-from pipeline.keeper import checkpoint_of
 from pipeline.mind import store
 from pipeline.mind.invariants import violations
-from pipeline.plan import Plan
-from pipeline.summary import summarise
+from pipeline.reporting.summary import summarise
 from shm.table import MAX_LINKS, Kind
 from stages.codelet.codelet import Codelet
 from stages.generator.check import broken
@@ -138,10 +138,10 @@ def test_threads_that_take_turns_count_as_one_does(clip, monkeypatch):
 
     def counts(cpus, stretch):
         monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(cpus)))
-        monkeypatch.setattr(relay, "_STRETCH", stretch)
+        monkeypatch.setattr(parallel_replay, "_STRETCH", stretch)
         return count_windows(checkpoint, Plan(source=clip, seconds=12), 0.1).counts
 
     alone = counts(1, 8)
     assert np.array_equal(counts(3, 0), alone)
-    monkeypatch.setattr(relay.Relay, "_lead_in", lambda _: [])
+    monkeypatch.setattr(parallel_replay.Relay, "_lead_in", lambda _: [])
     assert not np.array_equal(counts(3, 0), alone)

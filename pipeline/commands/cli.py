@@ -1,0 +1,91 @@
+"""The command line. Exit status: 0 done or stopped by the user, 2 bad input, 1 anything else."""
+
+import argparse
+import contextlib
+import importlib
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from nao.filenames import SUFFIXES
+from pipeline import __version__
+from pipeline.console.failure import exit_status, explain
+from pipeline.console.log import log_to_stderr
+from pipeline.console.streams import OutputError, guard_streams
+from shm.errors import InputError
+
+# Each is a module in pipeline/commands. Only the one in use is imported, which keeps errors quick.
+COMMANDS = {
+    "run": "grow a mind from a source (the default)",
+    "config": "print every setting with its unit and meaning, as TOML",
+    "doctor": "check this machine and a robot before a run",
+    "inspect": "show or export a saved mind",
+    "sweep": "run a grid of settings and seeds, here or on a Dask cluster",
+    "evaluate": "score a saved mind on unseen input, beside a control",
+    "features": "count a saved mind's matches over a source, for your own analysis",
+    "probe": "read your labels or the simulator's truth from a saved mind, beside baselines",
+    "experiment": "run a classic experiment of developmental robotics, beside its control",
+    "serve-sim": "serve the simulator as a NAO over qi, with switchable faults",
+    "bench": "measure the speed of the engine and of each stage",
+    "top": "watch a running engine from another terminal",
+    "vm": "run one codelet and print its trace",
+    "generate": "print generated codelets",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        if message.startswith("unrecognized") and message.lower().endswith(SUFFIXES):  # the shell took a glob
+            message = f"{message[:100]}; put a pattern in quotes, as --source 'frames/*.png'"
+        raise InputError(f"{message} (see {self.prog} --help)")
+
+    def print_help(self, file: Any = None) -> None:
+        print(self.format_help(), end="", file=file, flush=True)  # argparse's own hides a failure
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """A command just prints and raises: whatever goes wrong becomes one line here."""
+    guard_streams()
+    log_to_stderr()
+    # Nothing here gains from BLAS threads, and they would ignore the pinning.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for number in (signal.SIGINT, signal.SIGTERM):  # a script's background job starts with SIGINT ignored
+        signal.signal(number, signal.default_int_handler)
+    try:
+        status = _dispatch(list(sys.argv[1:] if argv is None else argv))
+        sys.stdout.flush()
+        return status
+    except KeyboardInterrupt:
+        return 0
+    except Exception as error:
+        if isinstance(error, OutputError) and error.reader_left:
+            return 0
+        print("error:", explain(error), file=sys.stderr)
+        return exit_status(error)
+    finally:
+        with contextlib.suppress(OSError):  # at exit, Python would report it with a status of its own
+            sys.stdout.flush()
+
+
+def _dispatch(words: list[str]) -> int:
+    if words[:1] == ["--version"]:
+        print("aginao", __version__)
+        return 0
+    name = words.pop(0) if words and not words[0].startswith("-") else "run"
+    if name not in COMMANDS:
+        raise InputError(f"no command {name!r}; choose from {', '.join(COMMANDS)}, or give --source")
+    command = importlib.import_module(f".{name.replace('-', '_')}", __package__)
+    listing = "\n".join(f"  {other:<10} {meaning}" for other, meaning in COMMANDS.items())
+    parser = _Parser(
+        prog=f"{os.path.basename(sys.argv[0]).replace('__main__.py', 'aginao')} {name}",
+        description=command.__doc__,
+        epilog=f"commands, each with its own --help:\n{listing}\n\n--version prints the version"
+        if name == "run"
+        else None,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,  # a later option would make a working abbreviation ambiguous
+    )
+    command.add_arguments(parser)
+    return int(command.main(parser.parse_args(words)))

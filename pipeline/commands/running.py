@@ -1,0 +1,112 @@
+"""One run from start to end, live or in lockstep."""
+
+import contextlib
+import functools
+import socket
+
+from pipeline.commands.stopswitch import StopSwitch
+from pipeline.config.origins import Origins
+from pipeline.config.plan import Plan
+from pipeline.console.log import log
+from pipeline.engine.checkpointer import Checkpointer, wake
+from pipeline.engine.interface import Engine, moments
+from pipeline.engine.lockstep import Lockstep
+from pipeline.engine.stop_request import StopRequest
+from pipeline.engine.supervisor import Supervisor
+from pipeline.engine.tracing import trace_file
+from pipeline.engine.wiring import shared_wiring
+from pipeline.mind import store
+from pipeline.mind.checkpoint import Checkpoint
+from pipeline.mind.mind import Mind
+from pipeline.reporting.display import display
+from pipeline.reporting.monitor import Monitor
+from pipeline.reporting.run_folder import Folder
+from pipeline.reporting.summary import Summary
+from pipeline.web.launch import server_process
+from shm.errors import InputError, RunError
+from shm.jit import prune_cache
+
+
+def run(
+    plan: Plan,
+    out: str | Folder | None,
+    cpus: dict[str, list[int]],
+    past: Checkpoint | None = None,
+    page: socket.socket | None = None,
+) -> tuple[Summary, Mind]:
+    """Run until the time is up, the source ends or a signal says stop. `past` is the mind to continue."""
+    with contextlib.ExitStack() as cleanup:
+        stop = cleanup.enter_context(StopRequest().listening())
+        with stop.at_once():
+            frame_size = plan.frame_size()
+        wiring, segment = cleanup.enter_context(shared_wiring(plan, frame_size))
+        if past:
+            wake(past, wiring)
+        folder = out if isinstance(out, Folder) else cleanup.enter_context(contextlib.closing(new_home(out)))
+        wiring.folder = folder.path
+        folder.keep_log()
+        store.discard_unfinished(folder.path)
+        if page:
+            cleanup.enter_context(server_process(page, segment.name))
+        last_saved = functools.partial(_last_saved, folder, past)
+        engine: Engine = (
+            Lockstep(wiring) if plan.lockstep else Supervisor(wiring, segment.name, cpus, last_saved)
+        )
+        switch = StopSwitch(plan, wiring.ledger)
+        cleanup.enter_context(switch.armed())
+        cleanup.enter_context(trace_file(plan.trace, wiring.processes))
+        cleanup.callback(engine.stop)
+        prune_cache()
+        if isinstance(engine, Supervisor):
+            engine.start(lambda: stop.requested)
+        else:
+            with stop.at_once():
+                engine.start()
+        log.info("writing to %s; Ctrl-C stops", folder.path)
+        return _live(engine, folder, past.origins if past else None, stop, switch)
+
+
+def new_home(out: str | None) -> Folder:
+    """A folder that holds no mind yet."""
+    folder = Folder(out)
+    if store.checkpoints_in(folder.path):
+        folder.close()
+        raise InputError(f"{out} already holds a mind; continue it with --resume, or choose another --out")
+    return folder
+
+
+def _live(
+    engine: Engine, folder: Folder, past: Origins | None, stop: "StopRequest", switch: StopSwitch
+) -> tuple[Summary, Mind]:
+    folder.replace("config.toml", engine.wiring.plan.config.to_toml())
+    if not (store.checkpoints_in(folder.path) and (folder.path / "metrics.jsonl").exists()):
+        folder.replace("metrics.jsonl", "")
+    checkpointer, failure = Checkpointer(folder.path, engine, past), None
+    try:
+        with display() as show:
+            monitor = Monitor(engine, folder, show, past.runs + 1 if past else 1)
+            for _ in moments(engine):
+                switch.look()
+                monitor.look()
+                checkpointer.look()
+                if stop.requested:
+                    break
+    except RunError as error:
+        failure = error
+        folder.append_line("log.txt", f"error: {error}")
+    finally:  # whatever went wrong, the mind is saved
+        engine.stop()
+        mind = checkpointer.finish()
+    summary = monitor.finish({"mind_digest": mind.digest()})
+    if failure:
+        raise RunError(f"{failure}; continue from the last checkpoint with --resume {folder.path}")
+    if cause := summary["why_no_events"]:
+        log.warning("no sensory events, so nothing was learned: %s", cause)
+    return summary, mind
+
+
+def _last_saved(folder: Folder, past: Checkpoint | None) -> Mind | None:
+    try:
+        return store.load(folder.path).mind
+    except InputError:
+        return past.mind if past else None

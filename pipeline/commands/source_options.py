@@ -1,0 +1,40 @@
+"""The options of the commands that play a source."""
+
+import argparse
+from typing import Any
+
+from nao.kinds import FPS_RANGE
+from nao.sources import parse_size
+from pipeline.commands.arguments import bounded
+from pipeline.config.origins import Origins
+from pipeline.config.plan import Plan
+
+
+def add_source_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--fps",
+        metavar="N",
+        type=bounded(float, *FPS_RANGE),
+        help="frames a second, of pictures, arrays and gym (default: the mind's, or 25; gym: its own)",
+    )
+    add("--topic", metavar="NAME", help="the camera in a ROS bag, or the array in a .npz file")
+
+
+def source_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Those that were given, as fields of a plan."""
+    given = {name: getattr(arguments, name, None) for name in ("source", "size", "fps", "topic")}
+    if given["size"] is not None:
+        given["size"] = parse_size(given["size"])
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def resumes_source(arguments: argparse.Namespace, origins: Origins) -> bool:
+    source = arguments.source
+    return source is None or origins.source in (source, Plan(source=source).lasting_source)
+
+
+def resumed_options(arguments: argparse.Namespace, origins: Origins) -> dict[str, Any]:
+    """A saved mind's own source, unless another is given."""
+    own = origins.source_options(arguments.source) if resumes_source(arguments, origins) else {}
+    return own | source_options(arguments)

@@ -1,0 +1,194 @@
+"""The one config: every constant of the model, from defaults, a TOML file and `--set`, in that order."""
+
+import argparse
+import difflib
+import itertools
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from pydantic import ValidationError
+
+from nao.settings import MotionSettings, RobotSettings
+from pipeline.config.settings import (
+    CheckpointSettings,
+    LockstepSettings,
+    RingSettings,
+    SupervisionSettings,
+    TableSettings,
+)
+from pipeline.config.toml import parse_value, read_toml
+from shm.errors import InputError
+from shm.setting import Section
+from stages.executor.settings import EconomySettings, WorkerSettings
+from stages.generator.settings import GeneratorSettings, GrammarSettings
+from stages.learner.settings import (
+    ActuatorSettings,
+    ContrastSettings,
+    ExplorationSettings,
+    JoinSettings,
+    LearningSettings,
+    RemovalSettings,
+    SelectionSettings,
+)
+from stages.sensory.settings import SensorySettings, ShadowSettings
+
+COMMON_KEYS = (
+    "learning.reward",
+    "selection.most_concepts",
+    "selection.load",
+    "sensory.event_rate",
+    "sensory.pixel_floor",
+    "sensory.hearing_floor",
+    "motion.allow",
+    "motion.speed_share",
+    "robot.camera",
+    "robot.stiffness",
+    "checkpoints.every_s",
+    "checkpoints.keep",
+)
+
+
+class Config(Section):
+    table: TableSettings = TableSettings()
+    sensory: SensorySettings = SensorySettings()
+    generator: GeneratorSettings = GeneratorSettings()
+    economy: EconomySettings = EconomySettings()
+    worker: WorkerSettings = WorkerSettings()
+    learning: LearningSettings = LearningSettings()
+    selection: SelectionSettings = SelectionSettings()
+    joins: JoinSettings = JoinSettings()
+    grammar: GrammarSettings = GrammarSettings()
+    contrast: ContrastSettings = ContrastSettings()
+    shadow: ShadowSettings = ShadowSettings()
+    exploration: ExplorationSettings = ExplorationSettings()
+    removal: RemovalSettings = RemovalSettings()
+    actuators: ActuatorSettings = ActuatorSettings()
+    motion: MotionSettings = MotionSettings()
+    robot: RobotSettings = RobotSettings()
+    rings: RingSettings = RingSettings()
+    checkpoints: CheckpointSettings = CheckpointSettings()
+    supervision: SupervisionSettings = SupervisionSettings()
+    lockstep: LockstepSettings = LockstepSettings()
+
+    @property
+    def acts_in_bouts(self) -> bool:
+        return self.learning.by_moments and self.actuators.rule == "bouts"
+
+    def by_key(self) -> dict[str, Any]:
+        return dict(_flatten(self.model_dump()))
+
+    def changed(self, values: Mapping[str, Any]) -> "Config":
+        """A copy with other values, by keys such as `learning.rate`."""
+        sections = self.model_dump()
+        known = list(self.by_key())
+        for written, value in values.items():
+            key = _spell(written)
+            if key not in known:
+                raise InputError(f"unknown config key {written[:80]!r}; {_hint(key, known)}")
+            section, name = key.split(".")
+            if isinstance(value, bool) and not isinstance(sections[section][name], bool):
+                raise InputError(f"{key} is not a switch")
+            sections[section][name] = value
+        try:
+            return Config.model_validate(sections)
+        except ValidationError as error:
+            raise InputError(_complaint(error.errors()[0])) from None
+
+    def to_toml(self) -> str:
+        tables = (
+            f"[{title}]\n"
+            + "".join(self._entry(f"{title}.{name}", name) for name in type(section).model_fields)
+            for title, section in self
+        )
+        return "\n".join(tables)
+
+    def to_guide(self) -> str:
+        """TOML too, with whole keys, since a table cannot be opened twice."""
+        lines = ["# ==== Common settings ====\n", *(self._entry(key, key) for key in COMMON_KEYS)]
+        advanced = (key for key in self.by_key() if key not in COMMON_KEYS)
+        for title, keys in itertools.groupby(advanced, lambda key: key.partition(".")[0]):
+            lines += [f"\n# ==== Advanced: {title} ====\n", *(self._entry(key, key) for key in keys)]
+        return "".join(lines)
+
+    def _entry(self, key: str, written: str) -> str:
+        title, name = key.split(".")
+        section = getattr(self, title)
+        field = type(section).model_fields[name]
+        limits = [str(getattr(m, "ge", None) or getattr(m, "le", 0)) for m in field.metadata]
+        scope = ", ".join(filter(None, [field.json_schema_extra["unit"], " to ".join(limits)]))
+        return f"# {field.description} ({scope})\n{written} = {json.dumps(getattr(section, name))}\n"
+
+
+def add_config_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--config", metavar="FILE.toml", help="settings; the command `config` lists them all")
+    parser.add_argument(
+        "--set",
+        metavar="KEY=VALUE",
+        nargs="+",
+        action="extend",
+        default=[],
+        help="one setting, such as learning.rate=0.01; it overrides the file",
+    )
+
+
+def config_from(arguments: argparse.Namespace, base: Config | None = None) -> Config:
+    config = base or Config()
+    if arguments.config is not None:
+        document = read_toml(arguments.config)
+        try:
+            config = config.changed(spelled_settings(document))
+        except InputError as error:
+            raise InputError(f"{arguments.config}: {error}") from None
+    return config.changed(dict(_assignments(arguments.set)))
+
+
+def spelled_settings(tables: Mapping[str, Any]) -> dict[str, Any]:
+    """By keys such as `learning.rate`, whether they came so or in tables."""
+    return spelled(_flatten(tables))
+
+
+def spelled(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """A file's values by their keys' usual spelling. TOML itself takes `Rate` and `rate` for two keys."""
+    values = {}
+    for written, value in pairs:
+        if (key := _spell(written)) in values:
+            raise InputError(f"it has {key!r:.200} twice")
+        values[key] = value
+    return values
+
+
+def _spell(key: str) -> str:
+    return key.strip().lower().replace("-", "_")
+
+
+def _flatten(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in table.items():
+        if isinstance(value, dict) and not prefix:
+            yield from _flatten(value, f"{name}.")
+        else:
+            yield prefix + name, value
+
+
+def _assignments(texts: Iterable[str]) -> Iterator[tuple[str, Any]]:
+    for text in texts:
+        key, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"--set takes KEY=VALUE, not {text[:80]!r}")
+        try:
+            yield key, parse_value(value)
+        except InputError as error:
+            raise InputError(f"--set {key[:80]}: {error}") from None
+
+
+def _hint(key: str, known: list[str]) -> str:
+    close = [other for other in known if other.endswith(f".{key}")] or difflib.get_close_matches(key, known)
+    return f"did you mean {close[0]}?" if close else "the command `config` lists the keys"
+
+
+def _complaint(error: Mapping[str, Any]) -> str:
+    key = ".".join(map(str, error["loc"][:2]))
+    reason = error["msg"].removeprefix("Value error, ").replace("Input should", "should")
+    return (
+        f"{key}: {reason}" if len(error["loc"]) < 2 else f"{key} {reason}, not {str(error['input'])[:40]!r}"
+    )

@@ -1,0 +1,38 @@
+"""What a saved mind remembers of the runs that grew it."""
+
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from nao.kinds import FPS_RANGE, imports_code
+from pipeline.config.settings import MAX_WORKERS
+from shm.errors import InputError
+
+
+class Origins(BaseModel):
+    """How a mind was grown, and the state of the senses."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+    source: str = ""
+    size: tuple[int, int] | None = None
+    fps: float | None = Field(default=None, ge=FPS_RANGE[0], le=FPS_RANGE[1])
+    topic: str | None = None
+    workers: int | None = Field(default=None, ge=1, le=MAX_WORKERS)
+    pins: tuple[str, ...] = ()
+    seed: int = Field(default=0, ge=0)
+    runs: int = Field(default=1, ge=1, le=1 << 30)
+    seconds: float = Field(default=0.0, ge=0)  # of the engine's clock, over all those runs
+    saved_at: str = ""
+    thresholds: dict[str, float] = {}
+    events_per_s: float = 0.0
+
+    def source_options(self, named: str | None = None) -> dict[str, Any]:
+        """As fields of a plan. A mind may come from anyone, so it names no code that the user has not."""
+        if named is None and imports_code(self.source):
+            raise InputError(
+                f"this mind was grown on {self.source!r}, and code is imported only if --source names it"
+            )
+        if self.source.startswith("<"):
+            raise InputError(f"this mind was grown on {self.source} in Python, so it needs a --source")
+        return self.model_dump(include={"source", "size", "fps", "topic"})

@@ -1,0 +1,1 @@
+"""Standard error and output: messages, failures and progress."""

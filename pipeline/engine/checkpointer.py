@@ -1,0 +1,106 @@
+"""Keeps a running mind safe: puts a saved one into the engine, and saves it now and then."""
+
+import tempfile
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
+from datetime import UTC, datetime
+from pathlib import Path
+
+from pipeline.config.origins import Origins
+from pipeline.console.log import log
+from pipeline.engine.interface import Engine
+from pipeline.engine.wiring import Wiring
+from pipeline.mind import store
+from pipeline.mind.checkpoint import Checkpoint
+from pipeline.mind.invariants import flaws
+from pipeline.mind.mind import Mind
+from shm.devices import Sense
+from shm.errors import InputError, RunError
+
+
+def wake(checkpoint: Checkpoint, wiring: Wiring) -> None:
+    """Before any stage starts."""
+    needed, capacity = checkpoint.mind.least_capacity, len(wiring.table.concepts)
+    if needed > capacity:
+        raise InputError(f"this mind needs a table.capacity of at least {needed}, not {capacity}")
+    checkpoint.mind.install(wiring.table)
+    values = wiring.counters["sensory"].read()
+    values["tally"]["rate"] = checkpoint.origins.events_per_s
+    values["tally"]["thresholds"] = [checkpoint.origins.thresholds.get(s.name.lower(), 0) for s in Sense]
+    wiring.counters["sensory"].publish(values)
+
+
+def checkpoint_of(engine: Engine, mind: Mind, past: Origins | None = None) -> Checkpoint:
+    plan, sensory = engine.wiring.plan, engine.wiring.counters["sensory"].read()["tally"]
+    origins = Origins(
+        source=plan.lasting_source,
+        size=plan.size,
+        fps=plan.fps,
+        topic=plan.topic,
+        workers=plan.workers if plan.workers_chosen else None,
+        pins=plan.pins,
+        seed=plan.seed,
+        runs=past.runs + 1 if past else 1,
+        seconds=engine.now_s + (past.seconds if past else 0),
+        saved_at=datetime.now(UTC).isoformat(timespec="milliseconds"),
+        thresholds={sense.name.lower(): float(sensory["thresholds"][sense]) for sense in Sense},
+        events_per_s=float(sensory["rate"]),
+    )
+    return Checkpoint(mind, plan.config, origins)
+
+
+def size_of(checkpoint: Checkpoint) -> str:
+    mind, trials = checkpoint.mind, int(checkpoint.mind.on_trial().sum())
+    return (
+        f"{len(mind.slots):,} concepts ({trials:,} on trial) up to level {mind.concepts['level'].max()}, "
+        f"grown for {checkpoint.origins.seconds:,.0f} s,"
+    )
+
+
+class Checkpointer:
+    def __init__(self, folder: Path, engine: Engine, past: Origins | None) -> None:
+        self._folder, self._engine, self._past = folder, engine, past
+        self._settings = engine.wiring.plan.config.checkpoints
+        self._writer = ThreadPoolExecutor(1)  # so that the supervisor goes on watching
+        self._writing: Future[bool] | None = None
+        self._due_s: float | None = None
+        self._failing = False
+        self._latest: Path | None = None
+
+    def look(self) -> None:
+        now_s = time.monotonic()
+        self._due_s = self._due_s or now_s + self._settings.every_s
+        if now_s < self._due_s or (self._writing and not self._writing.done()):
+            return
+        if self._writing:
+            self._writing.result()
+        if mind := self._engine.snapshot():
+            self._due_s = now_s + self._settings.every_s
+            self._writing = self._writer.submit(self._save, checkpoint_of(self._engine, mind, self._past))
+
+    def finish(self) -> Mind:
+        """Once the engine has stopped."""
+        self._writer.shutdown()
+        checkpoint = checkpoint_of(self._engine, Mind.of(self._engine.wiring.table), self._past)
+        self._failing = False
+        if self._save(checkpoint):
+            log.info("saved %s as %s", size_of(checkpoint), self._latest)
+        else:
+            try:
+                path = store.save(Path(tempfile.mkdtemp(prefix="aginao-mind-")), checkpoint, 1)
+                log.warning("saved the mind as %s instead; move it somewhere safe", path)
+            except OSError:
+                log.warning("what was learned since the last checkpoint is lost")
+        return checkpoint.mind
+
+    def _save(self, checkpoint: Checkpoint) -> bool:
+        if found := flaws(checkpoint.mind):  # it would never load, and would push good ones out
+            raise RunError(f"the mind fails the check that {found[0]}; the earlier checkpoints stand")
+        try:
+            self._latest = store.save(self._folder, checkpoint, self._settings.keep)
+            self._failing = False
+        except OSError as error:
+            if not self._failing:
+                log.warning("cannot save a checkpoint in %s: %s", self._folder, error.strerror)
+            self._failing = True
+        return not self._failing

@@ -1,0 +1,94 @@
+"""One grid point and seed: a mind is grown, then evaluated."""
+
+import hashlib
+import json
+import time
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from pipeline.config.config import Config
+from pipeline.config.plan import Plan
+from pipeline.experiments.sweep.source import Source
+from pipeline.mind.checkpoint import Checkpoint
+from shm.errors import InputError, RunError
+
+SEED_SPAN = 1 << 32  # users' seeds lie below it, so the seeds derived here meet none of them
+_TEST_SEED = 1 << 62
+
+
+@dataclass(frozen=True)
+class Job:
+    label: str  # of its grid point
+    choices: dict[str, Any]  # the settings that the grid varies
+    config: Config
+    train: tuple[Source, ...]
+    seconds: float
+    test: tuple[Source, ...]
+    test_seconds: float
+    size: tuple[int, int] | None
+    seed: int
+
+    @cached_property
+    def key(self) -> str:
+        """Of all that decides its result, and nothing else."""
+        sources = [[source.identity for source in group] for group in (self.train, self.test)]
+        content = [self.config.by_key(), sources, self.seconds, self.test_seconds, self.size, self.seed]
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
+
+    @property
+    def folder(self) -> str:
+        return f"jobs/{self.key}"
+
+    def __str__(self) -> str:
+        return f"{self.label}, seed {self.seed}"
+
+
+@dataclass(frozen=True)
+class Success:
+    checkpoint: Checkpoint
+    result: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Failure:
+    reason: str
+
+    @classmethod
+    def of(cls, error: BaseException) -> "Failure":
+        kind = "" if isinstance(error, InputError | RunError) else f"{type(error).__name__}: "
+        return cls(kind + " ".join(str(error).splitlines())[:400])
+
+
+Outcome = Success | Failure
+
+
+def perform(job: Job) -> Outcome:
+    try:
+        return _perform(job)
+    except Exception as error:  # it costs this job, not the worker
+        return Failure.of(error)
+
+
+def _perform(job: Job) -> Success:
+    from pipeline.experiments.evaluation import evaluate  # only workers need the engine
+    from pipeline.experiments.growing import grow
+
+    began_s, checkpoint, summaries = time.monotonic(), None, []
+    for source in (*job.train, *job.test):
+        source.verify()
+    for turn, source in enumerate(job.train):
+        seed = job.seed + turn * SEED_SPAN  # a generated source that comes again plays differently
+        plan = Plan(source=source.address, config=job.config, size=job.size, seconds=job.seconds, seed=seed)
+        plan = plan.model_copy(update={"fps": source.fps, "topic": source.topic})
+        checkpoint, summary = grow(plan, checkpoint)
+        summaries.append(summary)
+    assert checkpoint
+    tests = [
+        evaluate(
+            checkpoint, own.address, job.test_seconds, job.seed + _TEST_SEED, job.size, own.fps, own.topic
+        )
+        for own in job.test
+    ]
+    about = {"mind_digest": checkpoint.mind.digest(), "wall_seconds": time.monotonic() - began_s}
+    return Success(checkpoint, about | {"train": summaries, "test": tests})

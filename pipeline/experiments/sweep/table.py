@@ -1,0 +1,58 @@
+"""`results.csv`: a row for each job and test source."""
+
+import csv
+import io
+from dataclasses import dataclass
+from typing import Any
+
+from pipeline.experiments.sweep.grid import names_of
+from pipeline.experiments.sweep.job import Job
+
+SCORES = "reward_per_runtime", "structure_per_runtime", "duplicate_share"
+_FORMULA_SIGNS = "=", "+", "-", "@", "\t", "\r"
+
+
+@dataclass(frozen=True)
+class Row:
+    job: Job
+    test: str  # empty in a sweep with no tests
+    figures: dict[str, float]
+    mind_digest: str
+
+
+def rows_of(job: Job, result: dict[str, Any]) -> list[Row]:
+    last, digest = result["train"][-1], result["mind_digest"]
+    grown = {
+        "concepts": int(last["concepts"]),
+        "max_level": int(last["max_level"]),
+        "train_reward_per_runtime": float(last["reward_per_runtime"]),
+        "wall_seconds": round(result["wall_seconds"], 2),
+    }
+    return [
+        Row(job, source.name, _scores(report) | grown, digest)
+        for source, report in zip(job.test, result["test"], strict=True)
+    ] or [Row(job, "", grown, digest)]
+
+
+def to_csv(rows: list[Row]) -> str:
+    records, text = [_record(row) for row in rows], io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(records[0])
+    writer.writerows(map(_cell, record.values()) for record in records)
+    return text.getvalue()
+
+
+def _scores(report: dict[str, Any]) -> dict[str, float]:
+    own = {name: float(report[name]) for name in SCORES}
+    control = {f"control_{name}": float(report["control"][name]) for name in SCORES}
+    return own | control | {"control_concepts": int(report["control"]["concepts"])}
+
+
+def _record(row: Row) -> dict[str, Any]:
+    job = row.job
+    about = {"train": names_of(job.train), **job.choices, "seed": job.seed, "test": row.test}
+    return about | row.figures | {"folder": job.folder, "mind_digest": row.mind_digest}
+
+
+def _cell(value: Any) -> Any:
+    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_SIGNS) else value

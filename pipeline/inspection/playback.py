@@ -1,0 +1,92 @@
+"""Plays the start of a source through the senses alone, for a saved mind to be tried on."""
+
+import contextlib
+from collections.abc import Generator
+from typing import Any
+
+import numpy as np
+
+from nao.robot.address import is_robot
+from pipeline.config.plan import Plan
+from pipeline.console.progress import Progress
+from pipeline.engine.wiring import Wiring
+from pipeline.inspection.excerpt import Excerpt
+from pipeline.inspection.preview import preview
+from pipeline.inspection.ring_reader import SAMPLE_S, Sample, packets_of, sight_of
+from pipeline.inspection.saved_mind import SavedMind
+from pipeline.mind.checkpoint import Checkpoint
+from pipeline.mind.passive import passive
+from pipeline.text import printable
+from shm.errors import InputError
+from shm.messages import PACKET
+
+PREVIEW_S = 0.25
+EXCERPT_S = 60.0
+_STEPS_PER_PREVIEW = 25
+
+
+def own_plan(saved: SavedMind, source: str | None, options: dict[str, Any]) -> Plan:
+    """With no source, the mind's own. Raises what is wrong with it."""
+    options = (saved.origins.source_options() if source is None else {"source": source}) | options
+    if is_robot(options["source"]):
+        raise InputError("inspecting never connects to a robot, but takes a recording of one")
+    plan = Plan(**options, seed=saved.origins.seed).as_grown(saved.origins)
+    plan.frame_size()
+    return plan
+
+
+def play(
+    saved: SavedMind, source: str | None, options: dict[str, Any] | None = None
+) -> tuple[Sample, list[dict[str, Any]]]:
+    """Its first seconds, and a preview of each quarter of one."""
+    wiring = _wiring(saved, own_plan(saved, source, options or {}))
+    channels, settings, heard, previews = wiring.channels, saved.config.sensory, [], []
+    for step in _steps(wiring, SAMPLE_S):
+        if step % _STEPS_PER_PREVIEW == 0:
+            previews.append(preview(channels, settings))
+            sight = sight_of(channels, settings)
+            heard.append(packets_of(channels, sight.grids))
+            channels.workers[0].packets.records["events"] = 0  # so that none is taken twice
+    packets = np.concatenate(heard, dtype=PACKET)
+    packets = packets.take(np.argsort(packets["time_s"], stable=True))
+    return Sample(packets, sight, _origin(wiring.plan)), previews
+
+
+def excerpt_of(saved: SavedMind, plan: Plan, progress: Progress = lambda _: None) -> Excerpt:
+    """The source's first `plan.seconds`, or minute, as far as an excerpt has room."""
+    wiring = _wiring(saved, plan)
+    excerpt = Excerpt(wiring.channels, wiring.plan.config, _origin(plan))
+    with contextlib.closing(_steps(wiring, plan.seconds or EXCERPT_S)) as steps:
+        for step in steps:
+            excerpt.extend()
+            progress(step * PREVIEW_S / _STEPS_PER_PREVIEW)
+            if excerpt.is_full:
+                break
+    return excerpt
+
+
+def _origin(plan: Plan) -> str:
+    return f"the start of {printable(plan.source)}"
+
+
+def _wiring(saved: SavedMind, plan: Plan) -> Wiring:
+    config = passive(Checkpoint(saved.mind, saved.config, saved.origins))
+    config = config.changed({"table.capacity": 64, "rings.packets": 512, "rings.frames": 16})
+    plan = plan.model_copy(update={"config": config, "seconds": None, "lockstep": True})
+    return Wiring(plan, plan.frame_size())
+
+
+def _steps(wiring: Wiring, seconds: float) -> Generator[int, None, None]:
+    """Yields how many have been made. It ends only with a preview."""
+    values, step = wiring.read(), 0
+    with contextlib.ExitStack() as cleanup:
+        stages = [
+            cleanup.enter_context(contextlib.closing(wiring.processes[n].build(wiring, values[n]["tally"])))
+            for n in ("body", "sensory")
+        ]
+        while step / _STEPS_PER_PREVIEW * PREVIEW_S < seconds and not values["body"]["tally"]["ended"]:
+            for _ in range(_STEPS_PER_PREVIEW):
+                for stage in stages:
+                    stage.step(step / _STEPS_PER_PREVIEW * PREVIEW_S)
+                wiring.channels.workers[0].packets.discard()
+                yield (step := step + 1)

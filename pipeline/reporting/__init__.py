@@ -1,0 +1,1 @@
+"""A run's figures, on the terminal and in its folder."""

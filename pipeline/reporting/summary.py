@@ -1,0 +1,131 @@
+"""The figures of a run so far, as `summary.json` holds them."""
+
+from collections import deque
+from typing import Any
+
+import numpy as np
+
+from nao.latency import percentiles_ms
+from pipeline.engine.interface import Watched
+from pipeline.mind.states import concepts_by_state
+from pipeline.reporting.no_events import why_no_events
+from shm.devices import ACTUATORS, Sense
+from shm.jit import Record
+from stages.executor.lifecycle import NOWHERE, State, executed, runtime_counts
+from stages.learner.learner import GROWTH, LOSSES
+from stages.phases import shares
+
+Summary = dict[str, Any]
+
+
+class RecentReward:
+    """Mean reward over the last tenth of the run, or back to the last runtimes if it had none."""
+
+    def __init__(self) -> None:
+        self._marks = deque([(0.0, 0, 0.0)])
+        self.bits = 0.0
+
+    def update(self, now_s: float, tally: Record) -> None:
+        marks, runtimes, reward = self._marks, int(tally["runtimes"]), float(tally["reward"])
+        while len(marks) > 1 and marks[1][0] <= 0.9 * now_s + 1e-9 and marks[1][1] < runtimes:
+            marks.popleft()
+        if runtimes > marks[0][1]:
+            self.bits = (reward - marks[0][2]) / (runtimes - marks[0][1])
+        if runtimes > marks[-1][1] and now_s >= marks[-1][0] * 1.001:  # keeps the marks few over days
+            marks.append((now_s, runtimes, reward))
+
+
+def summarise(engine: Watched, reward_per_runtime: float) -> Summary:
+    wiring, values = engine.wiring, engine.wiring.read()
+    plan, header = wiring.plan, wiring.table.header
+    workers = [values[name]["tally"] for name in plan.worker_names]
+    counts = [runtime_counts(tally) for tally in workers]
+    transitions = np.sum([tally["transitions"] for tally in workers], axis=0)
+    sensory, learner, max_level = (
+        values["sensory"]["tally"],
+        values["learner"]["tally"],
+        wiring.table.max_level,
+    )
+    return {
+        "source": plan.source,
+        "seed": plan.seed,
+        "lockstep": plan.lockstep,
+        "reward_kind": plan.config.learning.reward,
+        "seconds": engine.now_s,
+        "sensory_events": int(sensory["events"].sum()),
+        "why_no_events": why_no_events(wiring, engine.now_s),
+        "senses": {
+            sense.name.lower(): {
+                "events": int(sensory["events"][sense]),
+                "threshold": float(sensory["thresholds"][sense]),
+            }
+            for sense in Sense
+        },
+        "commands": _commands(values["body"]["tally"]["commands"]),
+        **({"robot": wiring.ledger.report(plan.move)} if plan.on_robot else {}),
+        **_environment(values["body"]["tally"]["score"]),
+        "latency_ms": percentiles_ms(values["body"]["tally"]["commands"]["latencies"]),
+        "request_latency_ms": percentiles_ms(values["body"]["tally"]["commands"]["request_latencies"]),
+        "runtimes": {fate: sum(count[fate] for count in counts) for fate in counts[0]},
+        "runtimes_executed": sum(map(executed, workers)),
+        "matches_forgotten": sum(int(tally["forgotten"]) for tally in workers),
+        "shadow_runtimes": int(learner["shadow_runtimes"]),
+        "instructions_executed": sum(int(tally["instructions"]) for tally in workers),
+        "cohorts_executed": sum(int(tally["cohorts"]) for tally in workers),
+        "pending": {
+            "created": int(transitions[NOWHERE, State.PENDING]),
+            "expired": int(transitions[State.PENDING, NOWHERE]),
+        },
+        "explorations": sum(int(tally["explorations"]) for tally in workers),
+        "concepts": int(header["concepts"]),
+        "concepts_by_state": concepts_by_state(wiring.table),
+        "links": int(header["links"]),
+        "max_level": max_level,
+        "age_s": float(header["age_s"]),
+        "concepts_by_level": header["levels"][: max_level + 1].tolist(),
+        "growth": {name: int(learner[name]) for name in GROWTH},
+        "losses": {name: int(learner[name]) for name in LOSSES},
+        "reward_per_runtime": reward_per_runtime,
+        "reward": {"bits": float(learner["reward"]), "runtimes": int(learner["runtimes"])},
+        "average_reward": float(learner["average_reward"]),
+        "stages": {name: _stage(engine, name, values[name]) for name in wiring.processes},
+    }
+
+
+def _environment(score: Record) -> dict[str, Any]:
+    """For a body that has a reward of its own."""
+    episodes = int(score["episodes"])
+    own = {
+        "steps": int(score["steps"]),
+        "reward": float(score["reward"]),
+        "episodes": episodes,
+        "last_return": float(score["last_return"]) if episodes else None,
+        "mean_return": float(score["returns"]) / episodes if episodes else None,
+    }
+    return {"environment": own} if own["steps"] else {}
+
+
+def _commands(tally: Record) -> dict[str, Any]:
+    deeds = dict(zip(ACTUATORS, tally["deeds"].tolist(), strict=True))
+    return {
+        **{key: int(tally[key]) for key in ("requested", "stale", "conflicts", "refused")},
+        "done": sum(deeds.values()),
+        "by_actuator": {name: count for name, count in deeds.items() if count},
+    }
+
+
+def _stage(engine: Watched, name: str, values: Record) -> dict[str, Any]:
+    process, vitals = engine.wiring.processes[name], values["vitals"]
+    return {
+        "pid": int(vitals["pid"]),
+        "cpus": engine.cpus[name],
+        "cpu_seconds": float(vitals["cpu_s"]),
+        "busy_seconds": float(vitals["busy_s"]),
+        "items": int(process.items(values["tally"])),
+        "unit": process.unit,
+        "dropped": int(process.dropped(values["tally"])),
+        "drops": {cause: int(count) for cause, count in process.drops(values["tally"]).items() if count},
+        "ring_fill": max((ring.fill for ring in process.inputs), default=None),
+        "phases": shares(values["tally"]["stopwatch"]["ticks"], process.phases) if process.phases else {},
+        "restarts": int(engine.wiring.restarts[name][0]),
+    }

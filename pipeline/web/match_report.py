@@ -1,0 +1,119 @@
+"""What a trial shows: where a concept matches, and its trace on a match and on a miss."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from pipeline.inspection.dataflow_trial import MomentTrial
+from pipeline.inspection.preview import picture_of
+from pipeline.inspection.ring_reader import LABELS, Grid, Sample, places_of
+from pipeline.inspection.saved_mind import SavedMind
+from pipeline.inspection.trial import Cohort, Trial
+from shm.devices import Sense
+from shm.errors import InputError
+from shm.jit import Array
+from shm.table import Kind
+from stages.codelet.codelet import Codelet
+from stages.codelet.debugger import trace
+from stages.codelet.scalar import MAX_CALL_DEPTH, Outcome
+
+_MOST_COLUMNS = 40  # of a heat map
+_MOST_TRACED, _MOST_STEPS = 24, 300
+
+
+def match_report(saved: SavedMind, concept_id: int, sample: Sample) -> dict[str, Any]:
+    mind, index = saved.mind, saved.index_of(concept_id)
+    concept, packets = mind.concepts[index], sample.packets
+    if concept["pending"]:
+        raise InputError("It still lacks an input, so it cannot run.")
+    if concept["kind"] == Kind.ACTUATOR:  # it acts wherever its input matches
+        return match_report(saved, int(mind.concepts["id"][mind.sources[mind.targets == index][0]]), sample)
+    if not len(packets):
+        raise InputError(f"There are no events in {sample.origin}.")
+    if concept["kind"] == Kind.SENSOR:
+        events = [places_of(packet) for packet in packets if packet["sense"] == concept["device"]]
+        cohorts = [Cohort(Sense(concept["device"]), 0, places, places, [], [], []) for places in events]
+        seconds, traces = float(np.ptp(packets["time_s"])), {}
+    else:
+        height, width, _ = sample.sight.pixels.shape
+        by_moments = saved.config.learning.by_moments
+        trial = MomentTrial(saved, concept_id, (width, height)) if by_moments else Trial(saved, concept_id)
+        cohorts = list(trial.run(packets))
+        seconds, traces = trial.seconds, _traces(trial, cohorts)
+    senses = {cohort.sense for cohort in cohorts}
+    maps = [_map(s, sample.sight.grids[s], [c for c in cohorts if c.sense == s]) for s in sorted(senses)]
+    return {
+        "of": concept_id,
+        "origin": sample.origin,
+        "seconds": seconds,
+        "sight": picture_of(sample.sight),
+        "maps": maps,
+        "traces": traces,
+    }
+
+
+def _map(sense: Sense, grid: Grid, cohorts: list[Cohort]) -> dict[str, Any]:
+    cell = -(-max(grid.rows, grid.columns) // _MOST_COLUMNS)
+    rows, columns = -(-grid.rows // cell), -(-grid.columns // cell)
+
+    def counts(parts: list[Array]) -> list[list[int]]:
+        row, column = np.concatenate(parts, axis=1) // cell
+        return np.bincount(row * columns + column, minlength=rows * columns).reshape(rows, columns).tolist()
+
+    return {
+        "sense": sense.name.lower(),
+        "cell": cell,
+        "tried": counts([cohort.tried for cohort in cohorts]),
+        "matched": counts([cohort.matched for cohort in cohorts]),
+        "labels": {f"{gauge.row},{gauge.column}": gauge.name for gauge in LABELS.get(sense, ())},
+    }
+
+
+def _traces(trial: Trial | MomentTrial, cohorts: list[Cohort]) -> dict[str, Any]:
+    """Of the latest runtimes. Static memory may have moved on within a cohort, so the trace decides."""
+    found: dict[str, Any] = {}
+    for name, wanted in (("match", True), ("miss", False)):
+        for cohort, lane in itertools.islice(_runtimes(cohorts, wanted), _MOST_TRACED):
+            traced = _trace(trial, cohort, lane)
+            if (traced["outcome"] == Outcome.TERMINATED.name.lower()) == wanted:
+                found[name] = traced
+                break
+    return found
+
+
+def _runtimes(cohorts: list[Cohort], matching: bool) -> Iterator[tuple[Cohort, int]]:
+    """A lane of each cohort, latest first. One that slept has its match in a later cohort."""
+    woken = defaultdict(list)
+    for cohort in reversed(cohorts):
+        if not cohort.inputs:
+            woken[cohort.sensed_s].append(cohort.matched)
+            continue
+        matched = np.concatenate([cohort.matched, *woken[cohort.sensed_s]], axis=1)
+        tried, matched = (rows.astype(np.int64) << 16 | columns for rows, columns in (cohort.tried, matched))
+        if len(lanes := np.flatnonzero(np.isin(tried, matched) == matching)):
+            yield cohort, int(lanes[len(lanes) // 2])
+
+
+def _trace(trial: Trial | MomentTrial, cohort: Cohort, lane: int) -> dict[str, Any]:
+    concepts, economy = trial.table.concepts, trial.config.economy
+    chain = [concepts[trial.slot]]
+    while len(chain) <= MAX_CALL_DEPTH and concepts[chain[-1]["callee"]]["id"] == chain[-1]["callee_id"]:
+        chain.append(concepts[chain[-1]["callee"]])
+    codelet, *callees = (Codelet.from_record(concept["codelet"]) for concept in chain)
+    inputs = [vector[1:, lane][: vector[0, lane]].tolist() for vector in cohort.inputs]
+    delays_ms = [max(delay_ms, 0) for delay_ms in cohort.delays_ms]
+    resources = economy.grant // economy.instruction_cost
+    traced = trace(codelet, inputs, resources, delays_ms, cohort.memory, callees)
+    return {
+        "sense": cohort.sense.name.lower(),
+        "place": cohort.tried[:, lane].tolist(),
+        "inputs": inputs,
+        "outcome": traced.outcome.name.lower(),
+        "output": traced.output,
+        "fault": traced.fault,
+        "steps": [asdict(step) for step in traced.steps[:_MOST_STEPS]],
+    }

@@ -1,0 +1,38 @@
+"""The process that serves a running engine's page: `python -m pipeline.web.server SEGMENT SOCKET`.
+
+It writes a line once the page can be served.
+"""
+
+import os
+import socket
+import sys
+import threading
+import time
+
+from pipeline.console.log import log_to_stderr
+from pipeline.web.app import serve
+from pipeline.web.live import Live
+from shm.errors import InputError
+
+_NICENESS = 5
+_FAREWELL_S = 1.0  # for an open page to hear that the engine has stopped
+
+
+def main(segment_name: str, descriptor: str) -> None:
+    os.nice(_NICENESS)  # only now, or the imports would wait for the engine's compiling
+    log_to_stderr()
+    visited, stopped = threading.Event(), threading.Event()
+    try:
+        backend = Live(segment_name, visited, stopped)
+    except InputError:  # the run is over already
+        return
+    threading.Thread(target=serve, args=(backend, socket.socket(fileno=int(descriptor))), daemon=True).start()
+    print(flush=True)
+    sys.stdin.buffer.read()
+    stopped.set()
+    time.sleep(_FAREWELL_S * visited.is_set())
+    os._exit(0)  # other threads may be inside compiled code
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

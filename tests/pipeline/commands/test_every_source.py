@@ -1,0 +1,61 @@
+"""Each command that plays a source takes each kind, with its options."""
+
+import json
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from tests.nao.bags import Bag
+from tests.pipeline.experiments.sweep.sweeps import table_in, words
+from tests.product import aginao, example_in, finished
+
+FRAMES = np.stack(
+    [np.roll(np.tri(24, 32, dtype=np.uint8) * 255, step, step // 10 % 2) for step in range(120)]
+)
+SOURCES = ("a.npz", "--fps", 10), ("pictures/%d.png", "--fps", 10), ("walk", "--topic", "/top")
+
+
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    home, bag = tmp_path_factory.mktemp("sources"), Bag("db3 folder")
+    (home / "pictures").mkdir()
+    for number, pixels in enumerate(FRAMES):
+        Image.fromarray(pixels).save(home / "pictures" / f"{number}.png")
+        bag.image("/top", number / 10, pixels, "mono8")
+        bag.image("/bottom", number / 10, 0 * pixels, "mono8")
+    bag.write(home)
+    np.savez(home / "a.npz", FRAMES)
+    (home / "spot.py").write_text(example_in("bodies.md"))
+    (home / "labels.csv").write_text("".join(f"{at},{at + 1},{at % 2}\n" for at in range(12)))
+    finished(home / "mind", "--source", home / "walk", "--topic", "/top", "--lockstep")
+    return home
+
+
+def outputs(home, *command):
+    results = [aginao(*command, "--source", *source, cwd=home) for source in SOURCES]
+    assert [own.returncode for own in results] == [0, 0, 0], [own.stderr for own in results]
+    return [json.loads(own.stdout) for own in results]
+
+
+def test_evaluate_finds_the_same_in_each(home):
+    first, *others = (
+        own | {"source": ""} for own in outputs(home, "evaluate", "mind", "--seconds", 3, "--json")
+    )
+    assert others == [first, first]
+
+
+def test_probe_finds_the_same_in_each(home):
+    found = [own["accuracy"] for own in outputs(home, "probe", "mind", "--labels", "labels.csv", "--json")]
+    assert found == [found[0]] * 3 and found[0]["mind"] > found[0]["chance"]
+
+
+def test_a_resumed_run_keeps_its_topic(home, tmp_path):
+    assert finished(tmp_path, "--resume", home / "mind", "--lockstep", "--seconds", 1)["sensory_events"]
+
+
+def test_a_sweep_takes_each(home):
+    text = 'seeds = [1]\nfps = 10\ntopic = "/top"\ntrain = ["pictures", "spot:Spot", "gym:CartPole-v1"]\n'
+    result = aginao(*words(home, text + 'test = ["walk", "pictures/*.png"]'))
+    assert result.returncode == 0, result.stderr
+    assert [row["test"] for row in table_in(home)] == ["walk", "pictures/*.png"]

@@ -1,0 +1,38 @@
+import shutil
+
+import numpy as np
+import pytest
+
+from pipeline.experiments.bench.replay import Replay
+from pipeline.experiments.bench.sample import take_sample
+from pipeline.experiments.growing import run_for
+from stages.executor.lifecycle import executed
+from tests.bench.baseline import Baseline, build
+from tests.growing import started
+
+
+@pytest.fixture(scope="module", params=["novelty", "paper", "contrast"])
+def window(request):
+    """The sample of one window, and what the worker counted in it."""
+    engine = started(settings={"learning.reward": request.param})
+    if request.param == "novelty":  # a sample leaves out the runtimes that measure chance
+        engine.stages["vm0"].worker.present["may_contrast"] = False
+    run_for(engine, 2)
+    tally = engine.values["vm0"]["tally"]
+    before = np.array([executed(tally), tally["cohorts"], tally["instructions"]])
+    sample = take_sample(engine, 6, 0)
+    engine.stop()
+    return sample, [executed(tally), tally["cohorts"], tally["instructions"]] - before
+
+
+def test_a_sample_holds_the_work_that_the_worker_did(window):
+    sample, (runtimes, cohorts, instructions) = window
+    assert (sample.runtimes, len(sample.cohorts)) == (runtimes, cohorts) and runtimes > 10_000
+    assert Replay(sample).run() == pytest.approx(instructions, rel=0.05)
+
+
+@pytest.mark.skipif(not shutil.which("gcc"), reason="gcc is not installed")
+def test_both_sides_of_the_race_do_the_same_work(window):
+    replay, baseline = Replay(window[0]), Baseline(build(), window[0], shuffled=False)
+    assert replay.run() == baseline.run()
+    assert np.array_equal(replay.memory, baseline.memory)

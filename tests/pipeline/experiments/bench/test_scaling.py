@@ -1,0 +1,42 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from pipeline.config.plan import Plan
+from pipeline.engine.checkpointer import checkpoint_of
+from pipeline.experiments.bench import scaling, workers
+from pipeline.experiments.bench.copies import copied
+from pipeline.experiments.bench.workload import ENDLESS_S, Workload
+from pipeline.experiments.counting import count_windows
+from shm.devices import Sense
+from tests.growing import BRISK, grow
+from tests.pipeline.experiments.bench.test_bench_command import ONE_CPU
+
+
+@pytest.fixture(scope="module")
+def workload():
+    engine, _ = grow("shapes", 10, BRISK | {"selection.least_value": 0.0})
+    past = checkpoint_of(engine, engine.snapshot())
+    return Workload(Plan(source="shapes", config=past.config, seconds=ENDLESS_S), past, 0.6, 1, None)
+
+
+def test_each_copy_of_a_mind_matches_as_the_mind_does(workload):
+    plan = Plan(source="shapes", seconds=1)
+    one, three = (
+        count_windows(past, plan, 0.2).counts[:, len(Sense) :]
+        for past in (workload.past, copied(workload.past, 3))
+    )
+    assert one.shape[1] > 20 and one.any() and np.array_equal(three, np.tile(one, 3))
+
+
+def test_the_loads_that_are_compared_differ_tenfold(workload):
+    (figures,) = scaling.measure(workload)
+    assert figures["concepts.many"] - len(Sense) == 10 * (figures["concepts.few"] - len(Sense))
+    assert figures["events.times_as_many"] == pytest.approx(10, rel=0.5)
+
+
+@pytest.mark.skipif(bool(ONE_CPU), reason="it needs two CPUs")
+def test_both_workers_have_work(workload):
+    for figures in workers.measure(replace(workload, seconds=0.2, repeats=2)):  # each runs alone once
+        assert figures["one.runtimes_per_second"] > 0

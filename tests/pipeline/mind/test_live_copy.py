@@ -1,0 +1,27 @@
+import pytest
+
+from pipeline.engine.observer import Observer
+from pipeline.mind.invariants import flaws
+from pipeline.mind.live_copy import copy_of_live
+from pipeline.mind.mind import Mind
+from tests.product import running_summary, started
+
+
+def test_a_table_at_rest_is_copied_but_for_its_pending_concept(rig):
+    copy, whole = copy_of_live(rig.table), Mind.of(rig.table)
+    assert copy.slots.tolist() == list(range(12)) and copy.worths().tolist() == whole.worths()[:12].tolist()
+
+
+@pytest.mark.parametrize("reward", ["novelty", "paper"])
+def test_copies_are_sound_while_the_learner_adds_and_removes(tmp_path, reward):
+    words = "--source", "shapes", "--reward", reward, "--set", "selection.round_windows=20"
+    with started(tmp_path, "--lockstep", "--web", 0, *words) as process:
+        running_summary(tmp_path, process, lambda summary: summary["concepts"] > 500)
+        table, seen = Observer.find(str(process.pid)).wiring.table, set()
+        while len(seen) < 30:
+            mind = copy_of_live(table)
+            ids = mind.concepts["id"].tolist()
+            assert flaws(mind) == [] and min(ids) > 0 and len(set(ids)) == len(ids) > 100
+            seen.add((len(ids), max(ids)))
+        process.terminate()
+        process.wait()
