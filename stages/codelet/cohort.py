@@ -184,8 +184,9 @@ def next_sleeper(machine: CohortMachine, first_lane: int) -> int:
 @inlined
 def finish_without_waiting(machine: CohortMachine, first_lane: int) -> None:
     """Run all deferred lanes, with WAIT returning at once."""
-    while (lane := next_sleeper(machine, first_lane)) >= 0:
-        while finish_lane(machine, lane) == Outcome.SLEEPING:
+    while machine.block.deferred:
+        lane = next_sleeper(machine, first_lane)
+        while lane >= 0 and finish_lane(machine, lane) == Outcome.SLEEPING:
             pass
 
 

@@ -148,8 +148,10 @@ def _run(worker: Worker, cohort: Record) -> None:
         if machine.block.deferred and not loaded:
             _load_scalar(worker, cohort.slot)
             loaded = True
-        while (lane := next_sleeper(machine, first_lane)) >= 0:
-            fall_asleep(worker, cohort, words[rows_at + lane], words[columns_at + lane])
+        while machine.block.deferred:
+            lane = next_sleeper(machine, first_lane)
+            if lane >= 0:
+                fall_asleep(worker, cohort, words[rows_at + lane], words[columns_at + lane])
         _collect(worker, cohort, rows_at, columns_at)
 
 
