@@ -4,10 +4,13 @@ BIN := .venv/bin
 # Many container images set it, and each process that the tests start would then parse numba anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint
+.PHONY: run quick test lint
 
 run: .venv/.run
 	$(BIN)/python run.py $(ARGS)
+
+quick: .venv/.test
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not slow" $(ARGS)
 
 test: .venv/.test
 	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)

@@ -25,8 +25,11 @@ settings.load_profile("untimed")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_sessionstart(session):
-    """Before parallel tests, compile each build once, side by side."""
-    if getattr(session.config.option, "numprocesses", None) and not hasattr(session.config, "workerinput"):
+    """Before the whole suite runs in parallel, compile each build once, side by side."""
+    option = session.config.option
+    if getattr(option, "numprocesses", None) and not (
+        option.markexpr or hasattr(session.config, "workerinput")
+    ):
         with tempfile.TemporaryDirectory() as folder:
             command = [sys.executable, RUN, "--lockstep", "--seconds", "0.2", "--set", "table.capacity=1024"]
             for reward in ("novelty", "contrast"):

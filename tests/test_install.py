@@ -12,6 +12,8 @@ import pytest
 from tests.letters import write_letters
 from tests.product import ROOT, SMALL, example_in
 
+pytestmark = pytest.mark.slow
+
 
 def call(*words, cwd):
     subprocess.run(list(map(str, words)), cwd=cwd, check=True)

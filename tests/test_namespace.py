@@ -7,6 +7,8 @@ import pytest
 
 from tests.product import PATIENCE_S, SMALL, example_in, summary_in
 
+pytestmark = pytest.mark.slow
+
 
 def python(folder, *words):
     result = subprocess.run(

@@ -25,6 +25,7 @@ def test_an_old_name_is_the_new_thing(old, new):
         assert ":" in old or not (ROOT / f"{old.replace('.', '/')}.py").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "code",
     [

@@ -26,7 +26,7 @@ class SavedMind:
         self._ids = self.mind.concepts["id"]
 
     def overview(self) -> dict[str, Any]:
-        concepts, senses = self.mind.concepts, self.mind.senses()
+        concepts, senses = self.mind.concepts, self.mind.senses_reaching()
         grown = senses[concepts["kind"] != Kind.SENSOR]
         return {
             "mind_digest": self.mind.digest(),

@@ -62,6 +62,10 @@ class Mind:
         """For each concept, a bit for every sense in its ancestry."""
         return self._senses
 
+    def senses_reaching(self) -> Array:
+        """Likewise over all links. In the paper's economy some go sideways or down, and bring others."""
+        return self._spread_senses(self.sources, self.targets)
+
     def lineage(self, chosen: Array) -> Array:
         """A mask of concepts, with all that they rest on through links from lower levels."""
         (sources, targets), found = self._rising, chosen.copy()
@@ -136,7 +140,10 @@ class Mind:
 
     @cached_property
     def _senses(self) -> Array:
-        sensors, (sources, targets) = self.concepts["kind"] == Kind.SENSOR, self._rising
+        return self._spread_senses(*self._rising)
+
+    def _spread_senses(self, sources: Array, targets: Array) -> Array:
+        sensors = self.concepts["kind"] == Kind.SENSOR
         masks = sensors << self.concepts["device"] * sensors
         while len(fresh := np.flatnonzero(masks[sources] & ~masks[targets])):
             np.bitwise_or.at(masks, targets[fresh], masks[sources[fresh]])

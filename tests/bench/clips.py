@@ -1,4 +1,7 @@
-"""Labelled clips from public data. Each writer returns the label of every slot of time."""
+"""Labelled clips from public data. Each writer returns the label of every slot of time.
+
+`python -m tests.bench.clips FILE.mkv` writes the handwritten digits.
+"""
 
 import gzip
 import io
@@ -60,3 +63,7 @@ def _drift(pixels, random):
     for row, column in path + random.integers(room - path.max(axis=0), endpoint=True):
         yield np.pad(pixels.reshape(_DIGIT_SIDE, -1), ((row, room - row), (column, room - column)))
     yield from np.zeros((_BLANK, _SIDE, _SIDE), np.uint8)
+
+
+if __name__ == "__main__":
+    write_digits(sys.argv[1], 1)

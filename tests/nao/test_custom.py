@@ -17,6 +17,7 @@ def spot(tmp_path):
     return f"{tmp_path}/spot:Spot"
 
 
+@pytest.mark.slow
 def test_the_manuals_body_senses_and_acts_live(spot, tmp_path):
     def moved(summary):
         return summary["commands"]["by_actuator"].get("LShoulderRoll") and summary["runtimes_executed"]
@@ -25,6 +26,7 @@ def test_the_manuals_body_senses_and_acts_live(spot, tmp_path):
     assert set(summary["commands"]["by_actuator"]) <= {"LShoulderRoll", "Fovea"}
 
 
+@pytest.mark.slow
 def test_only_the_command_line_imports_code(spot, tmp_path):
     run, take = tmp_path / "run", tmp_path / "take.mcap"
     summary = finished(run, "--source", spot, "--lockstep", "--seconds", 8, "--record", take)

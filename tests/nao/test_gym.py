@@ -45,6 +45,7 @@ def test_continuous_actions_spread_over_their_range():
     assert len(set(actions)) > 5 and np.ptp(actions) > 1.5
 
 
+@pytest.mark.slow
 def test_it_runs_live_and_logs_the_reward(tmp_path):
     def played(summary):
         return summary.get("environment", {}).get("episodes", 0) > 2

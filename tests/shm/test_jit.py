@@ -41,6 +41,7 @@ def run(tmp_path):
     return run
 
 
+@pytest.mark.slow
 def test_the_cache_is_reused_until_a_callee_in_another_file_is_edited(tmp_path, run):
     assert run() == ["2"]
     (tmp_path / "stages/callee.py").write_text(CALLEE.format(5))
@@ -55,6 +56,7 @@ def test_a_warm_cache_on_a_read_only_mount_is_used(tmp_path, run):
     assert run(*READ_ONLY) == ["compiling", "3"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("pattern", "kept_bytes"), [("*.nbi", 0), ("*.nbc", 100)])
 def test_a_cache_cut_short_is_compiled_again_once(tmp_path, run, pattern, kept_bytes):
     for path in (tmp_path / "cache").rglob(pattern):

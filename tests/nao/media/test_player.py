@@ -176,6 +176,7 @@ def test_decoding_repeats_exactly(tmp_path):
     assert np.array_equal(first, second)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not FOOTAGE.is_dir(), reason="no footage beside the repository")
 @pytest.mark.parametrize(
     ("name", "size", "count", "longest_gap_s"),

@@ -17,6 +17,8 @@ from shm.errors import InputError
 from tests.nao.robot.rig import UPPER_BODY, actuations, rigged, stiff_joints
 from tests.product import PATIENCE_S
 
+pytestmark = pytest.mark.slow
+
 MOTION = MotionSettings()
 HEAD, ARMS = list(CHAINS["Head"]), {*CHAINS["LArm"], *CHAINS["RArm"]}
 WAKERS = {

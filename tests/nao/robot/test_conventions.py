@@ -14,6 +14,8 @@ from shm.devices import Sense
 from tests.nao.robot.rig import rigged
 from tests.product import PATIENCE_S
 
+pytestmark = pytest.mark.slow
+
 KEYS = [
     f"Device/SubDeviceList/InertialSensor/{device}{axis}/Sensor/Value"
     for device in ("Accelerometer", "Gyroscope")

@@ -13,6 +13,8 @@ from shm.devices import JOINTS, Sense
 from shm.errors import InputError
 from tests.nao.robot.rig import Rig, rigged
 
+pytestmark = pytest.mark.slow
+
 
 def test_leaked_camera_handles_of_ours_are_cleared(v5):
     """ros-naoqi/naoqi_driver, pull 61."""

@@ -16,6 +16,8 @@ from shm.errors import InputError
 from tests.nao.robot.rig import PATIENT, SIZE, UPPER_BODY, actuations, breaches, flood, rigged, stiff_joints
 from tests.serving import served
 
+pytestmark = pytest.mark.slow
+
 MOTION = MotionSettings()
 BUSIEST = MotionSettings(concurrent=30, hold_ms=20, least_gap_ms=20, most_rate=200)
 

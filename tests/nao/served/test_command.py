@@ -19,6 +19,8 @@ from shm.errors import InputError
 from tests.product import PATIENCE_S, ROOT, aginao, wait_for
 from tests.serving import served
 
+pytestmark = pytest.mark.slow
+
 qi = pytest.importorskip("qi")
 
 

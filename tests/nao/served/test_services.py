@@ -8,6 +8,8 @@ from shm.devices import JOINTS
 from tests.product import PATIENCE_S, wait_for
 from tests.serving import served
 
+pytestmark = pytest.mark.slow
+
 qi = pytest.importorskip("qi")
 
 

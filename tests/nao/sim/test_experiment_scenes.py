@@ -22,6 +22,7 @@ def place_of(body, point):
     return project(view_from(body.world.data, "top"), point)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("wait_s", "order"), [(0, None), (3, 0), (33, 1)])
 def test_only_the_tied_arm_moves_the_mobile(wait_s, order):
     for arm in range(2):

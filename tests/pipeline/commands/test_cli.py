@@ -62,6 +62,7 @@ def test_a_run_can_end_with_its_best_concepts(tmp_path):
     assert len(list(tmp_path.glob("runs/*/summary.json"))) == 1
 
 
+@pytest.mark.slow
 def test_only_a_cold_start_says_that_it_is_compiling(tmp_path):
     words = ("--source", "shapes", "--seconds", 0.1)
     finished(tmp_path / "first", *words)

@@ -10,6 +10,8 @@ from tests.nao.bags import Bag
 from tests.pipeline.experiments.sweep.sweeps import table_in, words
 from tests.product import aginao, example_in, finished
 
+pytestmark = pytest.mark.slow
+
 FRAMES = np.stack(
     [np.roll(np.tri(24, 32, dtype=np.uint8) * 255, step, step // 10 % 2) for step in range(120)]
 )

@@ -33,6 +33,7 @@ def test_settings_reach_the_generator(command):
     assert command("--count 20 --set generator.second_input_share=0").count("sources:1 ") == 20
 
 
+@pytest.mark.slow
 def test_the_rule_report_has_a_row_for_each_rule(command):
     rows = [row.split() for row in command("--rules --count 5000").split("\n\n")[1].splitlines()[1:]]
     assert [row[0] for row in rows] == [*Rule.__members__, "accepted"]

@@ -6,11 +6,15 @@ import signal
 import subprocess
 import sys
 
+import pytest
+
 from pipeline.reporting.display import plain_line
 from pipeline.reporting.profile import profile
 from pipeline.reporting.summary import summarise
 from tests.growing import grow
 from tests.product import PATIENCE_S, RUN, aginao, running_summary, started, summary_in
+
+pytestmark = pytest.mark.slow
 
 _LOG_IN = "import os, sys; os.login_tty(0); os.execv(sys.executable, [sys.executable, *sys.argv[1:]])"
 

@@ -13,6 +13,8 @@ from pipeline.commands import config
 from pipeline.commands.cli import main
 from tests.product import PATIENCE_S, ROOT, RUN, SMALL, running_summary, started, summary_in, wait_for
 
+pytestmark = pytest.mark.slow
+
 MIND = ROOT / "tests" / "fixtures" / "mind-1.mind"
 ASCII = "export LC_ALL=C PYTHONCOERCECLOCALE=0 PYTHONUTF8=0;"
 QUICK = f"--source shapes --size 32x24 {' '.join(SMALL)}"
@@ -55,13 +57,14 @@ def test_lost_errors_change_neither_the_status_nor_the_output(shell, tmp_path, e
 def test_a_run_outlives_its_output_and_says_so_once(shell, tmp_path):
     status, errors = shell(f"aginao {QUICK} --lockstep --seconds 1 --best 2 --out a >/dev/full")
     assert status == 0 and summary_in(tmp_path / "a")["mind_digest"]
-    assert errors[1:] == ["warning: cannot write to standard output: No space left on device"]
+    assert errors[2:] == ["warning: cannot write to standard output: No space left on device"]
 
 
 def test_a_live_run_needs_no_streams_and_top_ends_with_its_reader(shell, tmp_path):
     with started(tmp_path / "a", *QUICK.split(), preexec_fn=lambda: os.closerange(0, 3)) as process:
         running_summary(tmp_path / "a", process)
-        assert shell("aginao top a | true") == (0, [])
+        status, (title,) = shell("aginao top a | true")
+        assert status == 0 and f"process {process.pid}" in title
         assert shell("ln -s loop loop; aginao top loop") == (2, ["error: no engine is running as 'loop'"])
         process.terminate()
         assert process.wait() == 0

@@ -13,6 +13,8 @@ from shm.table import Kind
 from tests.bench.actuators import live
 from tests.growing import BRISK, grow, started
 
+pytestmark = pytest.mark.slow
+
 _LIGHT = {"learning.reward": "paper", "lockstep.budget": 500_000}
 
 

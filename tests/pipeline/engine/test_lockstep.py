@@ -11,6 +11,8 @@ from stages.codelet.codelet import Codelet
 from tests.growing import grow_as_the_paper as grow
 from tests.product import finished, footage
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def grown():

@@ -45,6 +45,8 @@ from tests.product import (
 from tests.proxy import HoldingProxy
 from tests.serving import served
 
+pytestmark = pytest.mark.slow
+
 STILL = ("--scene", "still")  # where nothing touches the head
 GENTLE = ("--set", "sensory.most_rate=50000", "sensory.start_rate=50000", "actuators.copy_every_s=0.1")
 # The hands cannot reach the head, and no stage or command is given up for being late.

@@ -22,6 +22,8 @@ from tests.product import (
     wait_for,
 )
 
+pytestmark = pytest.mark.slow
+
 STAGES = ["body", "sensory", "generator", "vm0", "vm1", "learner"]
 _SHAPES = ("--source", "shapes")
 

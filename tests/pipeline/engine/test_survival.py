@@ -9,6 +9,7 @@ from signal import SIGKILL, SIGSTOP
 from types import SimpleNamespace
 
 import pandas as pd
+import pytest
 
 from pipeline.engine import checkpointer
 from pipeline.engine.interface import moments
@@ -26,6 +27,8 @@ from tests.product import (
     summary_in,
     wait_for,
 )
+
+pytestmark = pytest.mark.slow
 
 _QUICK = ("--source", "shapes", "--lockstep", "--seconds", 1)
 

@@ -12,6 +12,8 @@ from tests.bench.planted import found
 from tests.growing import SMALL
 from tests.product import ROOT, aginao
 
+pytestmark = pytest.mark.slow
+
 
 def grown(source, seconds, reward, size=None):
     config = Config().changed(SMALL | {"learning.reward": reward, "lockstep.budget": 1_000_000})

@@ -22,6 +22,8 @@ from shm.messages import MAX_EVENT_WORDS
 from tests.growing import SMALL
 from tests.product import aginao, finished
 
+pytestmark = pytest.mark.slow
+
 PLAN = Plan(source="sim:medley", size=(48, 36), seconds=2, seed=3, config=Config().changed(SMALL))
 
 

@@ -12,6 +12,8 @@ from pipeline.inspection.saved_mind import load_mind
 from tests.letters import ITEM_S, write_labels, write_letters
 from tests.product import ROOT, aginao, finished
 
+pytestmark = pytest.mark.slow
+
 ITEMS = 400
 LIGHT = ("--lockstep", "--seed", 1, "--set", "lockstep.budget=1000000", "lockstep.tick_ms=33")
 

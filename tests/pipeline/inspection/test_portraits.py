@@ -86,6 +86,7 @@ def test_a_sounds_portrait_is_of_the_spectrogram():
     assert portrait.sense == Sense.SOUND and during > before + 10
 
 
+@pytest.mark.slow
 def test_the_command_and_the_library_draw_the_same_pictures(tmp_path):
     write_letters(tmp_path / "letters.mkv", 100, 0)
     mind = aginao.learn(tmp_path / "letters.mkv", settings=SMALL | BRISK)

@@ -35,6 +35,7 @@ def test_tests_and_joins_along_the_first_inputs_make_one_sentence():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("released", [False, True])
 def test_every_concept_has_one_that_names_no_register(released):
     if released:

@@ -14,6 +14,8 @@ from pipeline.inspection.saved_mind import SavedMind
 from tests.product import PATIENCE_S, ROOT, finished
 from tests.product import aginao as command
 
+pytestmark = pytest.mark.slow
+
 SETTINGS = {"table.capacity": 16384, "worker.outputs_mb": 8}
 FRAMES = np.zeros((90, 32, 40), np.uint8)
 for number, frame in enumerate(FRAMES):

@@ -108,6 +108,7 @@ def test_any_header_loads_or_is_refused(tmp_path, checkpoint, data):
         assert SavedMind(loaded).overview()["concepts"] == len(checkpoint.mind.slots)
 
 
+@pytest.mark.slow
 def test_no_content_makes_compiled_code_read_out_of_bounds(tmp_path, checkpoint):
     """Extremes in every column, under a good checksum. Whatever loads is run, here with bounds checks."""
     chance, data, outcomes = np.random.default_rng(0), bytes_of(checkpoint), []

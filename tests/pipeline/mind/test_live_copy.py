@@ -12,6 +12,7 @@ def test_a_table_at_rest_is_copied_but_for_its_pending_concept(rig):
     assert copy.slots.tolist() == list(range(12)) and copy.worths().tolist() == whole.worths()[:12].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reward", ["novelty", "paper"])
 def test_copies_are_sound_while_the_learner_adds_and_removes(tmp_path, reward):
     words = "--source", "shapes", "--reward", reward, "--set", "selection.round_windows=20"

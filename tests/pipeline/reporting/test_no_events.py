@@ -18,6 +18,7 @@ def silence(tmp_path):
     return tmp_path / "silence.wav"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mode", [(), ("--lockstep",)])
 def test_a_run_ends_with_a_warning(tmp_path, silence, mode):
     result = aginao("--source", silence, "--out", tmp_path / "out", *SMALL, *mode)

@@ -39,6 +39,7 @@ def test_bad_requests_say_why(client):
     assert client.get(f"/api/concepts/{10**30}").json == {"absent": f"this mind has no concept {10**30}"}
 
 
+@pytest.mark.slow
 def test_concepts_of_every_kind_can_be_opened(client, grown):
     ids = grown.mind.concepts["id"].tolist()
     for concept_id in ids[:: len(ids) // 40]:

@@ -22,6 +22,8 @@ from tests.product import (
     wait_for,
 )
 
+pytestmark = pytest.mark.slow
+
 MARKUP = "<img src=x onerror=alert(1)><b>"
 LIGHT = (
     "--source",
@@ -32,7 +34,7 @@ LIGHT = (
     "sensory.most_rate=20000",
     "sensory.start_rate=20000",
     "sensory.event_rate=20000",
-    "selection.round_windows=40",
+    "selection.round_windows=24",
 )
 
 expect.set_options(timeout=1000 * PATIENCE_S)
@@ -79,6 +81,21 @@ def click_to_a_parent(page):
     expect(page.locator("#sentence")).to_contain_text("Passes on every")
 
 
+def browse_fifty_portraits(page):
+    expect(page.locator("#level-keys")).to_contain_text("level012")
+    page.click("#to-concepts")
+    expect(page.locator("#shelves h3").first).to_contain_text("level 1")
+    changes(page.locator("#copied").inner_text)
+    assert [rank for rank in range(50) if not open_concept(page, rank)] == []
+    page.click("#again")
+    expect(page.locator("#tried")).to_contain_text("tries")
+    part = page.locator("#parts a").last.get_attribute("href").rpartition("/")[2]
+    page.locator("#parts a").last.click()
+    expect(page.locator("#title")).to_have_text(f"Concept #{part}")
+    page.click("#to-camera")
+    expect(page.locator("#overlaid")).to_contain_text(re.compile(f"#{part} matches at [1-9]"))
+
+
 def test_a_live_run_is_shown_until_it_stops(browser, tmp_path):
     out = tmp_path / MARKUP
     with (
@@ -92,30 +109,11 @@ def test_a_live_run_is_shown_until_it_stops(browser, tmp_path):
         changes(page.locator("#figures").inner_text)
         changes(drawn(page, "#camera"))
         changes(lambda: page.locator("#reward .js-line").get_attribute("d"))
-        wait_for(
-            lambda: page.request.get(f"{address}api/concepts?least_uses=1&most_level=1").json()["found"] > 20
-        )
+        wait_for(lambda: page.request.get(f"{address}api/concepts?least_worth=0.01").json()["found"] > 60)
+        browse_fifty_portraits(page)
         click_to_a_parent(page)
         process.kill()
         expect(page.locator("#state")).to_have_text("engine stopped")
-
-
-def test_fifty_live_concepts_in_a_row_show_their_portraits(browser, tmp_path):
-    with serving("--out", tmp_path, *SMALL, *LIGHT) as (process, address), visit(browser, address) as page:
-        running_summary(tmp_path, process, lambda summary: summary["concepts_by_state"]["working"] > 60)
-        wait_for(lambda: page.request.get(f"{address}api/concepts?least_worth=0.01").json()["found"] > 60)
-        expect(page.locator("#level-keys")).to_contain_text("level012")
-        page.click("#to-concepts")
-        expect(page.locator("#shelves h3").first).to_contain_text("level 1")
-        changes(page.locator("#copied").inner_text)
-        assert [rank for rank in range(50) if not open_concept(page, rank)] == []
-        page.click("#again")
-        expect(page.locator("#tried")).to_contain_text("tries")
-        part = page.locator("#parts a").last.get_attribute("href").rpartition("/")[2]
-        page.locator("#parts a").last.click()
-        expect(page.locator("#title")).to_have_text(f"Concept #{part}")
-        page.click("#to-camera")
-        expect(page.locator("#overlaid")).to_contain_text(re.compile(f"#{part} matches at [1-9]"))
 
 
 def test_ctrl_c_ends_a_visited_run_and_its_server(tmp_path):

@@ -6,6 +6,8 @@ import pytest
 
 from tests.product import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(("ci", "status", "outcome"), [("", 0, "SKIPPED"), ("true", 1, "ERROR")])
 def test_without_a_browser_ci_fails_and_other_runs_end_by_saying_why(tmp_path, ci, status, outcome):

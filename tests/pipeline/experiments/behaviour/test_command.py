@@ -6,6 +6,8 @@ from PIL import Image
 
 from tests.product import SMALL, aginao
 
+pytestmark = pytest.mark.slow
+
 CONTROLS = {
     "mobile": ["yoked"],
     "noisy-tv": ["paper's reward", "random commands"],

@@ -22,6 +22,7 @@ def watches_the_shapes(seed, seconds=150):
     return NoisyTvParadigm.passes(samples, 0) and samples[-seconds * STEPS_PER_S // 3 :, 0].mean() > 0.4
 
 
+@pytest.mark.slow
 def test_an_empty_mind_learns_to_watch_the_shapes_but_not_with_the_feedback_cut(monkeypatch):
     """Cut, it is shown the same pictures in shuffled seconds, wherever it turns its head."""
     see, frames = Sensory._see, []
@@ -40,6 +41,7 @@ def test_an_empty_mind_learns_to_watch_the_shapes_but_not_with_the_feedback_cut(
     assert not watches_the_shapes(seed)
 
 
+@pytest.mark.slow
 def test_the_control_of_orienting_has_the_same_commands_in_another_order():
     paradigm = shortened(OrientingParadigm, "orienting", 20)
     own = paradigm.run(lambda _: None)

@@ -9,6 +9,8 @@ from pipeline.commands.cli import main
 from pipeline.experiments.bench.report import gathered, lines
 from tests.product import aginao
 
+pytestmark = pytest.mark.slow
+
 QUICK = ("--seconds", 0.3, "--repeats", 1)
 ONE_CPU = {"workers", "rings"} if len(os.sched_getaffinity(0)) < 2 else set()
 

@@ -1,6 +1,7 @@
 """Stands for a job on a cluster, and gives a result of a known size that does not compress."""
 
 import os
+import pickle
 import time
 
 
@@ -22,3 +23,7 @@ class Ballast:
         while self.hold.exists():
             time.sleep(0.01)
         return os.urandom(self.size)
+
+
+def perform_packed(job):
+    return pickle.dumps(pickle.loads(job).perform())

@@ -14,10 +14,12 @@ from distributed import Client
 from pipeline.experiments.sweep.cluster import ClusterPool
 from pipeline.mind import store
 from shm.errors import InputError, RunError
-from tests.pipeline.experiments.sweep.ballast import Ballast
+from tests.pipeline.experiments.sweep.ballast import Ballast, perform_packed
 from tests.pipeline.experiments.sweep.sweeps import background, results_in, table_in, words
 from tests.product import ROOT, aginao, wait_for
 from tests.proxy import SlowProxy
+
+pytestmark = pytest.mark.slow
 
 MB = 1_000_000
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
@@ -93,7 +95,7 @@ def slow_pool(address, *link):
 
 def test_downloads_over_a_slow_link(tmp_path, cluster, monkeypatch):
     address, scheduler, workers = cluster
-    monkeypatch.setattr("pipeline.experiments.sweep.cluster.perform", Ballast.perform)
+    monkeypatch.setattr("pipeline.experiments.sweep.cluster._perform_packed", perform_packed)
     mind, size = Ballast(16 * MB, tmp_path / "mind"), 16 * MB
 
     def arrivals(pool, proxy, most_bytes):

@@ -2,9 +2,13 @@ import os
 import shutil
 import signal
 
+import pytest
+
 from pipeline.mind import store
 from tests.pipeline.experiments.sweep.sweeps import background, results_in, table_in, words
 from tests.product import ROOT, aginao, children_of, is_alive, wait_for
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_sweep_outlives_its_workers_and_a_grown_grid_reuses_its_jobs(tmp_path):
