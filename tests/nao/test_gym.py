@@ -26,6 +26,7 @@ def watched(name, inner, reward_scale=1):
     return actions
 
 
+@pytest.mark.slow
 def test_the_mind_chooses_discrete_actions_and_never_gets_the_reward():
     actions, others = watched("Paying-v0", "CartPole-v1"), watched("Fining-v0", "CartPole-v1", -7)
     paid, fined = (
@@ -39,6 +40,7 @@ def test_the_mind_chooses_discrete_actions_and_never_gets_the_reward():
     assert "LHand" in paid.concepts()["actuator"]
 
 
+@pytest.mark.slow
 def test_continuous_actions_spread_over_their_range():
     actions = watched("Swinging-v0", "Pendulum-v1")
     aginao.learn("gym:Swinging-v0", seconds=25, fps=10, **OPTIONS)

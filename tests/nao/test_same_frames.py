@@ -38,6 +38,7 @@ def stored(frames, folder):
     yield from ((bag.write(folder, f"bag{n}"), {}) for n, bag in enumerate((raw, swapped, packed)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("width", "size"), [(46, None), (45, None), (46, (24, 24)), (46, (100, 100))])
 @pytest.mark.parametrize("channels", [(), (3,)])
 def test_the_pixels_and_times_are_the_same(tmp_path, channels, width, size):
@@ -49,6 +50,7 @@ def test_the_pixels_and_times_are_the_same(tmp_path, channels, width, size):
         assert np.allclose([own.time_s for own in frames], np.arange(40) / FPS, atol=1e-9), source
 
 
+@pytest.mark.slow
 def test_the_minds_are_the_same(tmp_path):
     frames, small = frames_of(3), {"settings": {"table.capacity": 4096}, "seconds": 3}
     mind = aginao.learn(frames, fps=FPS, **small)

@@ -48,6 +48,7 @@ def test_the_cache_is_reused_until_a_callee_in_another_file_is_edited(tmp_path, 
     assert run() == ["compiling", "6"]
 
 
+@pytest.mark.slow
 def test_a_warm_cache_on_a_read_only_mount_is_used(tmp_path, run):
     if not shutil.which("unshare") or subprocess.run([*READ_ONLY, "true"], cwd=tmp_path).returncode:
         pytest.skip("this user may not mount a folder read-only with unshare")

@@ -1,6 +1,7 @@
 import signal
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -44,6 +45,7 @@ def torn(copies):
     return (copies["uses"] != copies["id"]) | (code != (copies["id"] % 251).astype(np.uint8)[:, None]).any(1)
 
 
+@pytest.mark.slow
 def test_a_reader_never_sees_a_torn_concept_where_a_plain_copy_does(segment, start_peer, patience):
     table, copies = peers.carve_table(segment), np.zeros(20_000, CONCEPT)
     writer = start_peer(peers.keep_rewriting, segment.name)

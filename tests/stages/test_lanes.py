@@ -77,6 +77,7 @@ def test_first_lanes(count, mask):
     assert lanes.first_lanes(count) == mask
 
 
+@pytest.mark.slow
 def test_operations_agree_on_a_processor_with_no_vector_extensions():
     code = "from tests.stages.test_lanes import *; test_operations_agree_with_numpy()"
     code += "; test_permute_agrees_with_numpy()"

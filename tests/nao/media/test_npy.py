@@ -38,6 +38,7 @@ def test_an_archive_gives_its_frames_and_its_rate(tmp_path):
     assert levels(play(path, topic="right", fps=1))[0] == 200
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.npy", "a.npz"])
 def test_a_file_is_not_loaded_whole(tmp_path, name):
     frames = np.zeros((2000, 120, 160), np.uint8)

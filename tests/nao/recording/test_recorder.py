@@ -133,6 +133,7 @@ def test_sigkill_loses_at_most_a_second(tmp_path, caplog):
     assert len(caplog.messages) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("until_s", "most_bytes", "kept"), [(5, 0, 0), (5, 70_000, 31), (0.9, 9_000, 1)])
 def test_a_full_disk_costs_one_warning(tmp_path, until_s, most_bytes, kept):
     process = child(tmp_path / "a.mcap", until_s, most_bytes)

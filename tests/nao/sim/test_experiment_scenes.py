@@ -47,6 +47,7 @@ def test_sides_are_drawn_from_the_seed():
     assert sides == {False, True}
 
 
+@pytest.mark.slow
 def test_the_screens_give_equally_many_events_and_are_never_both_in_view():
     body, settings, events = Simulator("noisy-tv"), SensorySettings(), []
     for screen in SCREENS:

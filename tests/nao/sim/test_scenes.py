@@ -38,6 +38,7 @@ def test_the_still_room_comes_to_rest_after_a_push():
     assert np.ptp(Watch(body, 1).pixels[..., 0], axis=0).max() <= 10
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_the_nursery_stirs_every_outward_sense_within_15_s(seed):
     watch = Watch(Simulator(size=TINY, seed=seed), 15)
@@ -53,6 +54,7 @@ def test_a_lost_ball_comes_back():
     assert any(truth.pixels["ball"] for truth in Watch(body, 12).truths)
 
 
+@pytest.mark.slow
 def test_the_parades_labels_are_clean_and_balanced(parade):
     crossings = Counter()
     for start in range(0, len(parade.truths), TURN):

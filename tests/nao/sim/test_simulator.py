@@ -42,6 +42,7 @@ def test_late_frames_are_skipped_and_counted():
     assert body.skipped + len(times) == 864_000 * 30 + 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("joint", MOTORS)
 def test_a_joint_travels_at_its_share_of_top_speed(joint):
     body = Simulator("still", TINY)

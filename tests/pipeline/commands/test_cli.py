@@ -56,6 +56,7 @@ def test_every_command_has_help(command, capsys):
     assert "options:" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_a_run_can_end_with_its_best_concepts(tmp_path):
     result = aginao("--lockstep", "--seconds", 2, "--best", 3, cwd=tmp_path)
     assert result.stdout.count("axonsize:") == 3 and "RET" in result.stdout

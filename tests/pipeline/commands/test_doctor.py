@@ -23,6 +23,7 @@ def test_doctor_decodes_frames_of_its_own_and_of_a_file(tmp_path):
     assert "7 frames of 32x24 and no sound" in line_on("source", result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("breakage", BREAKAGES)
 def test_doctor_finds_a_pyav_that_does_not_serve(tmp_path, breakage):
     (tmp_path / "sitecustomize.py").write_text(BREAKAGES[breakage])

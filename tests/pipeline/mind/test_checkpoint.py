@@ -92,6 +92,7 @@ def test_the_previous_checkpoint_stands_in_for_a_damaged_one_and_a_few_are_kept(
     assert f"using {paths[3].name}" in caplog.text
 
 
+@pytest.mark.slow
 @settings(_QUICK, max_examples=100)
 @given(st.data())
 def test_any_header_loads_or_is_refused(tmp_path, checkpoint, data):

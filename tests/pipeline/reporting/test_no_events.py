@@ -27,6 +27,7 @@ def test_a_run_ends_with_a_warning(tmp_path, silence, mode):
     assert result.stderr.splitlines()[-1] == f"warning: no sensory events, so nothing was learned: {cause}"
 
 
+@pytest.mark.slow
 def test_a_sweep_names_the_job_and_the_source(tmp_path, silence):
     result = aginao(*words(tmp_path, 'train = ["shapes", "silence.wav"]\nseeds = [7]'), "--jobs", 1)
     (warning,) = [line for line in result.stderr.splitlines() if "no sensory events" in line]

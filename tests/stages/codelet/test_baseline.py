@@ -102,6 +102,7 @@ def scalar_results(sample, words, memory):
             yield outcome.name.lower(), frame["resources"], frame["vectors"][0, : frame["sizes"][0]].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("kind", "cost"), [(generated, 1), (unruly, 1), (unruly, 3), (arbitrary, 1), (exposed, 1), (calling, 1)]
 )

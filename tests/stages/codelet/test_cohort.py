@@ -217,6 +217,7 @@ def first_difference(trial, count):
     return AGREE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cost", [1, 3])
 def test_cohort_and_scalar_paths_agree_on_100_000_random_codelets(cost):
     trial = Trial.new(cost)

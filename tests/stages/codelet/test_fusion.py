@@ -144,6 +144,7 @@ def compare_many(pick, count):
     return outcomes
 
 
+@pytest.mark.slow
 def test_fused_random_codelets_do_as_their_chains():
     outcomes = compare_many(random_codelet, 2000)
     assert outcomes[Outcome.TERMINATED] > 1000

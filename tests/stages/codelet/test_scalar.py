@@ -141,6 +141,7 @@ def test_arbitrary_bytes_are_safe(chain, words):
     run_between_guards(chain, words)
 
 
+@pytest.mark.slow
 def test_legal_opcodes_with_parameters_at_the_edges_are_safe():
     """Arbitrary bytes mostly fault at once. These run further, and the debugger must agree with `run`."""
     chance = random.Random(1)

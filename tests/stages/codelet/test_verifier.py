@@ -38,6 +38,7 @@ def test_arbitrary_bytes_get_a_verdict_in_which_a_gate_stands_alone(codelet):
     assert len(broken) == 1 or not broken & set(GATES)
 
 
+@pytest.mark.slow
 def test_a_codelet_that_passes_runs_as_the_rules_promise():
     """It stays on its instructions, finds its vectors, and gives no empty output."""
     chance, passed = random.Random(3), 0

@@ -46,6 +46,7 @@ def mutant(codelet, chance):
     return replace(codelet, code=codelet.code[: line.offset] + code + codelet.code[line.end :])
 
 
+@pytest.mark.slow
 def test_the_checker_and_the_verifier_agree_on_mutants_that_break_every_rule():
     chance, seen = random.Random(0), Counter()
     twins = [

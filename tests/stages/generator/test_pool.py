@@ -2,6 +2,7 @@ import itertools
 from collections import Counter
 
 import numpy as np
+import pytest
 
 from stages.generator.pool import POOL_COUNTERS, counter_of
 from stages.generator.settings import GeneratorSettings
@@ -16,6 +17,7 @@ def release(factor):
     return generator.pool, list(itertools.islice(supply(generator), RELEASED))
 
 
+@pytest.mark.slow
 def test_no_counter_is_ever_raised_from_above_twice_the_mean():
     pool, codelets = release(2.0)
     counts = np.zeros(POOL_COUNTERS, np.int64)
@@ -27,6 +29,7 @@ def test_no_counter_is_ever_raised_from_above_twice_the_mean():
     assert max(Counter(codelet.code for codelet in codelets).values()) <= 2 * RELEASED / POOL_COUNTERS + 1
 
 
+@pytest.mark.slow
 def test_without_pooling_the_commonest_program_is_far_past_that_bound():
     _, codelets = release(1e9)
     assert max(Counter(codelet.code for codelet in codelets).values()) > 10 * RELEASED / POOL_COUNTERS

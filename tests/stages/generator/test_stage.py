@@ -25,11 +25,13 @@ def sample(codelets):
     return codelets[::10]
 
 
+@pytest.mark.slow
 def test_generated_codelets_pass_the_verifier(sample):
     """The benchmark verifies 100,000."""
     assert [codelet for codelet in sample if violations(codelet)] == []
 
 
+@pytest.mark.slow
 def test_every_opcode_occurs(codelets):
     assert set(opcode_counts(codelets)) == set(OPCODES)
 

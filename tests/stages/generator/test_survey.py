@@ -11,6 +11,7 @@ from stages.generator.settings import GeneratorSettings
 from stages.generator.survey import Sampler, blind_rejections, draft_rejections, estimate_space
 
 
+@pytest.mark.slow
 def test_the_estimate_matches_an_exhaustive_count_of_three_instructions():
     """Two instructions and RET. No jump fits so short a program, so no other ending does."""
     values = {"n": range(3), "i": range(5), "k": [1], "line": range(3)}

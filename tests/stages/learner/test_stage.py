@@ -2,6 +2,7 @@ import random
 from collections import Counter
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -91,6 +92,7 @@ def act_at_random(rig, chance, steps):
             rig.restart()
 
 
+@pytest.mark.slow
 @settings(max_examples=60, derandomize=True, deadline=None, database=None)
 @given(
     seed=st.integers(0, 1 << 30),
@@ -109,6 +111,7 @@ def test_random_histories_keep_the_invariants(seed, capacity, max_links, max_tri
     assert 1 + born - gone == len(rig.alive())
 
 
+@pytest.mark.slow
 def test_random_histories_reach_every_kind_of_growth_and_loss():
     seen = Counter()
     for capacity, max_links in (8, 2), (128, 4):

@@ -31,6 +31,7 @@ def test_a_sample_holds_the_work_that_the_worker_did(window):
     assert Replay(sample).run() == pytest.approx(instructions, rel=0.05)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("gcc"), reason="gcc is not installed")
 def test_both_sides_of_the_race_do_the_same_work(window):
     replay, baseline = Replay(window[0]), Baseline(build(), window[0], shuffled=False)

@@ -36,6 +36,7 @@ def test_the_loads_that_are_compared_differ_tenfold(workload):
     assert figures["events.times_as_many"] == pytest.approx(10, rel=0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(bool(ONE_CPU), reason="it needs two CPUs")
 def test_both_workers_have_work(workload):
     for figures in workers.measure(replace(workload, seconds=0.2, repeats=2)):  # each runs alone once

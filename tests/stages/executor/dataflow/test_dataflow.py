@@ -32,6 +32,7 @@ JOINS = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=40, derandomize=True)
 @given(st.integers(0, 2**32), st.sampled_from([Sense.PIXEL, Sense.SOUND]), st.integers(1, 3))
 def test_random_hierarchies_match_as_a_plain_model_does_on_any_number_of_workers(seed, sense, workers):

@@ -81,6 +81,7 @@ def random_moment(random, sense):
     return {(row, column): random_event(random, sense, row, column) for row, column in places.tolist()}
 
 
+@pytest.mark.slow
 @settings(max_examples=40, derandomize=True)
 @given(SEEDS, st.sampled_from([Sense.PIXEL, Sense.SOUND]))
 def test_filters_match_and_count_instructions_as_the_scalar_interpreter_does(seed, sense):
@@ -103,6 +104,7 @@ def test_filters_match_and_count_instructions_as_the_scalar_interpreter_does(see
     assert rig.tally["instructions"] == instructions and not worker.schedule.state["interprets"]
 
 
+@pytest.mark.slow
 @settings(max_examples=25, derandomize=True)
 @given(SEEDS)
 def test_across_senses_and_in_measuring_chance_filters_report_as_the_interpreter_does(seed):

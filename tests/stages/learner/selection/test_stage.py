@@ -56,6 +56,7 @@ def test_every_codelet_keeps_the_generators_rules_once_it_is_fitted(grown):
     assert len(codelets) > 200 and not any(broken(Codelet.from_record(codelet)) for codelet in codelets)
 
 
+@pytest.mark.slow
 def test_spare_time_goes_into_more_concepts(clip, grown):
     engine = started(clip, 60, BRISK | {"lockstep.budget": 1_800_000})
     run_for(engine, 40)
@@ -67,6 +68,7 @@ def test_spare_time_goes_into_more_concepts(clip, grown):
     )
 
 
+@pytest.mark.slow
 def test_with_less_time_concepts_are_retired_and_the_senses_recover(clip, grown):
     smaller, poorer = grown_on(clip, 170, {"lockstep.budget": 200_000}, past=grown[0])
     after, before = (count_windows(own, Plan(source=clip, seconds=4), 1) for own in (smaller, grown[0]))
@@ -87,6 +89,7 @@ def test_noise_grows_next_to_nothing():
     assert summary["growth"]["generated"] > 100 and len(counted(checkpoint.mind)) < 9 + 10
 
 
+@pytest.mark.slow
 def test_one_seed_gives_one_mind_with_two_workers(clip):
     first, again, other = (grown_on(clip, 16, workers=2, seed=seed)[0].mind for seed in (1, 1, 2))
     assert first.digest() == again.digest() != other.digest()
@@ -131,6 +134,7 @@ def test_the_trials_that_pass_are_those_of_comparing_every_one(clip, monkeypatch
     assert all(found == pytest.approx(wanted, abs=1e-4) for found, wanted in compared)
 
 
+@pytest.mark.slow
 def test_threads_that_take_turns_count_as_one_does(clip, monkeypatch):
     checkpoint, _ = grown_on(
         clip, 40, {"joins.cross_share": 0.3, "joins.lag_share": 0.5, "joins.most_lag": 20}
