@@ -1,8 +1,8 @@
-"""Runs `run.py serve-sim` as a real process on a free loopback port.
+"""Runs `aginao serve-sim` as a real process on a free loopback port.
 
 with served("--robot", "v6", "--fault", "nan-hands") as server:
     server.url, server.pid
-    server.control.setFault("slow=0.5")  # SimControl; see docs/serve-sim.md
+    server.control.setFault("slow=0.5")  # SimControl; see docs/guides/serve-sim.md
     server.service("ALMotion").getAngles("Head", True)
     server.calls("setAngles")
     server.kill()

@@ -55,7 +55,9 @@ def test_the_installed_command_runs(tmp_path, origin):
     assert json.loads((tmp_path / "b" / "summary.json").read_text())["stages"]["sensory"]["items"]
     call(python, "-m", "aginao", "--version", cwd=tmp_path)
     write_letters(tmp_path / "clip.mkv", 10, 0)
-    script = example_in("library.md").replace("clip.mp4", "clip.mkv").replace("seconds=60", "seconds=2")
+    script = (
+        example_in("guides/library.md").replace("clip.mp4", "clip.mkv").replace("seconds=60", "seconds=2")
+    )
     frames = "import numpy\nframes = numpy.random.default_rng(0).random((18, 40, 40))\n"
     (tmp_path / "script.py").write_text(frames + script + "assert len(counts) == 2 and counts.any()")
     call(python, "script.py", cwd=tmp_path)

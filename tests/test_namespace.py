@@ -50,6 +50,6 @@ def test_the_users_modules_keep_their_names(home, first):
 
 def test_a_live_run_takes_a_body_from_the_users_own_nao(home):
     check = "\nimport nao.body, pipeline\nassert nao.body.OWNER == pipeline.OWNER == 'user'"
-    (home / "nao" / "spot.py").write_text(example_in("bodies.md") + check)
+    (home / "nao" / "spot.py").write_text(example_in("guides/bodies.md") + check)
     python(home, "-m", "aginao", "--source", "nao.spot:Spot", "--seconds", 1, "--out", "run", *SMALL)
     assert summary_in(home / "run")["stages"]["body"]["items"]

@@ -75,7 +75,8 @@ class Live:
     def catalogue(self, concept_id: int | None = None) -> Catalogue:
         """A small mind's new copy is worth a moment's wait; a large one's serves later requests."""
         self._refresh()
-        if self._copying.acquire(timeout=_COPY_PATIENCE_S):
+        at_hand = concept_id is not None and concept_id in self._catalogue
+        if not at_hand and self._copying.acquire(timeout=_COPY_PATIENCE_S):
             self._copying.release()
         latest = self._catalogue
         if concept_id is None:

@@ -1,4 +1,4 @@
-/* A plain switch interpreter of the instruction set in docs/vm.md: the yardstick of `run.py bench`, and
+/* A plain switch interpreter of the instruction set in docs/reference/vm.md: the yardstick of `aginao bench`, and
  * an oracle for tests. It has no queue, joins, spawning or learning, and WAIT resumes at once. */
 
 #include <stdint.h>

@@ -92,8 +92,7 @@ def cost(name, process, address, browser, arguments):
             report(f"{name}, {state}: {part}, % of a core", [100 * share for share in values])
 
 
-def default_run(folder, browser, arguments):
-    """Concepts are opened in the simulator. The cost is taken on `shapes`, whose events are steadier."""
+def portraits(folder, browser, arguments):
     with serving("--out", folder / "sim") as (_, address):
         began_s = time.monotonic()
         with visit(browser, address) as page:
@@ -106,7 +105,11 @@ def default_run(folder, browser, arguments):
             report(
                 "portrait, s", [s for _, s in opened], f"{sum(seen for seen, _ in opened)} of 50 with a mean"
             )
-    with serving("--out", folder / "shapes", "--source", "shapes") as (process, address):
+
+
+def default_run(folder, browser, arguments):
+    """Not in the simulator, whose events come in bursts."""
+    with serving("--out", folder, "--source", arguments.source, "--seconds", 86400) as (process, address):
         time.sleep(120)
         cost("default", process, address, browser, arguments)
 
@@ -131,9 +134,10 @@ def large_mind(folder, browser, arguments):
 
 
 def main():
-    parts = {"default": default_run, "large": large_mind}
+    parts = {"portraits": portraits, "default": default_run, "large": large_mind}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
+    parser.add_argument("--source", default="shapes", help="steadiest is a busy clip as long as --seconds")
     parser.add_argument("--concepts", type=int, default=250_000)
     parser.add_argument("--rounds", type=int, default=4)
     parser.add_argument("--seconds", type=float, default=10)

@@ -13,7 +13,7 @@ SETTINGS = {"table.capacity": 4096, "worker.outputs_mb": 8}
 def spot(tmp_path):
     """The manual's body, in a module that leaves a mark when it is imported."""
     mark = f"\nopen({str(tmp_path / 'imported')!r}, 'w').close()"
-    (tmp_path / "spot.py").write_text(example_in("bodies.md") + mark)
+    (tmp_path / "spot.py").write_text(example_in("guides/bodies.md") + mark)
     return f"{tmp_path}/spot:Spot"
 
 
@@ -43,7 +43,7 @@ def test_only_the_command_line_imports_code(spot, tmp_path):
 
 
 def test_an_instance_goes_on_from_where_it_was():
-    exec(example_in("bodies.md"), names := {})
+    exec(example_in("guides/bodies.md"), names := {})
     body = names["Spot"]()
     mind = aginao.learn(body, seconds=2, settings=SETTINGS)
     aginao.learn(body, seconds=2, resume=mind)

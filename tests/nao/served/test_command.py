@@ -123,7 +123,7 @@ def test_faults_and_their_values():
     for text in ("smoke", "slow=nan", "fall=1", "low-fps=0", "hot-joint=Tail"):
         with pytest.raises(InputError):
             parse_fault(text)
-    page = (ROOT / "docs" / "serve-sim.md").read_text()
+    page = (ROOT / "docs/guides/serve-sim.md").read_text()
     assert [name for name in FAULTS if f"`{name}" not in page] == []
 
 

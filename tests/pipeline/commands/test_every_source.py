@@ -28,7 +28,7 @@ def home(tmp_path_factory):
         bag.image("/bottom", number / 10, 0 * pixels, "mono8")
     bag.write(home)
     np.savez(home / "a.npz", FRAMES)
-    (home / "spot.py").write_text(example_in("bodies.md"))
+    (home / "spot.py").write_text(example_in("guides/bodies.md"))
     (home / "labels.csv").write_text("".join(f"{at},{at + 1},{at % 2}\n" for at in range(12)))
     finished(home / "mind", "--source", home / "walk", "--topic", "/top", "--lockstep")
     return home

@@ -42,7 +42,7 @@ def test_the_trace_is_figure_13(command):
 
 
 def test_the_examples_in_the_manual_run(command):
-    session, summing = (Path(__file__).parents[3] / "docs/vm.md").read_text().split("```\n")[1:4:2]
+    session, summing = (Path(__file__).parents[3] / "docs/reference/vm.md").read_text().split("```\n")[1:4:2]
     assert command(FIGURE_13, "--input", "8", "--input", "8") == session.split("\n", 1)[1]
     assert command(summing, "--input", "-3,4,10", "--json")["output"] == [11]
 

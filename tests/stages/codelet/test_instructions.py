@@ -205,7 +205,7 @@ def test_wait_sleeps_for_a_positive_time_only(acc, sleep_ms):
 
 
 def test_the_reference_page_lists_the_table():
-    page = (Path(__file__).parents[3] / "docs/vm.md").read_text()
+    page = (Path(__file__).parents[3] / "docs/reference/vm.md").read_text()
     assert re.findall(r"(?m)^\| (\d+) \| `(.+)` \| (\d) \| (.+) \| .+ \|$", page) == [
         (str(opcode), notation(each), str(each.size), "Z M" if each.sets_flags else "-")
         for opcode, each in enumerate(INSTRUCTIONS)

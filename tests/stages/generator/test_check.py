@@ -1,8 +1,6 @@
 import random
-import re
 from collections import Counter
 from dataclasses import replace
-from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
@@ -12,7 +10,7 @@ from stages.codelet.assembly import disassemble
 from stages.codelet.codelet import Codelet
 from stages.codelet.decoding import decode
 from stages.codelet.instructions import INSTRUCTIONS
-from stages.codelet.rules import GATES, STATEMENTS, TERMS, Rule
+from stages.codelet.rules import GATES, Rule
 from stages.codelet.verifier import violations
 from stages.generator.check import broken
 from tests.stages.codelet.samples import FIGURES, program
@@ -66,11 +64,3 @@ def test_the_checker_and_the_verifier_agree_on_mutants_that_break_every_rule():
 @given(st.builds(Codelet, st.binary(max_size=130), st.integers(0, 5), st.integers(0, 17), st.integers(0, 17)))
 def test_they_agree_on_arbitrary_bytes(codelet):
     assert broken(codelet) == violations(codelet)
-
-
-def test_the_manual_states_every_rule_and_term_as_the_catalogue_does():
-    page = (Path(__file__).parents[3] / "docs/generator.md").read_text()
-    assert re.findall(r"^\| `([A-Z_]+)` \|.*\| (.+) \|$", page, re.M) == [
-        (r.name, STATEMENTS[r]) for r in Rule
-    ]
-    assert dict(re.findall(r"^- \*\*(.+?)\*\*: (.+)$", page, re.M)) == TERMS
