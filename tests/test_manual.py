@@ -54,7 +54,7 @@ def test_the_tutorial_ends_with_a_gallery_and_a_score(tmp_path):
     np.savez(tmp_path / "digits.npz", frames=film["frames"][: 6 * 90], fps=film["fps"])
     (tmp_path / "labels.csv").write_text("\n".join(labels[:91]))
     *_, listing, scores = [run(shortened(line), tmp_path) for line in others]
-    assert "An edge" in listing and Image.open(tmp_path / "gallery.png").height > 200
+    assert "An edge" in listing and Image.open(tmp_path / "gallery.png").getcolors() is None  # over 256
     assert float(re.search(r"^accuracy +([\d.]+)%", scores, re.MULTILINE)[1]) > 30
 
 

@@ -1,4 +1,4 @@
-"""Grow and evaluate a mind for every point of a grid of settings and every seed. See docs/guides/sweeps.md."""
+"""Grow and evaluate a mind for every point of a grid of settings and every seed."""
 
 import argparse
 import contextlib
