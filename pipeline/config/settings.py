@@ -48,7 +48,13 @@ class SupervisionSettings(Section):
 
 class LockstepSettings(Section):
     tick_ms: int = setting(5, "ms", "Step of the virtual clock", 1, 100)
-    budget: int = setting(8_000_000, "runtimes/s", "What each worker runs in a virtual second", 1000, 1 << 32)
+    budget: int = setting(
+        8_000_000,
+        "runtimes/s",
+        "Of each worker; doubled for a mind that moves joints in bouts",
+        1000,
+        1 << 32,
+    )
 
 
 MAX_WORKERS = 64

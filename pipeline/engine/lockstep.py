@@ -1,6 +1,7 @@
 """Runs the same stages in turn in one process, on a virtual clock: repeatable, and as fast as the CPU allows.
 
 A worker gets a fixed budget of runtimes for each virtual second, and is as busy as its use of it.
+A reserve for moving comes on top, so that a robot grows as large a mind as a still camera does.
 """
 
 import math
@@ -12,6 +13,7 @@ from pipeline.engine.precompiling import build_all
 from pipeline.engine.wiring import Wiring
 from pipeline.mind.mind import Mind
 from shm.jit import Record
+from shm.motor import speed_reserve
 from shm.stage import Stage, Working
 
 _ADVANCE_MS = 100
@@ -25,7 +27,7 @@ class Lockstep:
         self.stages: dict[str, Stage] = {}
         self.values: dict[str, Record] = {}
         self._settings = wiring.plan.config.lockstep
-        self._ticks = 0
+        self._ticks, self._speed = 0, self._settings.budget
         self._tracers = {name: tracer for name in wiring.processes if (tracer := wiring.tracer(name))}
         self._credit = dict.fromkeys(wiring.plan.worker_names, 0.0)
         self._due_s = dict.fromkeys(wiring.processes, 0.0)
@@ -35,6 +37,7 @@ class Lockstep:
         """`without` names stages that are neither built nor run."""
         self.values = self.wiring.read()
         build_all(self.wiring, [name for name in self.wiring.processes if name not in without], self._build)
+        self._speed *= speed_reserve(self.wiring.plan.config.acts_in_bouts, self.wiring.channels.offered)
         self.wiring.control["start_s"] = time.monotonic()
 
     def advance(self, limit_s: float) -> None:
@@ -85,9 +88,9 @@ class Lockstep:
 
     def _work(self, name: str, executor: Working) -> float:
         """A cohort that overdraws the budget is paid for in later ticks. What is unused is lost."""
-        share = self._settings.budget * self._settings.tick_ms / 1000
+        share = self._speed * self._settings.tick_ms / 1000
         credit = min(self._credit[name], 0) + share
         ran, due_s = executor.work(self.now_s, math.ceil(credit))
         self._credit[name] = credit - ran
-        self.values[name]["vitals"]["busy_s"] += ran / self._settings.budget
+        self.values[name]["vitals"]["busy_s"] += ran / self._speed
         return self.now_s if ran > credit else due_s

@@ -5,8 +5,9 @@ import math
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from shm.devices import MOTORS, Sense
+from shm.devices import Sense
 from shm.jit import Array, compiled, precompile
+from shm.motor import speed_reserve
 from shm.stage import Stage, StageContext
 from stages.learner.actuators import follow_deeds
 from stages.learner.clock import advance_clock
@@ -29,7 +30,6 @@ _SETTLE_S = 1.0  # how far the table's counts of uses may lag; less at first, fo
 _FIRST_WINDOWS = 8  # a new sense is listened to for these, which shows its values and its load
 _FIRST_PROPOSALS, _PROPOSALS_PER_SOURCE = 500, 100
 _MOST_TRIALS = 16384  # of a sense on all workers, since each is compared with every proven concept
-_MOVING_LOAD_SHARE = 0.5
 _RELIEF_S = 8.0  # longer than a burst. A worker that has not caught up once in it loses half of its trials
 
 
@@ -196,9 +196,7 @@ class Selection(Stage):
         _enter(self.learner, VALUES)
 
     def _means(self) -> Array:
-        """A mind that moves joints floods its own senses, and must catch up before it can act again."""
-        moves = self._practice is not None and self.learner.offered[: len(MOTORS)].any()
-        return self._budget.means() * (_MOVING_LOAD_SHARE if moves else 1)
+        return self._budget.means() / speed_reserve(self._practice is not None, self.learner.offered)
 
     def _remove(self, slots: Array, cause: str) -> None:
         remove_all(self.learner, np.array(slots, np.int64))

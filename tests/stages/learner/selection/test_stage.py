@@ -149,3 +149,17 @@ def test_threads_that_take_turns_count_as_one_does(clip, monkeypatch):
     assert np.array_equal(counts(3, 0), alone)
     monkeypatch.setattr(parallel_replay.Relay, "_lead_in", lambda _: [])
     assert not np.array_equal(counts(3, 0), alone)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("settings", "speed"),
+    [({}, 2), ({"motion.allow": "Leds Fovea"}, 1), ({"actuators.rule": "paper"}, 1)],
+)
+def test_the_reserve_for_moving_joints_takes_nothing_from_a_mind_in_lockstep(settings, speed):
+    engine = started("sim", 3, BRISK | settings, size=(80, 60))
+    finish(engine)
+    ((runtimes, busy_s),), budget = engine.wiring.worker_efforts(), BRISK["lockstep.budget"]
+    assert runtimes / busy_s == pytest.approx(speed * budget, rel=0.01)
+    assert engine.stages["learner"]._means() == pytest.approx([0.8 * budget], rel=0.01)
+    engine.stop()
