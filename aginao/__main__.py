@@ -1,11 +1,14 @@
 """The command: `aginao`, `python -m aginao`, and `run.py` in a checkout."""
 
+import atexit
+import gc
 import sys
 
 from aginao import namespace
 
 
 def main() -> int:
+    atexit.register(gc.freeze)  # or Python goes through all of numba on its way out, to no purpose
     return int(namespace.load("pipeline.commands.cli").main())
 
 

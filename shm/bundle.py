@@ -7,6 +7,7 @@ of a structured array: the place for mutable scalars), numbers, bundles and sett
 """
 
 import dataclasses
+import functools
 import hashlib
 import operator
 import struct
@@ -79,12 +80,17 @@ def _encode(value: Any, kept: list[Any]) -> tuple[Any, list[int]]:
     if isinstance(value, np.ndarray):
         if not value.flags.c_contiguous:
             raise TypeError("arrays in a bundle must be C-contiguous")
-        return types.Array(numba.from_dtype(value.dtype), value.ndim, "C"), [value.ctypes.data, *value.shape]
+        return _array_type(value.dtype, value.ndim), [value.ctypes.data, *value.shape]
     if isinstance(value, np.void):
-        return numba.from_dtype(value.dtype), [np.frombuffer(value.data, np.uint8).ctypes.data]
+        return _array_type(value.dtype, 1).dtype, [np.frombuffer(value.data, np.uint8).ctypes.data]
     if isinstance(value, float):
         return types.float64, list(struct.unpack("q", struct.pack("d", value)))
     return types.boolean if isinstance(value, bool) else types.int64, [operator.index(value)]
+
+
+@functools.cache
+def _array_type(dtype: np.dtype, dimensions: int) -> Any:
+    return types.Array(numba.from_dtype(dtype), dimensions, "C")
 
 
 @register_model(BundleType)
