@@ -3,6 +3,7 @@
 So one run of the suite covers both builds.
 """
 
+import gc
 import os
 import subprocess
 import sys
@@ -42,3 +43,7 @@ def pytest_sessionstart(session):
                 ]
                 for build in builds:
                     build.wait()
+
+
+def pytest_collection_finish():
+    gc.freeze()  # every full collection would else go through all that the suite imports

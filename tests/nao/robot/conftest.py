@@ -10,13 +10,13 @@ def unhurried_closing(monkeypatch):
     monkeypatch.setattr("nao.robot.body.CLOSING_S", PATIENCE_S)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")  # for longer, an idle server would take a tenth of a core from the rest
 def v5():
     with served("--robot", "v5", "--scene", "still") as server:
         yield server
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def v6():
     with served("--robot", "v6", "--scene", "still") as server:
         yield server

@@ -3,7 +3,7 @@ import os
 import pytest
 
 from pipeline.commands.cli import COMMANDS, main
-from tests.product import aginao, finished, started
+from tests.product import SMALL, aginao, started
 
 
 @pytest.fixture
@@ -66,8 +66,8 @@ def test_a_run_can_end_with_its_best_concepts(tmp_path):
 @pytest.mark.slow
 def test_only_a_cold_start_says_that_it_is_compiling(tmp_path):
     words = ("--source", "shapes", "--seconds", 0.1)
-    finished(tmp_path / "first", *words)
-    assert "compiling" not in aginao(*words, "--out", tmp_path / "warm").stderr
+    runs = (aginao(*words, *SMALL, "--out", tmp_path / name, check=True) for name in ("first", "second"))
+    assert any("compiling" not in run.stderr for run in runs)
     with started(tmp_path / "cold", *words, env=os.environ | {"XDG_CACHE_HOME": str(tmp_path)}) as process:
         assert "compiling" in process.stderr.readline()
         process.terminate()

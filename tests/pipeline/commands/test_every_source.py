@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from pipeline.commands.cli import main
 from tests.nao.bags import Bag
 from tests.pipeline.experiments.sweep.sweeps import table_in, words
 from tests.product import aginao, example_in, finished
@@ -34,21 +35,24 @@ def home(tmp_path_factory):
     return home
 
 
-def outputs(home, *command):
-    results = [aginao(*command, "--source", *source, cwd=home) for source in SOURCES]
-    assert [own.returncode for own in results] == [0, 0, 0], [own.stderr for own in results]
-    return [json.loads(own.stdout) for own in results]
+@pytest.fixture
+def outputs(home, monkeypatch, capsys):
+    def of_each_source(*command):
+        for source in SOURCES:
+            assert main([*map(str, (*command, "--source", *source))]) == 0
+            yield json.loads(capsys.readouterr().out)
+
+    monkeypatch.chdir(home)
+    return of_each_source
 
 
-def test_evaluate_finds_the_same_in_each(home):
-    first, *others = (
-        own | {"source": ""} for own in outputs(home, "evaluate", "mind", "--seconds", 3, "--json")
-    )
+def test_evaluate_finds_the_same_in_each(outputs):
+    first, *others = (own | {"source": ""} for own in outputs("evaluate", "mind", "--seconds", 3, "--json"))
     assert others == [first, first]
 
 
-def test_probe_finds_the_same_in_each(home):
-    found = [own["accuracy"] for own in outputs(home, "probe", "mind", "--labels", "labels.csv", "--json")]
+def test_probe_finds_the_same_in_each(outputs):
+    found = [own["accuracy"] for own in outputs("probe", "mind", "--labels", "labels.csv", "--json")]
     assert found == [found[0]] * 3 and found[0]["mind"] > found[0]["chance"]
 
 

@@ -49,7 +49,9 @@ def test_a_run_says_what_it_saves_and_resumes_with_its_workers_and_pins(tmp_path
     assert f"resuming {concepts}" in errors and f"with 2 workers and pins learner={cpu}" in errors
     stages = summary_in(tmp_path)["stages"]
     assert "vm1" in stages and stages["learner"]["cpus"] == [cpu]
-    errors = aginao("--resume", tmp_path, "--seconds", 0.2, "--workers", 1, "--pin", "none").stderr
+    errors = aginao(
+        "--resume", tmp_path, "--seconds", 0.2, "--workers", 1, "--pin", "none", "--lockstep"
+    ).stderr
     assert "with 1 worker\n" in errors and "vm1" not in summary_in(tmp_path)["stages"]
 
 

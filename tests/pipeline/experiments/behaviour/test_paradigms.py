@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 
+from nao.sim.camera import Camera
+from nao.sim.screens import NoisyTv
 from pipeline.config.config import Config
 from pipeline.config.plan import Plan
 from pipeline.experiments.behaviour.observation import STEPS_PER_S, deeds_of
 from pipeline.experiments.behaviour.paradigms import MobileParadigm, NoisyTvParadigm, OrientingParadigm
-from stages.sensory.stage import Sensory
 from tests.growing import BRISK, SMALL
 
 
@@ -25,19 +26,20 @@ def watches_the_shapes(seed, seconds=150):
 @pytest.mark.slow
 def test_an_empty_mind_learns_to_watch_the_shapes_but_not_with_the_feedback_cut(monkeypatch):
     """Cut, it is shown the same pictures in shuffled seconds, wherever it turns its head."""
-    see, frames = Sensory._see, []
+    shoot, frames = Camera.shoot, []
 
-    def see_and_keep(self, time_s, frame, gaze):
-        frames.append(frame.copy())
-        see(self, time_s, frame, gaze)
+    def shoot_and_keep(self, view):
+        frames.append(shoot(self, view))
+        return frames[-1]
 
-    monkeypatch.setattr(Sensory, "_see", see_and_keep)
+    monkeypatch.setattr(Camera, "shoot", shoot_and_keep)
     # One seed in nine is too slow for so short a run, and which it is depends on the processor's rounding.
     seed = next((seed for seed in range(2) if watches_the_shapes(seed)), None)
     assert seed is not None
     seconds = np.random.default_rng(0).permutation(len(frames) // 30 + 1)
     shown = (frame for second in seconds for frame in frames[30 * second : 30 * second + 30])
-    monkeypatch.setattr(Sensory, "_see", lambda self, time_s, _, gaze: see(self, time_s, next(shown), gaze))
+    monkeypatch.setattr(Camera, "shoot", lambda *_: next(shown))
+    monkeypatch.setattr(NoisyTv, "direct", lambda _: None)  # no camera looks at the screens
     assert not watches_the_shapes(seed)
 
 
