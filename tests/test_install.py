@@ -1,5 +1,6 @@
 """`aginao` runs outside the checkout. Its dependencies are borrowed from this environment, to save time."""
 
+import json
 import shutil
 import subprocess
 import sys
@@ -9,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from tests.letters import write_letters
-from tests.product import ROOT, SMALL, example_in, summary_in
+from tests.product import ROOT, SMALL, example_in
 
 pytestmark = pytest.mark.slow
 
@@ -18,8 +19,8 @@ def call(*words, cwd):
     subprocess.run(list(map(str, words)), cwd=cwd, check=True)
 
 
-@pytest.mark.parametrize(("origin", "mode"), [("wheel", []), ("git", ["--lockstep"])])
-def test_the_installed_command_runs(tmp_path, origin, mode):
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_the_installed_command_runs(tmp_path, origin):
     source, environment = tmp_path / "source", tmp_path / "environment"
     shutil.copytree(
         ROOT, source, ignore=shutil.ignore_patterns(".*", "runs", "build", "*.egg-info", "__pycache__")
@@ -48,8 +49,10 @@ def test_the_installed_command_runs(tmp_path, origin, mode):
     shutil.rmtree(source)
     site = Path(sysconfig.get_path("purelib", vars={"base": environment}))
     (site / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
-    call(environment / "bin" / "aginao", *mode, "--seconds", 0.5, "--out", "a", *SMALL, cwd=tmp_path)
-    assert summary_in(tmp_path / "a")["stages"]["sensory"]["items"]
+    call(environment / "bin" / "aginao", "--lockstep", "--seconds", 1, "--out", "a", *SMALL, cwd=tmp_path)
+    call(environment / "bin" / "aginao", "--seconds", 0.5, "--out", "b", *SMALL, cwd=tmp_path)
+    assert json.loads((tmp_path / "a" / "summary.json").read_text())["concepts"] > 10
+    assert json.loads((tmp_path / "b" / "summary.json").read_text())["stages"]["sensory"]["items"]
     call(python, "-m", "aginao", "--version", cwd=tmp_path)
     write_letters(tmp_path / "clip.mkv", 10, 0)
     script = (

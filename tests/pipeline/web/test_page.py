@@ -81,12 +81,12 @@ def click_to_a_parent(page):
     expect(page.locator("#sentence")).to_contain_text("Passes on every")
 
 
-def browse_portraits(page):
+def browse_fifty_portraits(page):
     expect(page.locator("#level-keys")).to_contain_text("level012")
     page.click("#to-concepts")
     expect(page.locator("#shelves h3").first).to_contain_text("level 1")
     changes(page.locator("#copied").inner_text)
-    assert [rank for rank in range(20) if not open_concept(page, rank)] == []  # bench.web opens 50
+    assert [rank for rank in range(50) if not open_concept(page, rank)] == []
     page.click("#again")
     expect(page.locator("#tried")).to_contain_text("tries")
     part = page.locator("#parts a").last.get_attribute("href").rpartition("/")[2]
@@ -110,7 +110,7 @@ def test_a_live_run_is_shown_until_it_stops(browser, tmp_path):
         changes(drawn(page, "#camera"))
         changes(lambda: page.locator("#reward .js-line").get_attribute("d"))
         wait_for(lambda: page.request.get(f"{address}api/concepts?least_worth=0.01").json()["found"] > 60)
-        browse_portraits(page)
+        browse_fifty_portraits(page)
         click_to_a_parent(page)
         process.kill()
         expect(page.locator("#state")).to_have_text("engine stopped")
