@@ -4,7 +4,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from pipeline.inspection.anatomy import anatomy
 from pipeline.inspection.excerpt import Excerpt
-from pipeline.inspection.gallery import COLUMNS, gallery
+from pipeline.inspection.gallery import COLUMNS, gallery, seconds_of
 from pipeline.inspection.portraits import Portrait
 from pipeline.inspection.saved_mind import SavedMind
 from shm.devices import Sense
@@ -28,7 +28,7 @@ def draw_gallery(saved: SavedMind, excerpt: Excerpt, senses: list[Sense]) -> Ima
     image, pen = _canvas(_LABELS + COLUMNS * (_TILE + _GAP), height)
     top = 0
     for sense, shelves in galleries.items():
-        seconds = shelves[0].portraits[0].seconds
+        seconds = seconds_of(shelves)
         _write(
             pen,
             _GAP,

@@ -51,6 +51,11 @@ def gallery(saved: SavedMind, sense: Sense, excerpt: Excerpt, candidates: int = 
     return [shelf for shelf in shelves if shelf.portraits]
 
 
+def seconds_of(shelves: list[Shelf]) -> float:
+    """The most input that any portrait is of."""
+    return max((own.seconds for shelf in shelves for own in shelf.portraits), default=0)
+
+
 def _eligible(saved: SavedMind) -> Array:
     """The proven concepts, or until there are any, those on trial."""
     coded = (saved.mind.concepts["kind"] == Kind.CODELET) & ~saved.mind.concepts["pending"]

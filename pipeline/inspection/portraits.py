@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.inspection.excerpt import Excerpt, Moment, span_s
+from pipeline.inspection.excerpt import Excerpt, Moment
 from pipeline.inspection.matching import find_matches
 from pipeline.inspection.parts import parts_of, sense_of
 from pipeline.inspection.ring_reader import LABELS
@@ -42,13 +42,13 @@ def portraits_of(saved: SavedMind, ids: Sequence[int], excerpt: Excerpt) -> list
     mind = saved.mind
     indices = [shown_for(saved, concept_id) for concept_id in ids]
     moments = excerpt.moments(senses_under(saved, indices))
-    shown, seconds = mind.concepts["id"][indices].tolist(), span_s(moments)
+    shown = mind.concepts["id"][indices].tolist()
     found = find_matches(saved, shown, moments, excerpt.frame_size, _MOST_AVERAGED) if ids else []
     senses = np.array([moment.sense for moment in moments], np.int64)
     usable = np.array([moment.sense not in PICTURES or bool(moment.sight) for moment in moments], np.bool_)
     levels = functools.cache(lambda sense: _Levels(sense, moments))
     portraits = []
-    for concept_id, index, (total, drawn) in zip(ids, indices, found, strict=True):
+    for concept_id, index, (total, drawn, seconds) in zip(ids, indices, found, strict=True):
         sense = Sense(int(np.bincount(senses[drawn[:, 0]]).argmax())) if total else sense_of(mind, index)
         drawn = drawn[(senses[drawn[:, 0]] == sense) & usable[drawn[:, 0]]]
         drawn = drawn[np.argsort(drawn[:, 0], stable=True)]

@@ -62,8 +62,27 @@ class Trial:
         context = StageContext(self.table, channels, record(lifecycle.TALLY))
         self._executor = Executor(context, self.config.economy, self.config.worker)
         self._left = _MOST_COHORTS
+        self._staged = self._executor.worker.outputs.words[staged(ROW) : staged(COLUMN + 1)].reshape(2, -1)
 
     def run(self, packets: Array) -> Iterator[Cohort]:
+        tally = self._executor.worker.tally
+        memory = self.table.memory.reshape(len(self.table.concepts), -1)[self.slot, : self._size]
+        before, cohorts = memory.tolist(), tally["cohorts"]
+        for is_own in self._cohorts(packets):
+            if is_own:
+                yield self._observe(before, woken=tally["cohorts"] == cohorts)
+            before, cohorts = memory.tolist(), tally["cohorts"]
+
+    def matches(self, packets: Array) -> Iterator[tuple[float, int, Array]]:
+        """Quicker than `run`: each cohort's time, sense and matched places, which the next overwrites."""
+        execution = self._executor.worker.execution
+        ancestry = execution["ancestry"]
+        for is_own in self._cohorts(packets):
+            if is_own and (count := execution["matched"]):
+                yield float(ancestry["sensed_s"]), int(ancestry["sense"]), self._staged[:, :count]
+
+    def _cohorts(self, packets: Array) -> Iterator[bool]:
+        """After each cohort, whether it was the concept's own."""
         first_s = now_s = float(packets["time_s"][0])
         for number, time_s in enumerate(packets["time_s"].tolist()):
             if time_s > now_s or not number:
@@ -75,26 +94,17 @@ class Trial:
             self._executor.work(now_s, 0)
         yield from self._work_until(now_s, now_s + _DRAIN_S)
 
-    def _work_until(self, from_s: float, until_s: float) -> Iterator[Cohort]:
-        worker = self._executor.worker
-        running, memory = worker.concepts["id"], self.table.memory.reshape(len(self.table.concepts), -1)
+    def _work_until(self, from_s: float, until_s: float) -> Iterator[bool]:
+        running = self._executor.worker.concepts["id"]
         for now_s in [*np.arange(from_s, until_s, _TICK_S).tolist(), until_s]:
-            while self._left > 0:
-                before, cohorts = memory[self.slot, : self._size].tolist(), worker.tally["cohorts"]
-                if not self._executor.work(now_s, 1)[0]:
-                    break
+            while self._left > 0 and self._executor.work(now_s, 1)[0]:
                 self._left -= 1
-                if running[0] == self._id:
-                    yield self._observe(before, woken=worker.tally["cohorts"] == cohorts)
+                yield running[0] == self._id
 
     def _observe(self, memory: list[int], woken: bool) -> Cohort:
         worker = self._executor.worker
-        words, ancestry, count = (
-            worker.outputs.words,
-            worker.execution["ancestry"],
-            worker.execution["matched"],
-        )
-        matched = np.array([words[staged(column) :][:count] for column in (ROW, COLUMN)])
+        words, ancestry = worker.outputs.words, worker.execution["ancestry"]
+        matched = self._staged[:, : worker.execution["matched"]].copy()
         sense, sensed_s = Sense(ancestry["sense"]), float(ancestry["sensed_s"])
         if woken:
             return Cohort(sense, sensed_s, _NO_PLACES, matched, [], [], memory)

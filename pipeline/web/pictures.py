@@ -6,8 +6,8 @@ import numpy as np
 from PIL import Image
 
 from pipeline.inspection.anatomy import anatomy
-from pipeline.inspection.excerpt import Excerpt
-from pipeline.inspection.gallery import gallery, senses_of
+from pipeline.inspection.excerpt import Excerpt, span_s
+from pipeline.inspection.gallery import gallery, seconds_of, senses_of
 from pipeline.inspection.matching import find_matches
 from pipeline.inspection.parts import sense_of
 from pipeline.inspection.portraits import senses_under, shown_for
@@ -30,7 +30,7 @@ def gallery_page(saved: SavedMind, wanted: str, excerpt: Excerpt, candidates: in
         "senses": list(senses),
         "sense": name,
         "origin": excerpt.origin,
-        "seconds": shelves[0].portraits[0].seconds if shelves else 0,
+        "seconds": seconds_of(shelves),
         "shelves": [
             {
                 "level": level,
@@ -71,6 +71,8 @@ def overlay(saved: SavedMind, concept_id: int, excerpt: Excerpt, time_s: float) 
     first = sum(moment.time_s < time_s for moment in moments)
     shown = [int(saved.mind.concepts["id"][index])]
     (found,) = find_matches(saved, shown, moments, excerpt.frame_size, MAX_MOMENT_EVENTS, first)
+    if found.seconds < span_s(moments):
+        raise InputError("its ancestry takes too long to run on this frame")
     senses, masks = np.array([moment.sense for moment in moments], np.int64)[found.drawn[:, 0]], {}
     for eye in set(PICTURES).intersection(senses.tolist()):
         mask = np.zeros(excerpt.grids[eye][:2], np.bool_)

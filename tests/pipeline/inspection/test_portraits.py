@@ -8,6 +8,7 @@ import aginao
 from pipeline.commands.cli import main
 from pipeline.config.config import Config
 from pipeline.config.origins import Origins
+from pipeline.inspection import trial
 from pipeline.inspection.anatomy import anatomy
 from pipeline.inspection.gallery import COLUMNS, gallery
 from pipeline.inspection.playback import excerpt_of, own_plan
@@ -17,8 +18,10 @@ from pipeline.mind.checkpoint import Checkpoint
 from pipeline.mind.mind import Mind
 from pipeline.web.pictures import overlay
 from shm.devices import Sense
+from shm.errors import InputError
 from tests.growing import BRISK, SMALL
 from tests.letters import write_grey, write_letters
+from tests.stages.executor import rig as paper
 from tests.stages.executor.dataflow.rig import ABSENT, THERE, Rig
 from tests.stages.executor.rig import PIXEL
 
@@ -76,6 +79,40 @@ def test_the_overlay_is_of_one_frame(known):
     times_s = [own.time_s for own in excerpt.moments([Sense.PIXEL]) if own.sight.pixels[..., 0].max() > 128]
     found = [overlay(saved, ids["lying"], excerpt, time_s)["matches"] for time_s in times_s[:4]]
     assert found == [LENGTH - 3, 0] * 2
+
+
+@pytest.fixture(scope="module")
+def papers(known):
+    rig = paper.Rig()
+    bright = rig.concept(BRIGHT, PIXEL)
+    config = Config().changed({"learning.reward": "paper"})
+    saved = SavedMind(Checkpoint(Mind.of(rig.table), config, known[0].origins))
+    excerpt = excerpt_of(saved, own_plan(saved, None, {"seconds": 2 * BARS / 30}))
+    return saved, int(rig.table.concepts["id"][bright]), excerpt
+
+
+def test_in_the_papers_economy_a_sense_has_only_its_own_events(papers):
+    saved, bright, excerpt = papers
+    eyes = Sense.PIXEL, Sense.FOVEA
+    lit, *senses = portraits_of(saved, [bright, *(eye + 1 for eye in eyes)], excerpt)
+    events = [sum(own.packets["events"].sum() for own in excerpt.moments([eye])) for eye in eyes]
+    assert [own.matches for own in senses] == events and min(events) > 0
+    assert lit.matches == BARS * LENGTH
+    assert all(own[lit.anchor][0] > 128 and (own[..., 0] > 128).sum() == LENGTH for own in lit.examples)
+
+
+def test_a_trial_that_is_cut_short_says_so(papers, monkeypatch):
+    saved, bright, excerpt = papers
+    moments = excerpt.moments([Sense.PIXEL])
+    (whole,) = portraits_of(saved, [bright], excerpt)
+    assert whole.seconds == moments[-1].time_s - moments[0].time_s
+    assert sum(overlay(saved, bright, excerpt, own.time_s)["matches"] for own in moments[-2:]) == LENGTH
+    monkeypatch.setattr(trial, "_MOST_COHORTS", 20)
+    (part,) = portraits_of(saved, [bright], excerpt)
+    assert part.seconds / whole.seconds == pytest.approx(part.matches / whole.matches, abs=0.03)
+    assert part.matches < whole.matches / 2
+    with pytest.raises(InputError, match="too long to run"):
+        overlay(saved, bright, excerpt, moments[-1].time_s)
 
 
 def test_a_sounds_portrait_is_of_the_spectrogram():
