@@ -58,7 +58,8 @@ function drawFigures(figures) {
 }
 
 async function updateNow() {
-  const now = await get(overlaid ? `now?concept=${overlaid}` : "now");
+  const skipped = sparing && polls++ % SPARING.polls;
+  const now = await get(overlaid && !skipped ? `now?concept=${overlaid}` : "now");
   if (now.absent) return;
   setState(now.state);
   for (const key of ["name", "source", "note"]) setText(key, now[key] ?? "");
@@ -69,7 +70,7 @@ async function updateNow() {
   }
   showAge();
   sparing = now.state === "running" && now.figures.bottleneck !== "source";
-  if (sparing && polls++ % SPARING.polls) return;
+  if (skipped) return;
   if (now.figures && shownFigures !== JSON.stringify(now.figures)) {
     shownFigures = JSON.stringify(now.figures);
     drawFigures(now.figures);
