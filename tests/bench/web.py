@@ -10,9 +10,12 @@ import urllib.request
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from pipeline.config.config import Config
 from pipeline.engine.checkpointer import checkpoint_of
 from pipeline.engine.observer import Observer
+from pipeline.experiments.sweep.means import interval
 from pipeline.mind import store
 from pipeline.mind.mind import Mind
 from pipeline.reporting.summary import summarise
@@ -21,6 +24,13 @@ from tests.bench.saving import enlarged, timed
 from tests.growing import grow_as_the_paper
 from tests.pipeline.web.browsing import chromium, open_concept, serving, visit
 from tests.product import children_of, wait_for
+
+VIEWS = {
+    "closed": None,
+    "overview": ("#overview", "#levels svg"),
+    "overlay": ("#overview/{}", "#levels svg"),
+    "concept": ("#concepts/{}", "#mean > *"),
+}
 
 
 def fetch(address, path):
@@ -69,27 +79,38 @@ def rates(engine, server, browser, wait):
 
 
 def cost(name, process, address, browser, arguments):
-    """In the order ABBA, which cancels a steady drift of the mind."""
-    engine, measured = Observer.find(str(process.pid)), {"closed": [], "open": []}
+    """Each round goes through the views and back, which cancels a steady drift of the mind."""
+    engine = Observer.find(str(process.pid))
     stages = {stage["pid"] for stage in summarise(engine, 0.0)["stages"].values()}
     (server,), (driver,) = (
         set(children_of(process.pid)) - stages,
         set(children_of(os.getpid())) - {process.pid},
     )
+    measured = {view: [] for view in VIEWS}
     with contextlib.closing(browser.new_page()) as page:
-        for state in [*measured, *reversed(measured)] * arguments.rounds:
-            if page.url != (wanted := address if state == "open" else "about:blank"):
-                page.goto(wanted)
-                page.wait_for_selector("#levels svg" if state == "open" else "body", state="attached")
-                time.sleep(3)
-            measured[state].append(rates(engine, server, driver, lambda: time.sleep(arguments.seconds)))
-    closed = sum(row[0] for row in measured["closed"])
-    for state, rows in measured.items():
+        for view in [*VIEWS, *reversed(VIEWS)] * arguments.rounds:
+            show(page, address, view)
+            measured[view].append(rates(engine, server, driver, lambda: time.sleep(arguments.seconds)))
+    rounds = {view: np.array(rows)[:, 0].reshape(-1, 2).sum(axis=1) for view, rows in measured.items()}
+    for view, rows in measured.items():
         runtimes, *shares = zip(*rows, strict=True)
-        change = f"{sum(runtimes) / closed - 1:+.1%}"
-        report(f"{name}, {state}: million runtimes/s", [n / 1e6 for n in runtimes], change)
+        change, error = interval(((rounds[view] - rounds["closed"]) / rounds["closed"].mean()).tolist())
+        report(
+            f"{name}, {view}: million runtimes/s", [n / 1e6 for n in runtimes], f"{change:+.1%} ± {error:.1%}"
+        )
         for part, values in zip(("stages", "server", "browser"), shares, strict=True):
-            report(f"{name}, {state}: {part}, % of a core", [100 * share for share in values])
+            report(f"{name}, {view}: {part}, % of a core", [100 * share for share in values])
+
+
+def show(page, address, view):
+    """From a blank page, so that each view has the same start. The concept is the best above level 1."""
+    page.goto("about:blank")
+    if VIEWS[view]:
+        fragment, drawn = VIEWS[view]
+        best = fetch(address, "concepts?kind=codelet&sense=pixel&least_level=2")["rows"][0]["id"]
+        page.goto(address + fragment.format(best))
+        page.wait_for_selector(drawn, state="attached")
+    time.sleep(3)
 
 
 def portraits(folder, browser, arguments):
@@ -139,7 +160,7 @@ def main():
     parser.add_argument("--only", choices=parts)
     parser.add_argument("--source", default="shapes", help="steadiest is a busy clip as long as --seconds")
     parser.add_argument("--concepts", type=int, default=250_000)
-    parser.add_argument("--rounds", type=int, default=4)
+    parser.add_argument("--rounds", type=int, default=8)
     parser.add_argument("--seconds", type=float, default=10)
     arguments = parser.parse_args()
     for name in [arguments.only] if arguments.only else parts:
