@@ -4,12 +4,12 @@ import atexit
 import gc
 import sys
 
-from aginao import namespace
+from aginao.pipeline.commands import cli
 
 
 def main() -> int:
     atexit.register(gc.freeze)  # or Python goes through all of numba on its way out, to no purpose
-    return int(namespace.load("pipeline.commands.cli").main())
+    return cli.main()
 
 
 if __name__ == "__main__":

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from nao.commands import Command
-from shm.devices import Sense
+from aginao.nao.commands import Command
+from aginao.shm.devices import Sense
 
 MAX_WIDTH, MAX_HEIGHT = 1280, 960
 

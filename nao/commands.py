@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from shm.devices import SPEAKER
+from aginao.shm.devices import SPEAKER
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from typing import Any, Literal
 
 from pydantic import field_validator
 
-from shm.devices import ACTUATORS, CHAINS, FOVEA, LEDS, SPEAKER
-from shm.setting import Section, setting
+from aginao.setting import Section, setting
+from aginao.shm.devices import ACTUATORS, CHAINS, FOVEA, LEDS, SPEAKER
 
 _GROUPS = {**CHAINS, "Leds": LEDS, **{name: (name,) for name in ACTUATORS}}
 _SPELLINGS = {name.lower(): name for name in _GROUPS}

@@ -1,8 +1,4 @@
-"""Wires the stages into an engine, runs it and reports on it."""
+"""Wires the stages together, runs them, and reports on them."""
 
-from shm.renamed import OldNames
-
-__version__ = "0.1.0"
-
-old_names = OldNames(__name__)
-old_names.install()
+if __name__ != "aginao.pipeline":  # a second copy's classes would not be the first's
+    raise ImportError("import this as aginao.pipeline")

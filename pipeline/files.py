@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from shm.errors import InputError
+from aginao.errors import InputError
 
 _NAME_CHARACTERS = 40  # of the file's, in the temporary one, which must stay a legal name
 

@@ -5,7 +5,7 @@ import io
 
 from PIL import Image
 
-from shm.jit import Array
+from aginao.compiler.jit import Array
 
 
 def image_of(pixels: Array) -> Image.Image:

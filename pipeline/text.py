@@ -4,7 +4,7 @@ import codecs
 import sys
 from pathlib import Path
 
-from shm.errors import InputError
+from aginao.errors import InputError
 
 MAX_TEXT_BYTES = 1 << 20
 

@@ -5,17 +5,10 @@ Plain array access is not enough between processes: LLVM hoists it out of loops,
 
 from typing import Any
 
-from numba.core import cgutils, types
+from numba.core import types
 from numba.extending import intrinsic
 
-
-def element_pointer(context: Any, builder: Any, kind: Any, array: Any, index: Any, extent: int = 1) -> Any:
-    """The address of `array[index]`. With bounds checks on, `extent` elements must lie inside the array."""
-    view = context.make_array(kind)(context, builder, array)
-    if context.enable_boundscheck:
-        for edge in (index, builder.add(index, index.type(extent - 1))):
-            cgutils.do_boundscheck(context, builder, edge, view.nitems)
-    return builder.gep(view.data, [index])
+from aginao.compiler.intrinsics import element_pointer
 
 
 def _load(ordering: str) -> Any:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shm.codelet import CODELET
-from shm.devices import ACTUATORS
-from shm.memory import Memory
-from shm.messages import BOUT, COMMAND, EXPLORATION, FRAME, PACKET, READING, REPORT, SOUND
-from shm.ring import Ring
+from aginao.shm.codelet import CODELET
+from aginao.shm.devices import ACTUATORS
+from aginao.shm.memory import Memory
+from aginao.shm.messages import BOUT, COMMAND, EXPLORATION, FRAME, PACKET, READING, REPORT, SOUND
+from aginao.shm.ring import Ring
 
 _SLACK_WORDS = 32  # for vector loads
 _BOUTS = 64  # they come one or two a second

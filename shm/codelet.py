@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shm.bundle import layout
+from aginao.compiler.bundle import layout
 
 MAX_INPUTS = 4
 MAX_WORDS = 16  # in an input or output vector

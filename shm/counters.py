@@ -6,10 +6,10 @@ it, so a reader never waits, and a writer that dies leaves the last whole set be
 
 import numpy as np
 
-from shm.atomics import fence_acquire, fence_release, load_acquire, load_relaxed, store_release
-from shm.bundle import record
-from shm.jit import Array, Record, compiled
-from shm.memory import Memory
+from aginao.compiler.bundle import record
+from aginao.compiler.jit import Array, Record, compiled
+from aginao.shm.atomics import fence_acquire, fence_release, load_acquire, load_relaxed, store_release
+from aginao.shm.memory import Memory
 
 
 class Counters:

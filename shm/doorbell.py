@@ -7,7 +7,7 @@ import contextlib
 import os
 import select
 
-from shm.segment import FOLDER
+from aginao.shm.segment import FOLDER
 
 _PIPE_BYTES = 1 << 16
 

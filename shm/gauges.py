@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from shm.devices import CHAINS, Sense
+from aginao.shm.devices import CHAINS, Sense
 
 
 class Gauge(NamedTuple):

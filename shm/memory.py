@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from shm.jit import Array
+from aginao.compiler.jit import Array
 
 _ALIGNMENT = 128
 

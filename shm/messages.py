@@ -4,9 +4,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from shm.bundle import layout
-from shm.codelet import MAX_MEMORY_WORDS
-from shm.devices import ACTUATORS, Sense
+from aginao.compiler.bundle import layout
+from aginao.shm.codelet import MAX_MEMORY_WORDS
+from aginao.shm.devices import ACTUATORS, Sense
 
 MAX_PACKET_EVENTS = 1024
 MAX_EVENT_WORDS = 5

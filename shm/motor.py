@@ -13,9 +13,9 @@ import math
 
 import numpy as np
 
-from shm.devices import ACTUATORS, FOVEA, MOTORS, Sense
-from shm.jit import Array
-from shm.messages import COMMAND_WORDS
+from aginao.compiler.jit import Array
+from aginao.shm.devices import ACTUATORS, FOVEA, MOTORS, Sense
+from aginao.shm.messages import COMMAND_WORDS
 
 BIAS, ROW, COLUMN, PULL, SPREAD = range(5)
 MAP_SHAPE = COMMAND_WORDS, SPREAD + 1

@@ -10,10 +10,10 @@ either waits or gives records up and says so with `count_drops`.
 
 import numpy as np
 
-from shm.atomics import load_acquire, load_relaxed, store_relaxed, store_release
-from shm.bundle import Bundle
-from shm.jit import Array, Record, compiled, inlined
-from shm.memory import Memory
+from aginao.compiler.bundle import Bundle
+from aginao.compiler.jit import Array, Record, compiled, inlined
+from aginao.shm.atomics import load_acquire, load_relaxed, store_relaxed, store_release
+from aginao.shm.memory import Memory
 
 # Words of `cursors`. The two sides are 128 bytes apart, because processors fetch cache lines in pairs.
 _HEAD, _DROPS, _TAIL, _CURSOR_WORDS = 0, 1, 16, 32

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import posix_ipc
 
-from shm.errors import InputError
+from aginao.errors import InputError
 
 FOLDER = Path("/dev/shm")
 _PREFIX = "aginao-"

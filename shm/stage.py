@@ -3,9 +3,9 @@
 from abc import ABC, abstractmethod
 from typing import NamedTuple
 
-from shm.channels import Channels
-from shm.jit import Array, Record
-from shm.table import Table
+from aginao.compiler.jit import Array, Record
+from aginao.shm.channels import Channels
+from aginao.shm.table import Table
 
 State = dict[str, Array]  # of plain numbers
 

@@ -13,12 +13,19 @@ from enum import IntEnum
 
 import numpy as np
 
-from shm.atomics import fence_acquire, fence_release, load_acquire, load_relaxed, store_relaxed, store_release
-from shm.bundle import Bundle, layout
-from shm.codelet import CODELET, MAX_INPUTS, MAX_MEMORY_WORDS
-from shm.jit import Array, Record, compiled, inlined
-from shm.memory import Memory
-from shm.motor import MAPS_WORDS
+from aginao.compiler.bundle import Bundle, layout
+from aginao.compiler.jit import Array, Record, compiled, inlined
+from aginao.shm.atomics import (
+    fence_acquire,
+    fence_release,
+    load_acquire,
+    load_relaxed,
+    store_relaxed,
+    store_release,
+)
+from aginao.shm.codelet import CODELET, MAX_INPUTS, MAX_MEMORY_WORDS
+from aginao.shm.memory import Memory
+from aginao.shm.motor import MAPS_WORDS
 
 MAX_LINKS = 50  # out of one concept: the paper's limit
 UNLISTED = -1  # the position of a sense's further links. Only removal needs the list, and senses stay

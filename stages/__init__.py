@@ -1,5 +1,4 @@
-"""The engine's stages. Each is a step() over rings, apart from the process that runs it."""
+"""The stages. Each is a step() over rings, apart from the process that runs it."""
 
-from shm.renamed import OldNames
-
-OldNames(__name__).install()
+if __name__ != "aginao.stages":  # a second copy's classes would not be the first's
+    raise ImportError("import this as aginao.stages")

@@ -10,8 +10,8 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
-from shm.bundle import layout
-from shm.jit import Record, inlined
+from aginao.compiler.bundle import layout
+from aginao.compiler.jit import Record, inlined
 
 _TIMED_ONE_IN = 7  # shares no factor with a frame's steps
 _MOST_PHASES = 8

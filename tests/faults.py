@@ -15,11 +15,11 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from pipeline.engine.observer import Observer
-from pipeline.mind import store
-from pipeline.mind.invariants import violations
-from pipeline.mind.mind import Mind
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.mind import store
+from aginao.pipeline.mind.invariants import violations
+from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.runner.observer import Observer
 from tests.product import PATIENCE_S, children_of, finished, is_alive, shared_objects_of, started, wait_for
 
 EVERY_S, HANG_S = 0.5, 1.0
@@ -54,7 +54,7 @@ def freeze(pid):
 
 
 @contextlib.contextmanager
-def learner_in_mid_write(engine, process):
+def learner_in_mid_write(runner, process):
     """It is nearly always between writes, so stop it again and again as it catches up.
 
     The supervisor is frozen with it, or would take it for hung on a slow machine.
@@ -66,7 +66,7 @@ def learner_in_mid_write(engine, process):
         try:
             if pid := stage_pid(process, "learner"):
                 freeze(pid)
-                if violations(engine.wiring.table):
+                if violations(runner.wiring.table):
                     yield pid
                     return
                 time.sleep(0.01)
@@ -79,7 +79,7 @@ def learner_in_mid_write(engine, process):
 class Round:
     def __init__(self, out, process, chance, seen):
         self.out, self.process, self.chance, self.seen = out, process, chance, seen
-        self.engine, self.pids = wait_for(self._attach), set()
+        self.runner, self.pids = wait_for(self._attach), set()
 
     def strike(self, name, moment, number):
         """`moment` is `starting`, `running`, `saving` or `writing`."""
@@ -91,7 +91,7 @@ class Round:
         if moment == "saving":
             self._await_saving(writing=name == "supervisor")
         self.saved = max(store.checkpoints_in(self.out), default=None)
-        victim = learner_in_mid_write(self.engine, self.process) if moment == "writing" else None
+        victim = learner_in_mid_write(self.runner, self.process) if moment == "writing" else None
         with victim or contextlib.nullcontext(pid) as pid, contextlib.suppress(ProcessLookupError):
             os.kill(pid, number)
         self.seen.update([name, moment, number.name, "faults"])
@@ -105,11 +105,11 @@ class Round:
 
         def working():
             assert self.process.poll() is None
-            for name, values in self.engine.wiring.read().items():
+            for name, values in self.runner.wiring.read().items():
                 pid, count = values["vitals"][["pid", "beats"]].tolist()
                 if not (is_alive(pid) and count > beats.setdefault((name, pid), count + 1)):
                     return False
-            return self.engine.wiring.control["start_s"]
+            return self.runner.wiring.control["start_s"]
 
         wait_for(working)
         before = store.checkpoints_in(self.out)[-1:]
@@ -121,7 +121,7 @@ class Round:
             self.process.terminate()
         self.pids.update(children_of(self.process.pid))
         assert self.process.wait() == (-signal.SIGKILL if killed else 0)
-        age_s = float(self.engine.wiring.table.header["age_s"])
+        age_s = float(self.runner.wiring.table.header["age_s"])
         wait_for(lambda: not any(map(is_alive, self.pids)))
         mind = store.load(self.out).mind
         if killed:
@@ -129,8 +129,8 @@ class Round:
             newest = store.checkpoints_in(self.out)[-1]
             assert newest >= self.saved and mind.digest() == store.load(newest).mind.digest()
         else:
-            assert violations(self.engine.wiring.table) == []
-            assert mind.digest() == Mind.of(self.engine.wiring.table).digest()
+            assert violations(self.runner.wiring.table) == []
+            assert mind.digest() == Mind.of(self.runner.wiring.table).digest()
         return mind.age_s
 
     def _attach(self):
@@ -138,7 +138,7 @@ class Round:
             return Observer.find(str(self.process.pid))
 
     def _await_saving(self, writing):
-        control = self.engine.wiring.control
+        control = self.runner.wiring.control
         while not (any(self.out.glob(".checkpoint*.tmp")) if writing else control["pause_until_s"]):
             assert self.process.poll() is None
 

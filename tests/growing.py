@@ -1,8 +1,8 @@
 """Grows a small mind in lockstep, in this process."""
 
-from pipeline.config.config import Config
-from pipeline.config.plan import Plan
-from pipeline.experiments.growing import finish, start
+from aginao.pipeline.config.config import Config
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.growth.growing import finish, start
 
 SMALL = {"table.capacity": 32768, "worker.outputs_mb": 16}
 PAPER = {"learning.reward": "paper", "lockstep.budget": 4_000_000}
@@ -16,10 +16,10 @@ def started(source="shapes", seconds=3.0, settings=None, past=None, **choices):
 
 def grow(*arguments, **choices):
     """The stopped engine, and its summary."""
-    engine = started(*arguments, **choices)
-    summary = finish(engine)
-    engine.stop()
-    return engine, summary
+    runner = started(*arguments, **choices)
+    summary = finish(runner)
+    runner.stop()
+    return runner, summary
 
 
 def grow_as_the_paper(source="shapes", seconds=3.0, settings=None, **choices):

@@ -5,7 +5,7 @@ import pkgutil
 import platform
 import subprocess
 import sys
-from importlib.metadata import version
+from importlib.metadata import files, version
 from pathlib import Path
 
 from tests.letters import write_letters
@@ -20,14 +20,14 @@ def aginao(*words):
 
 
 def import_everything():
-    for name in ("aginao", "nao", "pipeline", "shm", "stages"):
-        package = importlib.import_module(name)
-        assert Path(package.__file__).is_relative_to(sys.prefix), f"{name} is not the installed one"
-        for module in pkgutil.walk_packages(package.__path__, f"{name}."):
-            try:
-                importlib.import_module(module.name)
-            except ModuleNotFoundError as error:
-                assert error.name in OPTIONAL, error
+    package = importlib.import_module("aginao")
+    assert Path(package.__file__).is_relative_to(sys.prefix), "aginao is not the installed one"
+    assert {path.parts[0] for path in files("aginao") if path.suffix == ".py"} == {"aginao"}
+    for module in pkgutil.walk_packages(package.__path__, "aginao."):
+        try:
+            importlib.import_module(module.name)
+        except ModuleNotFoundError as error:
+            assert error.name in OPTIONAL, error
 
 
 def grow(clip):

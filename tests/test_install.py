@@ -23,7 +23,10 @@ def call(*words, cwd):
 def test_the_installed_command_runs(tmp_path, origin):
     source, environment = tmp_path / "source", tmp_path / "environment"
     shutil.copytree(
-        ROOT, source, ignore=shutil.ignore_patterns(".*", "runs", "build", "*.egg-info", "__pycache__")
+        ROOT,
+        source,
+        symlinks=True,
+        ignore=shutil.ignore_patterns(".*", "runs", "build", "*.egg-info", "__pycache__"),
     )
     if origin == "wheel":
         call(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", source, cwd=tmp_path)

@@ -1,11 +1,11 @@
-"""The library and the command, beside a user's modules that have the names of the engine's packages."""
+"""The library and the command, beside a user's modules that have the names of aginao's subpackages."""
 
 import subprocess
 import sys
 
 import pytest
 
-from tests.product import PATIENCE_S, SMALL, example_in, summary_in
+from tests.product import PATIENCE_S, ROOT, RUN, SMALL, example_in, summary_in
 
 pytestmark = pytest.mark.slow
 
@@ -27,10 +27,8 @@ def home(tmp_path):
 
 
 def test_importing_loads_nothing_heavy_and_every_name_is_there(tmp_path):
-    code = "import sys, aginao; print({'numpy', 'numba', 'pipeline'} & set(sys.modules) or 'light');"
-    code += (
-        "from aginao import *; from pipeline.notebook import SavedMind; print(issubclass(Mind, SavedMind))"
-    )
+    code = "import sys, aginao; print({'numpy', 'numba'} & set(sys.modules) or 'light');"
+    code += "from aginao import *; print(issubclass(InputError, Exception))"
     assert python(tmp_path, "-c", code) == ["light", "True"]
 
 
@@ -42,14 +40,23 @@ def test_the_users_modules_keep_their_names(home, first):
         "print(aginao.learn('shapes', size=(32, 24), seconds=1).summary['runtimes_executed'] > 0)\n"
         "import pipeline, stages, shm, nao.body\n"
         "print(*(own.OWNER for own in (pipeline, stages, shm, nao, nao.body)))\n"
-        "from aginao.pipeline.notebook import SavedMind\n"
-        "print(issubclass(aginao.Mind, SavedMind))"
+        "from aginao.nao.commands import Move\n"
+        "print(aginao.Move is Move)"
     )
     assert python(home, "script.py") == ["True", *["user"] * 5, "True"]
 
 
-def test_a_live_run_takes_a_body_from_the_users_own_nao(home):
+@pytest.mark.parametrize("entry", [("-m", "aginao"), (RUN,)])
+def test_a_live_run_takes_a_body_from_the_users_own_nao(home, entry):
     check = "\nimport nao.body, pipeline\nassert nao.body.OWNER == pipeline.OWNER == 'user'"
     (home / "nao" / "spot.py").write_text(example_in("guides/bodies.md") + check)
-    python(home, "-m", "aginao", "--source", "nao.spot:Spot", "--seconds", 1, "--out", "run", *SMALL)
+    python(home, *entry, "--source", "nao.spot:Spot", "--seconds", 1, "--out", "run", *SMALL)
     assert summary_in(home / "run")["stages"]["body"]["items"]
+
+
+@pytest.mark.parametrize("name", ["pipeline", "stages", "nao", "shm"])
+def test_a_checkouts_folder_is_not_imported_a_second_time_under_its_own_name(name):
+    result = subprocess.run(
+        [sys.executable, "-c", f"import {name}"], cwd=ROOT, capture_output=True, text=True
+    )
+    assert result.stderr.endswith(f"ImportError: import this as aginao.{name}\n")

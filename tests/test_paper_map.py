@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.config.config import Config
+from aginao.pipeline.config.config import Config
 
 _ROOT = Path(__file__).parent.parent
 _PAGE = (_ROOT / "docs/paper.md").read_text(encoding="utf-8")

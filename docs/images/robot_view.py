@@ -5,9 +5,9 @@ from pathlib import Path
 import av
 import numpy as np
 
-from nao.commands import Move
-from nao.patterns import RGB_TO_YUV
-from nao.sim.simulator import Simulator
+from aginao.nao.commands import Move
+from aginao.nao.frames import RGB_TO_YUV
+from aginao.nao.sim.simulator import Simulator
 
 SIZE = (240, 180)
 VIEWS = [  # scene, seconds, and the joints' goals

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from shm.errors import InputError
+from aginao.errors import InputError
 
 PORT = 9559
 DEFAULT_SIZE = (320, 240)

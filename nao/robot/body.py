@@ -4,20 +4,20 @@ import dataclasses
 import time
 from collections.abc import Iterator
 
-from nao.body import Body, Frame, Limits, Percept
-from nao.commands import Command, Move
-from nao.robot.camera import Camera
-from nao.robot.connection_thread import ConnectionThread, Context
-from nao.robot.gauges import Gauges
-from nao.robot.handover import ARMS, UPPER_BODY
-from nao.robot.ledger import Cause
-from nao.robot.link import load_qi
-from nao.robot.microphones import Microphones
-from nao.robot.motors import Motors, Oversight
-from nao.robot.preflight import greet, refuse_legs
-from nao.robot.signals import Signals
-from nao.settings import MotionSettings
-from shm.devices import LEDS, SPEAKER
+from aginao.nao.body import Body, Frame, Limits, Percept
+from aginao.nao.commands import Command, Move
+from aginao.nao.robot.camera import Camera
+from aginao.nao.robot.connection_thread import ConnectionThread, Context
+from aginao.nao.robot.gauges import Gauges
+from aginao.nao.robot.handover import ARMS, UPPER_BODY
+from aginao.nao.robot.ledger import Cause
+from aginao.nao.robot.link import load_qi
+from aginao.nao.robot.microphones import Microphones
+from aginao.nao.robot.motors import Motors, Oversight
+from aginao.nao.robot.preflight import greet, refuse_legs
+from aginao.nao.robot.signals import Signals
+from aginao.nao.settings import MotionSettings
+from aginao.shm.devices import LEDS, SPEAKER
 
 CLOSING_S = 1.8
 _POLL_S = 0.005

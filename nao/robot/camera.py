@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from nao.body import Frame
-from nao.robot.connection_thread import ConnectionThread, Context
-from nao.robot.handles import VIDEO, YUV422, clear_handles, new_handle
-from nao.robot.link import Link, Refused
+from aginao.nao.body import Frame
+from aginao.nao.robot.connection_thread import ConnectionThread, Context
+from aginao.nao.robot.handles import VIDEO, YUV422, clear_handles, new_handle
+from aginao.nao.robot.link import Link, Refused
 
 _EARLY = 0.95  # of a period, so that polling keeps in step with a camera whose clock runs ahead
 _AGAIN_S = 0.006

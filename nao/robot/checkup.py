@@ -9,19 +9,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from nao.body import Frame, Reading
-from nao.robot import handover
-from nao.robot.body import Robot
-from nao.robot.camera import CABLE_ADVICE, SLOW_ADVICE, SLOW_SHARE
-from nao.robot.condition import Condition, Examiner
-from nao.robot.connection_thread import Context
-from nao.robot.ledger import AUDIO_PATHS
-from nao.robot.link import Link, Missing, RobotError, printable
-from nao.robot.microphones import ENERGY_ADVICE
-from nao.robot.preflight import first_link, unfit_to_move
-from nao.settings import RobotSettings
-from shm.devices import CHAINS, Sense
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.nao.body import Frame, Reading
+from aginao.nao.robot import handover
+from aginao.nao.robot.body import Robot
+from aginao.nao.robot.camera import CABLE_ADVICE, SLOW_ADVICE, SLOW_SHARE
+from aginao.nao.robot.condition import Condition, Examiner
+from aginao.nao.robot.connection_thread import Context
+from aginao.nao.robot.ledger import AUDIO_PATHS
+from aginao.nao.robot.link import Link, Missing, RobotError, printable
+from aginao.nao.robot.microphones import ENERGY_ADVICE
+from aginao.nao.robot.preflight import first_link, unfit_to_move
+from aginao.nao.settings import RobotSettings
+from aginao.shm.devices import CHAINS, Sense
 
 _NEEDED = ("ALMemory", "ALMotion", "ALVideoDevice")
 _USED = ("ALAudioDevice", "ALTouch", "ALSonar", "ALLeds", "ALRobotPosture", "ALAutonomousLife")

@@ -8,10 +8,10 @@ from abc import ABC, abstractmethod
 from collections import deque
 from dataclasses import dataclass, field
 
-from nao.robot.address import Address
-from nao.robot.ledger import Ledger
-from nao.robot.link import Curfew, Link, Lost, RobotError
-from nao.settings import RobotSettings
+from aginao.nao.robot.address import Address
+from aginao.nao.robot.ledger import Ledger
+from aginao.nao.robot.link import Curfew, Link, Lost, RobotError
+from aginao.nao.settings import RobotSettings
 
 log = logging.getLogger("aginao")
 _RETRY_S = 0.25

@@ -2,8 +2,8 @@
 
 import re
 
-from nao.robot.address import RESOLUTIONS
-from nao.robot.link import Link, Refused
+from aginao.nao.robot.address import RESOLUTIONS
+from aginao.nao.robot.link import Link, Refused
 
 VIDEO = "ALVideoDevice"
 YUV422 = 9

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from shm.devices import JOINTS
+from aginao.shm.devices import JOINTS
 
 
 class Cause(Enum):

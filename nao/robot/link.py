@@ -7,8 +7,8 @@ import time
 from types import ModuleType
 from typing import Any, NamedTuple
 
-from nao.robot.address import PORT, Address
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.nao.robot.address import PORT, Address
 
 _ATTEMPTS, _PAUSE_S = 8, 0.15  # up to a third of connects to NAOqi 2.1 fail at once
 _SLICE_MS = 50

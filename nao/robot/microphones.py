@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from nao.body import Sound
-from nao.robot.connection_thread import ConnectionThread, Context
-from nao.robot.ledger import AUDIO_PATHS
-from nao.robot.link import Call, Link, Lost, Missing, Refused, load_qi
-from nao.robot.sound import ROBOT_RATE_HZ, Decimator, Hum, as_sides
-from nao.robot.values import numbers
-from shm.messages import MICROPHONES, SOUND_RATE_HZ
+from aginao.nao.body import Sound
+from aginao.nao.robot.connection_thread import ConnectionThread, Context
+from aginao.nao.robot.ledger import AUDIO_PATHS
+from aginao.nao.robot.link import Call, Link, Lost, Missing, Refused, load_qi
+from aginao.nao.robot.sound import ROBOT_RATE_HZ, Decimator, Hum, as_sides
+from aginao.nao.robot.values import numbers
+from aginao.shm.messages import MICROPHONES, SOUND_RATE_HZ
 
 AUDIO = "ALAudioDevice"
 ENERGY_ADVICE = "allow incoming connections from the robot on robot.listen_port (Docker: --network host)"

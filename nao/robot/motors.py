@@ -8,20 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nao.body import Limits
-from nao.commands import Move
-from nao.guard import Guard
-from nao.robot import handover
-from nao.robot.condition import Condition
-from nao.robot.connection_thread import ConnectionThread, Context, log
-from nao.robot.gauges import Gauges
-from nao.robot.handover import ARMS, UPPER_BODY
-from nao.robot.ledger import Cause
-from nao.robot.link import Link, Lost, Missing, Refused, RobotError
-from nao.robot.orders import Orders
-from nao.robot.stalls import Stall, Stalls
-from nao.settings import MotionSettings
-from shm.devices import CHAINS, JOINTS, MOTORS, Sense
+from aginao.nao.body import Limits
+from aginao.nao.commands import Move
+from aginao.nao.robot import handover
+from aginao.nao.robot.condition import Condition
+from aginao.nao.robot.connection_thread import ConnectionThread, Context, log
+from aginao.nao.robot.gauges import Gauges
+from aginao.nao.robot.handover import ARMS, UPPER_BODY
+from aginao.nao.robot.ledger import Cause
+from aginao.nao.robot.link import Link, Lost, Missing, Refused, RobotError
+from aginao.nao.robot.orders import Orders
+from aginao.nao.robot.stalls import Stall, Stalls
+from aginao.nao.safety.guard import Guard
+from aginao.nao.settings import MotionSettings
+from aginao.shm.devices import CHAINS, JOINTS, MOTORS, Sense
 
 _LOOK_S = 0.02
 _TAKEOVER_LOOK_S = 0.2

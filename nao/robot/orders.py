@@ -4,8 +4,8 @@ import threading
 import time
 from typing import Generic, TypeVar
 
-from nao.commands import Command, actuator_of
-from nao.robot.connection_thread import Context
+from aginao.nao.commands import Command, actuator_of
+from aginao.nao.robot.connection_thread import Context
 
 Kind = TypeVar("Kind", bound=Command)
 

@@ -2,16 +2,16 @@
 
 import contextlib
 
-from nao.robot.address import PORT
-from nao.robot.condition import Condition, Examiner
-from nao.robot.connection_thread import Context
-from nao.robot.handles import clear_handles, new_handle
-from nao.robot.handover import UPPER_BODY
-from nao.robot.ledger import Cause
-from nao.robot.link import Link, Lost, Missing, RobotError, reach, why_unreachable
-from nao.settings import MotionSettings, RobotSettings
-from shm.devices import MOTORS
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.nao.robot.address import PORT
+from aginao.nao.robot.condition import Condition, Examiner
+from aginao.nao.robot.connection_thread import Context
+from aginao.nao.robot.handles import clear_handles, new_handle
+from aginao.nao.robot.handover import UPPER_BODY
+from aginao.nao.robot.ledger import Cause
+from aginao.nao.robot.link import Link, Lost, Missing, RobotError, reach, why_unreachable
+from aginao.nao.settings import MotionSettings, RobotSettings
+from aginao.shm.devices import MOTORS
 
 
 def first_link(context: Context) -> Link:

@@ -1,4 +1,4 @@
-"""Undoes what a dead body left on the robot: `python -m nao.robot.rescue ERRAND`.
+"""Undoes what a dead body left on the robot: `python -m aginao.nao.robot.rescue ERRAND`.
 
 The errand is JSON, and the ledger is printed back after each step. It imports little, to start quickly.
 """
@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nao.robot import handover
-from nao.robot.address import parse_address
-from nao.robot.handles import clear_handles
-from nao.robot.ledger import LEDGER, Ledger
-from nao.robot.link import Curfew, Lost, RobotError, load_qi, reach
+from aginao.nao.robot import handover
+from aginao.nao.robot.address import parse_address
+from aginao.nao.robot.handles import clear_handles
+from aginao.nao.robot.ledger import LEDGER, Ledger
+from aginao.nao.robot.link import Curfew, Lost, RobotError, load_qi, reach
 
 
 class Errand(NamedTuple):

@@ -1,10 +1,10 @@
 """Tones and lights."""
 
-from nao.commands import Light, Tone, actuator_of
-from nao.robot.connection_thread import ConnectionThread, Context
-from nao.robot.link import Link, Refused
-from nao.robot.microphones import AUDIO
-from nao.robot.orders import Orders
+from aginao.nao.commands import Light, Tone, actuator_of
+from aginao.nao.robot.connection_thread import ConnectionThread, Context
+from aginao.nao.robot.link import Link, Refused
+from aginao.nao.robot.microphones import AUDIO
+from aginao.nao.robot.orders import Orders
 
 _LOOK_S = 0.05
 _FADE_S = 0.02  # the call lasts as long

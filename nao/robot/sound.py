@@ -4,7 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from shm.messages import MICROPHONES, SOUND_RATE_HZ
+from aginao.shm.messages import MICROPHONES, SOUND_RATE_HZ
 
 ROBOT_RATE_HZ = 48_000  # the only rate at which all four microphones are documented
 _STEP = ROBOT_RATE_HZ // SOUND_RATE_HZ

@@ -6,7 +6,7 @@ import socket
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
-from shm.errors import InputError
+from aginao.errors import InputError
 
 DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 9559
 

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nao.commands import Tone
-from nao.served.robot import Robot
-from nao.served.service import Service, method, within
-from shm.jit import Array
-from shm.messages import MICROPHONES, SOUND_RATE_HZ
+from aginao.compiler.jit import Array
+from aginao.nao.commands import Tone
+from aginao.nao.served.robot import Robot
+from aginao.nao.served.service import Service, method, within
+from aginao.shm.messages import MICROPHONES, SOUND_RATE_HZ
 
 _BLOCK_SAMPLES = {48000: 4096, 16000: 1365}
 _DIAL_MS = 3000

@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from nao.served.audio import ALAudioDevice
-from nao.served.faults import parse_fault
-from nao.served.journal import Journal
-from nao.served.robot import Robot
-from nao.served.service import Service, method, within
-from nao.served.system import ALLeds
-from nao.served.video import ALVideoDevice
-from shm.devices import JOINTS, Sense
+from aginao.nao.served.audio import ALAudioDevice
+from aginao.nao.served.faults import parse_fault
+from aginao.nao.served.journal import Journal
+from aginao.nao.served.robot import Robot
+from aginao.nao.served.service import Service, method, within
+from aginao.nao.served.system import ALLeds
+from aginao.nao.served.video import ALVideoDevice
+from aginao.shm.devices import JOINTS, Sense
 
 
 class SimControl(Service):

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from shm.devices import MOTORS
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.shm.devices import MOTORS
 
 
 class Fault(NamedTuple):

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from shm.errors import InputError
+from aginao.errors import InputError
 
 KEPT_CALLS = 20_000
 

@@ -1,7 +1,7 @@
 """What the robot does by itself."""
 
-from nao.served.robot import Robot
-from nao.served.service import Service, method
+from aginao.nao.served.robot import Robot
+from aginao.nao.served.service import Service, method
 
 
 class ALAutonomousLife(Service):

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from nao.served.robot import Robot
-from nao.served.service import Service, fits, method
-from shm.devices import MOTORS, Sense
+from aginao.nao.served.robot import Robot
+from aginao.nao.served.service import Service, fits, method
+from aginao.shm.devices import MOTORS, Sense
 
 _DEVICE = "Device/SubDeviceList/"
 _BUTTON = "ChestBoard/Button"

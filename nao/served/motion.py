@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
-from nao.joints import TOP_SPEEDS
-from nao.served.postures import POSTURE_FAMILIES
-from nao.served.robot import LEGS, Robot
-from nao.served.service import Service, fits, method, within
-from shm.devices import CHAINS, JOINTS, Sense
-from shm.gauges import JOINT_RANGES
+from aginao.nao.safety.joints import TOP_SPEEDS
+from aginao.nao.served.postures import POSTURE_FAMILIES
+from aginao.nao.served.robot import LEGS, Robot
+from aginao.nao.served.service import Service, fits, method, within
+from aginao.shm.devices import CHAINS, JOINTS, Sense
+from aginao.shm.gauges import JOINT_RANGES
 
 _HANDS = ("LHand", "RHand")
 _GROUPS = {

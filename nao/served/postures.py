@@ -1,6 +1,6 @@
 """NAOqi's postures. Angles are those of SoftBank's qibullet, rounded, and alike on both sides."""
 
-from shm.devices import CHAINS
+from aginao.shm.devices import CHAINS
 
 POSTURE_FAMILIES = {
     **dict.fromkeys(("Stand", "StandInit", "StandZero"), "Standing"),

@@ -10,7 +10,7 @@ import socket
 import threading
 import time
 
-from nao.served.address import Address
+from aginao.nao.served.address import Address
 
 _CHUNK_BYTES = 1 << 20
 _ANSWER_S = 60.0

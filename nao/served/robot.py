@@ -10,16 +10,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nao.body import Frame, Reading, Sound
-from nao.commands import Move
-from nao.patterns import FRAMES_PER_S
-from nao.served.postures import POSTURE_FAMILIES, SEATED_HEIGHT, SEATED_LEAN, arm_angles, leg_angles
-from nao.sim.robot import POSTURE
-from nao.sim.simulator import Simulator
-from shm.devices import CHAINS, JOINTS, Sense
-from shm.gauges import GAUGES
-from shm.jit import Array
-from shm.messages import MICROPHONES
+from aginao.compiler.jit import Array
+from aginao.nao.body import Frame, Reading, Sound
+from aginao.nao.commands import Move
+from aginao.nao.frames import FRAMES_PER_S
+from aginao.nao.served.postures import POSTURE_FAMILIES, SEATED_HEIGHT, SEATED_LEAN, arm_angles, leg_angles
+from aginao.nao.sim.robot import POSTURE
+from aginao.nao.sim.simulator import Simulator
+from aginao.shm.devices import CHAINS, JOINTS, Sense
+from aginao.shm.gauges import GAUGES
+from aginao.shm.messages import MICROPHONES
 
 
 class Model(NamedTuple):

@@ -6,19 +6,19 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from nao.served.address import Address, claim
-from nao.served.audio import ALAudioDevice
-from nao.served.control import SimControl
-from nao.served.journal import Journal
-from nao.served.life import ALAutonomousLife, ALBasicAwareness
-from nao.served.memory import ALMemory, ALSonar, ALTouch
-from nao.served.motion import ALMotion, ALRobotPosture
-from nao.served.relay import relay
-from nao.served.robot import Robot
-from nao.served.service import Service, face_of
-from nao.served.system import ALBattery, ALLeds, ALSystem
-from nao.served.video import ALVideoDevice
-from shm.errors import InputError, RunError
+from aginao.errors import InputError, RunError
+from aginao.nao.served.address import Address, claim
+from aginao.nao.served.audio import ALAudioDevice
+from aginao.nao.served.control import SimControl
+from aginao.nao.served.journal import Journal
+from aginao.nao.served.life import ALAutonomousLife, ALBasicAwareness
+from aginao.nao.served.memory import ALMemory, ALSonar, ALTouch
+from aginao.nao.served.motion import ALMotion, ALRobotPosture
+from aginao.nao.served.relay import relay
+from aginao.nao.served.robot import Robot
+from aginao.nao.served.service import Service, face_of
+from aginao.nao.served.system import ALBattery, ALLeds, ALSystem
+from aginao.nao.served.video import ALVideoDevice
 
 _QI_THREADS = 32  # a slow call holds one, and qi starts with one for each core
 _DRAIN_S = 2.0

@@ -7,8 +7,8 @@ import time
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
-from nao.served.journal import Journal
-from nao.served.robot import Robot
+from aginao.nao.served.journal import Journal
+from aginao.nao.served.robot import Robot
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

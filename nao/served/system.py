@@ -1,7 +1,7 @@
 """Version, battery and LEDs."""
 
-from nao.served.robot import Robot
-from nao.served.service import Service, method, within
+from aginao.nao.served.robot import Robot
+from aginao.nao.served.service import Service, method, within
 
 _PARTS = {
     **{

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from nao.patterns import FRAMES_PER_S, RGB_TO_YUV
-from nao.served.robot import Robot
-from nao.served.service import Service, method
-from nao.sim.camera import Camera, View, view_from
-from nao.sim.robot import CAMERAS, FIELD_OF_VIEW
-from shm.jit import Array
+from aginao.compiler.jit import Array
+from aginao.nao.frames import FRAMES_PER_S, RGB_TO_YUV
+from aginao.nao.served.robot import Robot
+from aginao.nao.served.service import Service, method
+from aginao.nao.sim.camera import Camera, View, view_from
+from aginao.nao.sim.robot import CAMERAS, FIELD_OF_VIEW
 
 SIZES = {8: (40, 30), 7: (80, 60), 0: (160, 120), 1: (320, 240), 2: (640, 480), 3: (1280, 960)}
 _Y, _YUV422, _YUV, _RGB, _BGR = 0, 9, 10, 11, 13

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nao.patterns import RGB_TO_YUV
-from nao.sim.markup import Group
-from nao.sim.paint import TEXTURES
-from nao.sim.raycast import GEOM, NOTHING, TILE, Canvas, cast, develop
-from nao.sim.robot import FIELD_OF_VIEW
-from nao.sim.shapes import PLANE
-from nao.sim.textures import mipmaps
-from shm.jit import Array
+from aginao.compiler.jit import Array
+from aginao.nao.frames import RGB_TO_YUV
+from aginao.nao.sim.markup import Group
+from aginao.nao.sim.paint import TEXTURES
+from aginao.nao.sim.raycast import GEOM, NOTHING, TILE, Canvas, cast, develop
+from aginao.nao.sim.robot import FIELD_OF_VIEW
+from aginao.nao.sim.shapes import PLANE
+from aginao.nao.sim.textures import mipmaps
 
 _TO_LIGHT = np.array([-0.56, 0.18, 0.81])
 

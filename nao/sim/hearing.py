@@ -5,11 +5,11 @@ import math
 
 import numpy as np
 
-from nao.commands import Tone
-from nao.sim.toys import TOYS
-from nao.sim.world import World
-from shm.jit import Array
-from shm.messages import MICROPHONES, SOUND_RATE_HZ
+from aginao.compiler.jit import Array
+from aginao.nao.commands import Tone
+from aginao.nao.sim.toys import TOYS
+from aginao.nao.sim.world import World
+from aginao.shm.messages import MICROPHONES, SOUND_RATE_HZ
 
 NOISE_LSB = 3.0
 _FACING = np.array([(0, 1, 0), (0, -1, 0), (1, 0, 0), (-1, 0, 0)])  # left, right, front, rear

@@ -5,11 +5,11 @@ import math
 import mujoco
 import numpy as np
 
-from nao.sim.markup import Group
-from nao.sim.world import World
-from shm.devices import Sense
-from shm.gauges import GAUGES
-from shm.jit import Array
+from aginao.compiler.jit import Array
+from aginao.nao.sim.markup import Group
+from aginao.nao.sim.world import World
+from aginao.shm.devices import Sense
+from aginao.shm.gauges import GAUGES
 
 SONAR_RANGE_M = (0.2, 2.55)
 _SONAR_COSINE = math.cos(math.radians(30))  # of half its cone

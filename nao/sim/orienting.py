@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from nao.patterns import FRAMES_PER_S
-from nao.sim.camera import view_from
-from nao.sim.robot import FIELD_OF_VIEW
-from nao.sim.still import OFFSTAGE, Script, Still
-from nao.sim.toys import TOYS, carried
-from shm.devices import CHAINS, FOVEA
-from shm.jit import Array
+from aginao.compiler.jit import Array
+from aginao.nao.frames import FRAMES_PER_S
+from aginao.nao.sim.camera import view_from
+from aginao.nao.sim.robot import FIELD_OF_VIEW
+from aginao.nao.sim.still import OFFSTAGE, Script, Still
+from aginao.nao.sim.toys import TOYS, carried
+from aginao.shm.devices import CHAINS, FOVEA
 
 _DEPTH_M, _RADIUS, _SHOWN_S = 0.45, 0.035, (4, 8)
 _CIRCLE_M, _CIRCLES_PER_S = 0.012, 1.2

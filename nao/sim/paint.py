@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nao.sim.markup import Vector
-from shm.jit import Array
+from aginao.compiler.jit import Array
+from aginao.nao.sim.markup import Vector
 
 _WHITE = (0.97, 0.96, 0.93)
 _BRIGHT = np.array(

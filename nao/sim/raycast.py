@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from nao.sim.shapes import BOX, MISS, PLANE, Triple, along, dot, entry, normal
-from nao.sim.textures import Colour, sample
-from shm.bundle import Bundle, layout
-from shm.jit import Array, Record, compiled, inlined
+from aginao.compiler.bundle import Bundle, layout
+from aginao.compiler.jit import Array, Record, compiled, inlined
+from aginao.nao.sim.shapes import BOX, MISS, PLANE, Triple, along, dot, entry, normal
+from aginao.nao.sim.textures import Colour, sample
 
 TILE = 8  # pixels a side; a tile's rays try only the geoms whose bounding boxes reach it
 NOTHING = -1

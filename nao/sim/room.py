@@ -1,7 +1,7 @@
 """The nursery as MJCF. The robot sits at the origin and faces along x."""
 
-from nao.sim.markup import Layer, Vector, geom, rod, solid
-from nao.sim.toys import BAR_HEIGHT
+from aginao.nao.sim.markup import Layer, Vector, geom, rod, solid
+from aginao.nao.sim.toys import BAR_HEIGHT
 
 BACK, FRONT, SIDE, CEILING = -1.0, 1.9, 1.4, 1.8
 _WOOD, _CREAM = (0.72, 0.5, 0.3), (0.95, 0.93, 0.86)

@@ -5,19 +5,19 @@ import math
 
 import numpy as np
 
-from nao.patterns import FRAMES_PER_S
-from nao.sim.camera import view_from
-from nao.sim.markup import Group
-from nao.sim.mobile import Mobile
-from nao.sim.orienting import HeadOrienting, Orienting
-from nao.sim.robot import FIELD_OF_VIEW, WHITE
-from nao.sim.screens import NoisyTv
-from nao.sim.still import HANGING, OFFSTAGE, TRACK_RADIUS, Script, Still, on_track
-from nao.sim.toys import TOYS, carried
-from shm.devices import Sense
-from shm.errors import InputError
-from shm.gauges import GAUGES
-from shm.jit import Array
+from aginao.compiler.jit import Array
+from aginao.errors import InputError
+from aginao.nao.frames import FRAMES_PER_S
+from aginao.nao.sim.camera import view_from
+from aginao.nao.sim.markup import Group
+from aginao.nao.sim.mobile import Mobile
+from aginao.nao.sim.orienting import HeadOrienting, Orienting
+from aginao.nao.sim.robot import FIELD_OF_VIEW, WHITE
+from aginao.nao.sim.screens import NoisyTv
+from aginao.nao.sim.still import HANGING, OFFSTAGE, TRACK_RADIUS, Script, Still, on_track
+from aginao.nao.sim.toys import TOYS, carried
+from aginao.shm.devices import Sense
+from aginao.shm.gauges import GAUGES
 
 Paths = dict[str, tuple[float, Array, Array]]  # by toy: the depth, middle and half of a straight path
 

@@ -5,12 +5,12 @@ import math
 
 import numpy as np
 
-from nao.patterns import FRAMES_PER_S
-from nao.sim.markup import geom
-from nao.sim.still import OFFSTAGE, Script, Still
-from nao.sim.toys import TOYS, carried
-from shm.devices import CHAINS
-from shm.jit import Array
+from aginao.compiler.jit import Array
+from aginao.nao.frames import FRAMES_PER_S
+from aginao.nao.sim.markup import geom
+from aginao.nao.sim.still import OFFSTAGE, Script, Still
+from aginao.nao.sim.toys import TOYS, carried
+from aginao.shm.devices import CHAINS
 
 SCREENS = "shapes", "static"
 

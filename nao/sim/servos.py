@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from nao.commands import Move
-from nao.joints import TOP_SPEEDS
-from nao.sim.robot import POSTURE
-from shm.devices import JOINTS
-from shm.gauges import JOINT_RANGES
-from shm.jit import Array
+from aginao.compiler.jit import Array
+from aginao.nao.commands import Move
+from aginao.nao.safety.joints import TOP_SPEEDS
+from aginao.nao.sim.robot import POSTURE
+from aginao.shm.devices import JOINTS
+from aginao.shm.gauges import JOINT_RANGES
 
 _HIPS = ("LHipYawPitch", "RHipYawPitch")  # one motor drives both
 

@@ -2,7 +2,7 @@
 
 import math
 
-from shm.jit import inlined
+from aginao.compiler.jit import inlined
 
 PLANE, SPHERE, CAPSULE, ELLIPSOID, CYLINDER, BOX = 0, 2, 3, 4, 5, 6  # mjtGeom
 MISS = math.inf

@@ -5,19 +5,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nao.body import MAX_HEIGHT, MAX_WIDTH, Body, Frame, Percept, Reading, Sound
-from nao.commands import Command, Move, Tone
-from nao.patterns import FRAMES_PER_S, OVERDUE_S
-from nao.sim.camera import Camera, even_size, view_from
-from nao.sim.hearing import Hearing
-from nao.sim.instruments import Instruments
-from nao.sim.robot import CAMERAS
-from nao.sim.scenes import find_scene
-from nao.sim.truth import Truth, measure, owners
-from shm.devices import FOVEA, JOINTS, LEDS, MOTORS, SPEAKER, Sense
-from shm.errors import InputError
-from shm.jit import Array
-from shm.messages import SOUND_RATE_HZ
+from aginao.compiler.jit import Array
+from aginao.errors import InputError
+from aginao.nao.body import MAX_HEIGHT, MAX_WIDTH, Body, Frame, Percept, Reading, Sound
+from aginao.nao.commands import Command, Move, Tone
+from aginao.nao.frames import FRAMES_PER_S, OVERDUE_S
+from aginao.nao.sim.camera import Camera, even_size, view_from
+from aginao.nao.sim.hearing import Hearing
+from aginao.nao.sim.instruments import Instruments
+from aginao.nao.sim.robot import CAMERAS
+from aginao.nao.sim.scenes import find_scene
+from aginao.nao.sim.truth import Truth, measure, owners
+from aginao.shm.devices import FOVEA, JOINTS, LEDS, MOTORS, SPEAKER, Sense
+from aginao.shm.messages import SOUND_RATE_HZ
 
 DEFAULT_SIZE = (160, 120)
 _FRAMES_PER_PING = 3

@@ -7,10 +7,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from nao.patterns import FRAMES_PER_S
-from nao.sim.toys import carried, hanging, loose
-from nao.sim.world import World
-from shm.devices import ACTUATORS
+from aginao.nao.frames import FRAMES_PER_S
+from aginao.nao.sim.toys import carried, hanging, loose
+from aginao.nao.sim.world import World
+from aginao.shm.devices import ACTUATORS
 
 Card = TypeVar("Card")
 Script = Iterator[None]  # yields once a frame

@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
-from nao.patterns import RGB_TO_YUV
-from nao.sim.paint import TEXTURES
-from shm.jit import Array, inlined
+from aginao.compiler.jit import Array, inlined
+from aginao.nao.frames import RGB_TO_YUV
+from aginao.nao.sim.paint import TEXTURES
 
 LEVELS = 8
 SIDE = 1 << (LEVELS - 1)

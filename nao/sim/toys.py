@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from nao.sim.markup import Group, Layer, Vector, geom, rod, solid, tag
+from aginao.nao.sim.markup import Group, Layer, Vector, geom, rod, solid, tag
 
 BAR_HEIGHT = 0.64  # toys hang from here, above the robot's reach
 

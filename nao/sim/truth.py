@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from nao.sim.camera import Camera, View
-from nao.sim.hearing import NOISE_LSB
-from nao.sim.markup import Group
-from nao.sim.toys import TOYS
-from shm.jit import Array
+from aginao.compiler.jit import Array
+from aginao.nao.sim.camera import Camera, View
+from aginao.nao.sim.hearing import NOISE_LSB
+from aginao.nao.sim.markup import Group
+from aginao.nao.sim.toys import TOYS
 
 ARM = "arm"
 THINGS = (*TOYS, ARM)

@@ -6,15 +6,15 @@ from collections.abc import Iterable
 import mujoco
 import numpy as np
 
-from nao.patterns import FRAMES_PER_S
-from nao.sim import robot
-from nao.sim.markup import Layer, Vector, tag
-from nao.sim.paint import TEXTURES
-from nao.sim.room import room
-from nao.sim.servos import Servos
-from nao.sim.textures import mipmaps, paint
-from nao.sim.toys import TOYS
-from shm.jit import Array
+from aginao.compiler.jit import Array
+from aginao.nao.frames import FRAMES_PER_S
+from aginao.nao.sim import robot
+from aginao.nao.sim.markup import Layer, Vector, tag
+from aginao.nao.sim.paint import TEXTURES
+from aginao.nao.sim.room import room
+from aginao.nao.sim.servos import Servos
+from aginao.nao.sim.textures import mipmaps, paint
+from aginao.nao.sim.toys import TOYS
 
 STEPS_PER_FRAME = 8
 _SETTLING_STEPS = 360

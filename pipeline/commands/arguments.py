@@ -4,7 +4,7 @@ import argparse
 from collections.abc import Callable
 from typing import TypeVar
 
-from pipeline.web.launch import DEFAULT_PORT
+from aginao.pipeline.web.launch import DEFAULT_PORT
 
 MAX_PROCESSES = 256
 

@@ -7,22 +7,22 @@ import contextlib
 import json
 from typing import Any
 
-from pipeline.commands.arguments import bounded
-from pipeline.commands.out_folder import new_home
-from pipeline.commands.run import DEFAULT_SOURCE
-from pipeline.commands.source_options import add_source_options, resumed_options
-from pipeline.config.config import Config
-from pipeline.config.origins import Origins
-from pipeline.config.plan import Plan
-from pipeline.console.log import COMPILING, log
-from pipeline.experiments.bench import live, report, rings, scaling, single_stages, vm, workers
-from pipeline.experiments.bench.baseline import load_baseline
-from pipeline.experiments.bench.workload import ENDLESS_S, GROWTH, HASTE, SkippedError, Workload, grow
-from pipeline.mind import store
-from pipeline.mind.checkpoint import Checkpoint
-from shm.errors import InputError
-from shm.jit import on_first_compile
-from stages.learner.settings import REWARDS
+from aginao.compiler.jit import on_first_compile
+from aginao.errors import InputError
+from aginao.pipeline.bench import live, report, rings, scaling, single_stages, vm, workers
+from aginao.pipeline.bench.baseline import load_baseline
+from aginao.pipeline.bench.workload import ENDLESS_S, GROWTH, HASTE, SkippedError, Workload, grow
+from aginao.pipeline.commands.arguments import bounded
+from aginao.pipeline.commands.out_folder import new_home
+from aginao.pipeline.commands.run import DEFAULT_SOURCE
+from aginao.pipeline.commands.source_options import add_source_options, resumed_options
+from aginao.pipeline.config.config import Config
+from aginao.pipeline.config.origins import Origins
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.console.log import COMPILING, log
+from aginao.pipeline.mind import store
+from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.stages.economy.settings import REWARDS
 
 PARTS = {
     "pipeline": (live.measure, "live with one worker, learning; CPU time of every stage but the body"),

@@ -9,12 +9,12 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from nao.filenames import SUFFIXES
-from pipeline import __version__
-from pipeline.console.failure import exit_status, explain
-from pipeline.console.log import log_to_stderr
-from pipeline.console.streams import OutputError, guard_streams
-from shm.errors import InputError
+from aginao import __version__
+from aginao.errors import InputError
+from aginao.pipeline.console.failure import exit_status, explain
+from aginao.pipeline.console.log import log_to_stderr
+from aginao.pipeline.console.streams import OutputError, guard_streams
+from aginao.pipeline.sources.media.filenames import SUFFIXES
 
 # Each is a module in pipeline/commands. Only the one in use is imported, which keeps errors quick.
 COMMANDS = {

@@ -2,7 +2,7 @@
 
 import argparse
 
-from pipeline.config.config import add_config_arguments, config_from
+from aginao.pipeline.config.config import add_config_arguments, config_from
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -6,21 +6,21 @@ import os
 from collections.abc import Iterator
 from contextlib import closing
 
-from nao.body import Body
-from nao.robot.address import DEFAULT_SIZE, parse_address
-from nao.robot.checkup import Finding, check_robot
-from nao.robot.connection_thread import Context
-from nao.robot.ledger import Ledger
-from pipeline.commands.arguments import bounded
-from pipeline.commands.source_options import add_source_options, source_options
-from pipeline.config.config import add_config_arguments, config_from
-from pipeline.config.pinning import default_workers
-from pipeline.config.plan import Plan
-from pipeline.console.log import log
-from pipeline.engine.wiring import Wiring
-from pipeline.reporting.display import say
-from shm.memory import Memory
-from shm.segment import FOLDER
+from aginao.nao.body import Body
+from aginao.nao.robot.address import DEFAULT_SIZE, parse_address
+from aginao.nao.robot.checkup import Finding, check_robot
+from aginao.nao.robot.connection_thread import Context
+from aginao.nao.robot.ledger import Ledger
+from aginao.pipeline.commands.arguments import bounded
+from aginao.pipeline.commands.source_options import add_source_options, source_options
+from aginao.pipeline.config.config import add_config_arguments, config_from
+from aginao.pipeline.config.pinning import default_workers
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.console.log import log
+from aginao.pipeline.reporting.display import say
+from aginao.pipeline.runner.wiring import Wiring
+from aginao.shm.memory import Memory
+from aginao.shm.segment import FOLDER
 
 _ENOUGH_CORES = 4
 
@@ -66,7 +66,7 @@ def _findings(plan: Plan, seconds: float) -> Iterator[Finding]:
 
 def _check_decoding(needed: bool) -> Finding:
     try:
-        from nao.media.checkup import check_decoding  # loading FFmpeg may fail too
+        from aginao.pipeline.sources.media.checkup import check_decoding  # loading FFmpeg may fail too
 
         return Finding("media", check_decoding())
     except Exception as error:
@@ -77,7 +77,7 @@ def _check_decoding(needed: bool) -> Finding:
 
 
 def _check_source(body: Body) -> Finding:
-    from nao.media.checkup import first_second
+    from aginao.pipeline.sources.media.checkup import first_second
 
     frames, blocks = first_second(body)
     pictures = f"{len(frames)} frames of {body.width}x{body.height}" if frames else "no frames"

@@ -5,12 +5,12 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from pipeline.commands.arguments import bounded, seed_number
-from pipeline.commands.source_options import add_source_options, source_options
-from pipeline.console.log import COMPILING, log
-from pipeline.experiments.evaluation import evaluate
-from pipeline.mind import store
-from shm.jit import on_first_compile
+from aginao.compiler.jit import on_first_compile
+from aginao.pipeline.commands.arguments import bounded, seed_number
+from aginao.pipeline.commands.source_options import add_source_options, source_options
+from aginao.pipeline.console.log import COMPILING, log
+from aginao.pipeline.experiments.evaluation import evaluate
+from aginao.pipeline.mind import store
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

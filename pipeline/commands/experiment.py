@@ -6,15 +6,15 @@ import json
 import os
 from typing import Any
 
-from nao.sim.mobile import Mobile
-from pipeline.commands.arguments import bounded, process_count, seed_number
-from pipeline.config.config import add_config_arguments, config_from
-from pipeline.config.plan import Plan
-from pipeline.console.log import log
-from pipeline.experiments.behaviour.paradigms import PARADIGMS
-from pipeline.experiments.behaviour.seeds import run_seeds
-from pipeline.files import replaced
-from pipeline.reporting.run_folder import Folder
+from aginao.nao.sim.mobile import Mobile
+from aginao.pipeline.commands.arguments import bounded, process_count, seed_number
+from aginao.pipeline.config.config import add_config_arguments, config_from
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.console.log import log
+from aginao.pipeline.experiments.behaviour.paradigms import PARADIGMS
+from aginao.pipeline.experiments.behaviour.seeds import run_seeds
+from aginao.pipeline.files import replaced
+from aginao.pipeline.reporting.run_folder import Folder
 
 MAX_SEEDS = 1000
 
@@ -55,7 +55,7 @@ def main(arguments: argparse.Namespace) -> int:
     with contextlib.closing(Folder(arguments.out)) as folder:
         folder.claim("result.json", "plot.png", "film.mp4")
         outcomes = run_seeds(paradigm, plans, arguments.jobs or len(os.sched_getaffinity(0)))
-        from pipeline.experiments.behaviour import results  # slow to load
+        from aginao.pipeline.experiments.behaviour import results  # slow to load
 
         result: dict[str, Any] = {"experiment": arguments.name, "phase_seconds": arguments.seconds}
         result |= results.summarise(paradigm, outcomes)

@@ -7,16 +7,16 @@ from typing import BinaryIO
 
 import numpy as np
 
-from nao.kinds import files_of
-from pipeline.commands.arguments import bounded
-from pipeline.commands.replay_options import add_replay_arguments, control_of, plan_for
-from pipeline.console.log import COMPILING, log
-from pipeline.console.progress import progress
-from pipeline.experiments.counting import Features, check_windows, count_windows, warn_of_gaps
-from pipeline.files import replaced
-from pipeline.mind import store
-from shm.errors import InputError
-from shm.jit import on_first_compile
+from aginao.compiler.jit import on_first_compile
+from aginao.errors import InputError
+from aginao.pipeline.commands.arguments import bounded
+from aginao.pipeline.commands.replay_options import add_replay_arguments, control_of, plan_for
+from aginao.pipeline.console.log import COMPILING, log
+from aginao.pipeline.console.progress import progress
+from aginao.pipeline.features.counting import Features, check_windows, count_windows, warn_of_gaps
+from aginao.pipeline.files import replaced
+from aginao.pipeline.mind import store
+from aginao.pipeline.sources.kinds import files_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

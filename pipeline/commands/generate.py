@@ -4,13 +4,13 @@ import argparse
 import itertools
 import math
 
-from pipeline.config.config import add_config_arguments, config_from
-from shm.errors import InputError
-from stages.codelet.assembly import disassemble
-from stages.codelet.rules import STATEMENTS
-from stages.generator.settings import GeneratorSettings
-from stages.generator.supply import private_generator, supply
-from stages.generator.survey import Sampler, Space, blind_rejections, draft_rejections, estimate_space
+from aginao.errors import InputError
+from aginao.pipeline.config.config import add_config_arguments, config_from
+from aginao.stages.codelet.assembly import disassemble
+from aginao.stages.codelet.rules import STATEMENTS
+from aginao.stages.generator.settings import GeneratorSettings
+from aginao.stages.generator.supply import private_generator, supply
+from aginao.stages.generator.survey import Sampler, Space, blind_rejections, draft_rejections, estimate_space
 
 DEFAULT_SAMPLES = 1_000_000
 MAX_COUNT = 100_000_000

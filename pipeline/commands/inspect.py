@@ -5,17 +5,17 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from pipeline.commands.arguments import add_web_argument, bounded
-from pipeline.commands.source_options import add_source_options, source_options
-from pipeline.console.log import COMPILING, log
-from pipeline.console.progress import progress
-from pipeline.files import replaced
-from pipeline.inspection.export import dot, graphml
-from pipeline.inspection.saved_mind import SavedMind, load_mind, rows_of
-from pipeline.mind.listing import RULE
-from pipeline.web.launch import announce, listen, new_token
-from shm.errors import InputError
-from shm.jit import on_first_compile
+from aginao.compiler.jit import on_first_compile
+from aginao.errors import InputError
+from aginao.pipeline.commands.arguments import add_web_argument, bounded
+from aginao.pipeline.commands.source_options import add_source_options, source_options
+from aginao.pipeline.console.log import COMPILING, log
+from aginao.pipeline.console.progress import progress
+from aginao.pipeline.files import replaced
+from aginao.pipeline.inspection.export import dot, graphml
+from aginao.pipeline.inspection.saved_mind import SavedMind, load_mind, rows_of
+from aginao.pipeline.mind.listing import RULE
+from aginao.pipeline.web.launch import announce, listen, new_token
 
 _FORMATS = {".graphml": graphml, ".dot": dot, ".gv": dot}
 _QUIET_S = 5
@@ -82,8 +82,8 @@ def _serve(arguments: argparse.Namespace) -> int:
     if arguments.export or arguments.json or arguments.gallery or arguments.concept is not None:
         raise InputError("--web does not go with --concept, --json, --gallery or --export")
     with listen(arguments.web) as listener:
-        from pipeline.web.app import serve  # slow to load
-        from pipeline.web.saved import Saved
+        from aginao.pipeline.web.app import serve  # slow to load
+        from aginao.pipeline.web.saved import Saved
 
         backend = Saved(load_mind(arguments.mind), Path(arguments.mind), **source_options(arguments))
         announce(listener, token := new_token())
@@ -92,9 +92,9 @@ def _serve(arguments: argparse.Namespace) -> int:
 
 
 def _draw(arguments: argparse.Namespace) -> int:
-    from pipeline.inspection.drawing import draw_concept, draw_gallery  # slow to load
-    from pipeline.inspection.gallery import senses_of
-    from pipeline.inspection.playback import EXCERPT_S, excerpt_of, own_plan
+    from aginao.pipeline.inspection.drawing import draw_concept, draw_gallery  # slow to load
+    from aginao.pipeline.inspection.gallery import senses_of
+    from aginao.pipeline.inspection.playback import EXCERPT_S, excerpt_of, own_plan
 
     if arguments.export or arguments.json:
         raise InputError("--gallery does not go with --json or --export")

@@ -3,13 +3,13 @@
 import argparse
 from pathlib import Path
 
-from pipeline.config.config import Config, config_from
-from pipeline.config.plan import Plan
-from pipeline.console.log import log
-from pipeline.mind import store
-from pipeline.mind.checkpoint import Checkpoint
-from pipeline.reporting.run_folder import Folder
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.config.config import Config, config_from
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.console.log import log
+from aginao.pipeline.mind import store
+from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.reporting.run_folder import Folder
 
 _CONFIG, _METRICS, _SUMMARY = "config.toml", "metrics.jsonl", "summary.json"
 _SOURCE_OPTIONS = "size", "fps", "topic"

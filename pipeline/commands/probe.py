@@ -7,19 +7,19 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from nao.kinds import files_of
-from nao.sources import parse_size
-from pipeline.commands.arguments import bounded
-from pipeline.commands.replay_options import add_replay_arguments, control_of, plan_for
-from pipeline.console.log import COMPILING, log
-from pipeline.console.progress import progress
-from pipeline.experiments.labelled.labels import read_labels
-from pipeline.experiments.labelled.scoring import score_labelled
-from pipeline.experiments.probing.probes import QUESTIONS, ROUND_S, STEPS, probe
-from pipeline.files import replaced
-from pipeline.mind import store
-from shm.errors import InputError
-from shm.jit import on_first_compile
+from aginao.compiler.jit import on_first_compile
+from aginao.errors import InputError
+from aginao.pipeline.commands.arguments import bounded
+from aginao.pipeline.commands.replay_options import add_replay_arguments, control_of, plan_for
+from aginao.pipeline.console.log import COMPILING, log
+from aginao.pipeline.console.progress import progress
+from aginao.pipeline.experiments.labelled.labels import read_labels
+from aginao.pipeline.experiments.labelled.scoring import score_labelled
+from aginao.pipeline.experiments.probing.probes import QUESTIONS, ROUND_S, STEPS, probe
+from aginao.pipeline.files import replaced
+from aginao.pipeline.mind import store
+from aginao.pipeline.sources.kinds import files_of
+from aginao.pipeline.sources.opening import parse_size
 
 _COLUMNS = ("mind", "control", "histogram", "chance")
 
@@ -74,7 +74,7 @@ def _simulated(arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def _labelled(arguments: argparse.Namespace) -> dict[str, Any]:
-    from pipeline.experiments.labelled.confusion import draw_confusion  # slow to load
+    from aginao.pipeline.experiments.labelled.confusion import draw_confusion  # slow to load
 
     home = Path(arguments.mind if os.path.isdir(arguments.mind) else os.path.dirname(arguments.mind))
     plot = arguments.plot or str(home / "confusion.png")

@@ -2,14 +2,14 @@
 
 import argparse
 
-from pipeline.commands.arguments import seed_number
-from pipeline.commands.source_options import add_source_options, source_options
-from pipeline.config.plan import Plan
-from pipeline.console.log import log
-from pipeline.console.progress import progress
-from pipeline.experiments.control import unselected
-from pipeline.experiments.counting import counted
-from pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.commands.arguments import seed_number
+from aginao.pipeline.commands.source_options import add_source_options, source_options
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.console.log import log
+from aginao.pipeline.console.progress import progress
+from aginao.pipeline.features.counting import counted
+from aginao.pipeline.growth.control import unselected
+from aginao.pipeline.mind.checkpoint import Checkpoint
 
 
 def add_replay_arguments(parser: argparse.ArgumentParser, source_required: bool) -> None:

@@ -4,30 +4,30 @@ import argparse
 import contextlib
 import os
 
-from nao.robot.preflight import refuse_legs
-from pipeline.commands.arguments import add_web_argument, bounded, seed_number
-from pipeline.commands.running import run
-from pipeline.commands.source_options import (
+from aginao.compiler.jit import on_first_compile
+from aginao.errors import InputError
+from aginao.nao.robot.preflight import refuse_legs
+from aginao.pipeline.commands.arguments import add_web_argument, bounded, seed_number
+from aginao.pipeline.commands.running import run
+from aginao.pipeline.commands.source_options import (
     add_source_options,
     resumed_options,
     resumes_source,
     source_options,
 )
-from pipeline.config.config import Config, add_config_arguments, config_from
-from pipeline.config.pinning import default_workers, parse_pins, place
-from pipeline.config.plan import Plan
-from pipeline.config.settings import MAX_WORKERS
-from pipeline.console.log import COMPILING, log
-from pipeline.engine.checkpointer import size_of
-from pipeline.mind import store
-from pipeline.mind.checkpoint import Checkpoint
-from pipeline.mind.listing import describe_best
-from pipeline.reporting.display import say
-from pipeline.reporting.run_folder import Folder
-from pipeline.web.launch import listen
-from shm.errors import InputError
-from shm.jit import on_first_compile
-from stages.learner.settings import REWARDS
+from aginao.pipeline.config.config import Config, add_config_arguments, config_from
+from aginao.pipeline.config.pinning import default_workers, parse_pins, place
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.config.settings import MAX_WORKERS
+from aginao.pipeline.console.log import COMPILING, log
+from aginao.pipeline.mind import store
+from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.mind.listing import describe_best
+from aginao.pipeline.reporting.display import say
+from aginao.pipeline.reporting.run_folder import Folder
+from aginao.pipeline.runner.checkpointer import size_of
+from aginao.pipeline.web.launch import listen
+from aginao.stages.economy.settings import REWARDS
 
 DEFAULT_SOURCE = "sim"
 
@@ -95,7 +95,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     if arguments.record is not None:
-        from nao.recording.recorder import check_target  # slow to load
+        from aginao.pipeline.sources.recording.recorder import check_target  # slow to load
 
         check_target(arguments.record)
     if arguments.resume is None:

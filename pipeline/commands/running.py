@@ -4,29 +4,29 @@ import contextlib
 import functools
 import socket
 
-from pipeline.commands.out_folder import begin_files, claim_files, keep_the_past, new_home
-from pipeline.commands.stopswitch import StopSwitch
-from pipeline.config.footage import key_of
-from pipeline.config.origins import Origins
-from pipeline.config.plan import Plan
-from pipeline.console.log import log
-from pipeline.engine.checkpointer import Checkpointer, wake
-from pipeline.engine.interface import Engine, moments
-from pipeline.engine.lockstep import Lockstep
-from pipeline.engine.stop_request import StopRequest
-from pipeline.engine.supervisor import Supervisor
-from pipeline.engine.tracing import trace_file
-from pipeline.engine.wiring import shared_wiring
-from pipeline.mind import store
-from pipeline.mind.checkpoint import Checkpoint
-from pipeline.mind.mind import Mind
-from pipeline.reporting.display import display
-from pipeline.reporting.monitor import Monitor
-from pipeline.reporting.run_folder import Folder
-from pipeline.reporting.summary import Summary
-from pipeline.web.launch import server_process
-from shm.errors import InputError, RunError
-from shm.jit import prune_cache
+from aginao.compiler.jit import prune_cache
+from aginao.errors import InputError, RunError
+from aginao.pipeline.commands.out_folder import begin_files, claim_files, keep_the_past, new_home
+from aginao.pipeline.commands.stopswitch import StopSwitch
+from aginao.pipeline.config.footage import key_of
+from aginao.pipeline.config.origins import Origins
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.console.log import log
+from aginao.pipeline.mind import store
+from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.reporting.display import display
+from aginao.pipeline.reporting.monitor import Monitor
+from aginao.pipeline.reporting.run_folder import Folder
+from aginao.pipeline.reporting.summary import Summary
+from aginao.pipeline.runner.checkpointer import Checkpointer, wake
+from aginao.pipeline.runner.lockstep import Lockstep
+from aginao.pipeline.runner.runner import Runner, moments
+from aginao.pipeline.runner.stop_request import StopRequest
+from aginao.pipeline.runner.supervisor import Supervisor
+from aginao.pipeline.runner.tracing import trace_file
+from aginao.pipeline.runner.wiring import shared_wiring
+from aginao.pipeline.web.launch import server_process
 
 
 def run(
@@ -58,33 +58,33 @@ def run(
         if page:
             cleanup.enter_context(server_process(page, segment.name))
         last_saved = functools.partial(_last_saved, folder, past)
-        engine: Engine = (
+        runner: Runner = (
             Lockstep(wiring) if plan.lockstep else Supervisor(wiring, segment.name, cpus, last_saved)
         )
         switch = StopSwitch(plan, wiring.ledger)
         cleanup.enter_context(switch.armed())
         cleanup.enter_context(trace_file(plan.trace, wiring.processes))
-        cleanup.callback(engine.stop)
+        cleanup.callback(runner.stop)
         prune_cache()
-        if isinstance(engine, Supervisor):
-            engine.start(lambda: stop.requested)
+        if isinstance(runner, Supervisor):
+            runner.start(lambda: stop.requested)
         else:
             with stop.at_once():
-                engine.start()
+                runner.start()
         log.info("writing to %s; Ctrl-C stops", folder.path)
-        return _live(engine, folder, past.origins if past else None, stop, switch)
+        return _live(runner, folder, past.origins if past else None, stop, switch)
 
 
 def _live(
-    engine: Engine, folder: Folder, past: Origins | None, stop: "StopRequest", switch: StopSwitch
+    runner: Runner, folder: Folder, past: Origins | None, stop: "StopRequest", switch: StopSwitch
 ) -> tuple[Summary, Mind]:
-    begin_files(folder, engine.wiring.plan)
-    checkpointer, failure = Checkpointer(folder.path, engine, past), None
+    begin_files(folder, runner.wiring.plan)
+    checkpointer, failure = Checkpointer(folder.path, runner, past), None
     switch.on_signal = checkpointer.hasten
     try:
         with display() as show:
-            monitor = Monitor(engine, folder, show, past.runs + 1 if past else 1)
-            for _ in moments(engine):
+            monitor = Monitor(runner, folder, show, past.runs + 1 if past else 1)
+            for _ in moments(runner):
                 switch.look()
                 monitor.look()
                 checkpointer.look()
@@ -94,7 +94,7 @@ def _live(
         failure = error
         folder.append_line("log.txt", f"error: {error}")
     finally:  # whatever went wrong, the mind is saved
-        engine.stop()
+        runner.stop()
         mind = checkpointer.finish()
     summary = monitor.finish({"mind_digest": mind.digest()})
     if failure:

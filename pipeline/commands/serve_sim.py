@@ -4,11 +4,11 @@ import argparse
 import contextlib
 from pathlib import Path
 
-from nao.served.address import DEFAULT_HOST, DEFAULT_PORT, claim, parse_address
-from nao.served.faults import FAULTS, parse_fault
-from nao.served.journal import Journal
-from pipeline.commands.arguments import seed_number
-from pipeline.console.log import log
+from aginao.nao.served.address import DEFAULT_HOST, DEFAULT_PORT, claim, parse_address
+from aginao.nao.served.faults import FAULTS, parse_fault
+from aginao.nao.served.journal import Journal
+from aginao.pipeline.commands.arguments import seed_number
+from aginao.pipeline.console.log import log
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,8 +28,8 @@ def main(arguments: argparse.Namespace) -> int:
     claim(address).close()
 
     # These load the simulator, so bad input is refused first.
-    from nao.served.robot import Robot
-    from nao.served.server import import_qi, serve
+    from aginao.nao.served.robot import Robot
+    from aginao.nao.served.server import import_qi, serve
 
     import_qi()
     robot = Robot(arguments.robot, arguments.scene, arguments.seed)

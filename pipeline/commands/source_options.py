@@ -3,11 +3,11 @@
 import argparse
 from typing import Any
 
-from nao.kinds import FPS_RANGE
-from nao.sources import parse_size
-from pipeline.commands.arguments import bounded
-from pipeline.config.origins import Origins
-from pipeline.config.plan import Plan
+from aginao.pipeline.commands.arguments import bounded
+from aginao.pipeline.config.origins import Origins
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.sources.kinds import FPS_RANGE
+from aginao.pipeline.sources.opening import parse_size
 
 
 def add_source_options(parser: argparse.ArgumentParser) -> None:

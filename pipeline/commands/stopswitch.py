@@ -7,10 +7,10 @@ import signal
 import time
 from collections.abc import Callable, Iterator
 
-from nao.robot.ledger import Cause, Ledger
-from pipeline.commands.keyboard import Keyboard, in_foreground
-from pipeline.config.plan import Plan
-from pipeline.console.log import log
+from aginao.nao.robot.ledger import Cause, Ledger
+from aginao.pipeline.commands.keyboard import Keyboard, in_foreground
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.console.log import log
 
 _DELIBERATE_S = 1.0  # since the last key, so that a hand slapped on the keyboard never resumes
 

@@ -5,22 +5,22 @@ import contextlib
 import os
 from pathlib import Path
 
-from pipeline.commands.arguments import process_count
-from pipeline.console.log import COMPILING, log
-from pipeline.experiments.sweep import archive
-from pipeline.experiments.sweep.cluster import ClusterPool
-from pipeline.experiments.sweep.grid import MAX_JOBS, read_jobs
-from pipeline.experiments.sweep.job import Job
-from pipeline.experiments.sweep.local import LocalPool
-from pipeline.experiments.sweep.pool import Pool
-from pipeline.experiments.sweep.progress import progress
-from pipeline.experiments.sweep.scheduler import ATTEMPTS, work_through
-from pipeline.experiments.sweep.table import PLOTTED, Row, is_table, to_csv
-from pipeline.files import atomic_write
-from pipeline.reporting.display import say
-from pipeline.reporting.run_folder import Folder
-from shm.errors import InputError, RunError
-from shm.jit import on_first_compile
+from aginao.compiler.jit import on_first_compile
+from aginao.errors import InputError, RunError
+from aginao.pipeline.commands.arguments import process_count
+from aginao.pipeline.console.log import COMPILING, log
+from aginao.pipeline.files import atomic_write
+from aginao.pipeline.reporting.display import say
+from aginao.pipeline.reporting.run_folder import Folder
+from aginao.pipeline.sweep import archive
+from aginao.pipeline.sweep.cluster import ClusterPool
+from aginao.pipeline.sweep.grid import MAX_JOBS, read_jobs
+from aginao.pipeline.sweep.job import Job
+from aginao.pipeline.sweep.local import LocalPool
+from aginao.pipeline.sweep.pool import Pool
+from aginao.pipeline.sweep.progress import progress
+from aginao.pipeline.sweep.scheduler import ATTEMPTS, work_through
+from aginao.pipeline.sweep.table import PLOTTED, Row, is_table, to_csv
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -92,7 +92,7 @@ def _run(jobs: list[Job], pool: Pool, out: Path) -> list[Job]:
 def _report(rows: list[Row], folder: Folder) -> None:
     if not rows:
         return
-    from pipeline.experiments.sweep import means, plots  # slow to load
+    from aginao.pipeline.sweep import means, plots  # slow to load
 
     say(f"\n{means.describe(rows)}\n")
     _refuse_users_files(folder.path)  # hours may have passed

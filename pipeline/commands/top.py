@@ -6,12 +6,12 @@ import itertools
 import threading
 import time
 
-from pipeline.commands.arguments import bounded
-from pipeline.commands.keyboard import Keyboard, in_foreground
-from pipeline.engine.observer import Observer
-from pipeline.reporting.display import display
-from pipeline.reporting.profile import profile
-from pipeline.reporting.summary import summarise
+from aginao.pipeline.commands.arguments import bounded
+from aginao.pipeline.commands.keyboard import Keyboard, in_foreground
+from aginao.pipeline.reporting.display import display
+from aginao.pipeline.reporting.profile import profile
+from aginao.pipeline.reporting.summary import summarise
+from aginao.pipeline.runner.observer import Observer
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,10 +21,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    engine = Observer.find(arguments.run)
-    running = engine.look()
-    before, before_s = summarise(engine, 0.0), time.monotonic()
-    title = f"{engine.wiring.folder} (process {engine.pid}), on {engine.wiring.plan.source!r}"
+    runner = Observer.find(arguments.run)
+    running = runner.look()
+    before, before_s = summarise(runner, 0.0), time.monotonic()
+    title = f"{runner.wiring.folder} (process {runner.pid}), on {runner.wiring.plan.source!r}"
     done = threading.Event()
     keyboard = Keyboard(lambda keys: done.set() if b"q" in keys.lower() else None)
     with (
@@ -32,9 +32,9 @@ def main(arguments: argparse.Namespace) -> int:
         display(functools.partial(print, flush=True), title + "; q quits" * in_foreground()) as show,
     ):
         for _ in itertools.islice(itertools.count(), arguments.count):
-            if done.wait(1) or not (running := engine.look()):
+            if done.wait(1) or not (running := runner.look()):
                 break
-            after, after_s = summarise(engine, 0.0), time.monotonic()
+            after, after_s = summarise(runner, 0.0), time.monotonic()
             if after["seconds"] > before["seconds"]:
                 show(after, profile(before, after, after_s - before_s))
                 before, before_s = after, after_s

@@ -5,12 +5,12 @@ import dataclasses
 import json
 import re
 
-from pipeline.text import read_text
-from shm.errors import InputError
-from stages.codelet.assembly import assemble, disassemble, parse_word
-from stages.codelet.codelet import Codelet
-from stages.codelet.debugger import DEFAULT_RESOURCES, Step, Trace, Words, trace
-from stages.codelet.decoding import padded
+from aginao.errors import InputError
+from aginao.pipeline.text import read_text
+from aginao.stages.codelet.assembly import assemble, disassemble, parse_word
+from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.codelet.debugger import DEFAULT_RESOURCES, Step, Trace, Words, trace
+from aginao.stages.codelet.decoding import padded
 
 _COLUMNS = {"": 23, "acc": 4, "idx": 4, "Z": 1, "M": 1, "MEM": 9, "OUT": 0}  # least widths, from Figure 13
 

@@ -9,20 +9,18 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from nao.settings import MotionSettings, RobotSettings
-from pipeline.config.settings import (
+from aginao.errors import InputError
+from aginao.nao.settings import MotionSettings, RobotSettings
+from aginao.pipeline.config.settings import (
     CheckpointSettings,
     LockstepSettings,
     RingSettings,
     SupervisionSettings,
     TableSettings,
 )
-from pipeline.config.toml import parse_value, read_toml
-from shm.errors import InputError
-from shm.setting import Section
-from stages.executor.settings import EconomySettings, WorkerSettings
-from stages.generator.settings import GeneratorSettings, GrammarSettings
-from stages.learner.settings import (
+from aginao.pipeline.config.toml import parse_value, read_toml
+from aginao.setting import Section
+from aginao.stages.economy.settings import (
     ActuatorSettings,
     ContrastSettings,
     ExplorationSettings,
@@ -31,7 +29,9 @@ from stages.learner.settings import (
     RemovalSettings,
     SelectionSettings,
 )
-from stages.sensory.settings import SensorySettings, ShadowSettings
+from aginao.stages.generator.settings import GeneratorSettings, GrammarSettings
+from aginao.stages.runtime.settings import EconomySettings, WorkerSettings
+from aginao.stages.sensory.settings import SensorySettings, ShadowSettings
 
 COMMON_KEYS = (
     "learning.reward",

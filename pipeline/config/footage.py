@@ -4,10 +4,10 @@ import hashlib
 import math
 import os
 
-from nao.kinds import STORED, Kind, files_of, kind_of
-from pipeline.config.origins import MOST_FOOTAGE, Footage, Origins
-from pipeline.config.plan import Plan
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.config.origins import MOST_FOOTAGE, Footage, Origins
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.sources.kinds import STORED, Kind, files_of, kind_of
 
 _SAMPLE_BYTES = 1 << 20
 _UNKNOWN = Footage(key="", seconds=0)  # arrays, a user's body, and what a mind does not list

@@ -4,9 +4,9 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from nao.kinds import FPS_RANGE, imports_code
-from pipeline.config.settings import MAX_WORKERS
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.config.settings import MAX_WORKERS
+from aginao.pipeline.sources.kinds import FPS_RANGE, imports_code
 
 MOST_FOOTAGE = 2000  # keeps a checkpoint's header within its limit
 

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Collection, Iterable
 
-from shm.errors import InputError
+from aginao.errors import InputError
 
 _LIGHT_STAGES = ("body", "sensory", "generator", "learner")
 _LIGHT_CPUS = 3  # enough for them together

@@ -8,14 +8,14 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from nao.body import Body
-from nao.kinds import ENDLESS, STORED, Kind, anchored, kind_of, states_fps
-from nao.robot.address import is_robot, parse_address, picture_size
-from nao.sources import check_options, frame_size, open_body
-from pipeline.config.config import Config
-from pipeline.config.origins import Origins
-from shm.codelet import MAX_MEMORY_WORDS
-from shm.table import CONCEPT, LINK, MAX_SOURCES
+from aginao.nao.body import Body
+from aginao.nao.robot.address import is_robot, parse_address, picture_size
+from aginao.pipeline.config.config import Config
+from aginao.pipeline.config.origins import Origins
+from aginao.pipeline.sources.kinds import ENDLESS, STORED, Kind, anchored, kind_of, states_fps
+from aginao.pipeline.sources.opening import check_options, frame_size, open_body
+from aginao.shm.codelet import MAX_MEMORY_WORDS
+from aginao.shm.table import CONCEPT, LINK, MAX_SOURCES
 
 Given = Callable[[tuple[int, int] | None, int, bool], Body]  # is told the size, the seed and whether to loop
 # In a checkpoint, where a concept and each of its links also have a number.
@@ -70,7 +70,7 @@ class Plan(BaseModel):
     def recorded(self, body: Body) -> Body:
         if self.record is None:
             return body
-        from nao.recording.recorder import Recorder  # slow to load
+        from aginao.pipeline.sources.recording.recorder import Recorder  # slow to load
 
         # Beside those that are kept, one is being written and one may be of the mind before a change.
         checkpoints = self.config.checkpoints.keep + 2

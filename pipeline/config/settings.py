@@ -2,7 +2,7 @@
 
 from pydantic import field_validator
 
-from shm.setting import Section, setting
+from aginao.setting import Section, setting
 
 
 class TableSettings(Section):

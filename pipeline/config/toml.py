@@ -4,8 +4,8 @@ import re
 import tomllib
 from typing import Any
 
-from pipeline.text import read_text
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.text import read_text
 
 # tomllib takes time and memory by the square of a key's parts, and a kilobyte for each table.
 MAX_NESTING, MAX_KEY_PARTS, MAX_WORD_LENGTH = 16, 20_000, 200

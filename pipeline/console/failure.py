@@ -8,8 +8,8 @@ import resource
 import traceback
 from pathlib import Path
 
-from pipeline.console.streams import OutputError
-from shm.errors import InputError, RunError
+from aginao.errors import InputError, RunError
+from aginao.pipeline.console.streams import OutputError
 
 TRACEBACK_SWITCH = "AGINAO_TRACEBACK"
 

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
-from pipeline.console.failure import explain
+from aginao.pipeline.console.failure import explain
 
 COMPILING = "compiling for this machine, which happens once"
 BAD_INPUT = "error: "  # begins a stage's last line

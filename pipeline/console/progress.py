@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from pipeline.console.log import log
+from aginao.pipeline.console.log import log
 
 Progress = Callable[[float], None]  # is told the amount that is done
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from shm.jit import Array, compiled
-from stages.learner.contrast import divergence
+from aginao.compiler.jit import Array, compiled
+from aginao.stages.economy.learner.contrast import divergence
 
 
 def reward_of(matches: Array, trials: Array) -> Array:

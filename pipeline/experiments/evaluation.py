@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.config.footage import met_s
-from pipeline.config.plan import Plan
-from pipeline.engine.interface import moments
-from pipeline.experiments.control import unselected
-from pipeline.experiments.counting import counted
-from pipeline.experiments.estimates import reward_of, structure_of
-from pipeline.experiments.frozen import frozen
-from pipeline.experiments.readahead import read_ahead
-from pipeline.inspection.saved_mind import SavedMind, rows_of
-from pipeline.mind.checkpoint import Checkpoint
-from pipeline.mind.listing import code_of, wiring_of
-from shm.jit import Array
-from shm.messages import Stream
+from aginao.compiler.jit import Array
+from aginao.pipeline.config.footage import met_s
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.experiments.estimates import reward_of, structure_of
+from aginao.pipeline.features.counting import counted
+from aginao.pipeline.features.frozen import frozen
+from aginao.pipeline.growth.control import unselected
+from aginao.pipeline.inspection.saved_mind import SavedMind, rows_of
+from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.mind.listing import code_of, wiring_of
+from aginao.pipeline.runner.readahead import read_ahead
+from aginao.pipeline.runner.runner import moments
+from aginao.shm.messages import Stream
 
 _BEST, _COMPARED = 10, 50
 _COMPARED_MOMENTS, _LEAST_COMMON_MOMENTS = 200, 10
@@ -55,11 +55,11 @@ def score(checkpoint: Checkpoint, plan: Plan, cancelled: Callable[[], bool] = bo
     mind, delay_s = checkpoint.mind, 0 if checkpoint.config.learning.by_moments else 1
     counts = _Counts(len(mind.links), math.ceil(plan.seconds or 1), delay_s)
     with frozen(checkpoint, plan.model_copy(update={"seconds": counts.seconds + delay_s}), True) as (
-        engine,
+        runner,
         census,
     ):
-        read_ahead(engine)
-        for now_s in moments(engine):
+        read_ahead(runner)
+        for now_s in moments(runner):
             if cancelled():
                 raise CancelledError
             counts.add(census.take(), int(now_s - 1e-6))

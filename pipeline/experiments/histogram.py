@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from shm.devices import Sense
-from shm.jit import Array
-from shm.messages import MAX_EVENT_WORDS
-from stages.sensory.settings import SensorySettings
+from aginao.compiler.jit import Array
+from aginao.shm.devices import Sense
+from aginao.shm.messages import MAX_EVENT_WORDS
+from aginao.stages.sensory.settings import SensorySettings
 
 BINS, _LEVELS = 32, 256
 COLUMNS = len(Sense) * MAX_EVENT_WORDS * BINS

@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
-from pipeline.inspection.excerpt import Excerpt
-from pipeline.inspection.parts import Part, parts_of
-from pipeline.inspection.portraits import Portrait, portraits_of, shown_for
-from pipeline.inspection.saved_mind import SavedMind
-from pipeline.inspection.sentences import whereabouts
-from shm.devices import PICTURES, Sense
-from shm.jit import Record
+from aginao.compiler.jit import Record
+from aginao.pipeline.inspection.excerpt import Excerpt
+from aginao.pipeline.inspection.parts import Part, parts_of
+from aginao.pipeline.inspection.portraits import Portrait, portraits_of, shown_for
+from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.inspection.sentences import whereabouts
+from aginao.shm.devices import PICTURES, Sense
 
 Box = tuple[float, float, float, float]  # left, top, right and bottom, as shares of a portrait
 

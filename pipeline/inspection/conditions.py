@@ -5,13 +5,13 @@ import re
 
 import numpy as np
 
-from pipeline.inspection.symbolic import Path, TooIntricateError, comparison, matching_paths, text
-from pipeline.mind.listing import map_lines
-from pipeline.mind.mind import Mind
-from shm.codelet import MAX_WORDS
-from shm.devices import ACTUATORS, EVENT_WORDS, Sense
-from shm.table import MAX_SOURCES, Kind
-from stages.codelet.codelet import Codelet
+from aginao.pipeline.inspection.symbolic import Path, TooIntricateError, comparison, matching_paths, text
+from aginao.pipeline.mind.listing import map_lines
+from aginao.pipeline.mind.mind import Mind
+from aginao.shm.codelet import MAX_WORDS
+from aginao.shm.devices import ACTUATORS, EVENT_WORDS, Sense
+from aginao.shm.table import MAX_SOURCES, Kind
+from aginao.stages.codelet.codelet import Codelet
 
 _PLAIN = {"Y": "brightness", "U": "blueness", "V": "redness", "col": "column"}
 _SUBSCRIPTS = "₁₂₃₄"

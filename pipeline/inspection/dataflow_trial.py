@@ -5,20 +5,20 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipeline.inspection.excerpt import MOST_PACKETS, is_whole
-from pipeline.inspection.saved_mind import SavedMind
-from pipeline.inspection.trial import Cohort, lineage_table
-from shm.bundle import record
-from shm.channels import Channels
-from shm.devices import Sense
-from shm.jit import Array
-from shm.memory import Memory
-from shm.ring import Ring, push
-from shm.stage import StageContext
-from shm.table import Table
-from stages.executor import lifecycle
-from stages.executor.dataflow.inspection import Inspector
-from stages.executor.dataflow.stage import Dataflow
+from aginao.compiler.bundle import record
+from aginao.compiler.jit import Array
+from aginao.pipeline.inspection.excerpt import MOST_PACKETS, is_whole
+from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.inspection.trial import Cohort, lineage_table
+from aginao.shm.channels import Channels
+from aginao.shm.devices import Sense
+from aginao.shm.memory import Memory
+from aginao.shm.ring import Ring, push
+from aginao.shm.stage import StageContext
+from aginao.shm.table import Table
+from aginao.stages.runtime import lifecycle
+from aginao.stages.selection.worker.inspection import Inspector
+from aginao.stages.selection.worker.stage import Dataflow
 
 
 class MomentTrial:

@@ -2,14 +2,14 @@
 
 from PIL import Image, ImageDraw, ImageFont
 
-from pipeline.inspection.anatomy import anatomy
-from pipeline.inspection.excerpt import Excerpt
-from pipeline.inspection.gallery import COLUMNS, gallery, seconds_of
-from pipeline.inspection.portraits import Portrait
-from pipeline.inspection.saved_mind import SavedMind
-from shm.devices import Sense
-from shm.errors import InputError
-from shm.jit import Array
+from aginao.compiler.jit import Array
+from aginao.errors import InputError
+from aginao.pipeline.inspection.anatomy import anatomy
+from aginao.pipeline.inspection.excerpt import Excerpt
+from aginao.pipeline.inspection.gallery import COLUMNS, gallery, seconds_of
+from aginao.pipeline.inspection.portraits import Portrait
+from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.shm.devices import Sense
 
 _GROUND, _EMPTY, _TEXT, _DIM = "#171e2a", "#0e131b", "#e6ebf3", "#97a4b9"
 _PART_COLOURS = "#ffc14d", "#5cb8ff", "#56dba0", "#c79bff"

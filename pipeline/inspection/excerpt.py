@@ -7,12 +7,12 @@ from collections import deque
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from pipeline.config.config import Config
-from pipeline.inspection.ring_reader import Sight, grids_of, is_real, newest, sight_at
-from shm.channels import Channels
-from shm.devices import PICTURES, Sense
-from shm.jit import Array
-from shm.messages import END_OF_PLACES, MAX_MOMENT_EVENTS, MAX_PACKET_EVENTS
+from aginao.compiler.jit import Array
+from aginao.pipeline.config.config import Config
+from aginao.pipeline.inspection.ring_reader import Sight, grids_of, is_real, newest, sight_at
+from aginao.shm.channels import Channels
+from aginao.shm.devices import PICTURES, Sense
+from aginao.shm.messages import END_OF_PLACES, MAX_MOMENT_EVENTS, MAX_PACKET_EVENTS
 
 MOST_PACKETS = MAX_MOMENT_EVENTS // MAX_PACKET_EVENTS  # of a whole moment
 _MOST_BYTES = 160 << 20  # for each sense; the two eyes share their frames

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from xml.sax.saxutils import escape
 
-from pipeline.inspection.saved_mind import SavedMind, rows_of
-from pipeline.mind.listing import code_of
+from aginao.pipeline.inspection.saved_mind import SavedMind, rows_of
+from aginao.pipeline.mind.listing import code_of
 
 _TYPES = {"b": "boolean", "i": "long", "f": "double", "O": "string"}
 _SHAPES = {"sensor": "house", "codelet": "box", "actuator": "invhouse"}

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.inspection.excerpt import Excerpt
-from pipeline.inspection.portraits import Portrait, portraits_of
-from pipeline.inspection.saved_mind import SavedMind
-from shm.devices import Sense
-from shm.errors import InputError
-from shm.jit import Array
-from shm.table import Kind
+from aginao.compiler.jit import Array
+from aginao.errors import InputError
+from aginao.pipeline.inspection.excerpt import Excerpt
+from aginao.pipeline.inspection.portraits import Portrait, portraits_of
+from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.shm.devices import Sense
+from aginao.shm.table import Kind
 
 COLUMNS, MOST_LEVELS = 12, 12
 CANDIDATES = 192  # of a level

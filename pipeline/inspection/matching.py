@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.inspection.dataflow_trial import private_worker
-from pipeline.inspection.excerpt import Moment, span_s
-from pipeline.inspection.ring_reader import places_of
-from pipeline.inspection.saved_mind import SavedMind
-from pipeline.inspection.trial import Trial, lineage_of
-from shm.jit import Array, compiled, inlined
-from shm.messages import PACKET
-from shm.ring import push
-from shm.table import Kind
-from stages.executor.dataflow.grid import place_of
-from stages.executor.dataflow.history import nth_cell
-from stages.executor.dataflow.worker import Worker
+from aginao.compiler.jit import Array, compiled, inlined
+from aginao.pipeline.inspection.dataflow_trial import private_worker
+from aginao.pipeline.inspection.excerpt import Moment, span_s
+from aginao.pipeline.inspection.ring_reader import places_of
+from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.inspection.trial import Trial, lineage_of
+from aginao.shm.messages import PACKET
+from aginao.shm.ring import push
+from aginao.shm.table import Kind
+from aginao.stages.selection.worker.grid import place_of
+from aginao.stages.selection.worker.history import nth_cell
+from aginao.stages.selection.worker.worker import Worker
 
 _MULTIPLIER = 0x2545F4914F6CDD1D  # odd, and scatters consecutive numbers
 

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.mind.mind import Mind
-from shm.bundle import record
-from shm.devices import Sense
-from shm.jit import Record
-from shm.table import MAX_SOURCES, Kind
-from stages.codelet.filters import FILTER, decode_filter
+from aginao.compiler.bundle import record
+from aginao.compiler.jit import Record
+from aginao.pipeline.mind.mind import Mind
+from aginao.shm.devices import Sense
+from aginao.shm.table import MAX_SOURCES, Kind
+from aginao.stages.codelet.filters import FILTER, decode_filter
 
 
 class Part(NamedTuple):

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from nao.robot.address import is_robot
-from pipeline.config.plan import Plan
-from pipeline.console.progress import Progress
-from pipeline.engine.wiring import Wiring
-from pipeline.inspection.excerpt import Excerpt
-from pipeline.inspection.preview import preview
-from pipeline.inspection.ring_reader import SAMPLE_S, Sample, packets_of, sight_of
-from pipeline.inspection.saved_mind import SavedMind
-from pipeline.mind.passive import passive
-from pipeline.text import printable
-from shm.errors import InputError
-from shm.messages import PACKET
+from aginao.errors import InputError
+from aginao.nao.robot.address import is_robot
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.console.progress import Progress
+from aginao.pipeline.inspection.excerpt import Excerpt
+from aginao.pipeline.inspection.preview import preview
+from aginao.pipeline.inspection.ring_reader import SAMPLE_S, Sample, packets_of, sight_of
+from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.mind.passive import passive
+from aginao.pipeline.runner.wiring import Wiring
+from aginao.pipeline.text import printable
+from aginao.shm.messages import PACKET
 
 PREVIEW_S = 0.25
 EXCERPT_S = 60.0

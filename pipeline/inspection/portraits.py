@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.inspection.excerpt import Excerpt, Moment
-from pipeline.inspection.matching import find_matches
-from pipeline.inspection.parts import parts_of, sense_of
-from pipeline.inspection.ring_reader import LABELS
-from pipeline.inspection.saved_mind import SavedMind
-from shm.devices import PICTURES, Sense
-from shm.jit import Array, compiled
-from shm.table import Kind
-from stages.sensory.cochlea import BANDS
+from aginao.compiler.jit import Array, compiled
+from aginao.pipeline.inspection.excerpt import Excerpt, Moment
+from aginao.pipeline.inspection.matching import find_matches
+from aginao.pipeline.inspection.parts import parts_of, sense_of
+from aginao.pipeline.inspection.ring_reader import LABELS
+from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.shm.devices import PICTURES, Sense
+from aginao.shm.table import Kind
+from aginao.stages.sensory.cochlea import BANDS
 
 EXAMPLES = 6
 _MOST_AVERAGED, _MOST_COMPARED = 500, 48

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from pipeline.inspection.ring_reader import Sight, newest, packets_of, places_of, sight_of
-from pipeline.pictures import data_url, image_of
-from shm.channels import Channels
-from shm.devices import ACTUATORS, Sense
-from shm.gauges import GAUGES
-from shm.jit import Array
-from stages.sensory.cochlea import BANDS, Cochlea
-from stages.sensory.settings import SensorySettings
+from aginao.compiler.jit import Array
+from aginao.pipeline.inspection.ring_reader import Sight, newest, packets_of, places_of, sight_of
+from aginao.pipeline.pictures import data_url, image_of
+from aginao.shm.channels import Channels
+from aginao.shm.devices import ACTUATORS, Sense
+from aginao.shm.gauges import GAUGES
+from aginao.stages.sensory.cochlea import BANDS, Cochlea
+from aginao.stages.sensory.settings import SensorySettings
 
 _MOST_WIDTH = 640
 _SOUND_BLOCKS, _READINGS, _DEEDS = 40, 64, 6

@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shm.channels import Channels
-from shm.devices import EVENT_WORDS, Sense
-from shm.gauges import GAUGES
-from shm.jit import Array, Record
-from shm.messages import MAX_PACKET_EVENTS, PACKET, Stream
-from shm.ring import Ring
-from stages.sensory.cochlea import CHANNELS
-from stages.sensory.settings import SensorySettings
-from stages.sensory.window import Window
+from aginao.compiler.jit import Array, Record
+from aginao.shm.channels import Channels
+from aginao.shm.devices import EVENT_WORDS, Sense
+from aginao.shm.gauges import GAUGES
+from aginao.shm.messages import MAX_PACKET_EVENTS, PACKET, Stream
+from aginao.shm.ring import Ring
+from aginao.stages.sensory.cochlea import CHANNELS
+from aginao.stages.sensory.settings import SensorySettings
+from aginao.stages.sensory.window import Window
 
 SAMPLE_S = 6.0
 LABELS = GAUGES | {Sense.SOUND: CHANNELS}

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.inspection.sentences import Sentences
-from pipeline.mind import store
-from pipeline.mind.checkpoint import Checkpoint
-from pipeline.mind.listing import Listing, best_concepts, code_of
-from shm.devices import ACTUATORS, Sense
-from shm.errors import InputError
-from shm.jit import Array
-from shm.table import Kind, Origin
+from aginao.compiler.jit import Array
+from aginao.errors import InputError
+from aginao.pipeline.inspection.sentences import Sentences
+from aginao.pipeline.mind import store
+from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.mind.listing import Listing, best_concepts, code_of
+from aginao.shm.devices import ACTUATORS, Sense
+from aginao.shm.table import Kind, Origin
 
 
 def load_mind(path: str | Path) -> "SavedMind":

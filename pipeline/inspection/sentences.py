@@ -1,15 +1,15 @@
 """A concept in one sentence: "An edge (brighter than 119), with an edge 3 to the right"."""
 
-from pipeline.config.config import Config
-from pipeline.inspection.conditions import Conditions, counted, word_names
-from pipeline.inspection.parts import Part, filter_of, parts_of, sense_of
-from pipeline.mind.mind import Mind
-from shm.devices import PICTURES, Sense
-from shm.jit import Record
-from shm.messages import SOUND_RATE_HZ
-from shm.table import Kind
-from stages.codelet.filters import NO_WORD
-from stages.sensory.cochlea import HOP_SAMPLES
+from aginao.compiler.jit import Record
+from aginao.pipeline.config.config import Config
+from aginao.pipeline.inspection.conditions import Conditions, counted, word_names
+from aginao.pipeline.inspection.parts import Part, filter_of, parts_of, sense_of
+from aginao.pipeline.mind.mind import Mind
+from aginao.shm.devices import PICTURES, Sense
+from aginao.shm.messages import SOUND_RATE_HZ
+from aginao.shm.table import Kind
+from aginao.stages.codelet.filters import NO_WORD
+from aginao.stages.sensory.cochlea import HOP_SAMPLES
 
 _NOUNS = {
     Sense.PIXEL: "edge",  # a pixel changes where one passes

@@ -6,9 +6,9 @@ Words do not wrap here, so what it says holds while sums stay within 16 bits.
 import copy
 from dataclasses import dataclass, field
 
-from shm.codelet import MAX_WORDS
-from stages.codelet.decoding import Decoded, decode_at
-from stages.codelet.instructions import Action, Condition, Operand
+from aginao.shm.codelet import MAX_WORDS
+from aginao.stages.codelet.decoding import Decoded, decode_at
+from aginao.stages.codelet.instructions import Action, Condition, Operand
 
 _MOST_STEPS, _MOST_PATHS = 400, 12
 

@@ -11,24 +11,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.config.config import Config
-from pipeline.inspection.saved_mind import SavedMind
-from pipeline.mind.invariants import flaws
-from pipeline.mind.mind import Mind
-from shm.bundle import record
-from shm.channels import Channels
-from shm.devices import Sense
-from shm.errors import InputError
-from shm.jit import Array
-from shm.memory import Memory
-from shm.ring import push
-from shm.stage import StageContext
-from shm.table import MAX_SOURCES, WEIGHT_PER_BIT, Kind, Table, fanout_places
-from stages.codelet.scalar import MAX_CALL_DEPTH
-from stages.executor import lifecycle
-from stages.executor.execution import staged
-from stages.executor.outputs import COLUMN, ROW, SCRATCH_STRIDE, SIZE
-from stages.executor.stage import Executor
+from aginao.compiler.bundle import record
+from aginao.compiler.jit import Array
+from aginao.errors import InputError
+from aginao.pipeline.config.config import Config
+from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.mind.invariants import flaws
+from aginao.pipeline.mind.mind import Mind
+from aginao.shm.channels import Channels
+from aginao.shm.devices import Sense
+from aginao.shm.memory import Memory
+from aginao.shm.ring import push
+from aginao.shm.stage import StageContext
+from aginao.shm.table import MAX_SOURCES, WEIGHT_PER_BIT, Kind, Table, fanout_places
+from aginao.stages.codelet.scalar import MAX_CALL_DEPTH
+from aginao.stages.economy.worker.execution import staged
+from aginao.stages.economy.worker.outputs import COLUMN, ROW, SCRATCH_STRIDE, SIZE
+from aginao.stages.economy.worker.stage import Executor
+from aginao.stages.runtime import lifecycle
 
 _SETTINGS = {
     "economy.sensory_resources": 16000,

@@ -8,11 +8,11 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nao.body import Body
-from nao.kinds import FPS_RANGE
-from nao.sources import check_size, parse_size
-from pipeline.config.plan import Plan
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.nao.body import Body
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.sources.kinds import FPS_RANGE
+from aginao.pipeline.sources.opening import check_size, parse_size
 
 Source: TypeAlias = str | os.PathLike[str] | Body | type[Body] | ArrayLike
 Size: TypeAlias = tuple[int, int] | str | None
@@ -73,7 +73,7 @@ def _size(size: Any) -> tuple[int, int] | None:
 
 
 def _of_body(body: Any) -> dict[str, Any]:
-    from nao.custom import Custom, construct
+    from aginao.pipeline.sources.custom import Custom, construct
 
     borrowed = isinstance(body, Body)
     name = f"<{(type(body) if borrowed else body).__name__}>"
@@ -85,8 +85,8 @@ def _of_body(body: Any) -> dict[str, Any]:
 
 
 def _of_arrays(source: Any, fps: float | None, sound: Any, rate: int | None) -> dict[str, Any]:
-    from nao.media.arrays import Arrays
-    from nao.media.player import Player
+    from aginao.pipeline.sources.media.arrays import Arrays
+    from aginao.pipeline.sources.media.player import Player
 
     frames = _array(source)
     if fps is None and sound is None and rate is not None:

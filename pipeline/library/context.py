@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from threadpoolctl import threadpool_limits
 
-from pipeline.console.log import COMPILING, log, logging_to_stderr
-from pipeline.console.progress import silenced
-from shm.jit import on_compile
+from aginao.compiler.jit import on_compile
+from aginao.pipeline.console.log import COMPILING, log, logging_to_stderr
+from aginao.pipeline.console.progress import silenced
 
 
 @contextlib.contextmanager

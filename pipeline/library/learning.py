@@ -6,21 +6,21 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from nao.body import Body
-from pipeline.config.config import Config, spelled_settings
-from pipeline.console import progress as bars
-from pipeline.console.log import log
-from pipeline.engine.checkpointer import checkpoint_of
-from pipeline.engine.interface import moments
-from pipeline.engine.stop_request import StopRequest
-from pipeline.experiments.growing import running
-from pipeline.inspection.saved_mind import SavedMind
-from pipeline.library.arguments import Size, Source, plan_of
-from pipeline.library.context import library_call
-from pipeline.library.mind import Mind, load
-from pipeline.mind.checkpoint import Checkpoint
-from pipeline.reporting.summary import RecentReward, summarise
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.nao.body import Body
+from aginao.pipeline.config.config import Config, spelled_settings
+from aginao.pipeline.console import progress as bars
+from aginao.pipeline.console.log import log
+from aginao.pipeline.growth.growing import running
+from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.library.arguments import Size, Source, plan_of
+from aginao.pipeline.library.context import library_call
+from aginao.pipeline.library.mind import Mind, load
+from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.reporting.summary import RecentReward, summarise
+from aginao.pipeline.runner.checkpointer import checkpoint_of
+from aginao.pipeline.runner.runner import moments
+from aginao.pipeline.runner.stop_request import StopRequest
 
 
 def learn(
@@ -60,19 +60,19 @@ def learn(
     config = (past.config if past else Config()).changed(_settings(settings))
     plan = (plan.as_grown(past.origins) if past else plan).model_copy(update={"config": config})
     reward, stop = RecentReward(), StopRequest()
-    with library_call(progress), running(plan, past) as engine, stop.on_ctrl_c():
+    with library_call(progress), running(plan, past) as runner, stop.on_ctrl_c():
         with bars.progress("learning", "s", plan.seconds or plan.length_s) as tell:
-            for now_s in moments(engine):
-                reward.update(now_s, engine.values["learner"]["tally"])
+            for now_s in moments(runner):
+                reward.update(now_s, runner.values["learner"]["tally"])
                 tell(now_s)
                 if stop.requested:
                     log.warning("stopped after %.1f s; the mind keeps what it has learned", now_s)
                     break
-        summary = summarise(engine, reward.bits)
-        engine.stop()
+        summary = summarise(runner, reward.bits)
+        runner.stop()
         if cause := summary["why_no_events"]:
             log.warning("no sensory events, so nothing was learned: %s", cause)
-        checkpoint = checkpoint_of(engine, engine.snapshot(), past.origins if past else None)
+        checkpoint = checkpoint_of(runner, runner.snapshot(), past.origins if past else None)
     return Mind(checkpoint, summary, None if isinstance(source, Body) else plan)  # playing a Body changes it
 
 

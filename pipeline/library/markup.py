@@ -6,8 +6,8 @@ from typing import Any
 
 from PIL import Image
 
-from pipeline.inspection.saved_mind import SavedMind, rows_of
-from pipeline.pictures import data_url
+from aginao.pipeline.inspection.saved_mind import SavedMind, rows_of
+from aginao.pipeline.pictures import data_url
 
 _BEST = 5
 

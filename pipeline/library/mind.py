@@ -6,22 +6,22 @@ from typing import Any
 from numpy.typing import ArrayLike
 from PIL.Image import Image
 
-from pipeline.config.plan import Plan
-from pipeline.console import progress as bars
-from pipeline.experiments.counting import Features, count_windows, warn_of_gaps
-from pipeline.files import replaced
-from pipeline.inspection.drawing import draw_concept, draw_gallery
-from pipeline.inspection.excerpt import Excerpt
-from pipeline.inspection.gallery import senses_of
-from pipeline.inspection.playback import EXCERPT_S, excerpt_of, own_plan
-from pipeline.inspection.saved_mind import SavedMind
-from pipeline.library import markup
-from pipeline.library.arguments import Size, Source, number, plan_of
-from pipeline.library.context import library_call
-from pipeline.mind import store
-from pipeline.mind.checkpoint import Checkpoint
-from pipeline.reporting.summary import Summary
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.console import progress as bars
+from aginao.pipeline.features.counting import Features, count_windows, warn_of_gaps
+from aginao.pipeline.files import replaced
+from aginao.pipeline.inspection.drawing import draw_concept, draw_gallery
+from aginao.pipeline.inspection.excerpt import Excerpt
+from aginao.pipeline.inspection.gallery import senses_of
+from aginao.pipeline.inspection.playback import EXCERPT_S, excerpt_of, own_plan
+from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.library import markup
+from aginao.pipeline.library.arguments import Size, Source, number, plan_of
+from aginao.pipeline.library.context import library_call
+from aginao.pipeline.mind import store
+from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.reporting.summary import Summary
 
 
 def load(path: str | os.PathLike[str]) -> "Mind":

@@ -13,14 +13,14 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from pipeline.config.config import Config
-from pipeline.config.origins import Origins
-from pipeline.mind.invariants import MAX_CONCEPTS, flaws
-from pipeline.mind.mind import Mind
-from shm.codelet import MAX_MEMORY_WORDS
-from shm.errors import InputError
-from shm.stage import State
-from shm.table import CONCEPT, HASH_POOL_SIZE, LINK, MAX_SOURCES
+from aginao.errors import InputError
+from aginao.pipeline.config.config import Config
+from aginao.pipeline.config.origins import Origins
+from aginao.pipeline.mind.invariants import MAX_CONCEPTS, flaws
+from aginao.pipeline.mind.mind import Mind
+from aginao.shm.codelet import MAX_MEMORY_WORDS
+from aginao.shm.stage import State
+from aginao.shm.table import CONCEPT, HASH_POOL_SIZE, LINK, MAX_SOURCES
 
 VERSION = 3  # format 2 lacks the learner's state, and format 1 also some columns, which are then 0
 _FIRST_LINE = re.compile(rb"aginao-mind (\d{1,9})\n")

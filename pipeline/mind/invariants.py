@@ -8,11 +8,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pipeline.mind.mind import Mind
-from shm.codelet import MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
-from shm.devices import ACTUATORS, Sense
-from shm.jit import Array
-from shm.table import MAX_LEVEL, MAX_LINKS, UNLISTED, Kind, Origin, Table, fanout_places
+from aginao.compiler.jit import Array
+from aginao.pipeline.mind.mind import Mind
+from aginao.shm.codelet import MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
+from aginao.shm.devices import ACTUATORS, Sense
+from aginao.shm.table import MAX_LEVEL, MAX_LINKS, UNLISTED, Kind, Origin, Table, fanout_places
 
 MAX_CONCEPTS = 1 << 24
 _MOST_S, _MOST_COUNT, _MOST_VALUE = 2**31 - 2**26, 2**48, 1e3

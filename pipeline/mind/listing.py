@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from pipeline.mind.mind import Mind
-from shm.devices import ACTUATORS, EVENT_WORDS, Sense
-from shm.jit import Array, Record
-from shm.motor import LEVELS_USED, from_words
-from shm.table import Kind, Origin
-from stages.codelet.assembly import disassemble
-from stages.codelet.codelet import Codelet
+from aginao.compiler.jit import Array, Record
+from aginao.pipeline.mind.mind import Mind
+from aginao.shm.devices import ACTUATORS, EVENT_WORDS, Sense
+from aginao.shm.motor import LEVELS_USED, from_words
+from aginao.shm.table import Kind, Origin
+from aginao.stages.codelet.assembly import disassemble
+from aginao.stages.codelet.codelet import Codelet
 
 RULE = "-" * 40
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from pipeline.mind.mind import Mind
-from pipeline.mind.repair import salvage
-from shm.table import MAX_SOURCES, Table
+from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.repair import salvage
+from aginao.shm.table import MAX_SOURCES, Table
 
 
 def copy_of_live(table: Table) -> Mind:

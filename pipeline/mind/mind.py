@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from shm.codelet import MAX_MEMORY_WORDS
-from shm.jit import Array
-from shm.motor import MAPS_WORDS
-from shm.table import MAX_LEVEL, MAX_LINKS, MAX_SOURCES, UNLISTED, Kind, Table, fanout_places
+from aginao.compiler.jit import Array
+from aginao.shm.codelet import MAX_MEMORY_WORDS
+from aginao.shm.motor import MAPS_WORDS
+from aginao.shm.table import MAX_LEVEL, MAX_LINKS, MAX_SOURCES, UNLISTED, Kind, Table, fanout_places
 
 # How the table happens to hold them, rather than what was learned.
 _BOOKKEEPING = {"version", "links", "dormant", "generation", "position"}

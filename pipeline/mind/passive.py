@@ -1,7 +1,7 @@
 """The settings under which a saved mind only senses, at a fixed rate of events."""
 
-from pipeline.config.config import Config
-from pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.config.config import Config
+from aginao.pipeline.mind.checkpoint import Checkpoint
 
 EVENTS_PER_S = 60_000
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pipeline.console.log import log
-from pipeline.mind.invariants import flaws, is_grounded
-from pipeline.mind.mind import Mind
-from shm.table import Kind, Table
+from aginao.pipeline.console.log import log
+from aginao.pipeline.mind.invariants import flaws, is_grounded
+from aginao.pipeline.mind.mind import Mind
+from aginao.shm.table import Kind, Table
 
 
 def mend(table: Table, last_saved: Callable[[], Mind | None]) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shm.table import MAX_SOURCES, Kind, Table
+from aginao.shm.table import MAX_SOURCES, Kind, Table
 
 IDLE_AFTER_S = 30.0  # on the mind's clock, without use
 

@@ -5,10 +5,10 @@ import os
 import re
 from pathlib import Path
 
-from pipeline.console.log import log
-from pipeline.files import atomic_write, replaced
-from pipeline.mind.checkpoint import Checkpoint, DamagedError
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.console.log import log
+from aginao.pipeline.files import atomic_write, replaced
+from aginao.pipeline.mind.checkpoint import Checkpoint, DamagedError
 
 _NAME = re.compile(r"checkpoint-(\d{1,18})\.mind")
 

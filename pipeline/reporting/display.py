@@ -11,11 +11,11 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from pipeline.config.pinning import format_cpus
-from pipeline.console.log import log
-from pipeline.console.streams import OutputError
-from pipeline.reporting.profile import Row
-from pipeline.reporting.summary import Summary
+from aginao.pipeline.config.pinning import format_cpus
+from aginao.pipeline.console.log import log
+from aginao.pipeline.console.streams import OutputError
+from aginao.pipeline.reporting.profile import Row
+from aginao.pipeline.reporting.summary import Summary
 
 Show = Callable[[Summary, Row], None]
 

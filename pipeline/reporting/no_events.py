@@ -1,7 +1,7 @@
 """Finds the likely reason why a run has had no sensory events."""
 
-from pipeline.engine.wiring import Wiring
-from shm.devices import Sense
+from aginao.pipeline.runner.wiring import Wiring
+from aginao.shm.devices import Sense
 
 
 def why_no_events(wiring: Wiring, seconds: float) -> str | None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pipeline.reporting.summary import Summary
+from aginao.pipeline.reporting.summary import Summary
 
 Row = dict[str, Any]
 

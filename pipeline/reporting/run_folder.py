@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from pipeline.console.log import log
-from pipeline.files import atomic_write
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.console.log import log
+from aginao.pipeline.files import atomic_write
 
 _MOST_CLAIM_BYTES = 4096
 

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from nao.latency import percentiles_ms
-from pipeline.engine.interface import Watched
-from pipeline.mind.states import concepts_by_state
-from pipeline.reporting.no_events import why_no_events
-from shm.devices import ACTUATORS, Sense
-from shm.jit import Record
-from stages.executor.lifecycle import NOWHERE, State, executed, runtime_counts
-from stages.learner.learner import GROWTH, LOSSES
-from stages.phases import shares
+from aginao.compiler.jit import Record
+from aginao.nao.stage.latency import percentiles_ms
+from aginao.pipeline.mind.states import concepts_by_state
+from aginao.pipeline.reporting.no_events import why_no_events
+from aginao.pipeline.runner.runner import Watched
+from aginao.shm.devices import ACTUATORS, Sense
+from aginao.stages.economy.learner.learner import GROWTH, LOSSES
+from aginao.stages.phases import shares
+from aginao.stages.runtime.lifecycle import NOWHERE, State, executed, runtime_counts
 
 Summary = dict[str, Any]
 
@@ -35,8 +35,8 @@ class RecentReward:
             marks.append((now_s, runtimes, reward))
 
 
-def summarise(engine: Watched, reward_per_runtime: float) -> Summary:
-    wiring, values = engine.wiring, engine.wiring.read()
+def summarise(runner: Watched, reward_per_runtime: float) -> Summary:
+    wiring, values = runner.wiring, runner.wiring.read()
     plan, header = wiring.plan, wiring.table.header
     workers = [values[name]["tally"] for name in plan.worker_names]
     counts = [runtime_counts(tally) for tally in workers]
@@ -51,9 +51,9 @@ def summarise(engine: Watched, reward_per_runtime: float) -> Summary:
         "seed": plan.seed,
         "lockstep": plan.lockstep,
         "reward_kind": plan.config.learning.reward,
-        "seconds": engine.now_s,
+        "seconds": runner.now_s,
         "sensory_events": int(sensory["events"].sum()),
-        "why_no_events": why_no_events(wiring, engine.now_s),
+        "why_no_events": why_no_events(wiring, runner.now_s),
         "senses": {
             sense.name.lower(): {
                 "events": int(sensory["events"][sense]),
@@ -88,7 +88,7 @@ def summarise(engine: Watched, reward_per_runtime: float) -> Summary:
         "reward_per_runtime": reward_per_runtime,
         "reward": {"bits": float(learner["reward"]), "runtimes": int(learner["runtimes"])},
         "average_reward": float(learner["average_reward"]),
-        "stages": {name: _stage(engine, name, values[name]) for name in wiring.processes},
+        "stages": {name: _stage(runner, name, values[name]) for name in wiring.processes},
     }
 
 
@@ -114,11 +114,11 @@ def _commands(tally: Record) -> dict[str, Any]:
     }
 
 
-def _stage(engine: Watched, name: str, values: Record) -> dict[str, Any]:
-    process, vitals = engine.wiring.processes[name], values["vitals"]
+def _stage(runner: Watched, name: str, values: Record) -> dict[str, Any]:
+    process, vitals = runner.wiring.processes[name], values["vitals"]
     return {
         "pid": int(vitals["pid"]),
-        "cpus": engine.cpus[name],
+        "cpus": runner.cpus[name],
         "cpu_seconds": float(vitals["cpu_s"]),
         "busy_seconds": float(vitals["busy_s"]),
         "items": int(process.items(values["tally"])),
@@ -127,5 +127,5 @@ def _stage(engine: Watched, name: str, values: Record) -> dict[str, Any]:
         "drops": {cause: int(count) for cause, count in process.drops(values["tally"]).items() if count},
         "ring_fill": max((ring.fill for ring in process.inputs), default=None),
         "phases": shares(values["tally"]["stopwatch"]["ticks"], process.phases) if process.phases else {},
-        "restarts": int(engine.wiring.restarts[name][0]),
+        "restarts": int(runner.wiring.restarts[name][0]),
     }

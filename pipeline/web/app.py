@@ -15,14 +15,14 @@ from flask import Flask, Response, request, send_file
 from pydantic import ValidationError
 from pydantic_core import to_json
 
-from pipeline.text import printable
-from pipeline.web.backend import Backend, Json
-from pipeline.web.catalogue import Query
-from pipeline.web.details import details
-from pipeline.web.launch import HOST
-from pipeline.web.match_report import match_report
-from pipeline.web.pictures import gallery_page, overlay, portrait_page
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.text import printable
+from aginao.pipeline.web.backend import Backend, Json
+from aginao.pipeline.web.catalogue import Query
+from aginao.pipeline.web.details import details
+from aginao.pipeline.web.launch import HOST
+from aginao.pipeline.web.match_report import match_report
+from aginao.pipeline.web.pictures import gallery_page, overlay, portrait_page
 
 _HEADERS = {
     # Plotly writes its own styles.

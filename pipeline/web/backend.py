@@ -2,9 +2,9 @@
 
 from typing import Any, Protocol
 
-from pipeline.inspection.excerpt import Excerpt
-from pipeline.inspection.ring_reader import Sample
-from pipeline.web.catalogue import Catalogue
+from aginao.pipeline.inspection.excerpt import Excerpt
+from aginao.pipeline.inspection.ring_reader import Sample
+from aginao.pipeline.web.catalogue import Catalogue
 
 Json = dict[str, Any]
 

@@ -7,8 +7,8 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
-from pipeline.inspection.saved_mind import SavedMind, rows_of
-from shm.jit import Array
+from aginao.compiler.jit import Array
+from aginao.pipeline.inspection.saved_mind import SavedMind, rows_of
 
 PAGE_ROWS = 50
 

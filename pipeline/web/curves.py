@@ -5,8 +5,8 @@ import json
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from pipeline.reporting.profile import Row
-from shm.devices import Sense
+from aginao.pipeline.reporting.profile import Row
+from aginao.shm.devices import Sense
 
 MOST_POINTS = 600
 _MOST_LINE_BYTES = 1 << 16

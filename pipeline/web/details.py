@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.inspection.conditions import Conditions
-from pipeline.inspection.saved_mind import rows_of
-from pipeline.mind.listing import code_of, wiring_of
-from pipeline.mind.mind import Mind
-from pipeline.web.catalogue import Catalogue
+from aginao.pipeline.inspection.conditions import Conditions
+from aginao.pipeline.inspection.saved_mind import rows_of
+from aginao.pipeline.mind.listing import code_of, wiring_of
+from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.web.catalogue import Catalogue
 
 _MOST_DRAWN = 40
 

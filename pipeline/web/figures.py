@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from pipeline.reporting.profile import Row
-from pipeline.reporting.summary import Summary
+from aginao.pipeline.reporting.profile import Row
+from aginao.pipeline.reporting.summary import Summary
 
 _RATES = ("events_per_s", "runtimes_per_s", "commands_per_s", "reward_per_runtime")
 

@@ -9,8 +9,8 @@ import sys
 import threading
 from collections.abc import Iterator
 
-from pipeline.engine.spawning import environment, python_command
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.runner.spawning import environment, python_command
 
 HOST, DEFAULT_PORT = "127.0.0.1", 8765
 _PATIENCE_S = 2
@@ -50,7 +50,7 @@ def server_process(listener: socket.socket, segment_name: str) -> Iterator[None]
     """The server ends when its standard input does, so also when this process is killed."""
     with listener:  # the server's alone from here, so that its death frees the port
         server = subprocess.Popen(
-            python_command("pipeline.web.server", segment_name, str(listener.fileno())),
+            python_command("aginao.pipeline.web.server", segment_name, str(listener.fileno())),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             pass_fds=[listener.fileno()],

@@ -6,24 +6,24 @@ import time
 from collections import deque
 from typing import Any
 
-from pipeline.config.origins import Origins
-from pipeline.engine.observer import Observer
-from pipeline.inspection.excerpt import Excerpt
-from pipeline.inspection.preview import preview
-from pipeline.inspection.ring_reader import Sample, packets_of, sight_of
-from pipeline.inspection.saved_mind import SavedMind
-from pipeline.mind.checkpoint import Checkpoint
-from pipeline.mind.live_copy import copy_of_live
-from pipeline.reporting.profile import profile
-from pipeline.reporting.summary import summarise
-from pipeline.text import printable
-from pipeline.web.backend import Json
-from pipeline.web.catalogue import Catalogue
-from pipeline.web.curves import MOST_POINTS, Curves
-from pipeline.web.figures import figures
-from pipeline.web.match_report import match_report
-from pipeline.web.pictures import portrait_page
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.config.origins import Origins
+from aginao.pipeline.inspection.excerpt import Excerpt
+from aginao.pipeline.inspection.preview import preview
+from aginao.pipeline.inspection.ring_reader import Sample, packets_of, sight_of
+from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.mind.live_copy import copy_of_live
+from aginao.pipeline.reporting.profile import profile
+from aginao.pipeline.reporting.summary import summarise
+from aginao.pipeline.runner.observer import Observer
+from aginao.pipeline.text import printable
+from aginao.pipeline.web.backend import Json
+from aginao.pipeline.web.catalogue import Catalogue
+from aginao.pipeline.web.curves import MOST_POINTS, Curves
+from aginao.pipeline.web.figures import figures
+from aginao.pipeline.web.match_report import match_report
+from aginao.pipeline.web.pictures import portrait_page
 
 _LEAST_COPY_GAP_S, _COPY_PATIENCE_S = 2.0, 0.2
 _COPYING_SHARE = 0.01  # of one core
@@ -36,8 +36,8 @@ class Live:
     candidates = 32
 
     def __init__(self, segment_name: str, visited: threading.Event, stopped: threading.Event) -> None:
-        self._engine, self._visited, self._stopped = Observer(segment_name), visited, stopped
-        self._wiring, self._config = self._engine.wiring, self._engine.wiring.plan.config
+        self._runner, self._visited, self._stopped = Observer(segment_name), visited, stopped
+        self._wiring, self._config = self._runner.wiring, self._runner.wiring.plan.config
         self._curves = Curves(self._wiring.folder)
         self._figures: Json | None = None
         self._levels: list[tuple[float, list[int]]] = []
@@ -129,10 +129,10 @@ class Live:
         return catalogue
 
     def _watch(self) -> None:
-        self._engine.look()
-        before, before_s = summarise(self._engine, 0.0), time.monotonic()
-        while not self._stopped.wait(1) and self._engine.look():
-            after, after_s = summarise(self._engine, 0.0), time.monotonic()
+        self._runner.look()
+        before, before_s = summarise(self._runner, 0.0), time.monotonic()
+        while not self._stopped.wait(1) and self._runner.look():
+            after, after_s = summarise(self._runner, 0.0), time.monotonic()
             if after["seconds"] > before["seconds"]:
                 self._figures = figures(after, profile(before, after, after_s - before_s))
                 self._mark(after["age_s"], after["concepts_by_level"])

@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.inspection.dataflow_trial import MomentTrial
-from pipeline.inspection.preview import picture_of
-from pipeline.inspection.ring_reader import LABELS, Grid, Sample, places_of
-from pipeline.inspection.saved_mind import SavedMind
-from pipeline.inspection.trial import Cohort, Trial
-from shm.devices import Sense
-from shm.errors import InputError
-from shm.jit import Array
-from shm.table import Kind
-from stages.codelet.codelet import Codelet
-from stages.codelet.debugger import trace
-from stages.codelet.scalar import MAX_CALL_DEPTH, Outcome
+from aginao.compiler.jit import Array
+from aginao.errors import InputError
+from aginao.pipeline.inspection.dataflow_trial import MomentTrial
+from aginao.pipeline.inspection.preview import picture_of
+from aginao.pipeline.inspection.ring_reader import LABELS, Grid, Sample, places_of
+from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.inspection.trial import Cohort, Trial
+from aginao.shm.devices import Sense
+from aginao.shm.table import Kind
+from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.codelet.debugger import trace
+from aginao.stages.codelet.scalar import MAX_CALL_DEPTH, Outcome
 
 _MOST_COLUMNS = 40  # of a heat map
 _MOST_TRACED, _MOST_STEPS = 24, 300

@@ -5,19 +5,19 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from pipeline.inspection.anatomy import anatomy
-from pipeline.inspection.excerpt import Excerpt, span_s
-from pipeline.inspection.gallery import gallery, seconds_of, senses_of
-from pipeline.inspection.matching import find_matches
-from pipeline.inspection.parts import sense_of
-from pipeline.inspection.portraits import senses_under, shown_for
-from pipeline.inspection.preview import mask_of
-from pipeline.inspection.saved_mind import SavedMind
-from pipeline.pictures import data_url
-from shm.devices import PICTURES
-from shm.errors import InputError
-from shm.jit import Array
-from shm.messages import MAX_MOMENT_EVENTS
+from aginao.compiler.jit import Array
+from aginao.errors import InputError
+from aginao.pipeline.inspection.anatomy import anatomy
+from aginao.pipeline.inspection.excerpt import Excerpt, span_s
+from aginao.pipeline.inspection.gallery import gallery, seconds_of, senses_of
+from aginao.pipeline.inspection.matching import find_matches
+from aginao.pipeline.inspection.parts import sense_of
+from aginao.pipeline.inspection.portraits import senses_under, shown_for
+from aginao.pipeline.inspection.preview import mask_of
+from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.pictures import data_url
+from aginao.shm.devices import PICTURES
+from aginao.shm.messages import MAX_MOMENT_EVENTS
 
 _LEAD_IN_S = 1.0
 

@@ -9,17 +9,17 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from pipeline.inspection.excerpt import Excerpt
-from pipeline.inspection.gallery import CANDIDATES
-from pipeline.inspection.playback import PREVIEW_S, excerpt_of, own_plan, play
-from pipeline.inspection.ring_reader import Sample
-from pipeline.inspection.saved_mind import SavedMind
-from pipeline.text import printable
-from pipeline.web.backend import Json
-from pipeline.web.catalogue import Catalogue
-from pipeline.web.curves import Curves
-from pipeline.web.figures import figures
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.inspection.excerpt import Excerpt
+from aginao.pipeline.inspection.gallery import CANDIDATES
+from aginao.pipeline.inspection.playback import PREVIEW_S, excerpt_of, own_plan, play
+from aginao.pipeline.inspection.ring_reader import Sample
+from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.text import printable
+from aginao.pipeline.web.backend import Json
+from aginao.pipeline.web.catalogue import Catalogue
+from aginao.pipeline.web.curves import Curves
+from aginao.pipeline.web.figures import figures
 
 _BIRTH_BINS = 200
 

@@ -1,4 +1,4 @@
-"""The process that serves a running engine's page: `python -m pipeline.web.server SEGMENT SOCKET`.
+"""The process that serves a running engine's page: `python -m aginao.pipeline.web.server SEGMENT SOCKET`.
 
 Once the page can be served it writes its token, which so passes through nothing but a pipe.
 """
@@ -9,11 +9,11 @@ import sys
 import threading
 import time
 
-from pipeline.console.log import log_to_stderr
-from pipeline.web.app import serve
-from pipeline.web.launch import new_token
-from pipeline.web.live import Live
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.console.log import log_to_stderr
+from aginao.pipeline.web.app import serve
+from aginao.pipeline.web.launch import new_token
+from aginao.pipeline.web.live import Live
 
 _NICENESS = 5
 _FAREWELL_S = 1.0  # for an open page to hear that the engine has stopped

@@ -4,11 +4,11 @@ import difflib
 import re
 import struct
 
-from shm.codelet import MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
-from shm.errors import InputError
-from stages.codelet.codelet import Codelet
-from stages.codelet.decoding import decode
-from stages.codelet.instructions import INSTRUCTIONS, Instruction, Operand
+from aginao.errors import InputError
+from aginao.shm.codelet import MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
+from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.codelet.decoding import decode
+from aginao.stages.codelet.instructions import INSTRUCTIONS, Instruction, Operand
 
 MAX_ASSEMBLED_BYTES = 32767  # the farthest that a jump reaches
 MAX_STATEMENT_CHARACTERS = 200

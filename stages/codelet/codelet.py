@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from shm.bundle import record
-from shm.codelet import CODELET, MAX_CODE_BYTES
-from shm.jit import Record
+from aginao.compiler.bundle import record
+from aginao.compiler.jit import Record
+from aginao.shm.codelet import CODELET, MAX_CODE_BYTES
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,9 @@ Vectors are stored column-wise in one array of words: a column of sizes, then a 
 
 import numpy as np
 
-from shm.bundle import Bundle, layout, record
-from shm.codelet import MAX_INPUTS, MAX_WORDS
-from shm.jit import Array, Record, compiled, inlined
-from stages.codelet import scalar
-from stages.codelet.instructions import DECODING, Action, Condition, Operand, parameters_at, size_at
-from stages.codelet.scalar import FLAGS_CLEAR, Machine, Outcome
-from stages.lanes import (
+from aginao.compiler.bundle import Bundle, layout, record
+from aginao.compiler.jit import Array, Record, compiled, inlined
+from aginao.compiler.lanes import (
     LANES,
     Lanes,
     absolute,
@@ -29,6 +25,10 @@ from stages.lanes import (
     splat,
     store,
 )
+from aginao.shm.codelet import MAX_INPUTS, MAX_WORDS
+from aginao.stages.codelet import scalar
+from aginao.stages.codelet.instructions import DECODING, Action, Condition, Operand, parameters_at, size_at
+from aginao.stages.codelet.scalar import FLAGS_CLEAR, Machine, Outcome
 
 # The machine's own part of the words, at their start.
 RESOURCES_AT = 0

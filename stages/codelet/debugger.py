@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from shm.codelet import MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
-from shm.errors import InputError
-from stages.codelet.codelet import Codelet
-from stages.codelet.decoding import Decoded, decode_at, padded
-from stages.codelet.instructions import Action, Operand
-from stages.codelet.scalar import MAX_CALL_DEPTH, Machine, Outcome, run, start
+from aginao.errors import InputError
+from aginao.shm.codelet import MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
+from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.codelet.decoding import Decoded, decode_at, padded
+from aginao.stages.codelet.instructions import Action, Operand
+from aginao.stages.codelet.scalar import MAX_CALL_DEPTH, Machine, Outcome, run, start
 
 DEFAULT_RESOURCES = 10_000
 MAX_RESOURCES = 100_000  # every step is kept

@@ -4,7 +4,7 @@ import struct
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from stages.codelet.instructions import INSTRUCTIONS, Instruction
+from aginao.stages.codelet.instructions import INSTRUCTIONS, Instruction
 
 _DIGITS = {"n": 1, "i": 2, "k": 4, "line": 4}  # as the paper pads them
 _PARAMETERS = [instruction.parameters for instruction in INSTRUCTIONS]

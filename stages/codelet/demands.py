@@ -1,8 +1,8 @@
 """What a codelet asks of the place where it is put."""
 
-from shm.codelet import MAX_WORDS
-from shm.jit import Array, Record, compiled
-from stages.codelet.instructions import DECODING, Action, Operand, parameters_at, size_at
+from aginao.compiler.jit import Array, Record, compiled
+from aginao.shm.codelet import MAX_WORDS
+from aginao.stages.codelet.instructions import DECODING, Action, Operand, parameters_at, size_at
 
 CALLS, WAITS = 1, 2
 

@@ -10,10 +10,10 @@ A filter is all that the grammar makes. It has these parts, in this order:
 
 import numpy as np
 
-from shm.bundle import layout
-from shm.codelet import MAX_WORDS
-from shm.jit import Record, compiled, inlined
-from stages.codelet.instructions import DECODING, OPCODES, parameters_at, size_at
+from aginao.compiler.bundle import layout
+from aginao.compiler.jit import Record, compiled, inlined
+from aginao.shm.codelet import MAX_WORDS
+from aginao.stages.codelet.instructions import DECODING, OPCODES, parameters_at, size_at
 
 NO_WORD = -1
 LONGEST_FILTER = 16  # instructions

@@ -7,8 +7,8 @@ import functools
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from stages.codelet.decoding import decode_at
-from stages.codelet.instructions import Action, Condition, Operand
+from aginao.stages.codelet.decoding import decode_at
+from aginao.stages.codelet.instructions import Action, Condition, Operand
 
 # Things that an instruction reads or writes, as bits. The last two make two questions about paths
 # look like the others: a conditional jump writes BRANCH, and whatever can end a path reads ENDING.

@@ -4,9 +4,9 @@ The fused code is the first codelet, then `PIPE`, then the second. Each `RET` of
 a jump to the `PIPE`, except a final one, which becomes the `PIPE` itself.
 """
 
-from shm.codelet import MAX_CODE_BYTES
-from shm.jit import Record, compiled, inlined
-from stages.codelet.instructions import (
+from aginao.compiler.jit import Record, compiled, inlined
+from aginao.shm.codelet import MAX_CODE_BYTES
+from aginao.stages.codelet.instructions import (
     DECODING,
     OPCODES,
     Action,

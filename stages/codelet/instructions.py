@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shm.bundle import layout
-from shm.jit import Array, inlined
+from aginao.compiler.bundle import layout
+from aginao.compiler.jit import Array, inlined
 
 
 class Action(IntEnum):

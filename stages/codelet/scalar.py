@@ -7,11 +7,19 @@ from enum import IntEnum
 
 import numpy as np
 
-from shm.atomics import load_relaxed, store_relaxed
-from shm.bundle import Bundle, layout
-from shm.codelet import MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
-from shm.jit import Array, Record, compiled, inlined
-from stages.codelet.instructions import DECODING, Action, Condition, Operand, parameters_at, size_at, wrap
+from aginao.compiler.bundle import Bundle, layout
+from aginao.compiler.jit import Array, Record, compiled, inlined
+from aginao.shm.atomics import load_relaxed, store_relaxed
+from aginao.shm.codelet import MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
+from aginao.stages.codelet.instructions import (
+    DECODING,
+    Action,
+    Condition,
+    Operand,
+    parameters_at,
+    size_at,
+    wrap,
+)
 
 MAX_CALL_DEPTH = 3
 FLAGS_CLEAR = 1  # a flag word that is neither zero nor minus

@@ -4,9 +4,9 @@ import functools
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from shm.codelet import MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
-from stages.codelet.codelet import Codelet
-from stages.codelet.flow import (
+from aginao.shm.codelet import MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
+from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.codelet.flow import (
     BRANCH,
     ENDING,
     FLAGS,
@@ -19,8 +19,8 @@ from stages.codelet.flow import (
     operation,
     used_after,
 )
-from stages.codelet.instructions import INSTRUCTIONS, Action, Operand
-from stages.codelet.rules import Rule
+from aginao.stages.codelet.instructions import INSTRUCTIONS, Action, Operand
+from aginao.stages.codelet.rules import Rule
 
 _SIZES = {opcode: instruction.size for opcode, instruction in enumerate(INSTRUCTIONS)}
 _STEPS = {"ADDI", "SUBI", "INC", "DEC"}

@@ -1,12 +1,12 @@
-"""The compiled checker: which of the rules in `stages.codelet.rules` a codelet breaks, as a bit mask."""
+"""The compiled checker: which of the rules in `codelet/rules.py` a codelet breaks, as a bit mask."""
 
-from shm.codelet import MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
-from shm.jit import Array, Record, compiled, inlined
-from stages.codelet.codelet import Codelet
-from stages.codelet.instructions import Action, Condition, Operand, parameters_at, size_at
-from stages.codelet.rules import Rule
-from stages.generator.lines import FLAGS, IDX, NO_JUMPER, OUTPUT, REGISTERS, A, new_lines, set_line
-from stages.generator.status import (
+from aginao.compiler.jit import Array, Record, compiled, inlined
+from aginao.shm.codelet import MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
+from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.codelet.instructions import Action, Condition, Operand, parameters_at, size_at
+from aginao.stages.codelet.rules import Rule
+from aginao.stages.generator.lines import FLAGS, IDX, NO_JUMPER, OUTPUT, REGISTERS, A, new_lines, set_line
+from aginao.stages.generator.status import (
     BRANCHED,
     UNREACHED,
     WAY_OUT,

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from shm.bundle import Bundle, layout, record
-from shm.jit import Array, Record
-from stages.chance import new_source
-from stages.generator.lines import new_lines
-from stages.generator.plan import PLAN
-from stages.generator.settings import GeneratorSettings
-from stages.generator.weights import follow_ups, lottery
+from aginao.compiler.bundle import Bundle, layout, record
+from aginao.compiler.jit import Array, Record
+from aginao.stages.generator.lines import new_lines
+from aginao.stages.generator.plan import PLAN
+from aginao.stages.generator.settings import GeneratorSettings
+from aginao.stages.generator.weights import follow_ups, lottery
+from aginao.stages.rng import new_source
 
 NO_WORD = -1
 DELAY_WORD = 100  # stands for DELAY where a range says which word it came from

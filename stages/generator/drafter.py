@@ -3,13 +3,12 @@
 The guidance only spares work. The checker has the last word on every draft.
 """
 
-from shm.jit import Record, compiled, inlined
-from stages.chance import below
-from stages.codelet.instructions import OPCODES, Action, Condition, Operand
-from stages.generator.draft import DELAY_WORD, NO_WORD, Draft
-from stages.generator.lines import FLAGS, IDX, KINDS, OUTPUT, REGISTERS, A, encode, set_line
-from stages.generator.operands import draw_parameters
-from stages.generator.plan import (
+from aginao.compiler.jit import Record, compiled, inlined
+from aginao.stages.codelet.instructions import OPCODES, Action, Condition, Operand
+from aginao.stages.generator.draft import DELAY_WORD, NO_WORD, Draft
+from aginao.stages.generator.lines import FLAGS, IDX, KINDS, OUTPUT, REGISTERS, A, encode, set_line
+from aginao.stages.generator.operands import draw_parameters
+from aginao.stages.generator.plan import (
     A_READY,
     CONDITIONALS,
     COPY,
@@ -23,8 +22,9 @@ from stages.generator.plan import (
     between,
     chance,
 )
-from stages.generator.ranges import follow_ranges, set_range, splits, within
-from stages.generator.status import dependent, status_after, status_at_target, undecided
+from aginao.stages.generator.ranges import follow_ranges, set_range, splits, within
+from aginao.stages.generator.status import dependent, status_after, status_at_target, undecided
+from aginao.stages.rng import below
 
 _RET, _EXIT, _ABS = OPCODES["RET"], OPCODES["EXIT"], OPCODES["ABS A"]
 _CMPI, _EXITP, _EXITM = OPCODES["CMPI A,{k}"], OPCODES["EXITP"], OPCODES["EXITM"]

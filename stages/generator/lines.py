@@ -2,10 +2,17 @@
 
 import numpy as np
 
-from shm.bundle import layout
-from shm.codelet import MAX_CODE_BYTES
-from shm.jit import Array, Record, compiled, inlined
-from stages.codelet.instructions import INSTRUCTIONS, Action, Condition, Instruction, Operand, write_word
+from aginao.compiler.bundle import layout
+from aginao.compiler.jit import Array, Record, compiled, inlined
+from aginao.shm.codelet import MAX_CODE_BYTES
+from aginao.stages.codelet.instructions import (
+    INSTRUCTIONS,
+    Action,
+    Condition,
+    Instruction,
+    Operand,
+    write_word,
+)
 
 # What an instruction reads or writes, as bits.
 A, IDX, FLAGS, OUTPUT = 1, 2, 4, 8

@@ -1,10 +1,10 @@
 """Draws the parameters of an instruction."""
 
-from shm.jit import Record, compiled, inlined
-from stages.codelet.instructions import Action, Operand
-from stages.generator.draft import Draft
-from stages.generator.lines import OUTPUT
-from stages.generator.plan import WAIT, between, chance
+from aginao.compiler.jit import Record, compiled, inlined
+from aginao.stages.codelet.instructions import Action, Operand
+from aginao.stages.generator.draft import Draft
+from aginao.stages.generator.lines import OUTPUT
+from aginao.stages.generator.plan import WAIT, between, chance
 
 _MOST_SHIFT, _MASK_BITS, _BYTE = 4, 6, 255
 

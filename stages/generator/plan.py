@@ -6,13 +6,13 @@ others, would decide the shares of those kinds.
 
 import numpy as np
 
-from shm.bundle import layout
-from shm.codelet import MAX_INPUTS
-from shm.jit import Array, Record, compiled, inlined
-from stages.chance import below, uniform
-from stages.codelet.instructions import INSTRUCTIONS, Action, Condition, Instruction, Operand
-from stages.generator.lines import FLAGS, IDX, OUTPUT, A
-from stages.generator.settings import GeneratorSettings
+from aginao.compiler.bundle import layout
+from aginao.compiler.jit import Array, Record, compiled, inlined
+from aginao.shm.codelet import MAX_INPUTS
+from aginao.stages.codelet.instructions import INSTRUCTIONS, Action, Condition, Instruction, Operand
+from aginao.stages.generator.lines import FLAGS, IDX, OUTPUT, A
+from aginao.stages.generator.settings import GeneratorSettings
+from aginao.stages.rng import below, uniform
 
 # Features, as bits beside A, IDX, FLAGS and OUTPUT. A draft owes a feature until an instruction has it.
 EXIT, COPY, DELAY, JUMP, FORK, RECALL, REMEMBER, CALL, WAIT, PIPE = (1 << bit for bit in range(4, 14))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shm.jit import Array, Record, compiled, inlined
+from aginao.compiler.jit import Array, Record, compiled, inlined
 
 POOL_COUNTERS = 2**14  # the paper's N
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from shm.bundle import layout
-from shm.jit import precompile
-from shm.stage import Stage, StageContext
-from stages.chance import new_source
-from stages.generator.grammar import Grammar, derive
-from stages.generator.settings import GeneratorSettings, GrammarSettings
-from stages.generator.stage import Generator, step
+from aginao.compiler.bundle import layout
+from aginao.compiler.jit import precompile
+from aginao.shm.stage import Stage, StageContext
+from aginao.stages.generator.settings import GeneratorSettings, GrammarSettings
+from aginao.stages.generator.stage import Generator, step
+from aginao.stages.rng import new_source
+from aginao.stages.selection.grammar import Grammar, derive
 
 TALLY = layout(codelets=np.int64)
 _REST_S = 0.05  # the ring holds far more than the learner takes in this time

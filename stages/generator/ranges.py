@@ -3,11 +3,11 @@
 These are guesses that steer chance, not rules: an input may as well be a sound or another concept's output.
 """
 
-from shm.jit import Record, compiled, inlined
-from stages.codelet.instructions import Action, Condition, Operand
-from stages.generator.draft import DELAY_WORD, NO_WORD, Draft
-from stages.generator.lines import FLAGS, REGISTERS
-from stages.generator.plan import between
+from aginao.compiler.jit import Record, compiled, inlined
+from aginao.stages.codelet.instructions import Action, Condition, Operand
+from aginao.stages.generator.draft import DELAY_WORD, NO_WORD, Draft
+from aginao.stages.generator.lines import FLAGS, REGISTERS
+from aginao.stages.generator.plan import between
 
 _ROW, _COLUMN, _U, _V = 0, 1, 3, 4  # words of a pixel event
 _BYTE, _GREY = 255, 128

@@ -4,8 +4,8 @@ from typing import Self
 
 from pydantic import model_validator
 
-from shm.codelet import MAX_MEMORY_WORDS, MAX_WORDS
-from shm.setting import Section, setting
+from aginao.setting import Section, setting
+from aginao.shm.codelet import MAX_MEMORY_WORDS, MAX_WORDS
 
 MAX_DRAFT_LINES = 24  # of 5 bytes each, they fill a codelet
 

@@ -1,14 +1,14 @@
 """The generator stage's step: plan, draft, check, pool, publish."""
 
-from shm.bundle import Bundle
-from shm.jit import Array, compiled
-from shm.ring import Ring, publish, room, vacant
-from stages.generator.check import check
-from stages.generator.draft import Draft
-from stages.generator.drafter import draft_codelet
-from stages.generator.plan import draw_plan
-from stages.generator.pool import release, released_total
-from stages.generator.settings import GeneratorSettings
+from aginao.compiler.bundle import Bundle
+from aginao.compiler.jit import Array, compiled
+from aginao.shm.ring import Ring, publish, room, vacant
+from aginao.stages.generator.check import check
+from aginao.stages.generator.draft import Draft
+from aginao.stages.generator.drafter import draft_codelet
+from aginao.stages.generator.plan import draw_plan
+from aginao.stages.generator.pool import release, released_total
+from aginao.stages.generator.settings import GeneratorSettings
 
 
 class Generator(Bundle):

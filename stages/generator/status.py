@@ -1,8 +1,8 @@
 """The paper's status word for each branch. Its bits are certainties, so branches join by AND."""
 
-from shm.jit import Array, Record, compiled, inlined
-from stages.codelet.instructions import Action, Condition, Operand
-from stages.generator.lines import FLAGS, IDX, OUTPUT, A
+from aginao.compiler.jit import Array, Record, compiled, inlined
+from aginao.stages.codelet.instructions import Action, Condition, Operand
+from aginao.stages.generator.lines import FLAGS, IDX, OUTPUT, A
 
 # Bits 0 to 3 say that A, IDX, FLAGS and OUTPUT are set, and the same bits shifted that they are dependent.
 DEPENDENT_SHIFT = 4

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from shm.codelet import CODELET
-from shm.errors import InputError
-from shm.memory import Memory
-from shm.ring import Ring, consume, waiting_index
-from stages.codelet.codelet import Codelet
-from stages.generator.pool import POOL_COUNTERS
-from stages.generator.settings import GeneratorSettings
-from stages.generator.stage import Generator, step
+from aginao.errors import InputError
+from aginao.shm.codelet import CODELET
+from aginao.shm.memory import Memory
+from aginao.shm.ring import Ring, consume, waiting_index
+from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.generator.pool import POOL_COUNTERS
+from aginao.stages.generator.settings import GeneratorSettings
+from aginao.stages.generator.stage import Generator, step
 
 _MOST_BARREN_DRAFTS = 1_000_000
 

@@ -5,18 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shm.bundle import Bundle, record
-from shm.codelet import CODELET
-from shm.jit import Array, Record, compiled
-from stages.chance import below, new_source
-from stages.codelet.instructions import INSTRUCTIONS, Action
-from stages.codelet.rules import Rule
-from stages.generator.check import check
-from stages.generator.draft import Draft
-from stages.generator.drafter import draft_codelet
-from stages.generator.lines import KINDS, encode, new_lines, set_line
-from stages.generator.plan import draw_plan
-from stages.generator.settings import GeneratorSettings
+from aginao.compiler.bundle import Bundle, record
+from aginao.compiler.jit import Array, Record, compiled
+from aginao.shm.codelet import CODELET
+from aginao.stages.codelet.instructions import INSTRUCTIONS, Action
+from aginao.stages.codelet.rules import Rule
+from aginao.stages.generator.check import check
+from aginao.stages.generator.draft import Draft
+from aginao.stages.generator.drafter import draft_codelet
+from aginao.stages.generator.lines import KINDS, encode, new_lines, set_line
+from aginao.stages.generator.plan import draw_plan
+from aginao.stages.generator.settings import GeneratorSettings
+from aginao.stages.rng import below, new_source
 
 # The surveyed space: 1 or 2 inputs, so var0 to var2, and 5 words in inputs, output and static memory.
 INPUTS, WORDS = 2, 5

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from shm.jit import Array
-from stages.codelet.instructions import INSTRUCTIONS, OPCODES, Action
-from stages.generator.lines import IDX, KINDS
-from stages.generator.plan import FEATURES
-from stages.generator.settings import GeneratorSettings
+from aginao.compiler.jit import Array
+from aginao.stages.codelet.instructions import INSTRUCTIONS, OPCODES, Action
+from aginao.stages.generator.lines import IDX, KINDS
+from aginao.stages.generator.plan import FEATURES
+from aginao.stages.generator.settings import GeneratorSettings
 
 
 def lottery(settings: GeneratorSettings) -> Array:

@@ -4,8 +4,8 @@ import math
 from collections import deque
 from collections.abc import Callable
 
-from shm.ring import Ring, ready
-from stages.sensory.settings import SensorySettings
+from aginao.shm.ring import Ring, ready
+from aginao.stages.sensory.settings import SensorySettings
 
 _INTERVAL_S = 0.1  # spans several frames, because the load comes in a burst with each
 _LONGEST_STEP_S = 0.25

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shm.bundle import Bundle, layout, record
-from shm.gauges import Gauge
-from shm.jit import Array, Record, compiled, inlined
+from aginao.compiler.bundle import Bundle, layout, record
+from aginao.compiler.jit import Array, Record, compiled, inlined
+from aginao.shm.gauges import Gauge
 
 _TOP, _NO_CHANGE, _UNKNOWN = 255, 128, -1
 _REFRESH_SLACK_S = 1e-6  # times that are sums of steps fall a rounding error short

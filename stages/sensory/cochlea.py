@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from shm.gauges import Gauge
-from shm.jit import Array
-from shm.messages import MICROPHONES, SOUND_RATE_HZ
-from stages.sensory.noise import NoiseFloor
+from aginao.compiler.jit import Array
+from aginao.shm.gauges import Gauge
+from aginao.shm.messages import MICROPHONES, SOUND_RATE_HZ
+from aginao.stages.sensory.noise import NoiseFloor
 
 WINDOW_SAMPLES = 512
 HOP_SAMPLES = WINDOW_SAMPLES // 2  # without overlap, a click between two windows would go unheard

@@ -1,8 +1,8 @@
 """The least threshold of each sense: its setting, or at first the one that it had before."""
 
-from shm.devices import Sense
-from shm.jit import Array
-from stages.sensory.settings import SensorySettings
+from aginao.compiler.jit import Array
+from aginao.shm.devices import Sense
+from aginao.stages.sensory.settings import SensorySettings
 
 _FADE_S = 1.0  # by then the load and the senses' demands are known again
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shm.jit import Array
+from aginao.compiler.jit import Array
 
 _BLOCK_HOPS, _BLOCKS = 8, 24  # about 3 s
 

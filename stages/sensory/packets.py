@@ -1,9 +1,9 @@
 """Sends events to the workers in packets of neighbours, so that they can meet in a join."""
 
-from shm.devices import Sense
-from shm.jit import Array, compiled, inlined
-from shm.messages import END_OF_PLACES, MAX_MOMENT_EVENTS, MAX_PACKET_EVENTS, Stream
-from shm.ring import Ring, compile_producer, count_drops, publish, room, vacant
+from aginao.compiler.jit import Array, compiled, inlined
+from aginao.shm.devices import Sense
+from aginao.shm.messages import END_OF_PLACES, MAX_MOMENT_EVENTS, MAX_PACKET_EVENTS, Stream
+from aginao.shm.ring import Ring, compile_producer, count_drops, publish, room, vacant
 
 _LEAST_SHARE = 64  # fewer events are not worth parting
 

@@ -6,10 +6,20 @@ the allowance. So the strongest changes get through wherever they are in the pic
 
 import numpy as np
 
-from shm.bundle import Bundle, layout, record
-from shm.jit import Array, Record, compiled, inlined
-from shm.messages import MAX_EVENT_WORDS
-from stages.lanes import LANES, absolute, count_bits, first_lanes, less, load, lowest_bit, splat, store
+from aginao.compiler.bundle import Bundle, layout, record
+from aginao.compiler.jit import Array, Record, compiled, inlined
+from aginao.compiler.lanes import (
+    LANES,
+    absolute,
+    count_bits,
+    first_lanes,
+    less,
+    load,
+    lowest_bit,
+    splat,
+    store,
+)
+from aginao.shm.messages import MAX_EVENT_WORDS
 
 _LEVELS = 256
 

@@ -1,8 +1,8 @@
 """The constants of the senses."""
 
-from shm.devices import Sense
-from shm.messages import MAX_PACKET_EVENTS
-from shm.setting import Section, setting
+from aginao.setting import Section, setting
+from aginao.shm.devices import Sense
+from aginao.shm.messages import MAX_PACKET_EVENTS
 
 
 class SensorySettings(Section):

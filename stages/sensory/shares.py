@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from shm.devices import PICTURES, Sense
+from aginao.shm.devices import PICTURES, Sense
 
 _MEMORY_S = 0.25  # of a sense's demand
 _PIXEL = int(Sense.PIXEL)

@@ -7,23 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from shm.bundle import layout
-from shm.devices import Sense
-from shm.gauges import GAUGES
-from shm.jit import Array, Record, precompile
-from shm.ring import Ring, compile_consumer, consume, ready, waiting_index
-from shm.stage import Stage, StageContext
-from stages.phases import STOPWATCH
-from stages.sensory.allowance import Allowance, BacklogAllowance
-from stages.sensory.bank import Bank, feel
-from stages.sensory.cochlea import CHANNELS, Cochlea
-from stages.sensory.floors import Floors
-from stages.sensory.packets import Broadcaster, Dealer
-from stages.sensory.retina import Retina, see
-from stages.sensory.settings import SensorySettings, ShadowSettings
-from stages.sensory.shadow import Shadow
-from stages.sensory.shares import Shares
-from stages.sensory.window import Window
+from aginao.compiler.bundle import layout
+from aginao.compiler.jit import Array, Record, precompile
+from aginao.shm.devices import Sense
+from aginao.shm.gauges import GAUGES
+from aginao.shm.ring import Ring, compile_consumer, consume, ready, waiting_index
+from aginao.shm.stage import Stage, StageContext
+from aginao.stages.economy.shadow import Shadow
+from aginao.stages.phases import STOPWATCH
+from aginao.stages.sensory.allowance import Allowance, BacklogAllowance
+from aginao.stages.sensory.bank import Bank, feel
+from aginao.stages.sensory.cochlea import CHANNELS, Cochlea
+from aginao.stages.sensory.floors import Floors
+from aginao.stages.sensory.packets import Broadcaster, Dealer
+from aginao.stages.sensory.retina import Retina, see
+from aginao.stages.sensory.settings import SensorySettings, ShadowSettings
+from aginao.stages.sensory.shares import Shares
+from aginao.stages.sensory.window import Window
 
 PHASES = ("gauges", "sound", "vision")
 

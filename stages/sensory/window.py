@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from shm.bundle import Bundle
-from shm.jit import Array, compiled
-from stages.lanes import LANES
+from aginao.compiler.bundle import Bundle
+from aginao.compiler.jit import Array, compiled
+from aginao.compiler.lanes import LANES
 
 
 class Window(Bundle):

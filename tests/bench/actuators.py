@@ -10,9 +10,9 @@ from collections import deque
 
 import pandas as pd
 
-from pipeline.engine.interface import moments
-from shm.devices import ACTUATORS, LEDS
-from shm.table import Kind
+from aginao.pipeline.runner.runner import moments
+from aginao.shm.devices import ACTUATORS, LEDS
+from aginao.shm.table import Kind
 from tests.growing import started
 
 SETTINGS = {"learning.reward": "paper", "lockstep.budget": 1_000_000}
@@ -31,9 +31,9 @@ def group_of(actuator):
 
 def live(seed, seconds, settings=None, script=None, size=(80, 60)):
     """A row for each actuator concept, and the commands that the body was given."""
-    engine = started("sim:still", seconds, SETTINGS | (settings or {}), size=size, seed=seed)
+    runner = started("sim:still", seconds, SETTINGS | (settings or {}), size=size, seed=seed)
     commands, rows = [], {}
-    body, concepts = engine.stages["body"].body, engine.wiring.table.concepts
+    body, concepts = runner.stages["body"].body, runner.wiring.table.concepts
     act = body.act
 
     def obey(command, now_s):
@@ -42,14 +42,14 @@ def live(seed, seconds, settings=None, script=None, size=(80, 60)):
             act(command, now_s)
 
     body.act = obey
-    for now_s in moments(engine):
+    for now_s in moments(runner):
         while script and script[0][0] <= now_s:
             act(script.popleft()[1], now_s)
         actuators = concepts[concepts["kind"] == Kind.ACTUATOR]
         for concept_id, device, value, deeds in actuators[["id", "device", "value", "uses"]].tolist():
             row = rows.setdefault(concept_id, {"group": group_of(ACTUATORS[device]), "born_s": now_s})
             row |= {"value": value, "deeds": deeds, "peak": max(value, row.get("peak", 0))}
-    engine.stop()
+    runner.stop()
     table = pd.DataFrame.from_dict(rows, orient="index")
     table["survived"] = table.index.isin(actuators["id"])
     table["value"] *= table["survived"]

@@ -1,4 +1,4 @@
-"""Builds baseline.c, and runs a sample of runtimes (pipeline/experiments/bench/sample.py) on it."""
+"""Builds baseline.c, and runs a sample of runtimes (pipeline/bench/sample.py) on it."""
 
 import ctypes
 import subprocess

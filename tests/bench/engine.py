@@ -10,7 +10,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from tests.nao.clips import speckle, write_clip
+from tests.pipeline.sources.clips import speckle, write_clip
 from tests.product import RUN, aginao, summary_in
 
 

@@ -7,12 +7,12 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-from pipeline.config.plan import Plan
-from pipeline.experiments.bench.copies import copied
-from pipeline.experiments.bench.workload import ENDLESS_S
-from pipeline.experiments.growing import run_for, running
-from pipeline.mind import store
-from pipeline.reporting.summary import summarise
+from aginao.pipeline.bench.copies import copied
+from aginao.pipeline.bench.workload import ENDLESS_S
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.growth.growing import run_for, running
+from aginao.pipeline.mind import store
+from aginao.pipeline.reporting.summary import summarise
 
 _ROUND_S = 13.6
 
@@ -22,11 +22,11 @@ def main(folder, workers=16):
     past = copied(store.load(folder), int(workers))
     config, origins = past.config.changed({"lockstep.budget": 1 << 32}), past.origins
     plan = Plan(source=origins.source, size=origins.size, config=config, seconds=ENDLESS_S, workers=workers)
-    with running(plan, past) as engine:
-        run_for(engine, _ROUND_S + 1)  # until there are trials
-        before = summarise(engine, 0)
-        run_for(engine, 2 * _ROUND_S)
-        after = summarise(engine, 0)
+    with running(plan, past) as runner:
+        run_for(runner, _ROUND_S + 1)  # until there are trials
+        before = summarise(runner, 0)
+        run_for(runner, 2 * _ROUND_S)
+        after = summarise(runner, 0)
     print(after["concepts_by_state"])
     for name in ("sensory", "generator", "learner", "vm0"):
         cpu_s = after["stages"][name]["cpu_seconds"] - before["stages"][name]["cpu_seconds"]

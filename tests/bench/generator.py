@@ -6,11 +6,11 @@ import time
 
 import numpy as np
 
-from shm.ring import consume
-from stages.codelet.verifier import violations
-from stages.generator.settings import GeneratorSettings
-from stages.generator.stage import step
-from stages.generator.supply import private_generator, supply
+from aginao.shm.ring import consume
+from aginao.stages.codelet.verifier import violations
+from aginao.stages.generator.settings import GeneratorSettings
+from aginao.stages.generator.stage import step
+from aginao.stages.generator.supply import private_generator, supply
 from tests.stages.generator.mix import behaviour, opcode_counts, shares
 
 TIMED, VERIFIED, TRIED, TARGET_PER_S = 1_000_000, 100_000, 2_000, 100_000

@@ -2,11 +2,11 @@
 
 import argparse
 
-from nao.planted import KINDS
-from pipeline.config.config import Config
-from pipeline.config.plan import Plan
-from pipeline.experiments.evaluation import score
-from pipeline.experiments.growing import grow
+from aginao.pipeline.config.config import Config
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.experiments.evaluation import score
+from aginao.pipeline.growth.growing import grow
+from aginao.pipeline.sources.planted import KINDS
 from tests.bench.engine import report
 from tests.growing import SMALL
 

@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from threadpoolctl import threadpool_limits
 
-from pipeline.config.config import Config
-from pipeline.config.plan import Plan
-from pipeline.experiments.growing import grow
-from pipeline.experiments.probing.probes import QUESTIONS, probe
-from pipeline.experiments.sweep.means import interval
+from aginao.pipeline.config.config import Config
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.experiments.intervals import interval
+from aginao.pipeline.experiments.probing.probes import QUESTIONS, probe
+from aginao.pipeline.growth.growing import grow
 
 SOURCE, GROWING_S, REWARDS = "sim", 300, ("novelty", "paper")
 COLUMNS = {  # the reward and the figure, and a colour

@@ -9,7 +9,7 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from nao.settings import MotionSettings
+from aginao.nao.settings import MotionSettings
 from tests.nao.robot.rig import actuations, breaches, flood, stiff_joints
 from tests.product import finished, is_alive, running_summary, started, wait_for
 from tests.serving import served

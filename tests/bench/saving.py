@@ -7,15 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-
-from pipeline.engine.checkpointer import checkpoint_of
-from pipeline.mind import store
-from pipeline.mind.invariants import flaws
-from pipeline.mind.mind import Mind
-from shm.devices import Sense
-from shm.memory import Memory
-from shm.table import CONCEPT, LINK, MAX_SOURCES, Kind, Table
 from tests.bench.engine import report
+
+from aginao.pipeline.mind import store
+from aginao.pipeline.mind.invariants import flaws
+from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.runner.checkpointer import checkpoint_of
+from aginao.shm.devices import Sense
+from aginao.shm.memory import Memory
+from aginao.shm.table import CONCEPT, LINK, MAX_SOURCES, Kind, Table
 from tests.growing import grow_as_the_paper
 
 
@@ -56,8 +56,8 @@ def measure(small, count, folder):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--concepts", type=int, nargs="+", default=[25_000, 250_000, 2_500_000])
-    engine, _ = grow_as_the_paper(seconds=5)
-    small = checkpoint_of(engine, Mind.of(engine.wiring.table))
+    runner, _ = grow_as_the_paper(seconds=5)
+    small = checkpoint_of(runner, Mind.of(runner.wiring.table))
     for count in parser.parse_args().concepts:
         with tempfile.TemporaryDirectory() as folder:
             runs = [measure(small, count, Path(folder)) for _ in range(3)]

@@ -4,8 +4,8 @@ import time
 
 import numpy as np
 
-from shm.gauges import GAUGES
-from shm.ring import consume, ready
+from aginao.shm.gauges import GAUGES
+from aginao.shm.ring import consume, ready
 from tests.stages.sensory.rig import FRAME_S, Rig, noise
 
 FRAMES_PER_S, SECONDS, EVENTS_PER_S = 30, 5, 2e6

@@ -5,10 +5,10 @@ import time
 
 import numpy as np
 
-from nao.commands import Move
-from nao.sim.simulator import DEFAULT_SIZE, Simulator
-from shm.devices import MOTORS
-from shm.gauges import JOINT_RANGES
+from aginao.nao.commands import Move
+from aginao.nao.sim.simulator import DEFAULT_SIZE, Simulator
+from aginao.shm.devices import MOTORS
+from aginao.shm.gauges import JOINT_RANGES
 
 TARGET_SHARE = 0.15
 CASES = [  # scene, size, simulated seconds

@@ -5,9 +5,9 @@ import sys
 import tempfile
 import time
 
-import nao.recording.replay  # noqa: F401 - so that loading it is not timed
-from nao.recording.writer import RecordingWriter
-from nao.sources import frame_size, open_body
+import aginao.pipeline.sources.recording.replay  # noqa: F401 - so that loading it is not timed
+from aginao.pipeline.sources.opening import frame_size, open_body
+from aginao.pipeline.sources.recording.writer import RecordingWriter
 
 SECONDS = 5
 BUILT_IN = ("sim", (160, 120)), ("sim", (640, 480)), ("shapes", (320, 240)), ("noise", (640, 480))

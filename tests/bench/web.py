@@ -11,15 +11,15 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-
-from pipeline.config.config import Config
-from pipeline.engine.checkpointer import checkpoint_of
-from pipeline.engine.observer import Observer
-from pipeline.experiments.sweep.means import interval
-from pipeline.mind import store
-from pipeline.mind.mind import Mind
-from pipeline.reporting.summary import summarise
 from tests.bench.engine import report
+
+from aginao.pipeline.config.config import Config
+from aginao.pipeline.experiments.intervals import interval
+from aginao.pipeline.mind import store
+from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.reporting.summary import summarise
+from aginao.pipeline.runner.checkpointer import checkpoint_of
+from aginao.pipeline.runner.observer import Observer
 from tests.bench.saving import enlarged, timed
 from tests.growing import grow_as_the_paper
 from tests.pipeline.web.browsing import api, chromium, open_concept, serving, visit
@@ -62,13 +62,13 @@ def family_cpu_s(pid):
     return 0.0
 
 
-def rates(engine, server, browser, wait):
+def rates(runner, server, browser, wait):
     """For each second: runtimes, and the CPU time of the stages, the server and the browser."""
 
     def mark():
         browser_s = family_cpu_s(browser)
-        engine.look()
-        summary = summarise(engine, 0.0)
+        runner.look()
+        summary = summarise(runner, 0.0)
         stages_s = sum(stage["cpu_seconds"] for stage in summary["stages"].values())
         return time.monotonic(), summary["runtimes_executed"], stages_s, cpu_s(server), browser_s
 
@@ -80,8 +80,8 @@ def rates(engine, server, browser, wait):
 
 def cost(name, process, address, browser, arguments):
     """Each round goes through the views and back, which cancels a steady drift of the mind."""
-    engine = Observer.find(str(process.pid))
-    stages = {stage["pid"] for stage in summarise(engine, 0.0)["stages"].values()}
+    runner = Observer.find(str(process.pid))
+    stages = {stage["pid"] for stage in summarise(runner, 0.0)["stages"].values()}
     (server,), (driver,) = (
         set(children_of(process.pid)) - stages,
         set(children_of(os.getpid())) - {process.pid},
@@ -90,7 +90,7 @@ def cost(name, process, address, browser, arguments):
     with contextlib.closing(browser.new_page()) as page:
         for view in [*VIEWS, *reversed(VIEWS)] * arguments.rounds:
             show(page, address, view)
-            measured[view].append(rates(engine, server, driver, lambda: time.sleep(arguments.seconds)))
+            measured[view].append(rates(runner, server, driver, lambda: time.sleep(arguments.seconds)))
     rounds = {view: np.array(rows)[:, 0].reshape(-1, 2).sum(axis=1) for view, rows in measured.items()}
     for view, rows in measured.items():
         runtimes, *shares = zip(*rows, strict=True)
@@ -137,8 +137,8 @@ def default_run(folder, browser, arguments):
 
 def large_mind(folder, browser, arguments):
     """The paper's economy fills every core."""
-    engine, _ = grow_as_the_paper(seconds=3)
-    small = checkpoint_of(engine, Mind.of(engine.wiring.table))
+    runner, _ = grow_as_the_paper(seconds=3)
+    small = checkpoint_of(runner, Mind.of(runner.wiring.table))
     config = Config().changed(
         {"learning.reward": "paper", "table.capacity": max(1 << 18, arguments.concepts)}
     )

@@ -1,20 +1,22 @@
 import math
 from collections import Counter, defaultdict
+from functools import partial
 
 import numpy as np
 import pytest
 
-from nao.acting import TALLY, Acting, command_for
-from nao.body import Body
-from nao.commands import Light
-from nao.settings import MotionSettings
-from shm.bundle import record
-from shm.channels import Channels
-from shm.devices import ACTUATORS
-from shm.gauges import JOINT_RANGES
-from shm.memory import Memory
-from shm.messages import COMMAND
-from shm.ring import pop, push
+from aginao.compiler.bundle import record
+from aginao.nao.body import Body
+from aginao.nao.commands import Light
+from aginao.nao.settings import MotionSettings
+from aginao.nao.stage.acting import TALLY, Acting, command_for
+from aginao.shm.channels import Channels
+from aginao.shm.devices import ACTUATORS
+from aginao.shm.gauges import JOINT_RANGES
+from aginao.shm.memory import Memory
+from aginao.shm.messages import COMMAND
+from aginao.shm.ring import pop, push
+from aginao.stages.acting.lottery import Lottery
 
 
 class Puppet(Body):
@@ -38,7 +40,9 @@ class Rig:
     def __init__(self, **settings):
         self.body, self.tally = Puppet(), record(TALLY)
         self.channels = Channels(Memory(), (4, 4), 2, defaultdict(lambda: 16))
-        self.acting = Acting(MotionSettings(**settings), self.body, self.channels, self.tally, 0)
+        self.acting = Acting(
+            MotionSettings(**settings), self.body, self.channels, self.tally, partial(Lottery, 0)
+        )
 
     def ask(self, now_s, *requests, age_s=0.0):
         """Requests are (actuator, weight). Returns the places of those that were carried out."""

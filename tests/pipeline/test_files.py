@@ -2,7 +2,7 @@ import stat
 
 import pytest
 
-from pipeline.files import replaced
+from aginao.pipeline.files import replaced
 
 
 def test_writers_at_the_same_time_keep_their_files_apart(tmp_path):

@@ -3,8 +3,8 @@ import os
 
 import pytest
 
-from pipeline.text import MAX_TEXT_BYTES, read_text
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.text import MAX_TEXT_BYTES, read_text
 
 TEXT = "APPEND A ; caf\u00e9\nRET\n"
 

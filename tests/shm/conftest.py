@@ -3,7 +3,7 @@ import time
 
 import pytest
 
-from shm.segment import Segment
+from aginao.shm.segment import Segment
 from tests.shm import peers
 
 

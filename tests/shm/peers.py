@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 
-from shm.bundle import layout
-from shm.counters import Counters
-from shm.doorbell import Doorbell
-from shm.jit import compiled
-from shm.memory import Memory
-from shm.ring import Ring, push
-from shm.segment import Segment
-from shm.table import Kind, Table, begin_write, end_write
+from aginao.compiler.bundle import layout
+from aginao.compiler.jit import compiled
+from aginao.shm.counters import Counters
+from aginao.shm.doorbell import Doorbell
+from aginao.shm.memory import Memory
+from aginao.shm.ring import Ring, push
+from aginao.shm.segment import Segment
+from aginao.shm.table import Kind, Table, begin_write, end_write
 
 RECORD = layout(words=(np.int64, 8))
 RECORDS = 10_000_000

@@ -6,7 +6,7 @@ import threading
 
 import pytest
 
-from shm.doorbell import Doorbell
+from aginao.shm.doorbell import Doorbell
 from tests.product import ROOT
 from tests.shm import peers
 
@@ -73,9 +73,8 @@ def test_a_wait_ends_at_its_timeout(bell, timeout_s):
 def test_a_wait_ends_though_the_wall_clock_steps_back(bell, segment, tmp_path):
     library = tmp_path / "clock.so"
     subprocess.run(["cc", "-shared", "-fPIC", "-xc", "-o", library, "-"], input=STEPPING_CLOCK.encode())
-    script = (
-        f"import time, shm.doorbell as d; d.Doorbell('{segment.name}-bell').wait(0.01); print(time.time())"
-    )
+    script = "import time, aginao.shm.doorbell as d;"
+    script += f"d.Doorbell('{segment.name}-bell').wait(0.01); print(time.time())"
     stepping = os.environ | {"LD_PRELOAD": str(library)}
     seen_s = subprocess.check_output([sys.executable, "-c", script], env=stepping, cwd=ROOT, timeout=30)
     assert float(seen_s) > library.stat().st_mtime + 3000

@@ -5,9 +5,20 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shm.doorbell import Doorbell
-from shm.memory import Memory
-from shm.ring import Ring, consume, count_drops, pop, publish, push, ready, room, vacant_index, waiting_index
+from aginao.shm.doorbell import Doorbell
+from aginao.shm.memory import Memory
+from aginao.shm.ring import (
+    Ring,
+    consume,
+    count_drops,
+    pop,
+    publish,
+    push,
+    ready,
+    room,
+    vacant_index,
+    waiting_index,
+)
 from tests.shm import peers
 from tests.shm.peers import RECORD, RECORDS, numbered
 

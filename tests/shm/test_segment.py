@@ -3,9 +3,9 @@ import stat
 
 import pytest
 
-from shm.doorbell import Doorbell
-from shm.errors import InputError
-from shm.segment import FOLDER, Segment, reclaim_dead
+from aginao.errors import InputError
+from aginao.shm.doorbell import Doorbell
+from aginao.shm.segment import FOLDER, Segment, reclaim_dead
 from tests.shm import peers
 
 

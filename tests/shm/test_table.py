@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipeline.config.settings import TableSettings
-from shm.jit import compiled
-from shm.memory import Memory
-from shm.table import (
+from aginao.compiler.jit import compiled
+from aginao.pipeline.config.settings import TableSettings
+from aginao.shm.memory import Memory
+from aginao.shm.table import (
     CONCEPT,
     MAX_SOURCES,
     Kind,

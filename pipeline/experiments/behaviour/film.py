@@ -5,9 +5,9 @@ import io
 import numpy as np
 from PIL import Image, ImageDraw
 
-from nao.media.encoder import encode_film
-from pipeline.experiments.behaviour.observation import STEPS_PER_S, Robot
-from pipeline.pictures import image_of
+from aginao.pipeline.experiments.behaviour.observation import STEPS_PER_S, Robot
+from aginao.pipeline.pictures import image_of
+from aginao.pipeline.sources.media.encoder import encode_film
 
 _SIZE, _SECONDS = (320, 240), 20
 
@@ -26,7 +26,7 @@ class Film:
             pen.rectangle((robot.fovea()[:, ::-1] * _SIZE).ravel().tolist(), outline="red")
             pen.text(
                 (6, 4),
-                f"{robot.engine.now_s:.0f} s",
+                f"{robot.runner.now_s:.0f} s",
                 "white",
                 font_size=16,
                 stroke_width=2,

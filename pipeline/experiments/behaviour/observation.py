@@ -8,27 +8,27 @@ from typing import cast
 
 import numpy as np
 
-from nao.sim.simulator import Simulator
-from nao.stage import BodyStage
-from pipeline.config.plan import Plan
-from pipeline.engine.lockstep import Lockstep
-from pipeline.experiments.growing import running
-from shm.jit import Array
-from shm.messages import COMMAND
+from aginao.compiler.jit import Array
+from aginao.nao.sim.simulator import Simulator
+from aginao.nao.stage.body_stage import BodyStage
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.growth.growing import running
+from aginao.pipeline.runner.lockstep import Lockstep
+from aginao.shm.messages import COMMAND
 
 STEPS_PER_S = 20
 _BLIND_SIZE = 8, 6  # of a robot with no mind, whose pictures nothing sees
 
 
 class Robot:
-    def __init__(self, engine: Lockstep) -> None:
-        self.engine, self._stage = engine, cast(BodyStage, engine.stages["body"])
+    def __init__(self, runner: Lockstep) -> None:
+        self.runner, self._stage = runner, cast(BodyStage, runner.stages["body"])
         self.body, self.acting = cast(Simulator, self._stage.body), self._stage.acting
 
     def fovea(self) -> Array:
         """Its top and left, then its bottom and right, as shares of the picture."""
-        size = self.engine.wiring.plan.config.sensory.fovea_size
-        corner = self.acting.gaze(self.engine.now_s) * (1 - size)
+        size = self.runner.wiring.plan.config.sensory.fovea_size
+        corner = self.acting.gaze(self.runner.now_s) * (1 - size)
         return np.array([corner, corner + size])
 
 
@@ -46,8 +46,8 @@ def robot_of(plan: Plan, mindless: bool = False) -> Iterator[Robot]:
     mind = "sensory", "generator", *plan.worker_names, "learner"
     with running(
         plan.model_copy(update={"size": _BLIND_SIZE}) if mindless else plan, None, mind * mindless
-    ) as engine:
-        yield Robot(engine)
+    ) as runner:
+        yield Robot(runner)
 
 
 def observe(
@@ -57,13 +57,13 @@ def observe(
     script: Array | None = None,
 ) -> Observation:
     """To the end of its plan. A script is COMMANDs in order of time, and passes the guard like any other."""
-    engine, seen, due = robot.engine, Observation(), deque(() if script is None else script[:, None])
-    ring, noted = engine.wiring.channels.deeds, 0
-    for step in range(1, round((engine.wiring.plan.seconds or 0) * STEPS_PER_S) + 1):
-        while engine.now_s < (end_s := step / STEPS_PER_S):
-            while due and due[0]["time_s"] <= engine.now_s:
-                robot.acting.carry_out(due.popleft(), engine.now_s)
-            engine.advance(min(end_s, float(due[0]["time_s"][0])) if due else end_s)
+    runner, seen, due = robot.runner, Observation(), deque(() if script is None else script[:, None])
+    ring, noted = runner.wiring.channels.deeds, 0
+    for step in range(1, round((runner.wiring.plan.seconds or 0) * STEPS_PER_S) + 1):
+        while runner.now_s < (end_s := step / STEPS_PER_S):
+            while due and due[0]["time_s"] <= runner.now_s:
+                robot.acting.carry_out(due.popleft(), runner.now_s)
+            runner.advance(min(end_s, float(due[0]["time_s"][0])) if due else end_s)
         if ring.published > noted:
             seen.deeds.append(ring.records.take(range(noted, noted := ring.published), mode="wrap"))
         seen.samples.append(sample(robot))

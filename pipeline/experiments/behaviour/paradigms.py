@@ -9,12 +9,13 @@ from typing import cast
 
 import numpy as np
 
-from nao.sim.camera import project, view_from
-from nao.sim.mobile import Mobile
-from nao.sim.orienting import Orienting
-from nao.sim.screens import SCREENS, NoisyTv
-from pipeline.config.plan import Plan
-from pipeline.experiments.behaviour.observation import (
+from aginao.compiler.jit import Array
+from aginao.nao.sim.camera import project, view_from
+from aginao.nao.sim.mobile import Mobile
+from aginao.nao.sim.orienting import Orienting
+from aginao.nao.sim.screens import SCREENS, NoisyTv
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.experiments.behaviour.observation import (
     Observation,
     Robot,
     Watcher,
@@ -22,7 +23,6 @@ from pipeline.experiments.behaviour.observation import (
     observe,
     robot_of,
 )
-from shm.jit import Array
 
 _WHOLE, _MIDDLE_THIRD = np.array([[0, 0], [1, 1]]), np.array([[1, 1], [2, 2]]) / 3
 _OTHER_MIND = 1 << 63  # beyond any seed that can be asked for

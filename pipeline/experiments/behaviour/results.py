@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-from pipeline.experiments.behaviour.observation import STEPS_PER_S
-from pipeline.experiments.behaviour.paradigms import Paradigm
-from pipeline.experiments.behaviour.seeds import Outcome
-from pipeline.experiments.sweep.means import interval
+from aginao.pipeline.experiments.behaviour.observation import STEPS_PER_S
+from aginao.pipeline.experiments.behaviour.paradigms import Paradigm
+from aginao.pipeline.experiments.behaviour.seeds import Outcome
+from aginao.pipeline.experiments.intervals import interval
 
 _POINTS = 39
 _COLOURS = "C0", "0.45", "C1"

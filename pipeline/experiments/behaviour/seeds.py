@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pipeline.config.plan import Plan
-from pipeline.console.progress import progress
-from pipeline.experiments.behaviour.film import Film
-from pipeline.experiments.behaviour.observation import STEPS_PER_S, Robot, robot_of
-from pipeline.experiments.behaviour.paradigms import Paradigm
-from shm.errors import RunError
-from shm.jit import Array
+from aginao.compiler.jit import Array
+from aginao.errors import RunError
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.console.progress import progress
+from aginao.pipeline.experiments.behaviour.film import Film
+from aginao.pipeline.experiments.behaviour.observation import STEPS_PER_S, Robot, robot_of
+from aginao.pipeline.experiments.behaviour.paradigms import Paradigm
 
 _shared: Any = None  # in a job's process: whether to stop, and then each job's steps
 

@@ -9,17 +9,17 @@ from numpy.lib.stride_tricks import sliding_window_view
 from sklearn.cluster import MiniBatchKMeans
 from sklearn.decomposition import PCA
 
-from nao.body import Frame, Percept, Sound
-from pipeline.config.plan import Plan
-from pipeline.console.progress import Progress
-from pipeline.experiments.frozen import sensing
-from pipeline.experiments.histogram import COLUMNS, bins_of, spans_of
-from pipeline.experiments.labelled.labels import Segments
-from pipeline.mind.checkpoint import Checkpoint
-from shm.jit import Array
-from shm.messages import PACKET
-from shm.ring import pop
-from stages.sensory.cochlea import BANDS, Cochlea
+from aginao.compiler.jit import Array
+from aginao.nao.body import Frame, Percept, Sound
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.console.progress import Progress
+from aginao.pipeline.experiments.histogram import COLUMNS, bins_of, spans_of
+from aginao.pipeline.experiments.labelled.labels import Segments
+from aginao.pipeline.features.frozen import sensing
+from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.shm.messages import PACKET
+from aginao.shm.ring import pop
+from aginao.stages.sensory.cochlea import BANDS, Cochlea
 
 _CENTRES, _FITTED_PATCHES = 500, 50_000
 _PICTURE_PATCH, _SOUND_PATCH = (12, 12), (8, BANDS)
@@ -32,21 +32,21 @@ _SLACK_S = 1e-6
 def event_histogram(checkpoint: Checkpoint, plan: Plan, edges_s: Array, progress: Progress) -> Array:
     """From each edge to the next. The mind gives only its sensory settings."""
     counts = np.zeros((len(edges_s) - 1, COLUMNS), np.int32)
-    with sensing(checkpoint, plan.model_copy(update={"seconds": None})) as engine:
-        channels = engine.wiring.channels
+    with sensing(checkpoint, plan.model_copy(update={"seconds": None})) as runner:
+        channels = runner.wiring.channels
         ring, spans = (
             channels.workers[0].packets,
             spans_of((channels.width, channels.height), checkpoint.config.sensory),
         )
         packets = np.zeros(len(ring.records), PACKET)
-        while engine.now_s < min(edges_s[-1], engine.ended_s):
-            engine.advance(engine.now_s + 0.01)  # before the senses take the waiting packets for a backlog
+        while runner.now_s < min(edges_s[-1], runner.ended_s):
+            runner.advance(runner.now_s + 0.01)  # before the senses take the waiting packets for a backlog
             for packet in packets[: pop(ring, packets)]:
                 row = np.searchsorted(edges_s, packet["time_s"] + _SLACK_S, side="right") - 1
                 words = packet["words"][: int(packet["width"]) * int(packet["events"])]
                 if 0 <= row < len(counts):
                     counts[row] += bins_of(packet["sense"], words.reshape(packet["width"], -1), spans)
-            progress(engine.now_s)
+            progress(runner.now_s)
     return counts
 
 

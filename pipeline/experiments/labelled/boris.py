@@ -1,8 +1,8 @@
 """BORIS's own ways: a row for each start and each stop, and an offset that it adds to every time."""
 
-from pipeline.experiments.labelled.table import Row, Table, seconds
-from pipeline.experiments.labelled.titles import find, has_spans, parse_titles
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.experiments.labelled.table import Row, Table, seconds
+from aginao.pipeline.experiments.labelled.titles import find, has_spans, parse_titles
 
 _STATUS = ("status", "behaviortype")
 

@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from pipeline.experiments.labelled.table import Table, count_times, seconds
-from shm.errors import InputError
-from shm.jit import Array
+from aginao.compiler.jit import Array
+from aginao.errors import InputError
+from aginao.pipeline.experiments.labelled.table import Table, count_times, seconds
 
 _SAMPLE = 200  # the rows that show the layout
 _FRAMES = re.compile(r"\d+:\d+:\d+[:;]\d+")

@@ -2,10 +2,10 @@
 
 import re
 
-from pipeline.console.log import log
-from pipeline.experiments.labelled.table import Table, listed
-from pipeline.experiments.labelled.titles import DURATIONS, ENDS, STARTS, find, parse_titles
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.console.log import log
+from aginao.pipeline.experiments.labelled.table import Table, listed
+from aginao.pipeline.experiments.labelled.titles import DURATIONS, ENDS, STARTS, find, parse_titles
 
 _RANKS = (
     {"label", "labels"},

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pipeline.console.log import log
-from pipeline.experiments.labelled import boris
-from pipeline.experiments.labelled.headerless import titled
-from pipeline.experiments.labelled.label_column import RECORDINGS, choose_labels
-from pipeline.experiments.labelled.table import Row, Table, count_times, listed, read_table, seconds
-from pipeline.experiments.labelled.titles import DURATIONS, ENDS, STARTS, find, has_spans, parse_titles
-from shm.errors import InputError
-from shm.jit import Array
+from aginao.compiler.jit import Array
+from aginao.errors import InputError
+from aginao.pipeline.console.log import log
+from aginao.pipeline.experiments.labelled import boris
+from aginao.pipeline.experiments.labelled.headerless import titled
+from aginao.pipeline.experiments.labelled.label_column import RECORDINGS, choose_labels
+from aginao.pipeline.experiments.labelled.table import Row, Table, count_times, listed, read_table, seconds
+from aginao.pipeline.experiments.labelled.titles import DURATIONS, ENDS, STARTS, find, has_spans, parse_titles
 
 MOST_SEGMENTS, MOST_CLASSES, LEAST_SEGMENTS = 20_000, 100, 3
 _LATEST_S = 1e7

@@ -3,7 +3,7 @@
 import numpy as np
 from sklearn.linear_model import RidgeClassifierCV
 
-from shm.jit import Array
+from aginao.compiler.jit import Array
 
 MOST_COLUMNS = 4000
 

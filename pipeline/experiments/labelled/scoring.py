@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from pipeline.config.footage import met_s
-from pipeline.config.plan import Plan
-from pipeline.console.progress import progress
-from pipeline.experiments.counting import Features, count_between
-from pipeline.experiments.labelled.baselines import event_histogram, patch_codes
-from pipeline.experiments.labelled.labels import Segments
-from pipeline.experiments.labelled.readout import guesses, held_out
-from pipeline.mind.checkpoint import Checkpoint
-from shm.errors import InputError
-from shm.jit import Array
+from aginao.compiler.jit import Array
+from aginao.errors import InputError
+from aginao.pipeline.config.footage import met_s
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.console.progress import progress
+from aginao.pipeline.experiments.labelled.baselines import event_histogram, patch_codes
+from aginao.pipeline.experiments.labelled.labels import Segments
+from aginao.pipeline.experiments.labelled.readout import guesses, held_out
+from aginao.pipeline.features.counting import Features, count_between
+from aginao.pipeline.mind.checkpoint import Checkpoint
 
 _SLACK_S = 1e-3  # label files round their times
 

@@ -7,8 +7,8 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from pipeline.text import read_text
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.text import read_text
 
 MOST_BYTES, MOST_ROWS, MOST_COLUMNS = 32 << 20, 200_000, 500
 _SAMPLE = 1 << 16  # the characters that choose the separator

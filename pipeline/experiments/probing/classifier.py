@@ -5,7 +5,7 @@ from sklearn.linear_model import Ridge
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.class_weight import compute_sample_weight
 
-from shm.jit import Array
+from aginao.compiler.jit import Array
 
 _PENALTIES = 10.0 ** np.arange(5, -2, -1)  # a tie goes to the strongest
 Examples = tuple[Array, Array]  # features, by summary, window and column; and each window's label

@@ -8,19 +8,19 @@ from typing import cast
 
 import numpy as np
 
-from nao.sim.simulator import Simulator
-from nao.sim.truth import Truth
-from pipeline.config.plan import Plan
-from pipeline.engine.lockstep import Lockstep
-from pipeline.experiments.frozen import frozen, sensing
-from pipeline.experiments.growing import body_of
-from pipeline.experiments.probing.waving import Waving
-from pipeline.experiments.tape import HEAD
-from pipeline.mind.checkpoint import Checkpoint
-from shm.jit import Array
-from shm.messages import PACKET
-from shm.ring import Ring, pop, push
-from shm.stage import Stage
+from aginao.compiler.jit import Array
+from aginao.nao.sim.simulator import Simulator
+from aginao.nao.sim.truth import Truth
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.experiments.probing.waving import Waving
+from aginao.pipeline.features.frozen import frozen, sensing
+from aginao.pipeline.features.tape import HEAD
+from aginao.pipeline.growth.growing import body_of
+from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.runner.lockstep import Lockstep
+from aginao.shm.messages import PACKET
+from aginao.shm.ring import Ring, pop, push
+from aginao.shm.stage import Stage
 
 WINDOWS_PER_S = 5
 
@@ -55,13 +55,13 @@ def window_at(time_s: float) -> int:
 def tape(senses_of: Checkpoint, plan: Plan, waving: bool) -> Episode:
     """The mind gives only its sensory settings: none of its concepts runs."""
     windows = round((plan.seconds or 0) * WINDOWS_PER_S)
-    with sensing(senses_of, plan) as engine:
-        body = cast(Simulator, body_of(engine))
-        tap = _Tap(engine.wiring.channels.workers[0].packets, body)
-        engine.stages["vm0"] = tap
+    with sensing(senses_of, plan) as runner:
+        body = cast(Simulator, body_of(runner))
+        tap = _Tap(runner.wiring.channels.workers[0].packets, body)
+        runner.stages["vm0"] = tap
         if waving:  # the engine has no slot of its own for a script
-            engine.stages["learner"] = Waving(body, plan.seed)
-        for _window in _windows(engine, windows):
+            runner.stages["learner"] = Waving(body, plan.seed)
+        for _window in _windows(runner, windows):
             pass
     return Episode((body.width, body.height), plan.seed, windows, tap.packets, tap.truths)
 
@@ -69,10 +69,10 @@ def tape(senses_of: Checkpoint, plan: Plan, waving: bool) -> Episode:
 def play(episode: Episode, checkpoint: Checkpoint) -> Iterator[Array]:
     """For each window, the frozen mind's reports."""
     # The source is never read. It only gives the engine its size.
-    with frozen(checkpoint, Plan(source="noise", size=episode.size, seed=episode.seed)) as (engine, census):
-        engine.stages.pop("body").close()
-        _replace(engine, "sensory", _Playback(engine.wiring.channels.workers[0].packets, episode.packets))
-        for _ in _windows(engine, episode.windows):
+    with frozen(checkpoint, Plan(source="noise", size=episode.size, seed=episode.seed)) as (runner, census):
+        runner.stages.pop("body").close()
+        _replace(runner, "sensory", _Playback(runner.wiring.channels.workers[0].packets, episode.packets))
+        for _ in _windows(runner, episode.windows):
             yield census.take()
 
 
@@ -115,15 +115,15 @@ class _Playback(Stage):
         return math.inf
 
 
-def _replace(engine: Lockstep, name: str, stage: Stage) -> None:
-    engine.stages[name].close()
-    engine.stages[name] = stage
+def _replace(runner: Lockstep, name: str, stage: Stage) -> None:
+    runner.stages[name].close()
+    runner.stages[name] = stage
 
 
-def _windows(engine: Lockstep, count: int) -> Iterator[int]:
+def _windows(runner: Lockstep, count: int) -> Iterator[int]:
     for window in range(count):
-        while engine.now_s < (end_s := (window + 1) / WINDOWS_PER_S):
-            engine.advance(end_s)
+        while runner.now_s < (end_s := (window + 1) / WINDOWS_PER_S):
+            runner.advance(end_s)
         yield window
 
 

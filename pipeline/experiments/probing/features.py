@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from pipeline.experiments.histogram import BINS, COLUMNS, bins_of, spans_of
-from pipeline.experiments.probing.episode import Episode, play, window_at
-from pipeline.mind.checkpoint import Checkpoint
-from shm.jit import Array
-from stages.sensory.settings import SensorySettings
+from aginao.compiler.jit import Array
+from aginao.pipeline.experiments.histogram import BINS, COLUMNS, bins_of, spans_of
+from aginao.pipeline.experiments.probing.episode import Episode, play, window_at
+from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.stages.sensory.settings import SensorySettings
 
 MOST_COLUMNS = 1536  # more than a histogram has
 _DOUBT_TRIALS = 8

@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pipeline.config.plan import Plan
-from pipeline.experiments.control import unselected
-from pipeline.experiments.probing.classifier import accuracy
-from pipeline.experiments.probing.episode import tape
-from pipeline.experiments.probing.features import Counts, activity, features, histogram
-from pipeline.mind.checkpoint import Checkpoint
-from pipeline.mind.passive import passive
-from shm.jit import Array
+from aginao.compiler.jit import Array
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.experiments.probing.classifier import accuracy
+from aginao.pipeline.experiments.probing.episode import tape
+from aginao.pipeline.experiments.probing.features import Counts, activity, features, histogram
+from aginao.pipeline.growth.control import unselected
+from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.mind.passive import passive
 
 TRAINING_EPISODES, TEST_EPISODES = 2, 1
 ROUND_S = 40  # shows every toy in every direction five times

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nao.body import Body
-from nao.commands import Move
-from nao.guard import Guard
-from nao.settings import MotionSettings
-from nao.sim.robot import POSTURE
-from shm.stage import Stage
+from aginao.nao.body import Body
+from aginao.nao.commands import Move
+from aginao.nao.safety.guard import Guard
+from aginao.nao.settings import MotionSettings
+from aginao.nao.sim.robot import POSTURE
+from aginao.shm.stage import Stage
 
 _GAP_S = 0.1  # the guard refuses commands that crowd
 _STROKES, _STROKE_S, _RAISING_S = 4, (0.35, 0.5), 0.7

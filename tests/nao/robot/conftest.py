@@ -7,7 +7,7 @@ from tests.serving import served
 @pytest.fixture(autouse=True)
 def unhurried_closing(monkeypatch):
     """In a run, a second process finishes what the body had no time for. These tests have none."""
-    monkeypatch.setattr("nao.robot.body.CLOSING_S", PATIENCE_S)
+    monkeypatch.setattr("aginao.nao.robot.body.CLOSING_S", PATIENCE_S)
 
 
 @pytest.fixture(scope="module")  # for longer, an idle server would take a tenth of a core from the rest

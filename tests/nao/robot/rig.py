@@ -3,25 +3,27 @@
 import contextlib
 import time
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
 
-from nao.body import Frame, Sound
-from nao.guard import LONGEST_TONE_S, TONE_RANGE_HZ
-from nao.robot.address import parse_address
-from nao.robot.body import Robot
-from nao.robot.connection_thread import Context
-from nao.robot.ledger import Ledger
-from nao.robot.motors import Oversight
-from nao.settings import RobotSettings
-from nao.stage import TALLY, BodyStage
-from shm.bundle import record
-from shm.channels import Channels
-from shm.devices import ACTUATORS, CHAINS
-from shm.gauges import JOINT_RANGES
-from shm.memory import Memory
-from shm.messages import COMMAND
-from shm.ring import push
+from aginao.compiler.bundle import record
+from aginao.nao.body import Frame, Sound
+from aginao.nao.robot.address import parse_address
+from aginao.nao.robot.body import Robot
+from aginao.nao.robot.connection_thread import Context
+from aginao.nao.robot.ledger import Ledger
+from aginao.nao.robot.motors import Oversight
+from aginao.nao.safety.guard import LONGEST_TONE_S, TONE_RANGE_HZ
+from aginao.nao.settings import RobotSettings
+from aginao.nao.stage.body_stage import TALLY, BodyStage
+from aginao.shm.channels import Channels
+from aginao.shm.devices import ACTUATORS, CHAINS
+from aginao.shm.gauges import JOINT_RANGES
+from aginao.shm.memory import Memory
+from aginao.shm.messages import COMMAND
+from aginao.shm.ring import push
+from aginao.stages.acting.lottery import Lottery
 from tests.product import PATIENCE_S, wait_for
 
 UPPER_BODY = {*CHAINS["Head"], *CHAINS["LArm"], *CHAINS["RArm"]}
@@ -114,7 +116,7 @@ def flood(server, count, batch, motion, move=True, least_sent=0):
     rig, chance = Rig(server, motion if move else None), np.random.default_rng(7)
     channels, tally = Channels(Memory(), SIZE, 1, defaultdict(lambda: 1024)), record(TALLY)
     ring = channels.workers[0].commands
-    with contextlib.closing(BodyStage(rig.body, motion, channels, tally, 0)) as stage:
+    with contextlib.closing(BodyStage(rig.body, motion, channels, tally, partial(Lottery, 0))) as stage:
         while (left := count - tally["commands"]["requested"]) > 0 or rig.ledger["sent"] < least_sent:
             assert rig.now_s < PATIENCE_S + count / batch, rig.report
             if rig.ledger.halted:  # a hand has brushed the head

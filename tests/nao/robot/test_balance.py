@@ -5,15 +5,15 @@ from types import SimpleNamespace
 
 import pytest
 
-from nao.commands import Move
-from nao.robot import handover
-from nao.robot.address import parse_address
-from nao.robot.ledger import Cause, Ledger
-from nao.robot.link import Link, Lost, Refused
-from nao.robot.rescue import Errand, encode, rescue
-from nao.settings import MotionSettings
-from shm.devices import CHAINS, JOINTS
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.nao.commands import Move
+from aginao.nao.robot import handover
+from aginao.nao.robot.address import parse_address
+from aginao.nao.robot.ledger import Cause, Ledger
+from aginao.nao.robot.link import Link, Lost, Refused
+from aginao.nao.robot.rescue import Errand, encode, rescue
+from aginao.nao.settings import MotionSettings
+from aginao.shm.devices import CHAINS, JOINTS
 from tests.nao.robot.rig import UPPER_BODY, actuations, rigged, stiff_joints
 from tests.product import PATIENCE_S, wait_for
 

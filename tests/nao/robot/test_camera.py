@@ -2,11 +2,11 @@ import math
 
 import pytest
 
-from nao.robot.camera import Camera
-from nao.robot.connection_thread import Context
-from nao.robot.handles import YUV422
-from nao.robot.ledger import Ledger
-from nao.settings import RobotSettings
+from aginao.nao.robot.camera import Camera
+from aginao.nao.robot.connection_thread import Context
+from aginao.nao.robot.handles import YUV422
+from aginao.nao.robot.ledger import Ledger
+from aginao.nao.settings import RobotSettings
 from tests.nao.robot.rig import rigged
 
 
@@ -39,7 +39,7 @@ def test_only_frames_that_the_robot_made_count(
     with monkeypatch.context() as patch:
         for poll in range(10 * polls_hz + 1):
             now_s = poll / polls_hz + 1e-4
-            patch.setattr("nao.robot.camera.time.monotonic", lambda now_s=now_s: now_s)
+            patch.setattr("aginao.nao.robot.camera.time.monotonic", lambda now_s=now_s: now_s)
             shot_s = math.ceil(30 * math.floor(now_s * made_fps) / made_fps - 1e-6) / 30
             stamp = divmod(round(1e6 * (1e9 + shot_s + clock_step_s * (shot_s > 5))), 10**6)
             camera._take([2, 1, 2, YUV422, *stamp, bytes(4)], now_s)

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from nao.robot.address import parse_address
-from nao.robot.condition import Examiner
-from nao.robot.link import Link
-from nao.robot.sound import as_sides
-from nao.served.audio import ALAudioDevice
-from nao.served.memory import ALMemory, ALSonar
-from nao.served.robot import Robot
-from shm.devices import Sense
+from aginao.nao.robot.address import parse_address
+from aginao.nao.robot.condition import Examiner
+from aginao.nao.robot.link import Link
+from aginao.nao.robot.sound import as_sides
+from aginao.nao.served.audio import ALAudioDevice
+from aginao.nao.served.memory import ALMemory, ALSonar
+from aginao.nao.served.robot import Robot
+from aginao.shm.devices import Sense
 from tests.nao.robot.rig import rigged
 from tests.product import PATIENCE_S
 

@@ -2,11 +2,11 @@
 
 import pytest
 
-from nao.commands import Move
-from nao.robot.ledger import Cause
-from nao.robot.stalls import STALL_S, Stalls
-from nao.settings import MotionSettings
-from shm.devices import CHAINS
+from aginao.nao.commands import Move
+from aginao.nao.robot.ledger import Cause
+from aginao.nao.robot.stalls import STALL_S, Stalls
+from aginao.nao.settings import MotionSettings
+from aginao.shm.devices import CHAINS
 from tests.nao.robot.rig import UPPER_BODY, rigged, stiff_joints
 
 pytestmark = pytest.mark.slow
@@ -53,7 +53,7 @@ def test_a_cut_stiffness_halts_and_its_moves_count_as_undone(v5, cut):
 
 
 def test_a_chain_that_will_not_stiffen_never_counts_as_moving(v5, monkeypatch):
-    monkeypatch.setattr("nao.robot.handover._LAG_S", 0.2)
+    monkeypatch.setattr("aginao.nao.robot.handover._LAG_S", 0.2)
     with rigged(v5, "board-fault", motion=MOTION) as rig:
         rig.until(lambda: rig.ledger.moving or rig.ledger.halted)
         assert rig.ledger.halted == Cause.CUT

@@ -8,14 +8,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nao.robot.address import parse_address, picture_size
-from nao.robot.condition import Condition
-from nao.robot.ledger import Cause
-from nao.robot.sound import ROBOT_RATE_HZ, Decimator, Hum, as_sides
-from nao.robot.values import numbers
-from nao.settings import RobotSettings
-from shm.devices import JOINTS, Sense
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.nao.robot.address import parse_address, picture_size
+from aginao.nao.robot.condition import Condition
+from aginao.nao.robot.ledger import Cause
+from aginao.nao.robot.sound import ROBOT_RATE_HZ, Decimator, Hum, as_sides
+from aginao.nao.robot.values import numbers
+from aginao.nao.settings import RobotSettings
+from aginao.shm.devices import JOINTS, Sense
 
 
 @pytest.mark.parametrize("text", ["tcp://nao.local", " TCP://Nao.Local:9559/ "])

@@ -5,12 +5,12 @@ import sys
 import numpy as np
 import pytest
 
-from nao.commands import Move
-from nao.robot.address import parse_address
-from nao.robot.link import load_qi
-from nao.settings import MotionSettings
-from shm.devices import JOINTS, Sense
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.nao.commands import Move
+from aginao.nao.robot.address import parse_address
+from aginao.nao.robot.link import load_qi
+from aginao.nao.settings import MotionSettings
+from aginao.shm.devices import JOINTS, Sense
 from tests.nao.robot.rig import Rig, rigged
 
 pytestmark = pytest.mark.slow

@@ -4,15 +4,15 @@ import socket
 import numpy as np
 import pytest
 
-from nao.commands import Light, Move, Tone
-from nao.robot.address import Address, parse_address
-from nao.robot.body import Robot
-from nao.robot.connection_thread import Context
-from nao.robot.gauges import Gauges
-from nao.robot.ledger import Ledger
-from nao.settings import MotionSettings, RobotSettings
-from shm.devices import CHAINS, JOINTS, LEDS, Sense
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.nao.commands import Light, Move, Tone
+from aginao.nao.robot.address import Address, parse_address
+from aginao.nao.robot.body import Robot
+from aginao.nao.robot.connection_thread import Context
+from aginao.nao.robot.gauges import Gauges
+from aginao.nao.robot.ledger import Ledger
+from aginao.nao.settings import MotionSettings, RobotSettings
+from aginao.shm.devices import CHAINS, JOINTS, LEDS, Sense
 from tests.nao.robot.rig import PATIENT, SIZE, UPPER_BODY, actuations, breaches, flood, rigged, stiff_joints
 from tests.serving import served
 

@@ -11,11 +11,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from nao.served.address import Address, parse_address
-from nao.served.faults import FAULTS, parse_fault
-from nao.served.journal import KEPT_CALLS, Journal
-from nao.served.relay import relay
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.nao.served.address import Address, parse_address
+from aginao.nao.served.faults import FAULTS, parse_fault
+from aginao.nao.served.journal import KEPT_CALLS, Journal
+from aginao.nao.served.relay import relay
 from tests.product import PATIENCE_S, ROOT, aginao, wait_for
 from tests.serving import served
 

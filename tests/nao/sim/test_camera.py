@@ -2,13 +2,13 @@ import mujoco
 import numpy as np
 import pytest
 
-from nao.sim.camera import Camera, view_from
-from nao.sim.markup import Group
-from nao.sim.paint import TEXTURES
-from nao.sim.simulator import Simulator
-from nao.sim.textures import mipmaps, sample
-from shm.errors import InputError
-from shm.gauges import JOINT_RANGES
+from aginao.errors import InputError
+from aginao.nao.sim.camera import Camera, view_from
+from aginao.nao.sim.markup import Group
+from aginao.nao.sim.paint import TEXTURES
+from aginao.nao.sim.simulator import Simulator
+from aginao.nao.sim.textures import mipmaps, sample
+from aginao.shm.gauges import JOINT_RANGES
 from tests.nao.sim.watching import TINY, Watch
 
 

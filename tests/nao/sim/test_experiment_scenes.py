@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from nao.sim.camera import project, view_from
-from nao.sim.mobile import ARMS
-from nao.sim.screens import SCREENS
-from nao.sim.simulator import Simulator
-from shm.devices import CHAINS
-from stages.sensory.settings import SensorySettings
+from aginao.nao.sim.camera import project, view_from
+from aginao.nao.sim.mobile import ARMS
+from aginao.nao.sim.screens import SCREENS
+from aginao.nao.sim.simulator import Simulator
+from aginao.shm.devices import CHAINS
+from aginao.stages.sensory.settings import SensorySettings
 from tests.nao.sim.watching import TINY, Watch
 
 

@@ -3,13 +3,13 @@ import math
 import numpy as np
 import pytest
 
-from nao.body import Frame
-from nao.commands import Light, Move, Tone
-from nao.joints import TOP_SPEEDS
-from nao.sim.simulator import Simulator
-from shm.devices import MOTORS, Sense
-from shm.errors import InputError
-from shm.gauges import GAUGES, JOINT_RANGES
+from aginao.errors import InputError
+from aginao.nao.body import Frame
+from aginao.nao.commands import Light, Move, Tone
+from aginao.nao.safety.joints import TOP_SPEEDS
+from aginao.nao.sim.simulator import Simulator
+from aginao.shm.devices import MOTORS, Sense
+from aginao.shm.gauges import GAUGES, JOINT_RANGES
 from tests.nao.sim.watching import TINY, Watch, loudest_hz
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from nao.body import Frame, Reading, Sound
-from nao.commands import Move
-from shm.gauges import GAUGES
+from aginao.nao.body import Frame, Reading, Sound
+from aginao.nao.commands import Move
+from aginao.shm.gauges import GAUGES
 
 TINY = (16, 12)
 

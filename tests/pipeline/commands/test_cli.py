@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from pipeline.commands.cli import COMMANDS, main
+from aginao.pipeline.commands.cli import COMMANDS, main
 from tests.product import SMALL, aginao, started
 
 

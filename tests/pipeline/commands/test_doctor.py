@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from tests.nao.clips import ramp, write_clip
+from tests.pipeline.sources.clips import ramp, write_clip
 from tests.product import SMALL, aginao
 
 BREAKAGES = {

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from pipeline.commands.cli import main
-from tests.nao.bags import Bag
-from tests.pipeline.experiments.sweep.sweeps import table_in, words
+from aginao.pipeline.commands.cli import main
+from tests.pipeline.sources.bags import Bag
+from tests.pipeline.sweep.sweeps import table_in, words
 from tests.product import aginao, example_in, finished
 
 pytestmark = pytest.mark.slow

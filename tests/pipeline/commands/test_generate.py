@@ -2,10 +2,10 @@ import argparse
 
 import pytest
 
-from pipeline.commands import generate
-from shm.errors import InputError
-from stages.codelet.assembly import assemble
-from stages.codelet.rules import Rule
+from aginao.errors import InputError
+from aginao.pipeline.commands import generate
+from aginao.stages.codelet.assembly import assemble
+from aginao.stages.codelet.rules import Rule
 from tests.stages.generator.mix import generated
 
 

@@ -5,8 +5,8 @@ from xml.etree import ElementTree
 import pandas as pd
 import pytest
 
-from pipeline.commands.cli import main
-from pipeline.inspection.saved_mind import load_mind
+from aginao.pipeline.commands.cli import main
+from aginao.pipeline.inspection.saved_mind import load_mind
 from tests.product import ROOT
 
 MIND = str(ROOT / "tests" / "fixtures" / "mind-1.mind")

@@ -7,9 +7,9 @@ import signal
 
 import pytest
 
-from pipeline.mind import store
-from pipeline.reporting.run_folder import Folder
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.mind import store
+from aginao.pipeline.reporting.run_folder import Folder
 from tests.product import PATIENCE_S, SMALL, aginao, finished, running_summary, started, summary_in
 
 slow = pytest.mark.slow

@@ -8,9 +8,9 @@ import sys
 
 import pytest
 
-from pipeline.reporting.display import plain_line
-from pipeline.reporting.profile import profile
-from pipeline.reporting.summary import summarise
+from aginao.pipeline.reporting.display import plain_line
+from aginao.pipeline.reporting.profile import profile
+from aginao.pipeline.reporting.summary import summarise
 from tests.growing import grow
 from tests.product import PATIENCE_S, RUN, aginao, running_summary, started, summary_in
 
@@ -56,8 +56,8 @@ def test_a_run_says_what_it_saves_and_resumes_with_its_workers_and_pins(tmp_path
 
 
 def test_drops_come_with_their_cause():
-    engine, before = grow(seconds=0.1)
-    engine.values["body"]["tally"]["skipped"] += 3
-    engine.wiring.counters["body"].publish(engine.values["body"])
-    after = summarise(engine, 0.0)
+    runner, before = grow(seconds=0.1)
+    runner.values["body"]["tally"]["skipped"] += 3
+    runner.wiring.counters["body"].publish(runner.values["body"])
+    after = summarise(runner, 0.0)
     assert "dropped 3 (3 frames were overdue" in plain_line(after, profile(before, after, 1))

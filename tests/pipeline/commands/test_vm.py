@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.commands import vm
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.commands import vm
 from tests.stages.codelet.samples import FIGURE_13
 
 FIGURE_13_ROWS = """\

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipeline.commands.cli import main
-from pipeline.config.config import COMMON_KEYS, Config, config_from
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.commands.cli import main
+from aginao.pipeline.config.config import COMMON_KEYS, Config, config_from
 
 KEYS = [f"{title}.{name}" for title, section in Config() for name, _ in section]
 

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipeline.config.pinning import format_cpus, parse_pins, place
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.config.pinning import format_cpus, parse_pins, place
 
 WORKERS = ["vm0", "vm1"]
 

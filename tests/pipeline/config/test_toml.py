@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipeline.commands.cli import main
-from pipeline.config.toml import MAX_NESTING, parse_value, read_toml
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.commands.cli import main
+from aginao.pipeline.config.toml import MAX_NESTING, parse_value, read_toml
 
 DEEP = "nesting deeper than the limit of 16"
 LONG = "longer than the limit of 200"

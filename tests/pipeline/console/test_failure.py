@@ -9,8 +9,8 @@ import sys
 
 import pytest
 
-from pipeline.commands import config
-from pipeline.commands.cli import main
+from aginao.pipeline.commands import config
+from aginao.pipeline.commands.cli import main
 from tests.product import PATIENCE_S, ROOT, RUN, SMALL, running_summary, started, summary_in, wait_for
 
 pytestmark = pytest.mark.slow
@@ -141,7 +141,7 @@ def test_a_bug_gets_one_line_and_on_request_its_traceback(monkeypatch, capsys):
 def test_what_threads_libraries_and_stages_leave_uncaught_gets_a_line_each():
     script = """
 import logging, threading
-from pipeline.console.log import log_to_stderr
+from aginao.pipeline.console.log import log_to_stderr
 log_to_stderr()
 thread = threading.Thread(target=bytearray, args=(1 << 60,))
 thread.start(), thread.join()

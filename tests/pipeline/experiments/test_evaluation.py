@@ -3,11 +3,11 @@ import json
 import numpy as np
 import pytest
 
-from pipeline.config.config import Config
-from pipeline.config.plan import Plan
-from pipeline.experiments.estimates import reward_of, structure_of
-from pipeline.experiments.evaluation import evaluate, score
-from pipeline.experiments.growing import grow
+from aginao.pipeline.config.config import Config
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.experiments.estimates import reward_of, structure_of
+from aginao.pipeline.experiments.evaluation import evaluate, score
+from aginao.pipeline.growth.growing import grow
 from tests.bench.planted import found
 from tests.growing import SMALL
 from tests.product import ROOT, aginao

@@ -9,16 +9,17 @@ import pytest
 from PIL import Image
 
 import aginao
-from pipeline.config.footage import met_s
-from pipeline.config.plan import Plan
-from pipeline.experiments import counting, evaluation
-from pipeline.experiments.labelled.readout import held_out
-from pipeline.experiments.probing import probes
-from pipeline.mind import passive, store
-from shm.errors import InputError, RunError
+from aginao.errors import InputError, RunError
+from aginao.pipeline.config.footage import met_s
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.experiments import evaluation
+from aginao.pipeline.experiments.labelled.readout import held_out
+from aginao.pipeline.experiments.probing import probes
+from aginao.pipeline.features import counting
+from aginao.pipeline.mind import passive, store
 from tests.growing import SMALL
 from tests.letters import write_labels, write_letters
-from tests.nao.bags import KINDS, Bag
+from tests.pipeline.sources.bags import KINDS, Bag
 from tests.product import ROOT
 from tests.product import aginao as command
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shm.errors import InputError
+from aginao.errors import InputError
 from tests.pipeline.experiments.test_labels import read
 
 ROWS = [(1.0 + 2 * at, 2.5 + 2 * at, ("walk", "rest")[at % 2]) for at in range(8)]

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pipeline.experiments.labelled.labels import read_labels
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.experiments.labelled.labels import read_labels
 
 ROWS = [(at * 1.5, at * 1.5 + 1.25, ("thé vert", "b, c")[at % 2]) for at in range(6)]
 

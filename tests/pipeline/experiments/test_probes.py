@@ -6,19 +6,19 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from nao.sim.simulator import Simulator
-from pipeline.commands import probe
-from pipeline.config.config import Config
-from pipeline.config.plan import Plan
-from pipeline.engine.interface import moments
-from pipeline.experiments.frozen import frozen
-from pipeline.experiments.growing import grow
-from pipeline.experiments.probing.classifier import accuracy
-from pipeline.experiments.probing.episode import play, tape
-from pipeline.experiments.probing.features import Counts, features, histogram
-from shm.devices import Sense
-from shm.errors import InputError
-from shm.messages import MAX_EVENT_WORDS
+from aginao.errors import InputError
+from aginao.nao.sim.simulator import Simulator
+from aginao.pipeline.commands import probe
+from aginao.pipeline.config.config import Config
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.experiments.probing.classifier import accuracy
+from aginao.pipeline.experiments.probing.episode import play, tape
+from aginao.pipeline.experiments.probing.features import Counts, features, histogram
+from aginao.pipeline.features.frozen import frozen
+from aginao.pipeline.growth.growing import grow
+from aginao.pipeline.runner.runner import moments
+from aginao.shm.devices import Sense
+from aginao.shm.messages import MAX_EVENT_WORDS
 from tests.growing import SMALL
 from tests.product import aginao, finished
 
@@ -58,9 +58,9 @@ def test_the_training_episodes_alone_choose_the_columns():
 
 
 def test_a_taped_episode_gives_a_mind_and_the_histogram_what_the_live_one_does(mind):
-    with frozen(mind, PLAN) as (engine, census):
-        list(moments(engine))
-        live, events = census.take(), engine.values["sensory"]["tally"]["events"].copy()
+    with frozen(mind, PLAN) as (runner, census):
+        list(moments(runner))
+        live, events = census.take(), runner.values["sensory"]["tally"]["events"].copy()
     episode = tape(mind, PLAN, waving=False)
     assert live["matched"].sum() > 0
     assert np.array_equal(np.concatenate(list(play(episode, mind))), live)

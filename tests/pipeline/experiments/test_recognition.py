@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from pipeline.experiments.labelled.readout import guesses, held_out
-from pipeline.inspection.saved_mind import load_mind
+from aginao.pipeline.experiments.labelled.readout import guesses, held_out
+from aginao.pipeline.inspection.saved_mind import load_mind
 from tests.letters import ITEM_S, write_labels, write_letters
 from tests.product import ROOT, aginao, finished
 

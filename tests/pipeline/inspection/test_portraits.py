@@ -5,25 +5,25 @@ import pytest
 from PIL import Image
 
 import aginao
-from pipeline.commands.cli import main
-from pipeline.config.config import Config
-from pipeline.config.origins import Origins
-from pipeline.inspection import trial
-from pipeline.inspection.anatomy import anatomy
-from pipeline.inspection.gallery import COLUMNS, gallery
-from pipeline.inspection.playback import excerpt_of, own_plan
-from pipeline.inspection.portraits import portraits_of
-from pipeline.inspection.saved_mind import SavedMind
-from pipeline.mind.checkpoint import Checkpoint
-from pipeline.mind.mind import Mind
-from pipeline.web.pictures import overlay
-from shm.devices import Sense
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.commands.cli import main
+from aginao.pipeline.config.config import Config
+from aginao.pipeline.config.origins import Origins
+from aginao.pipeline.inspection import trial
+from aginao.pipeline.inspection.anatomy import anatomy
+from aginao.pipeline.inspection.gallery import COLUMNS, gallery
+from aginao.pipeline.inspection.playback import excerpt_of, own_plan
+from aginao.pipeline.inspection.portraits import portraits_of
+from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.web.pictures import overlay
+from aginao.shm.devices import Sense
 from tests.growing import BRISK, SMALL
 from tests.letters import write_grey, write_letters
-from tests.stages.executor import rig as paper
-from tests.stages.executor.dataflow.rig import ABSENT, THERE, Rig
-from tests.stages.executor.rig import PIXEL
+from tests.stages.economy.worker import rig as paper
+from tests.stages.economy.worker.rig import PIXEL
+from tests.stages.selection.worker.rig import ABSENT, THERE, Rig
 
 BRIGHT = "MOV A,var1[2] | CMPI A,100 | EXITM | APPENDV var1 | RET"
 BARS, LENGTH = 40, 9  # half lie, and half stand

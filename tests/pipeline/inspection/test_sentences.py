@@ -2,15 +2,15 @@ import re
 
 import pytest
 
-from pipeline.config.config import Config
-from pipeline.config.origins import Origins
-from pipeline.inspection.saved_mind import SavedMind, load_mind
-from pipeline.mind.checkpoint import Checkpoint
-from pipeline.mind.mind import Mind
+from aginao.pipeline.config.config import Config
+from aginao.pipeline.config.origins import Origins
+from aginao.pipeline.inspection.saved_mind import SavedMind, load_mind
+from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.mind.mind import Mind
 from tests.growing import BRISK, grow
 from tests.product import ROOT
-from tests.stages.executor.dataflow.rig import ABSENT, THERE, Rig
-from tests.stages.executor.rig import PIXEL
+from tests.stages.economy.worker.rig import PIXEL
+from tests.stages.selection.worker.rig import ABSENT, THERE, Rig
 
 BRIGHT = "MOV A,var1[2] | CMPI A,100 | EXITM | APPENDV var1 | RET"
 

@@ -10,7 +10,7 @@ from nbclient import NotebookClient
 from threadpoolctl import threadpool_info
 
 import aginao
-from pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.inspection.saved_mind import SavedMind
 from tests.product import PATIENCE_S, ROOT, finished
 from tests.product import aginao as command
 

@@ -1,6 +1,6 @@
 import pytest
 
-from tests.stages.learner.rig import BRIGHT, ODD, PAIR, SENSOR, Rig
+from tests.stages.economy.learner.rig import BRIGHT, ODD, PAIR, SENSOR, Rig
 
 
 @pytest.fixture

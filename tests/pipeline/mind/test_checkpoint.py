@@ -8,14 +8,14 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from pipeline.engine.checkpointer import checkpoint_of
-from pipeline.inspection.saved_mind import SavedMind, load_mind
-from pipeline.mind import store
-from pipeline.mind.checkpoint import Checkpoint, DamagedError
-from pipeline.mind.invariants import violations
-from pipeline.mind.listing import describe_best
-from pipeline.mind.mind import Mind
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.inspection.saved_mind import SavedMind, load_mind
+from aginao.pipeline.mind import store
+from aginao.pipeline.mind.checkpoint import Checkpoint, DamagedError
+from aginao.pipeline.mind.invariants import violations
+from aginao.pipeline.mind.listing import describe_best
+from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.runner.checkpointer import checkpoint_of
 from tests.growing import BRISK, grow, started
 from tests.product import ROOT
 
@@ -26,8 +26,8 @@ _QUICK = settings(derandomize=True, deadline=None, database=None, suppress_healt
 @pytest.fixture(scope="module", params=["novelty", "paper"])
 def checkpoint(request):
     settings = _TINY | BRISK | {"learning.reward": request.param, "actuators.copy_every_s": 0.2}
-    engine, _ = grow(seconds=4, settings=settings, size=(64, 48))
-    return checkpoint_of(engine, Mind.of(engine.wiring.table))
+    runner, _ = grow(seconds=4, settings=settings, size=(64, 48))
+    return checkpoint_of(runner, Mind.of(runner.wiring.table))
 
 
 def bytes_of(checkpoint):
@@ -47,10 +47,10 @@ def read(tmp_path, data):
 def test_saving_loading_and_installing_in_a_larger_table_keep_the_digest(tmp_path, checkpoint):
     loaded = read(tmp_path, bytes_of(checkpoint))
     assert (loaded.config, loaded.origins) == (checkpoint.config, checkpoint.origins)
-    engine = started(settings={"learning.reward": loaded.config.learning.reward}, past=loaded)
-    assert violations(engine.wiring.table) == []
-    assert Mind.of(engine.wiring.table).digest() == loaded.mind.digest() == checkpoint.mind.digest()
-    assert engine.values["sensory"]["tally"]["rate"] == checkpoint.origins.events_per_s > 0
+    runner = started(settings={"learning.reward": loaded.config.learning.reward}, past=loaded)
+    assert violations(runner.wiring.table) == []
+    assert Mind.of(runner.wiring.table).digest() == loaded.mind.digest() == checkpoint.mind.digest()
+    assert runner.values["sensory"]["tally"]["rate"] == checkpoint.origins.events_per_s > 0
 
 
 @pytest.mark.parametrize(
@@ -64,8 +64,8 @@ def test_each_format_opens_whole_and_runs(version, reward, least_bits):
     assert {key: overview[key] for key in expected} == expected
     past = store.load(path)
     assert past.config.learning.reward == reward and bool(past.learner_state) == (version > 2)
-    engine, summary = grow(seconds=0.5, settings={"learning.reward": reward}, past=past)
-    assert summary["reward_per_runtime"] > least_bits and violations(engine.wiring.table) == []
+    runner, summary = grow(seconds=0.5, settings={"learning.reward": reward}, past=past)
+    assert summary["reward_per_runtime"] > least_bits and violations(runner.wiring.table) == []
 
 
 @settings(_QUICK, max_examples=150)
@@ -127,11 +127,11 @@ def test_no_content_makes_compiled_code_read_out_of_bounds(tmp_path, checkpoint)
                 rows[...] = noise if extreme == "random" else np.array(extreme).astype(rows.dtype)
             try:
                 loaded = read(tmp_path, bytes_of(changed))
-                engine, _ = grow(seconds=0.15, settings=settings, size=(32, 24), past=loaded)
+                runner, _ = grow(seconds=0.15, settings=settings, size=(32, 24), past=loaded)
             except InputError as error:
                 assert re.search("malformed|capacity", str(error))
                 outcomes.append("refused")
             else:
-                assert violations(engine.wiring.table) == [] and describe_best(loaded.mind, 5)
+                assert violations(runner.wiring.table) == [] and describe_best(loaded.mind, 5)
                 outcomes.append("ran")
     assert min(outcomes.count("ran"), outcomes.count("refused")) > 30

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from pipeline.mind.invariants import violations
-from shm.table import MAX_SOURCES, Kind
+from aginao.pipeline.mind.invariants import violations
+from aginao.shm.table import MAX_SOURCES, Kind
 
 _LINK = 11 * MAX_SOURCES
 

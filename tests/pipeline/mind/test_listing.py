@@ -3,13 +3,13 @@ import re
 import numpy as np
 import pytest
 
-from pipeline.mind.listing import Listing, best_concepts, code_of, describe_best, millibits
-from pipeline.mind.mind import Mind
-from shm.devices import ACTUATORS
-from shm.motor import MAP_SHAPE, to_words
-from shm.table import Kind
-from stages.codelet.assembly import assemble
-from tests.stages.learner.rig import BRIGHT, CALLER, SENSOR, Rig
+from aginao.pipeline.mind.listing import Listing, best_concepts, code_of, describe_best, millibits
+from aginao.pipeline.mind.mind import Mind
+from aginao.shm.devices import ACTUATORS
+from aginao.shm.motor import MAP_SHAPE, to_words
+from aginao.shm.table import Kind
+from aginao.stages.codelet.assembly import assemble
+from tests.stages.economy.learner.rig import BRIGHT, CALLER, SENSOR, Rig
 
 # The columns of concept 352 in Figure 14.
 _P = [1000, 38, 995, 969, 6, 877, 950, 25, 33, 1000, 850, 1000, 823, 1000, 1000]

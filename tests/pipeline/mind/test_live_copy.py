@@ -1,9 +1,9 @@
 import pytest
 
-from pipeline.engine.observer import Observer
-from pipeline.mind.invariants import flaws
-from pipeline.mind.live_copy import copy_of_live
-from pipeline.mind.mind import Mind
+from aginao.pipeline.mind.invariants import flaws
+from aginao.pipeline.mind.live_copy import copy_of_live
+from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.runner.observer import Observer
 from tests.product import running_summary, started
 
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from pipeline.mind.mind import Mind
-from shm.codelet import MAX_MEMORY_WORDS
-from shm.table import CONCEPT, LINK, MAX_SOURCES
+from aginao.pipeline.mind.mind import Mind
+from aginao.shm.codelet import MAX_MEMORY_WORDS
+from aginao.shm.table import CONCEPT, LINK, MAX_SOURCES
 
 _BOOKKEEPING = [
     ("concepts", "version"),

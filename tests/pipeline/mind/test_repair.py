@@ -1,8 +1,8 @@
-from pipeline.mind.invariants import violations
-from pipeline.mind.mind import Mind
-from pipeline.mind.repair import mend
-from shm.table import MAX_SOURCES
-from tests.stages.learner.rig import ODD, SENSOR
+from aginao.pipeline.mind.invariants import violations
+from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.repair import mend
+from aginao.shm.table import MAX_SOURCES
+from tests.stages.economy.learner.rig import ODD, SENSOR
 
 
 def test_a_removal_cut_short_is_finished(rig, caplog):

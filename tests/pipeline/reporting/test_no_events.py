@@ -5,8 +5,8 @@ import wave
 import pytest
 
 from tests.growing import grow
-from tests.nao.clips import grey, write_clip
-from tests.pipeline.experiments.sweep.sweeps import words
+from tests.pipeline.sources.clips import grey, write_clip
+from tests.pipeline.sweep.sweeps import words
 from tests.product import SMALL, aginao, summary_in
 
 

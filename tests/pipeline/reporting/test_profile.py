@@ -2,8 +2,8 @@ import copy
 
 import pytest
 
-from pipeline.reporting.profile import profile
-from pipeline.reporting.summary import RecentReward
+from aginao.pipeline.reporting.profile import profile
+from aginao.pipeline.reporting.summary import RecentReward
 from tests.growing import grow
 
 

@@ -2,9 +2,9 @@ import os
 
 import pytest
 
-from pipeline.engine.checkpointer import checkpoint_of
-from pipeline.inspection.saved_mind import SavedMind
-from pipeline.mind.mind import Mind
+from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.runner.checkpointer import checkpoint_of
 from tests.growing import grow
 from tests.pipeline.web.browsing import CHROMIUM, chromium
 
@@ -21,5 +21,5 @@ def browser():
 @pytest.fixture(scope="package")
 def grown():
     settings = {"learning.reward": "paper", "lockstep.budget": 500_000}
-    engine, _ = grow(seconds=2, size=(80, 60), settings=settings)
-    return SavedMind(checkpoint_of(engine, Mind.of(engine.wiring.table)))
+    runner, _ = grow(seconds=2, size=(80, 60), settings=settings)
+    return SavedMind(checkpoint_of(runner, Mind.of(runner.wiring.table)))

@@ -2,12 +2,12 @@ import json
 
 import pytest
 
-from pipeline.inspection.saved_mind import SavedMind, rows_of
-from pipeline.mind.checkpoint import Checkpoint
-from pipeline.web.app import application
-from pipeline.web.curves import MOST_POINTS, Curves
-from pipeline.web.saved import Saved
-from shm.errors import InputError
+from aginao.errors import InputError
+from aginao.pipeline.inspection.saved_mind import SavedMind, rows_of
+from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.web.app import application
+from aginao.pipeline.web.curves import MOST_POINTS, Curves
+from aginao.pipeline.web.saved import Saved
 
 
 def client_of(backend):

@@ -3,18 +3,18 @@
 import numpy as np
 import pytest
 
-from pipeline.config.config import Config
-from pipeline.config.origins import Origins
-from pipeline.inspection.conditions import Conditions
-from pipeline.inspection.ring_reader import Grid, Sample, Sight, packets_of
-from pipeline.inspection.saved_mind import SavedMind
-from pipeline.mind.checkpoint import Checkpoint
-from pipeline.mind.mind import Mind
-from pipeline.web.match_report import match_report
-from shm.devices import Sense
-from shm.messages import Stream
-from tests.stages.executor.dataflow import rig as dataflow
-from tests.stages.executor.rig import COPY, PIXEL, Rig
+from aginao.pipeline.config.config import Config
+from aginao.pipeline.config.origins import Origins
+from aginao.pipeline.inspection.conditions import Conditions
+from aginao.pipeline.inspection.ring_reader import Grid, Sample, Sight, packets_of
+from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.web.match_report import match_report
+from aginao.shm.devices import Sense
+from aginao.shm.messages import Stream
+from tests.stages.economy.worker.rig import COPY, PIXEL, Rig
+from tests.stages.selection.worker import rig as dataflow
 
 BRIGHT = "MOV A,var1[2] | CMPI A,100 | EXITM | APPENDV var1 | RET"
 EDGE = "MOV A,var1[2] | SUB A,var2[2] | CMPI A,20 | EXITM | APPEND A | RET"

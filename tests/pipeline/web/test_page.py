@@ -44,7 +44,7 @@ expect.set_options(timeout=1000 * PATIENCE_S)
 def server_kept(process):
     """Holds the server's standard input open. It would else stay just a second for a slow browser."""
     for pid in children_of(process.pid):
-        if b"pipeline.web.server" in Path(f"/proc/{pid}/cmdline").read_bytes():
+        if b"aginao.pipeline.web.server" in Path(f"/proc/{pid}/cmdline").read_bytes():
             return open(f"/proc/{pid}/fd/0", "wb")
     raise AssertionError("there is no server")
 

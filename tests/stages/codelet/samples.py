@@ -2,9 +2,9 @@
 
 import struct
 
-from stages.codelet.assembly import assemble
-from stages.codelet.codelet import Codelet
-from stages.codelet.instructions import INSTRUCTIONS, OPCODES
+from aginao.stages.codelet.assembly import assemble
+from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.codelet.instructions import INSTRUCTIONS, OPCODES
 
 FIGURE_8_FIRST = "0000 MOVI IDX,   0002\n0003 MOVX A, var1[idx]\n0006 SAVI [00],A\n0009 RET"
 FIGURE_8_SECOND = "0000 MOV A, var1[00]\n0005 ADD A, var2[00]\n0010 APPEND, A\n0011 JZ 0005\n0014 RET"

@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shm.errors import InputError
-from stages.codelet.assembly import MAX_ASSEMBLED_BYTES, assemble, disassemble
-from stages.codelet.codelet import Codelet
-from stages.codelet.debugger import trace
-from stages.codelet.instructions import INSTRUCTIONS
-from stages.codelet.scalar import Outcome
+from aginao.errors import InputError
+from aginao.stages.codelet.assembly import MAX_ASSEMBLED_BYTES, assemble, disassemble
+from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.codelet.debugger import trace
+from aginao.stages.codelet.instructions import INSTRUCTIONS
+from aginao.stages.codelet.scalar import Outcome
 from tests.stages.codelet import samples
 from tests.stages.codelet.samples import FIGURES, program
 

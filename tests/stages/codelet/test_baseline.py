@@ -10,15 +10,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pipeline.experiments.bench.sample import COHORT, PROGRAM, Sample
-from shm.codelet import MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
-from stages.codelet import scalar
-from stages.codelet.assembly import disassemble
-from stages.codelet.codelet import Codelet
-from stages.codelet.instructions import INSTRUCTIONS, OPCODES
-from stages.codelet.scalar import MAX_CALL_DEPTH, Machine, Outcome
-from stages.generator.settings import GeneratorSettings
-from stages.generator.supply import private_generator, supply
+from aginao.pipeline.bench.sample import COHORT, PROGRAM, Sample
+from aginao.shm.codelet import MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
+from aginao.stages.codelet import scalar
+from aginao.stages.codelet.assembly import disassemble
+from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.codelet.instructions import INSTRUCTIONS, OPCODES
+from aginao.stages.codelet.scalar import MAX_CALL_DEPTH, Machine, Outcome
+from aginao.stages.generator.settings import GeneratorSettings
+from aginao.stages.generator.supply import private_generator, supply
 from tests.bench.baseline import OUTCOMES, Baseline, build
 from tests.stages.codelet.samples import program, random_codelet
 

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from shm.bundle import Bundle, layout, record
-from shm.codelet import CODELET, MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
-from shm.jit import Array, Record, compiled
-from stages.chance import below, new_source
-from stages.codelet import scalar
-from stages.codelet.assembly import disassemble
-from stages.codelet.codelet import Codelet
-from stages.codelet.cohort import (
+from aginao.compiler.bundle import Bundle, layout, record
+from aginao.compiler.jit import Array, Record, compiled
+from aginao.compiler.lanes import LANES
+from aginao.shm.codelet import CODELET, MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
+from aginao.stages.codelet import scalar
+from aginao.stages.codelet.assembly import disassemble
+from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.codelet.cohort import (
     OUTPUT_AT,
     RESERVED_WORDS,
     RESOURCES_AT,
@@ -19,9 +19,9 @@ from stages.codelet.cohort import (
     run_block,
     start_lane,
 )
-from stages.codelet.instructions import INSTRUCTIONS, OPCODES, write_word
-from stages.codelet.scalar import Machine, Outcome
-from stages.lanes import LANES
+from aginao.stages.codelet.instructions import INSTRUCTIONS, OPCODES, write_word
+from aginao.stages.codelet.scalar import Machine, Outcome
+from aginao.stages.rng import below, new_source
 
 STRIDE = LANES + 9  # so that blocks start at odd places
 INPUT_WORDS = (1 + MAX_WORDS) * STRIDE

@@ -3,11 +3,11 @@ from collections import Counter
 
 import pytest
 
-from shm.bundle import record
-from shm.codelet import CODELET, MAX_CODE_BYTES
-from stages.codelet.codelet import Codelet
-from stages.codelet.fusion import fuse
-from stages.codelet.scalar import Machine, Outcome, load, run, start
+from aginao.compiler.bundle import record
+from aginao.shm.codelet import CODELET, MAX_CODE_BYTES
+from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.codelet.fusion import fuse
+from aginao.stages.codelet.scalar import Machine, Outcome, load, run, start
 from tests.stages.codelet.samples import program, random_codelet
 
 PLAIN = "APPENDV var1 / RET"

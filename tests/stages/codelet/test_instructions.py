@@ -5,11 +5,11 @@ from pathlib import Path
 
 import pytest
 
-from stages.codelet.assembly import notation
-from stages.codelet.debugger import trace
-from stages.codelet.decoding import decode
-from stages.codelet.instructions import INSTRUCTIONS, Operand
-from stages.codelet.scalar import Outcome
+from aginao.stages.codelet.assembly import notation
+from aginao.stages.codelet.debugger import trace
+from aginao.stages.codelet.decoding import decode
+from aginao.stages.codelet.instructions import INSTRUCTIONS, Operand
+from aginao.stages.codelet.scalar import Outcome
 from tests.stages.codelet.samples import program
 
 INPUTS, DELAYS_MS = [[10, -20, 32767], [0, 5]], [40, 70]

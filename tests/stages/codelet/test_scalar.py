@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shm.codelet import MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
-from stages.codelet.codelet import Codelet
-from stages.codelet.debugger import trace
-from stages.codelet.instructions import INSTRUCTIONS
-from stages.codelet.scalar import MAX_CALL_DEPTH, Machine, Outcome, load, run, start
+from aginao.shm.codelet import MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
+from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.codelet.debugger import trace
+from aginao.stages.codelet.instructions import INSTRUCTIONS
+from aginao.stages.codelet.scalar import MAX_CALL_DEPTH, Machine, Outcome, load, run, start
 from tests.stages.codelet.samples import program
 
 GUARD, RESOURCES = 0x5A5A, 200

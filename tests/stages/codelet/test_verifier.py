@@ -6,11 +6,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stages.codelet.codelet import Codelet
-from stages.codelet.debugger import trace
-from stages.codelet.rules import GATES, Rule
-from stages.codelet.scalar import Outcome
-from stages.codelet.verifier import violations
+from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.codelet.debugger import trace
+from aginao.stages.codelet.rules import GATES, Rule
+from aginao.stages.codelet.scalar import Outcome
+from aginao.stages.codelet.verifier import violations
 from tests.stages.codelet import samples
 from tests.stages.codelet.samples import program, random_codelet
 

@@ -5,12 +5,12 @@ from collections import Counter
 
 import numpy as np
 
-from shm.jit import compiled
-from stages.codelet.decoding import decode
-from stages.codelet.instructions import INSTRUCTIONS
-from stages.codelet.scalar import Machine, Outcome, load, run, start
-from stages.generator.settings import GeneratorSettings
-from stages.generator.supply import private_generator, supply
+from aginao.compiler.jit import compiled
+from aginao.stages.codelet.decoding import decode
+from aginao.stages.codelet.instructions import INSTRUCTIONS
+from aginao.stages.codelet.scalar import Machine, Outcome, load, run, start
+from aginao.stages.generator.settings import GeneratorSettings
+from aginao.stages.generator.supply import private_generator, supply
 from tests.stages.codelet.samples import program
 
 RUNTIMES, RESOURCES = 200, 200

@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stages.codelet.assembly import disassemble
-from stages.codelet.codelet import Codelet
-from stages.codelet.decoding import decode
-from stages.codelet.instructions import INSTRUCTIONS
-from stages.codelet.rules import GATES, Rule
-from stages.codelet.verifier import violations
-from stages.generator.check import broken
+from aginao.stages.codelet.assembly import disassemble
+from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.codelet.decoding import decode
+from aginao.stages.codelet.instructions import INSTRUCTIONS
+from aginao.stages.codelet.rules import GATES, Rule
+from aginao.stages.codelet.verifier import violations
+from aginao.stages.generator.check import broken
 from tests.stages.codelet.samples import FIGURES, program
 from tests.stages.generator.mix import generated
 from tests.stages.generator.twins import COMPANIONS, TWINS

@@ -4,9 +4,9 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from stages.generator.pool import POOL_COUNTERS, counter_of
-from stages.generator.settings import GeneratorSettings
-from stages.generator.supply import private_generator, supply
+from aginao.stages.generator.pool import POOL_COUNTERS, counter_of
+from aginao.stages.generator.settings import GeneratorSettings
+from aginao.stages.generator.supply import private_generator, supply
 
 RELEASED = 50_000
 

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from pydantic import ValidationError
 
-from shm.codelet import CODELET
-from shm.ring import consume, pop, ready
-from stages.codelet.decoding import decode
-from stages.codelet.instructions import OPCODES, Action
-from stages.codelet.verifier import violations
-from stages.generator.settings import GeneratorSettings
-from stages.generator.stage import step
-from stages.generator.supply import private_generator, supply
+from aginao.shm.codelet import CODELET
+from aginao.shm.ring import consume, pop, ready
+from aginao.stages.codelet.decoding import decode
+from aginao.stages.codelet.instructions import OPCODES, Action
+from aginao.stages.codelet.verifier import violations
+from aginao.stages.generator.settings import GeneratorSettings
+from aginao.stages.generator.stage import step
+from aginao.stages.generator.supply import private_generator, supply
 from tests.stages.generator.mix import behaviour, generated, opcode_counts, shares
 
 

@@ -3,12 +3,12 @@ import struct
 
 import pytest
 
-from stages.codelet.codelet import Codelet
-from stages.codelet.instructions import INSTRUCTIONS, OPCODES
-from stages.codelet.rules import Rule
-from stages.generator.check import broken
-from stages.generator.settings import GeneratorSettings
-from stages.generator.survey import Sampler, blind_rejections, draft_rejections, estimate_space
+from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.codelet.instructions import INSTRUCTIONS, OPCODES
+from aginao.stages.codelet.rules import Rule
+from aginao.stages.generator.check import broken
+from aginao.stages.generator.settings import GeneratorSettings
+from aginao.stages.generator.survey import Sampler, blind_rejections, draft_rejections, estimate_space
 
 
 @pytest.mark.slow

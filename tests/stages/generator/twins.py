@@ -1,6 +1,6 @@
 """For each rule: a listing with a gap, what fills it to break the rule, and what fills it to break none."""
 
-from stages.codelet.rules import Rule
+from aginao.stages.codelet.rules import Rule
 
 LOAD = "MOV A,var1[0] / "
 KEEP = " / APPEND A / RET"

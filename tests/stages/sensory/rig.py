@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from shm.bundle import record
-from shm.channels import Channels
-from shm.devices import EVENT_WORDS, Sense
-from shm.memory import Memory
-from shm.messages import MAX_SOUND_SAMPLES, SOUND_RATE_HZ
-from shm.ring import consume, publish, ready, vacant_index, waiting_index
-from shm.stage import StageContext
-from stages.sensory.settings import SensorySettings
-from stages.sensory.stage import TALLY, Sensory
+from aginao.compiler.bundle import record
+from aginao.shm.channels import Channels
+from aginao.shm.devices import EVENT_WORDS, Sense
+from aginao.shm.memory import Memory
+from aginao.shm.messages import MAX_SOUND_SAMPLES, SOUND_RATE_HZ
+from aginao.shm.ring import consume, publish, ready, vacant_index, waiting_index
+from aginao.shm.stage import StageContext
+from aginao.stages.sensory.settings import SensorySettings
+from aginao.stages.sensory.stage import TALLY, Sensory
 
 FRAME_S = 1 / 16
 _RINGS = dict.fromkeys(("frames", "sounds", "readings", "commands", "codelets", "reports", "explorations"), 2)

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from shm.memory import Memory
-from shm.ring import Ring, pop, push
-from stages.sensory.allowance import Allowance, BacklogAllowance
-from stages.sensory.settings import SensorySettings
+from aginao.shm.memory import Memory
+from aginao.shm.ring import Ring, pop, push
+from aginao.stages.sensory.allowance import Allowance, BacklogAllowance
+from aginao.stages.sensory.settings import SensorySettings
 
 SETTINGS = SensorySettings()
 FRAME_S = 1 / 30

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from shm.devices import Sense
-from shm.gauges import GAUGES
+from aginao.shm.devices import Sense
+from aginao.shm.gauges import GAUGES
 from tests.stages.sensory.rig import Rig
 
 SONAR, FOOT, TOUCH = Sense.SONAR, Sense.FOOT, Sense.TOUCH  # a level of the first two is 0.01

@@ -2,8 +2,8 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from stages.lanes import LANES
-from stages.sensory.retina import Retina, see
+from aginao.compiler.lanes import LANES
+from aginao.stages.sensory.retina import Retina, see
 
 
 @settings(max_examples=50, derandomize=True)

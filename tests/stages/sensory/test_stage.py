@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shm.bundle import record
-from shm.devices import Sense
-from shm.messages import END_OF_PLACES
-from stages.sensory.stage import TALLY
+from aginao.compiler.bundle import record
+from aginao.shm.devices import Sense
+from aginao.shm.messages import END_OF_PLACES
+from aginao.stages.sensory.stage import TALLY
 from tests.stages.sensory.rig import Rig, events_in, noise
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from shm.devices import Sense
+from aginao.shm.devices import Sense
 from tests.stages.sensory.rig import Rig, noise
 
 FOVEA = Sense.FOVEA

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from nao.sim.camera import Camera
-from nao.sim.screens import NoisyTv
-from pipeline.config.config import Config
-from pipeline.config.plan import Plan
-from pipeline.experiments.behaviour.observation import STEPS_PER_S, deeds_of
-from pipeline.experiments.behaviour.paradigms import MobileParadigm, NoisyTvParadigm, OrientingParadigm
+from aginao.nao.sim.camera import Camera
+from aginao.nao.sim.screens import NoisyTv
+from aginao.pipeline.config.config import Config
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.experiments.behaviour.observation import STEPS_PER_S, deeds_of
+from aginao.pipeline.experiments.behaviour.paradigms import MobileParadigm, NoisyTvParadigm, OrientingParadigm
 from tests.growing import BRISK, SMALL
 
 

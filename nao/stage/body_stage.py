@@ -1,0 +1,118 @@
+"""The body stage's step: what the body has sensed goes into the rings, and commands go to the body."""
+
+import dataclasses
+import math
+
+import numpy as np
+
+from aginao.compiler.bundle import layout
+from aginao.compiler.jit import Record
+from aginao.errors import InputError
+from aginao.nao.body import Body, Frame, Reading, Sound
+from aginao.nao.settings import MotionSettings
+from aginao.nao.stage import acting
+from aginao.shm.arbiter import NewArbiter
+from aginao.shm.channels import Channels
+from aginao.shm.devices import Sense
+from aginao.shm.messages import MAX_SOUND_SAMPLES, SOUND_RATE_HZ
+from aginao.shm.ring import Ring, compile_producer, count_drops, publish, room, vacant_index
+from aginao.shm.stage import Stage
+
+_EPISODES = layout(
+    steps=np.int64, reward=np.float64, episodes=np.int64, returns=np.float64, last_return=np.float64
+)
+TALLY = layout(
+    frames=np.int64, skipped=np.int64, began=np.bool_, ended=np.bool_, commands=acting.TALLY, score=_EPISODES
+)
+
+
+class BodyStage(Stage):
+    rests = True
+
+    def __init__(
+        self,
+        body: Body,
+        settings: MotionSettings,
+        channels: Channels,
+        tally: Record,
+        new_arbiter: NewArbiter,
+    ) -> None:
+        if (body.width, body.height) != (channels.width, channels.height):
+            body.close()
+            raise InputError("the source has changed its size since the run began")
+        self.body, self.tally, self._channels = body, tally, channels
+        self.acting = acting.Acting(settings, body, channels, tally["commands"], new_arbiter)
+        self._skipped_before = int(tally["skipped"])
+        if body.episodes:  # a restart loses none
+            vars(body.episodes).update(zip(_EPISODES.names or (), tally["score"].tolist(), strict=True))
+        self._cycle: float = 0
+        # After a restart the source begins again, since catching up on days of a clip would take hours.
+        self._origin_s: float | None = None if tally["began"] else 0.0
+        for ring in (channels.frames, channels.sounds, channels.readings):
+            compile_producer(ring)
+
+    def step(self, now_s: float) -> float:
+        origin_s = self._origin_s = now_s if self._origin_s is None else self._origin_s
+        self.tally["began"] = True
+        for percept in self.body.sense(now_s - origin_s):
+            if origin_s:
+                percept = dataclasses.replace(percept, time_s=percept.time_s + origin_s)
+            if isinstance(percept, Frame):
+                self._send_frame(percept)
+            elif isinstance(percept, Sound):
+                self._send_sound(percept)
+            else:
+                self._send_reading(percept)
+        if now_s >= self._cycle * acting.CYCLE_S:
+            self._cycle = math.floor(now_s / acting.CYCLE_S + 1e-6) + 1
+            self.acting.act(now_s, origin_s)
+        due_s = self.body.next_due_s() + origin_s
+        self.tally["skipped"], self.tally["ended"] = self._skipped_before + self.body.skipped, due_s == np.inf
+        if self.body.episodes:
+            self.tally["score"] = dataclasses.astuple(self.body.episodes)
+        return min(due_s, self._cycle * acting.CYCLE_S)
+
+    def stop_acting(self) -> None:
+        """For a mind that sends no commands, so that the stage is due only when the body is."""
+        self._cycle = math.inf
+
+    def close(self) -> None:
+        self.body.close()
+
+    def _send_frame(self, frame: Frame) -> None:
+        ring = self._channels.frames
+        if _has_room(ring):
+            index = vacant_index(ring, 0)
+            ring.records[index] = frame.time_s, self.acting.gaze(frame.time_s)
+            picture = self._channels.pictures[index].view(np.uint8)
+            picture[: frame.pixels.size].reshape(frame.pixels.shape)[...] = frame.pixels
+            publish(ring, 1)
+            self.tally["frames"] += 1
+
+    def _send_sound(self, sound: Sound) -> None:
+        ring, (total, microphones) = self._channels.sounds, sound.samples.shape
+        for start in range(0, total, MAX_SOUND_SAMPLES):
+            if _has_room(ring):
+                block, count = ring.records[vacant_index(ring, 0)], min(MAX_SOUND_SAMPLES, total - start)
+                block["time_s"] = sound.time_s - (total - start - count) / SOUND_RATE_HZ
+                block["count"], block["microphones"] = count, microphones
+                block["samples"][:count, :microphones] = sound.samples[start : start + count]
+                publish(ring, 1)
+
+    def _send_reading(self, reading: Reading) -> None:
+        ring = self._channels.readings
+        if reading.sense == Sense.JOINT:
+            self.acting.observe(reading.values, reading.time_s)
+        if _has_room(ring):
+            record = ring.records[vacant_index(ring, 0)]
+            record["time_s"], record["sense"] = reading.time_s, reading.sense
+            record["values"][: len(reading.values)] = reading.values
+            publish(ring, 1)
+
+
+def _has_room(ring: Ring) -> bool:
+    """Counts a drop if not."""
+    if room(ring):
+        return True
+    count_drops(ring, 1)
+    return False

@@ -1,0 +1,1 @@
+"""Runs a frozen mind over a source, and counts its matches."""

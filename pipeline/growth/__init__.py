@@ -1,0 +1,1 @@
+"""Grows a mind, or its control, in this process."""

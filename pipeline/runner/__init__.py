@@ -1,0 +1,1 @@
+"""Runs the stages, live or in lockstep."""

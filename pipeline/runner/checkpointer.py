@@ -1,0 +1,111 @@
+"""Keeps a running mind safe: puts a saved one into the engine, and saves it now and then."""
+
+import tempfile
+from concurrent.futures import Future, ThreadPoolExecutor
+from datetime import UTC, datetime
+from pathlib import Path
+
+from aginao.errors import InputError, RunError
+from aginao.pipeline.config import footage
+from aginao.pipeline.config.origins import Origins
+from aginao.pipeline.console.log import log
+from aginao.pipeline.mind import store
+from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.mind.invariants import flaws
+from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.runner.runner import Runner
+from aginao.pipeline.runner.wiring import Wiring
+from aginao.shm.devices import Sense
+
+
+def wake(checkpoint: Checkpoint, wiring: Wiring) -> None:
+    """Before any stage starts."""
+    needed, capacity = checkpoint.mind.least_capacity, len(wiring.table.concepts)
+    if needed > capacity:
+        raise InputError(f"this mind needs a table.capacity of at least {needed}, not {capacity}")
+    checkpoint.mind.install(wiring.table)
+    wiring.learner_state = checkpoint.learner_state
+    values = wiring.counters["sensory"].read()
+    values["tally"]["rate"] = checkpoint.origins.events_per_s
+    values["tally"]["thresholds"] = [checkpoint.origins.thresholds.get(s.name.lower(), 0) for s in Sense]
+    wiring.counters["sensory"].publish(values)
+
+
+def checkpoint_of(runner: Runner, mind: Mind, past: Origins | None = None) -> Checkpoint:
+    plan, sensory = runner.wiring.plan, runner.wiring.counters["sensory"].read()["tally"]
+    origins = Origins(
+        source=plan.lasting_source,
+        size=plan.size,
+        fps=plan.fps,
+        topic=plan.topic,
+        workers=plan.workers if plan.workers_chosen else None,
+        pins=plan.pins,
+        seed=plan.seed,
+        runs=past.runs + 1 if past else 1,
+        seconds=runner.now_s + (past.seconds if past else 0),
+        saved_at=datetime.now(UTC).isoformat(timespec="milliseconds"),
+        thresholds={sense.name.lower(): float(sensory["thresholds"][sense]) for sense in Sense},
+        events_per_s=float(sensory["rate"]),
+        footage=footage.extended(past, plan, runner.wiring.footage_key, runner.now_s),
+    )
+    return Checkpoint(mind, plan.config, origins, runner.wiring.learner_state)
+
+
+def size_of(checkpoint: Checkpoint) -> str:
+    mind, trials = checkpoint.mind, int(checkpoint.mind.on_trial().sum())
+    return (
+        f"{len(mind.slots):,} concepts ({trials:,} on trial) up to level {mind.concepts['level'].max()}, "
+        f"grown for {checkpoint.origins.seconds:,.0f} s,"
+    )
+
+
+class Checkpointer:
+    def __init__(self, folder: Path, runner: Runner, past: Origins | None) -> None:
+        self._folder, self._runner, self._past = folder, runner, past
+        self._settings = runner.wiring.plan.config.checkpoints
+        self._writer = ThreadPoolExecutor(1)  # so that the supervisor goes on watching
+        self._writing: Future[bool] | None = None
+        self._due_s = self._settings.every_s
+        self._failing = False
+        self._latest: Path | None = None
+
+    def look(self) -> None:
+        """Lockstep waits for the disk, so that a seed gives the same checkpoints on any machine."""
+        now_s, busy = self._runner.now_s, self._writing and not self._writing.done()
+        if now_s < self._due_s or (busy and not self._runner.wiring.plan.lockstep):
+            return
+        if self._writing:
+            self._writing.result()
+        if mind := self._runner.snapshot():
+            self._due_s = now_s + self._settings.every_s
+            self._writing = self._writer.submit(self._save, checkpoint_of(self._runner, mind, self._past))
+
+    def hasten(self) -> None:
+        self._due_s = 0
+
+    def finish(self) -> Mind:
+        """Once the engine has stopped."""
+        self._writer.shutdown()
+        checkpoint = checkpoint_of(self._runner, Mind.of(self._runner.wiring.table), self._past)
+        self._failing = False
+        if self._save(checkpoint):
+            log.info("saved %s as %s", size_of(checkpoint), self._latest)
+        else:
+            try:
+                path = store.save(Path(tempfile.mkdtemp(prefix="aginao-mind-")), checkpoint, 1)
+                log.warning("saved the mind as %s instead; move it somewhere safe", path)
+            except OSError:
+                log.warning("what was learned since the last checkpoint is lost")
+        return checkpoint.mind
+
+    def _save(self, checkpoint: Checkpoint) -> bool:
+        if found := flaws(checkpoint.mind):  # it would never load, and would push good ones out
+            raise RunError(f"the mind fails the check that {found[0]}; the earlier checkpoints stand")
+        try:
+            self._latest = store.save(self._folder, checkpoint, self._settings.keep)
+            self._failing = False
+        except OSError as error:
+            if not self._failing:
+                log.warning("cannot save a checkpoint in %s: %s", self._folder, error.strerror)
+            self._failing = True
+        return not self._failing

@@ -1,0 +1,200 @@
+"""Runs the stages live, each in its own process, and restarts any that dies or hangs."""
+
+import select
+import signal
+import tempfile
+import time
+from collections import defaultdict, deque
+from collections.abc import Callable
+
+from aginao.errors import InputError, RunError
+from aginao.pipeline.console.log import BAD_INPUT, COMPILING, log
+from aginao.pipeline.console.progress import compiling
+from aginao.pipeline.mind.invariants import violations
+from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.repair import mend
+from aginao.pipeline.runner.robot import closing_patience_s, let_go
+from aginao.pipeline.runner.stage_process import StageProcess
+from aginao.pipeline.runner.state_file import read_state, write_state
+from aginao.pipeline.runner.wiring import Wiring
+from aginao.shm.doorbell import Doorbell
+
+_LOOK_S = 0.1
+_STOP_PATIENCE_S = 3.5
+_PAUSE_PATIENCE_S = 0.5
+_LONGEST_PAUSE_S = 10.0  # then the learner goes on, in case the supervisor is frozen
+_SLOW_START = 3  # a stage that is starting may wait that much longer, as for a disk
+
+
+class Supervisor:
+    def __init__(
+        self,
+        wiring: Wiring,
+        segment_name: str,
+        cpus: dict[str, list[int]],
+        last_saved: Callable[[], Mind | None] = lambda: None,
+    ) -> None:
+        self.wiring, self.cpus = wiring, cpus
+        self.now_s = 0.0
+        self._segment_name, self._last_saved = segment_name, last_saved
+        self._settings = wiring.plan.config.supervision
+        self._children: dict[str, StageProcess] = {}
+        self._doorbells: dict[str, Doorbell] = {}
+        self._failures_s: dict[str, deque[float]] = defaultdict(deque)
+        self._said_compiling = False
+        self._looked_s = time.monotonic()
+
+    def start(self, cancelled: Callable[[], bool] = bool) -> None:
+        self._state_file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 - closed in `stop`
+        write_state(self._state_file, self.wiring.learner_state)
+        for name in self.wiring.processes:
+            self._doorbells[name] = Doorbell(f"{self._segment_name}-{name}", create=True)
+        self._launch_missing()
+        self._await_ready(cancelled, lambda _: self._said_compiling)
+        if self._said_compiling:
+            with compiling(len(self._children)) as tell:
+                self._await_ready(cancelled, tell)
+        self.wiring.control["start_s"] = time.monotonic()
+        for doorbell in self._doorbells.values():
+            doorbell.ring()
+
+    def advance(self, limit_s: float) -> None:
+        """Let a moment pass, up to `limit_s` on the engine's clock."""
+        self._watch(min(_LOOK_S, max(0.0, limit_s - self._clock_s())))
+        self.now_s = self.wiring.control["now_s"] = self._clock_s()
+
+    def snapshot(self) -> Mind | None:
+        """Only the learner waits meanwhile, and its rings hold what the workers report."""
+        control, learner = self.wiring.control, self._children["learner"]
+        if not learner.ready:
+            return None
+        control["pause_until_s"] = until_s = time.monotonic() + _LONGEST_PAUSE_S
+        try:
+            self._doorbells["learner"].ring()
+            if not self._await_learner("paused_until_s", until_s):
+                return None
+            mind = Mind.of(self.wiring.table)
+            stated = self._await_learner("stated_until_s", until_s)
+            self.wiring.learner_state = read_state(self._state_file) if stated else {}
+            return mind if time.monotonic() < until_s else None
+        finally:
+            control["pause_until_s"] = 0
+            self._doorbells["learner"].ring()
+
+    def stop(self) -> None:
+        """The learner goes last, so that it hears the workers out."""
+        if not self._doorbells:
+            return
+        if started := bool(self.wiring.control["start_s"]):
+            self.now_s = self._clock_s()
+        deadline_s = time.monotonic() + _STOP_PATIENCE_S * started
+        for name, child in self._children.items():
+            if name != "learner":
+                child.ask_to_stop()
+        if self.wiring.plan.on_robot:
+            if body := self._children.get("body"):
+                self._end("body", closing_patience_s(self.wiring, body) * started)
+            let_go(self.wiring, deadline_s if started else time.monotonic() + 1)
+        for name in self.wiring.processes:
+            if name in self._children:
+                self._end(name, max(deadline_s - time.monotonic(), 0.5 * (name == "learner")))
+        while self._doorbells:
+            self._doorbells.popitem()[1].close()
+        with self._state_file:
+            self.wiring.learner_state = read_state(self._state_file)
+        if started:
+            self._check_table()
+
+    def _await_learner(self, vital: str, value: float) -> bool:
+        deadline_s = time.monotonic() + _PAUSE_PATIENCE_S
+        while self.wiring.counters["learner"].read()["vitals"][vital] != value:
+            if time.monotonic() > deadline_s:
+                return False
+            time.sleep(0.001)
+        return True
+
+    def _await_ready(self, cancelled: Callable[[], bool], tell: Callable[[int], bool | None]) -> None:
+        """`tell` gets the number of stages that are ready, and may end the wait."""
+        while (ready := sum(child.ready for child in self._children.values())) < len(self._children):
+            if tell(ready):
+                return
+            self._watch(0.01)
+            if cancelled():
+                raise KeyboardInterrupt
+
+    def _clock_s(self) -> float:
+        return time.monotonic() - float(self.wiring.control["start_s"])
+
+    def _watch(self, timeout_s: float) -> None:
+        self._launch_missing()
+        select.select(list(self._children.values()), [], [], timeout_s)
+        # Time in which the supervisor itself was frozen counts against no stage.
+        now_s = self.wiring.control["beat_s"] = time.monotonic()
+        elapsed_s, self._looked_s = min(now_s - self._looked_s, 2 * _LOOK_S), now_s
+        for name in self.wiring.processes:
+            if name in self._children and (fate := self._examine(self._children[name], elapsed_s)):
+                self._recover(name, fate)
+        self._launch_missing()
+
+    def _launch_missing(self) -> None:
+        for name in self.wiring.processes:
+            if name not in self._children:
+                self._children[name] = StageProcess(self._segment_name, name, self._state_file.fileno())
+
+    def _examine(self, child: StageProcess, elapsed_s: float) -> str | None:
+        """What has befallen it, if anything."""
+        status, lines = child.status(), child.lines()
+        if lines and lines[-1].startswith(BAD_INPUT) and not self.wiring.control["start_s"]:
+            self._relay(lines[:-1])
+            raise InputError(lines[-1].removeprefix(BAD_INPUT))
+        self._relay(lines)
+        if status is not None and status < 0:
+            return f"was killed ({signal.strsignal(-status)})"
+        if status is not None:
+            return f"ended with status {status} ({child.last_line or 'and no message'})"
+        vitals = self.wiring.counters[child.name].read()["vitals"]
+        if not child.ready and vitals["pid"] == child.pid:
+            child.ready = True
+            child.pin(self.cpus[child.name])
+        patience_s = self._settings.hang_s * (1 if child.ready else _SLOW_START)
+        if child.silence_s(int(vitals["beats"]), elapsed_s) > patience_s:
+            return f"hung (no sign of life for {patience_s:g} s)"
+        return None
+
+    def _recover(self, name: str, fate: str) -> None:
+        self._end(name, 0)
+        failures_s, now_s = self._failures_s[name], time.monotonic()
+        failures_s.append(now_s)
+        while failures_s[0] < now_s - self._settings.window_s:
+            failures_s.popleft()
+        if len(failures_s) > self._settings.most_restarts:
+            raise RunError(
+                f"the {name} stage {fate}, its failure number {len(failures_s)} "
+                f"in {self._settings.window_s:g} s"
+            )
+        log.warning("the %s stage %s; restarting it", name, fate)
+        self.wiring.restarts[name][0] += 1
+        if name == "learner":
+            self._check_table()
+        for ring in self.wiring.processes[name].inputs:  # one of those records may be what killed it
+            ring.discard()
+
+    def _check_table(self) -> None:
+        if not violations(self.wiring.table):
+            return
+        # The workers' queues and reports refer to the table as it was, so they start again too.
+        for name in ("generator", *self.wiring.plan.worker_names):
+            if name in self._children:
+                self._end(name, 0)
+        mend(self.wiring.table, self._last_saved)
+        for ring in self.wiring.processes["learner"].inputs:
+            ring.discard()
+
+    def _end(self, name: str, patience_s: float) -> None:
+        self._relay(self._children.pop(name).end(patience_s))
+
+    def _relay(self, lines: list[str]) -> None:
+        for line in lines:
+            if line != COMPILING or not self._said_compiling:
+                log.info("%s", line)
+            self._said_compiling |= line == COMPILING

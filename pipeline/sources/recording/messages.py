@@ -1,0 +1,125 @@
+"""Percepts and commands as messages on topics, and percepts back from them."""
+
+import dataclasses
+import math
+import struct
+from typing import Any
+
+import numpy as np
+from foxglove_schemas_protobuf.JointStates_pb2 import JointStates
+from foxglove_schemas_protobuf.RawAudio_pb2 import RawAudio
+from foxglove_schemas_protobuf.RawImage_pb2 import RawImage
+from google.protobuf.message import DecodeError
+
+from aginao.nao.body import Frame, Percept, Reading, Sound
+from aginao.nao.commands import Command, Light, Move, Tone
+from aginao.pipeline.sources.recording import schemas
+from aginao.pipeline.sources.recording.format import Damage
+from aginao.shm.devices import JOINTS, Sense
+from aginao.shm.gauges import GAUGES
+from aginao.shm.messages import MICROPHONES, SOUND_RATE_HZ
+
+CAMERA, SOUND = "/camera", "/sound"
+SENSES = {f"/{sense.name.lower()}": sense for sense in GAUGES}
+PERCEPT_TOPICS = {CAMERA, SOUND, *SENSES}
+MAX_BLOCK_SAMPLES = 10 * SOUND_RATE_HZ
+
+_COMMANDS = {Move: schemas.Move, Tone: schemas.Tone, Light: schemas.Light}
+_PIXELS, _SAMPLES = "yuyv", "pcm-s16"
+# Timestamps are whole nanoseconds, and a rounded time could grow another mind. So each message ends with
+# its exact time, as a double in field 1000, which protobuf readers pass over.
+_EXACT_TIME, _EXACT_TAG = struct.Struct("<2sd"), b"\xc1\x3e"
+
+
+def topic_of(item: Percept | Command) -> str:
+    if isinstance(item, Frame):
+        return CAMERA
+    if isinstance(item, Sound):
+        return SOUND
+    if isinstance(item, Reading):
+        return f"/{Sense(item.sense).name.lower()}"
+    return f"/command/{type(item).__name__.lower()}"
+
+
+def nanoseconds(time_s: float) -> int:
+    return max(0, round(time_s * 1e9))
+
+
+def encode(item: Percept | Command, time_s: float) -> tuple[Any, bytes]:
+    """The message's class, and its bytes."""
+    message = _message(item)
+    start_s = time_s - len(item.samples) / SOUND_RATE_HZ if isinstance(item, Sound) else time_s
+    message.timestamp.FromNanoseconds(nanoseconds(start_s))
+    return type(message), message.SerializeToString() + _EXACT_TIME.pack(_EXACT_TAG, time_s)
+
+
+def decode(topic: str, data: bytes, size: tuple[int, int]) -> Percept:
+    """A percept of the right shape, or Damage."""
+    _require(len(data) >= _EXACT_TIME.size)
+    tag, time_s = _EXACT_TIME.unpack(data[-_EXACT_TIME.size :])
+    _require(tag == _EXACT_TAG)
+    try:
+        if topic == CAMERA:
+            return _frame(time_s, RawImage.FromString(data), *size)
+        if topic == SOUND:
+            return _sound(time_s, RawAudio.FromString(data))
+        return _reading(time_s, SENSES[topic], data)
+    except DecodeError as error:
+        raise Damage from error
+
+
+def _message(item: Percept | Command) -> Any:
+    if isinstance(item, Frame):
+        height, width, _ = item.pixels.shape
+        data = item.pixels.tobytes()
+        return RawImage(
+            frame_id="camera", width=width, height=height, encoding=_PIXELS, step=2 * width, data=data
+        )
+    if isinstance(item, Sound):
+        return RawAudio(
+            data=item.samples.astype("<i2").tobytes(),
+            format=_SAMPLES,
+            sample_rate=SOUND_RATE_HZ,
+            number_of_channels=item.samples.shape[1],
+        )
+    if not isinstance(item, Reading):
+        return _COMMANDS[type(item)](**dataclasses.asdict(item))
+    if item.sense != Sense.JOINT:
+        return schemas.Gauges(values=item.values.tolist())
+    states = JointStates()
+    for name, angle in zip(JOINTS, item.values.tolist(), strict=True):
+        states.joints.add(name=name, position=None if math.isnan(angle) else angle)
+    return states
+
+
+def _frame(time_s: float, image: RawImage, width: int, height: int) -> Frame:
+    _require((image.width, image.height, image.step, image.encoding) == (width, height, 2 * width, _PIXELS))
+    pixels = np.frombuffer(image.data, np.uint8)
+    _require(len(pixels) == 2 * width * height)
+    return Frame(time_s, pixels.reshape(height, width, 2).copy())
+
+
+def _sound(time_s: float, audio: RawAudio) -> Sound:
+    data, microphones = audio.data, audio.number_of_channels
+    _require((audio.format, audio.sample_rate) == (_SAMPLES, SOUND_RATE_HZ))
+    _require(1 <= microphones <= MICROPHONES)
+    count, rest = divmod(len(data), 2 * microphones)
+    _require(rest == 0 and count <= MAX_BLOCK_SAMPLES)
+    return Sound(time_s, np.frombuffer(data, "<i2").astype(np.int16).reshape(count, microphones))
+
+
+def _reading(time_s: float, sense: Sense, data: bytes) -> Reading:
+    if sense == Sense.JOINT:
+        joints = JointStates.FromString(data).joints
+        _require(len(joints) == len(JOINTS) and tuple(joint.name for joint in joints) == JOINTS)
+        values = [joint.position if joint.HasField("position") else math.nan for joint in joints]
+    else:
+        values = schemas.Gauges.FromString(data).values
+        _require(len(values) == len(GAUGES[sense]))
+    with np.errstate(over="ignore", invalid="ignore"):
+        return Reading(time_s, sense, np.array(list(values), np.float32))
+
+
+def _require(condition: bool) -> None:
+    if not condition:
+        raise Damage

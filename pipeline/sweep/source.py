@@ -1,0 +1,82 @@
+"""A source as a sweep names it. A file is known by its content, so it may move between runs."""
+
+import hashlib
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from aginao.errors import InputError
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.sources.kinds import CLASS_NAME, TAKE_FPS, Kind, anchored, files_of, kind_of
+from aginao.pipeline.sweep import fingerprint
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str  # as written
+    address: str  # what a body is opened with
+    digest: str | None = None  # of its files
+    fps: float | None = None
+    topic: str | None = None
+    code: fingerprint.Fingerprint = field(default_factory=dict, hash=False)  # of a body or an environment
+    folders: tuple[str, ...] = field(default=(), compare=False)  # where else that code may lie
+
+    @classmethod
+    def find(
+        cls,
+        name: str,
+        folder: Path,
+        size: tuple[int, int] | None,
+        fps: float | None = None,
+        topic: str | None = None,
+    ) -> "Source":
+        """Raises what is wrong with it. A relative path starts at `folder`. It keeps the options it takes."""
+        if "://" in name or "\0" in name:
+            raise InputError(f"a sweep runs on files and generated sources, not {name[:80]!r}")
+        if kind_of(name) == Kind.GENERATED:
+            address = name = name.lower()
+        else:
+            address = name if kind_of(name) == Kind.GYM else _address(_as_path(name), str(folder))
+        kind = kind_of(address)
+        fps = fps if kind in TAKE_FPS else None
+        topic = topic if kind == Kind.BAG or address.lower().endswith(".npz") else None
+        Plan(source=address, size=size, seconds=1, fps=fps, topic=topic).frame_size()
+        code = fingerprint.of_source(address, added := fingerprint.added_folders())
+        return cls(name, address, _digest(address), fps, topic, code, added)
+
+    @property
+    def identity(self) -> str:
+        own = f"{self.name} {self.digest}" if kind_of(self.address) == Kind.CLASS else self.digest
+        options = "" if (self.fps, self.topic) == (None, None) else f" {self.fps} {self.topic}"
+        return (own or self.address) + options
+
+    def verify(self) -> None:
+        """On the machine that runs the job, which may hold another file under that name."""
+        if self.digest and _digest(self.address) != self.digest:
+            raise InputError(f"{self.address} differs from the file that the sweep began with")
+
+
+def _address(name: str, folder: str) -> str:
+    """A class's module lies beside the sweep's file, or else in the working folder, or is installed."""
+    address = anchored(os.path.expanduser(name), folder)
+    elsewhere = CLASS_NAME.fullmatch(name) and not files_of(address)
+    return anchored(name, os.getcwd()) if elsewhere else address
+
+
+def _as_path(name: str) -> str:
+    """A name with letters that the locale lacks is taken to be UTF-8 on the disk."""
+    try:
+        return os.fsdecode(os.fsencode(name))
+    except UnicodeEncodeError:
+        return os.fsdecode(name.encode())
+
+
+def _digest(address: str) -> str | None:
+    digests = []
+    for path in files_of(address):
+        try:
+            with open(path, "rb") as file:
+                digests.append(hashlib.file_digest(file, "sha256").hexdigest())
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}") from None
+    return hashlib.sha256("".join(digests).encode()).hexdigest() if digests[1:] else next(iter(digests), None)

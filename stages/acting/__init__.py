@@ -1,0 +1,1 @@
+"""Actuator concepts, and the paper's rule for acting, which either engine can use."""

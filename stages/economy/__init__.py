@@ -1,0 +1,1 @@
+"""The paper's engine: runtimes pay for their work, and earn by matching."""

@@ -1,0 +1,122 @@
+"""What the learner gives up: weak links, and faulty, disused, incomplete or crowded-out concepts."""
+
+import math
+
+from aginao.compiler.jit import compiled, inlined
+from aginao.compiler.lanes import prefetch
+from aginao.shm.devices import Sense
+from aginao.shm.table import MAX_SOURCES, Kind, is_live, outgoing
+from aginao.stages.economy.learner.contrast import weigh_novelty
+from aginao.stages.economy.learner.learner import Learner
+from aginao.stages.economy.learner.values import appraise
+from aginao.stages.graph.editing import NONE, publish_weight, remove_concept, remove_link, settle_level, worth
+from aginao.stages.rng import below
+
+SENSORS = len(Sense)
+
+
+@compiled
+def tend(learner: Learner, slot: int) -> None:
+    """End overdue credit, remove links that are worth little beside their rivals, and reappraise."""
+    table, concept = learner.table, learner.table.concepts[slot]
+    concept.tended_s, best = table.header.age_s, 0.0
+    for position in range(concept.links):
+        prefetch(table.links, outgoing(table, slot, position))
+        prefetch(table.concepts, outgoing(table, slot, position) // MAX_SOURCES)
+    floor = learner.contrast.least_value if learner.contrasts else 0.0
+    for position in range(concept.links):
+        number = outgoing(table, slot, position)
+        link = table.links[number]
+        if link.credit > 0 and table.header.age_s > link.born_s + 1 + learner.learning.trial_s:
+            link.credit = 0
+            publish_weight(learner, number)
+        if table.concepts[number // MAX_SOURCES].kind != Kind.ACTUATOR:
+            best = max(best, link.q)
+    for position in range(concept.links - 1, -1, -1):
+        if position < concept.links:  # an avalanche may have taken several
+            number = outgoing(table, slot, position)
+            link = table.links[number]
+            if _competes(learner, number) and link.q < max(learner.removal.low_value_share * best, floor):
+                learner.tally.low_value += 1
+                remove_link(learner, number)
+    if learner.contrasts:
+        weigh_novelty(learner, slot)
+    appraise(learner, slot)
+
+
+@compiled
+def sweep(learner: Learner, elapsed_s: float) -> None:
+    """Review a share of the table, for the concepts that no report brings up."""
+    table, state, settings = learner.table, learner.state, learner.removal
+    start = int(state.sweep)
+    state.sweep += table.header.end * min(1.0, elapsed_s / settings.sweep_s)
+    for slot in range(start, min(int(state.sweep), table.header.end)):
+        concept = table.concepts[slot]
+        if concept.kind == Kind.FREE or concept.pending:
+            continue
+        if concept.kind != Kind.SENSOR:
+            if (
+                table.header.age_s - concept.used_s
+                > settings.disuse_s + settings.disuse_per_use_s * concept.uses
+            ):
+                learner.tally.disused += 1
+                remove_concept(learner, slot)
+                continue
+            settle_level(table, slot)
+        tend(learner, slot)
+    if state.sweep >= table.header.end:
+        state.sweep = 0
+
+
+@compiled
+def make_room_for_link(learner: Learner, slot: int, links: int, trials_allowed: int) -> bool:
+    """Free `links` places in a concept's fanout, at the cost of its least valuable links off credit."""
+    table, concept = learner.table, learner.table.concepts[slot]
+    while True:
+        weakest, on_trial, kept = NONE, 0, 0
+        for position in range(concept.links):
+            number = outgoing(table, slot, position)
+            if table.links[number].credit > 0:
+                on_trial += 1
+            if not _competes(learner, number):
+                kept += 1
+            elif weakest == NONE or table.links[number].q < table.links[weakest].q:
+                weakest = number
+        if on_trial >= trials_allowed or kept + links > learner.exploration.max_links:
+            return False
+        if concept.links + links <= learner.exploration.max_links:
+            return True
+        learner.tally.replaced += 1
+        remove_link(learner, weakest)
+
+
+@compiled
+def make_room_for_concept(learner: Learner) -> None:
+    if learner.state.free:
+        return
+    least, least_worth = NONE, math.inf
+    for _ in range(learner.removal.eviction_sample):
+        slot = SENSORS + below(learner.chance, learner.table.header.end - SENSORS)
+        # What it feeds may go with it.
+        candidate = concept_worth(learner, slot) * (1 + learner.table.concepts[slot].links)
+        if candidate < least_worth:
+            least, least_worth = slot, candidate
+    learner.tally.evicted += 1
+    remove_concept(learner, least)
+
+
+@inlined
+def concept_worth(learner: Learner, slot: int) -> float:
+    """That of its best incoming link."""
+    best = 0.0
+    for number in range(slot * MAX_SOURCES, (slot + 1) * MAX_SOURCES):
+        if is_live(learner.table.links[number]):
+            best = max(best, worth(learner, learner.table.links[number]))
+    return best
+
+
+@inlined
+def _competes(learner: Learner, number: int) -> bool:
+    """A link on credit does not yet, and one to an actuator stands or falls by the actuator's own value."""
+    table = learner.table
+    return table.links[number].credit == 0 and table.concepts[number // MAX_SOURCES].kind != Kind.ACTUATOR

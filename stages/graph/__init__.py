@@ -1,0 +1,1 @@
+"""How a learner of either engine edits the concept table."""

@@ -1,0 +1,218 @@
+"""Adding and removing concepts and links, with the avalanches that follow.
+
+Every input of a complete concept is grounded: it has a link from a lower level. Other links may
+close cycles, but cannot keep a concept alive, so nothing floats free of the senses.
+"""
+
+from aginao.compiler.jit import Record, compiled, inlined
+from aginao.shm.atomics import fence_release, store_relaxed, store_release
+from aginao.shm.codelet import MAX_MEMORY_WORDS
+from aginao.shm.devices import EVENT_WORDS, Sense
+from aginao.shm.table import (
+    MAX_LEVEL,
+    MAX_LINKS,
+    MAX_SOURCES,
+    UNLISTED,
+    WEIGHT_PER_BIT,
+    Kind,
+    Table,
+    announce_change,
+    begin_write,
+    end_write,
+    fanout_entry,
+    is_live,
+    outgoing,
+)
+from aginao.stages.economy.learner.learner import Learner
+
+NONE = -1
+
+
+def open_table(learner: Learner) -> None:
+    """Give an empty table its senses, and a loaded one the weights of its links."""
+    draft = learner.draft[0]
+    for sense in () if learner.table.header["concepts"] else Sense:
+        draft["kind"], draft["device"], draft["width"] = Kind.SENSOR, sense, len(EVENT_WORDS[sense])
+        add_concept(learner)
+    _publish_weights(learner)
+
+
+@compiled
+def _publish_weights(learner: Learner) -> None:
+    for number in range(learner.table.header.end * MAX_SOURCES):
+        if is_live(learner.table.links[number]):
+            publish_weight(learner, number)
+
+
+@compiled
+def add_concept(learner: Learner) -> int:
+    """Enter the draft, pending and without links, in a free slot."""
+    table, state, draft = learner.table, learner.state, learner.draft[0]
+    state.free -= 1
+    slot = learner.free[state.free]
+    table.header.end = max(table.header.end, slot + 1)
+    table.header.last_id += 1
+    begin_write(table, slot)
+    draft.version, draft.id = table.concepts[slot].version, table.header.last_id
+    draft.pending = draft.kind != Kind.SENSOR
+    draft.links = draft.level = draft.uses = 0
+    draft.value = draft.failure_share = 0
+    draft.explore_chance = learner.exploration.scale
+    draft.born_s = draft.used_s = draft.tended_s = table.header.age_s
+    table.concepts[slot] = draft
+    for word in range(MAX_MEMORY_WORDS):
+        store_relaxed(table.memory, slot * MAX_MEMORY_WORDS + word, 0)
+    end_write(table, slot)
+    table.header.concepts += 1
+    table.header.levels[0] += 1
+    return slot
+
+
+@inlined
+def vacant_link(table: Table, slot: int) -> int:
+    for number in range(slot * MAX_SOURCES, (slot + 1) * MAX_SOURCES):
+        if not is_live(table.links[number]):
+            return number
+    return NONE
+
+
+@compiled
+def add_link(learner: Learner, source: int, target: int, input_number: int) -> None:
+    """Both ends must have room, unless the source is a sense."""
+    table = learner.table
+    number, parent = vacant_link(table, target), table.concepts[source]
+    link = table.links[number]
+    begin_write(table, target)
+    link.source, link.input = source, input_number
+    link.position = parent.links if parent.links < MAX_LINKS else UNLISTED
+    link.bits = link.q = link.trials = link.matches = 0
+    link.shadow_matches = link.structure = 0
+    link.novelty, link.credit, link.born_s = 1, 1, int(table.header.age_s)
+    fence_release()
+    link.generation += 1
+    end_write(table, target)
+    publish_weight(learner, number)
+    fence_release()
+    parent.links += link.position != UNLISTED
+    table.header.links += 1
+
+
+@inlined
+def worth(learner: Learner, link: Record) -> float:
+    """A new link's value is 0, so without its credit it would never be tried."""
+    return link.q + link.credit * learner.learning.credit
+
+
+@inlined
+def publish_weight(learner: Learner, number: int) -> None:
+    table, link = learner.table, learner.table.links[number]
+    if link.position == UNLISTED:
+        return
+    weight = min(max(int(worth(learner, link) * WEIGHT_PER_BIT), 1), 0xFFFF)
+    if table.concepts[number // MAX_SOURCES].pending:
+        weight = 0
+    store_release(
+        table.fanout, link.source * MAX_LINKS + link.position, fanout_entry(number, link.generation, weight)
+    )
+
+
+@compiled
+def missing_input(table: Table, slot: int) -> int:
+    """The first input that lacks a link, or in a complete concept, a link from a lower level."""
+    concept, grounded = table.concepts[slot], 0
+    for number in range(slot * MAX_SOURCES, (slot + 1) * MAX_SOURCES):
+        link = table.links[number]
+        if is_live(link) and (concept.pending or table.concepts[link.source].level < concept.level):
+            grounded |= 1 << link.input
+    for input_number in range(concept.codelet.inputs):
+        if not grounded >> input_number & 1:
+            return input_number
+    return NONE
+
+
+@compiled
+def settle_level(table: Table, slot: int) -> None:
+    """One more than the highest of the levels that ground it."""
+    concept, level = table.concepts[slot], 0
+    below = MAX_LEVEL if concept.pending else concept.level
+    for number in range(slot * MAX_SOURCES, (slot + 1) * MAX_SOURCES):
+        link = table.links[number]
+        if is_live(link) and table.concepts[link.source].level < below:
+            level = max(level, table.concepts[link.source].level + 1)
+    table.header.levels[concept.level] -= 1
+    table.header.levels[level] += 1
+    concept.level = level
+
+
+@compiled
+def activate(learner: Learner, slot: int) -> None:
+    """A pending concept has all its inputs: let workers choose it."""
+    table = learner.table
+    settle_level(table, slot)
+    table.concepts[slot].pending = False
+    for number in range(slot * MAX_SOURCES, (slot + 1) * MAX_SOURCES):
+        if is_live(table.links[number]):
+            publish_weight(learner, number)
+    announce_change(table)
+
+
+@compiled
+def remove_link(learner: Learner, number: int) -> None:
+    _cut(learner, number)
+    learner.tally.orphaned += _avalanche(learner)
+
+
+@compiled
+def remove_concept(learner: Learner, slot: int) -> None:
+    _doom(learner, slot)
+    learner.tally.orphaned += _avalanche(learner) - 1
+
+
+@compiled
+def _cut(learner: Learner, number: int) -> None:
+    table, target = learner.table, number // MAX_SOURCES
+    link = table.links[number]
+    parent = table.concepts[link.source]
+    begin_write(table, target)
+    link.generation += 1
+    end_write(table, target)
+    if link.position != UNLISTED:
+        last = table.fanout[link.source * MAX_LINKS + parent.links - 1]
+        table.links[outgoing(table, link.source, parent.links - 1)].position = link.position
+        store_release(table.fanout, link.source * MAX_LINKS + link.position, last)
+        parent.links -= 1
+    table.header.links -= 1
+    if not learner.is_doomed[target] and missing_input(table, target) != NONE:
+        _doom(learner, target)
+
+
+@inlined
+def _doom(learner: Learner, slot: int) -> None:
+    learner.is_doomed[slot] = True
+    learner.doomed[learner.state.doomed] = slot
+    learner.state.doomed += 1
+
+
+@compiled
+def _avalanche(learner: Learner) -> int:
+    table, state, removed = learner.table, learner.state, 0
+    while state.doomed:
+        state.doomed -= 1
+        slot = learner.doomed[state.doomed]
+        concept = table.concepts[slot]
+        for number in range(slot * MAX_SOURCES, (slot + 1) * MAX_SOURCES):
+            if is_live(table.links[number]):
+                _cut(learner, number)
+        while concept.links:
+            _cut(learner, outgoing(table, slot, concept.links - 1))
+        begin_write(table, slot)
+        concept.kind, concept.id = Kind.FREE.value, 0
+        end_write(table, slot)
+        table.header.concepts -= 1
+        table.header.levels[concept.level] -= 1
+        learner.is_doomed[slot] = False
+        learner.free[state.free] = slot
+        state.free += 1
+        removed += 1
+    announce_change(table)
+    return removed

@@ -1,0 +1,1 @@
+"""What the workers of both engines have in common."""

@@ -1,0 +1,61 @@
+"""What each concept costs and what each worker can afford, both in runtimes a second."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from aginao.compiler.jit import Array
+from aginao.shm.devices import Sense
+from aginao.stages.selection.learner.evidence import Evidence
+from aginao.stages.selection.learner.population import Population
+
+_LOAD_MEMORY_S, _SPEED_MEMORY_S = 30.0, 5.0
+_LOADS = "load", "chance_load"
+
+Efforts = Callable[[], Array]  # for each worker: the runtimes that it has spent so far, and its busy seconds
+
+
+class Budget:
+    def __init__(self, load: float, evidence: Evidence, efforts: Efforts) -> None:
+        self._load, self._traits, self._efforts = load, evidence.traits, efforts
+        self._before = efforts()
+        self._effort = np.zeros_like(self._before)
+        self._now_s: float | None = None
+        self._elapsed_s = 0.0  # since the last update
+        # By slot: what a concept that it fed would cost, and what measuring its own chance does.
+        self.outputs = self.contrasts = np.zeros(0)
+
+    def keep_time(self, now_s: float) -> None:
+        self._elapsed_s += 0 if self._now_s is None else now_s - self._now_s
+        self._now_s = now_s
+
+    def state(self) -> Array:
+        """Of the mean worker, since a resumed mind may have another number of them."""
+        return np.append((self._effort + self._efforts() - self._before).mean(axis=0), self._elapsed_s)
+
+    def restore(self, state: Array) -> None:
+        self._effort[:], self._elapsed_s = state[:-1], float(state[-1])
+
+    def update(self, dormant: Array) -> None:
+        """The load of a dormant concept, which cannot be measured, follows that of its sense."""
+        traits, elapsed_s, efforts = self._traits[: len(dormant)], self._elapsed_s, self._efforts()
+        self._effort = self._effort * math.exp(-elapsed_s / _SPEED_MEMORY_S) + efforts - self._before
+        self._before, self._elapsed_s = efforts, 0.0
+        traits["loaded_s"] += elapsed_s * ~dormant
+        rates = traits["load"][: len(Sense)] / np.maximum(traits["loaded_s"][: len(Sense)], 1e-9)
+        if len(before := self.outputs[: len(Sense)]):
+            for name in _LOADS:
+                traits[name][dormant] *= ((rates + 1) / (before + 1))[traits["sense"][dormant]]
+        self.outputs, self.contrasts = (
+            traits[name] / np.maximum(traits["loaded_s"], 1e-9) for name in _LOADS
+        )
+        for name in (*_LOADS, "loaded_s"):
+            traits[name] *= np.exp(-elapsed_s * ~dormant / _LOAD_MEMORY_S)
+
+    def costs(self, population: Population) -> Array:
+        return self.outputs[population.sources[:, 0]] + self.contrasts
+
+    def means(self) -> Array:
+        """By worker, from the speed that it has lately shown."""
+        return self._load * self._effort[:, 0] / np.maximum(self._effort[:, 1], 1e-9)

@@ -1,0 +1,85 @@
+"""Draws the inputs and aims of new concepts."""
+
+import numpy as np
+
+from aginao.compiler.jit import Array
+from aginao.shm.codelet import MAX_INPUTS
+from aginao.shm.devices import PICTURES, Sense
+from aginao.shm.table import MAX_LAG, MAX_LEVEL
+from aginao.stages.economy.settings import JoinSettings
+from aginao.stages.selection.learner.population import Population
+from aginao.stages.selection.learner.trials import MOST_LINKS, PROPOSAL
+
+_SHARED_LEVELS = 1  # any worker may build on these; higher ones would bring too many ancestors along
+_LEVEL_WEIGHT = 0.7  # for each level: deep concepts outnumber the rest, and would take every trial
+_OTHER_ROW_SHARE, _MOST_ROWS = 0.15, 4  # of a gauge's joins, such as between two limbs
+
+
+def source_weights(population: Population, outputs: Array, worker: int) -> Array:
+    """Busy concepts are built on more often."""
+    usable = (
+        population.runs_on[worker]
+        | population.sensors
+        | population.proven & (population.levels <= _SHARED_LEVELS)
+    )
+    usable &= population.sensors | (population.concepts["links"] < MOST_LINKS)
+    usable &= ~population.dormant & (population.levels < MAX_LEVEL - 1)
+    return usable * np.sqrt(outputs) * _LEVEL_WEIGHT ** np.minimum(population.levels, 100)
+
+
+def propose(
+    settings: JoinSettings,
+    population: Population,
+    weights: Array,
+    of_sense: Array,
+    sense: int,
+    count: int,
+    random: np.random.Generator,
+) -> Array:
+    """Without their homes and costs. `of_sense` masks the concepts that have the sense's places."""
+    own, foreign = weights * of_sense, weights * ~of_sense
+    proposals = np.zeros(count if own.any() else 0, PROPOSAL)
+    if not len(proposals):
+        return proposals
+    sources = _draw(own, count * MAX_INPUTS, random).reshape(count, MAX_INPUTS)
+    crosses = (random.random((count, MAX_INPUTS)) < settings.cross_share) & foreign.any()
+    crosses[:, 0] = False
+    if crosses.any():
+        sources[crosses] = _draw(foreign, crosses.sum(), random)
+    proposals["sources"], proposals["ids"] = sources, population.concepts["id"][sources]
+    _aim(settings, proposals, population.levels[sources[:, :2]].max(axis=1) + 1, sense, random)
+    proposals["aims"][crosses] = 0
+    return proposals
+
+
+def _draw(weights: Array, count: int, random: np.random.Generator) -> Array:
+    """Slots, as `random.choice` would give them in several times as long."""
+    slots = np.flatnonzero(weights)
+    return random.permutation(
+        np.repeat(slots, random.multinomial(count, weights[slots] / weights[slots].sum()))
+    )
+
+
+def _aim(
+    settings: JoinSettings, proposals: Array, levels: Array, sense: int, random: np.random.Generator
+) -> None:
+    """A picture spreads over rows and columns. Any other sense spreads over columns and time."""
+    aims, shape = proposals["aims"][:, 1:], (len(proposals), MAX_INPUTS - 1)
+    reach = np.minimum(
+        settings.reach + settings.reach_per_level * np.maximum(levels - 2, 0), settings.most_reach
+    )
+    reach = np.broadcast_to(reach[:, None], shape)
+    proposals["tolerance"] = random.integers(settings.tolerance + 1, size=len(proposals))
+    aims["columns"] = random.integers(-reach, reach + 1)
+    if sense in PICTURES:
+        aims["rows"] = random.integers(-reach, reach + 1)
+        aims["lag"] = (random.random(shape) < settings.lag_share) * random.integers(
+            1, settings.most_lag + 1, shape
+        )
+        return
+    proposals["lag_tolerance"] = random.integers(settings.tolerance + 1, size=len(proposals))
+    aims["lag"] = np.minimum(random.integers(reach + 1), MAX_LAG - proposals["lag_tolerance"][:, None])
+    if sense != Sense.SOUND:
+        aims["rows"] = (random.random(shape) < _OTHER_ROW_SHARE) * random.integers(
+            -_MOST_ROWS, _MOST_ROWS + 1, shape
+        )

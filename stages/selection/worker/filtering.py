@@ -1,0 +1,261 @@
+"""Runs a filter on all the places of its first input, a tile at a time.
+
+Each of its tests is one pass over the tiles that are left, which returns how many tiles and matches
+it has written from line `to` on. Outcomes and instructions are those of the scalar interpreter.
+"""
+
+import numpy as np
+
+from aginao.compiler.jit import Record, compiled, inlined
+from aginao.compiler.lanes import LANES, count_bits, lowest_bit
+from aginao.shm.messages import Stream
+from aginao.stages.codelet.filters import NO_WORD, PRESENCE_INSTRUCTIONS, RETURN_INSTRUCTIONS
+from aginao.stages.phases import enter
+from aginao.stages.runtime.lifecycle import EXECUTE, JOIN, REPORT, SPAWN
+from aginao.stages.selection.worker.batches import keep_batch, reserve_tiles
+from aginao.stages.selection.worker.grid import moved
+from aginao.stages.selection.worker.history import (
+    NO_ROOM,
+    SHEET_BYTES,
+    in_sheets,
+    levels_at,
+    put_tile,
+    tile_at,
+)
+from aginao.stages.selection.worker.joins import (
+    clear_marks,
+    find_partners,
+    foreign_cell,
+    is_near,
+    mark_partners,
+    nearest,
+    partnered,
+    phase_at,
+)
+from aginao.stages.selection.worker.past_inputs import (
+    KEPT_AT_ONCE,
+    keep_one,
+    measures_chance,
+    past_inputs_of,
+)
+from aginao.stages.selection.worker.reporting import add_sample, drop, report
+from aginao.stages.selection.worker.tiles import PLACES, filled, within
+from aginao.stages.selection.worker.worker import Worker
+
+_TOP_LEVEL = 255
+
+
+@inlined
+def run_filter(worker: Worker, step: Record, source: Record, count: int) -> None:
+    """`count` may be 0 in a moment that measures chance."""
+    at, tiles, own = source.at + 0, source.tiles + 0 if count else 0, step.filter.own
+    to, passed = reserve_tiles(worker, step, tiles), count
+    if to == NO_ROOM:
+        drop(worker, count)
+        return
+    enter(worker.tally.stopwatch, EXECUTE)
+    if own.word != NO_WORD:
+        tiles, passed = _keep_within(worker, at, tiles, to, own.word + 0, own.low + 0, own.high + 0)
+        at = to
+    elif step.arity == 1:
+        tiles, passed = _keep_all(worker, at, tiles, to), count
+    joined, matched, contrasts = passed, passed, measures_chance(worker, step)
+    if step.arity > 1 and (passed or contrasts):
+        enter(worker.tally.stopwatch, JOIN)
+        find_partners(worker, step, 1)
+        if step.inputs[1].sense == step.sense and worker.partners[1].moments:
+            mark_partners(worker, step.inputs[1], worker.partners[1], worker.marks[1])
+            tiles, joined = _keep_partnered(worker, step, at, tiles, to)
+            matched = joined
+            if step.filter.partner.word != NO_WORD:
+                tiles, matched = _keep_by_partner(worker, step, to, tiles)
+            if contrasts:
+                _measure_chance(worker, step, source, count)
+            clear_marks(worker, step.inputs[1], worker.partners[1], worker.marks[1])
+        else:
+            tiles, joined, matched = _keep_alike(worker, step, at, tiles, to, passed)
+            if contrasts:
+                _measure_chance(worker, step, source, count)
+    if count and step.feeds:
+        enter(worker.tally.stopwatch, SPAWN)
+        keep_batch(worker, step, source, to, tiles, matched)
+    enter(worker.tally.stopwatch, REPORT)
+    if count:
+        heard = _report(worker, step, step.stream + 0, count, passed, joined, matched)
+        if heard and worker.present.contrasts and matched:
+            add_sample(worker, to, matched, source.vectors_at + 0)
+
+
+@inlined
+def _report(
+    worker: Worker, step: Record, stream: int, count: int, passed: int, joined: int, matched: int
+) -> bool:
+    """With the runtimes that began, and that were left after each of the three tests."""
+    worker.tally.instructions += (
+        count * step.filter.own.instructions
+        + passed * (step.arity - 1) * PRESENCE_INSTRUCTIONS
+        + joined * step.filter.partner.instructions
+        + matched * RETURN_INSTRUCTIONS
+    )
+    return report(worker, step, stream, count, matched, 0)
+
+
+@inlined
+def _keep_all(worker: Worker, at: int, tiles: int, to: int) -> int:
+    history = worker.history
+    for index in range(tiles if at != to else 0):
+        put_tile(history, to + index, history.blocks[at + index], tile_at(history, at + index))
+    return tiles
+
+
+@compiled
+def _keep_within(
+    worker: Worker, at: int, tiles: int, to: int, word: int, low: int, high: int
+) -> tuple[int, int]:
+    history, sense, phase = worker.history, worker.present.sense, worker.present.phase
+    sheets, first = history.sheets[sense, phase], levels_at(history, sense, phase, word)
+    low, high, end, total = max(low, 0), min(high, _TOP_LEVEL), to, 0
+    for line in range(at, at + tiles if low <= high else at):
+        block = history.blocks[np.uint64(line)]
+        inside = within(history.levels, first + sheets[block] * SHEET_BYTES, low, high - low)
+        count = put_tile(history, end, block, tile_at(history, line) & inside)
+        end, total = end + (count > 0), total + count
+    return end - to, total
+
+
+@inlined
+def _keep_partnered(worker: Worker, step: Record, at: int, tiles: int, to: int) -> tuple[int, int]:
+    history, wanted, marks = worker.history, step.inputs[1], worker.marks[1]
+    rows, columns = worker.partners[1].rows, worker.partners[1].columns
+    first = moved(worker.strip_rows, 0, wanted.rows - rows, wanted.columns - columns)
+    flipped, end, total = filled(-1 if step.filter.absent else 0), to, 0
+    for line in range(at, at + tiles):
+        block = history.blocks[np.uint64(line)]
+        near = partnered(marks, worker.strip_rows, block * PLACES + first, rows, columns)
+        count = put_tile(history, end, block, tile_at(history, line) & (near ^ flipped))
+        end, total = end + (count > 0), total + count
+    return end - to, total
+
+
+@compiled
+def _keep_by_partner(worker: Worker, step: Record, at: int, tiles: int) -> tuple[int, int]:
+    """Each place here has a partner."""
+    history, test, end, total = worker.history, step.filter.partner, at, 0
+    for line in range(at, at + tiles):
+        block = history.blocks[line]
+        for pair in range(4):
+            left = kept = history.row_pairs[4 * line + pair]
+            while left:
+                cell = block * PLACES + 64 * pair + lowest_bit(left)
+                value = _partner_word(worker, step, _partner_of(worker, step, cell))
+                kept ^= (left & -left) * (not _passes(test, value - _subtrahend(worker, step, cell)))
+                left &= left - 1
+            history.row_pairs[4 * line + pair] = kept
+        count = put_tile(history, end, block, tile_at(history, line))
+        end, total = end + (count > 0), total + count
+    return end - at, total
+
+
+@compiled
+def _keep_alike(
+    worker: Worker, step: Record, at: int, tiles: int, to: int, count: int
+) -> tuple[int, int, int]:
+    """Where all have one partner, of another sense, or none. Returns tiles, joined and matches."""
+    test, there = step.filter.partner, worker.partners[1].moments > 0
+    if there == step.filter.absent:
+        return 0, 0, 0
+    value = _foreign_word(worker, step)
+    if test.minus != NO_WORD:
+        tiles, matched = _keep_within(
+            worker, at, tiles, to, test.minus + 0, value - test.high, value - test.low
+        )
+        return tiles, count, matched
+    if test.word != NO_WORD and not _passes(test, value):
+        return 0, count, 0
+    return _keep_all(worker, at, tiles, to), count, count
+
+
+@compiled
+def _measure_chance(worker: Worker, step: Record, source: Record, count: int) -> None:
+    """Set first inputs from other moments against this moment's partners. Then keep some of this moment's."""
+    past_inputs, own = past_inputs_of(worker, step), step.filter.own
+    if past_inputs.kept:
+        joined, matched = _try_keepsakes(worker, step, past_inputs)
+        lanes, passed = min(past_inputs.kept, LANES), count_bits(past_inputs.passed)
+        _report(worker, step, Stream.SHADOW.value, lanes, passed, joined, matched)
+    for _ in range(min(count, KEPT_AT_ONCE)):
+        lane = keep_one(worker, past_inputs, source)
+        cell = past_inputs.cells[lane] + 0
+        passes = own.word == NO_WORD or _passes(own, _own_word(worker, own.word, cell))
+        past_inputs.passed = past_inputs.passed & ~(1 << lane) | passes << lane
+        past_inputs.subtrahends[lane] = _subtrahend(worker, step, cell)
+
+
+@inlined
+def _try_keepsakes(worker: Worker, step: Record, past_inputs: Record) -> tuple[int, int]:
+    test, foreign, lanes = step.filter.partner, step.inputs[1].sense != step.sense, past_inputs.passed
+    there = lanes if worker.partners[1].moments else 0
+    left, wanted, partners = 0 if foreign else there, step.inputs[1], worker.partners[1]
+    while left:
+        lane = lowest_bit(left)
+        aim = moved(worker.strip_rows, past_inputs.cells[lane] + 0, wanted.rows, wanted.columns)
+        there ^= (
+            not is_near(worker.marks[1], worker.strip_rows, aim, partners.rows, partners.columns)
+        ) << lane
+        left &= left - 1
+    joined = count_bits(lanes ^ there if step.filter.absent else there)
+    if test.word == NO_WORD or not joined:
+        return joined, joined
+    matched, value = 0, _foreign_word(worker, step) if foreign else 0
+    while there:
+        lane = lowest_bit(there)
+        if not foreign:
+            value = _partner_word(worker, step, _partner_of(worker, step, past_inputs.cells[lane] + 0))
+        matched += _passes(test, value - past_inputs.subtrahends[lane])
+        there &= there - 1
+    return joined, matched
+
+
+@inlined
+def _passes(test: Record, value: int) -> bool:
+    return (test.low <= value) & (value <= test.high)
+
+
+@inlined
+def _partner_of(worker: Worker, step: Record, cell: int) -> int:
+    aim, partners = (
+        moved(worker.strip_rows, cell, step.inputs[1].rows, step.inputs[1].columns),
+        worker.partners[1],
+    )
+    return nearest(worker.marks[1], worker.strip_rows, aim, partners.rows, partners.columns)
+
+
+@inlined
+def _word(worker: Worker, sense: int, phase: int, word: int, cell: int) -> int:
+    history = worker.history
+    at = levels_at(history, sense, phase, word) + in_sheets(history.sheets[sense, phase], cell)
+    return history.levels[np.uint64(at)] + 0
+
+
+@inlined
+def _own_word(worker: Worker, word: int, cell: int) -> int:
+    return _word(worker, worker.present.sense, worker.present.phase, word, cell)
+
+
+@inlined
+def _subtrahend(worker: Worker, step: Record, cell: int) -> int:
+    return 0 if step.filter.partner.minus == NO_WORD else _own_word(worker, step.filter.partner.minus, cell)
+
+
+@inlined
+def _partner_word(worker: Worker, step: Record, cell: int) -> int:
+    phase = phase_at(worker, step.inputs[1], worker.partners[1], cell)
+    return _word(worker, step.sense, phase, step.filter.partner.word, cell)
+
+
+@compiled
+def _foreign_word(worker: Worker, step: Record) -> int:
+    wanted, partners, word = step.inputs[1], worker.partners[1], step.filter.partner.word
+    if word == NO_WORD:
+        return 0
+    return _word(worker, wanted.sense, partners.phases[0], word, foreign_cell(worker, wanted, partners))

@@ -1,0 +1,109 @@
+"""Takes a moment's packets into the history, as the batch of its sense."""
+
+from aginao.compiler.jit import Record, compiled, inlined
+from aginao.shm.messages import END_OF_PLACES, Stream
+from aginao.shm.ring import ready, waiting
+from aginao.shm.table import COHORT_COST
+from aginao.stages.rng import uniform
+from aginao.stages.selection.worker.grid import block_of, cell_at, column_of, row_of
+from aginao.stages.selection.worker.history import (
+    DEPTH,
+    LEVELS,
+    LINE_BYTES,
+    LINE_WORDS,
+    SHEET_BYTES,
+    advance,
+    area_of,
+    first_level,
+    in_sheets,
+    number_at,
+    phase_of,
+    put_tile,
+    reserve,
+)
+from aginao.stages.selection.worker.reporting import add_sample, write_report
+from aginao.stages.selection.worker.tiles import PLACES, ROWS, filled
+from aginao.stages.selection.worker.worker import Worker
+
+_CONTRAST_SHARE = 0.2  # of the moments
+_USUAL_MOMENTS = 64
+_SHEET_LINES = SHEET_BYTES // LINE_BYTES
+
+
+@compiled
+def take_in(worker: Worker) -> int:
+    """A moment's packets are published together. Returns their number."""
+    history, present, first = worker.history, worker.present, waiting(worker.packets, 0)
+    packets, events = 1, first.events + 0
+    while waiting(worker.packets, packets - 1).end_place != END_OF_PLACES and packets < ready(worker.packets):
+        events += waiting(worker.packets, packets).events
+        packets += 1
+    moment, batch = _begin(worker, first, events), history.batches[phase_of(first.moment), first.sense]
+    area, table_lines = area_of(history, present.sense, True), (1 + first.width) * events // LINE_WORDS + 1
+    most_tiles = min(events, history.sheets.shape[2])
+    at = reserve(area, area.written, table_lines + most_tiles * (1 + _SHEET_LINES))
+    moment.written, moment.sheets_at = area.written, (at + table_lines + most_tiles) * LINE_BYTES
+    batch.serial, batch.at, batch.vectors_at = moment.serial, at + table_lines, at * LINE_WORDS
+    batch.count, batch.tiles, batch.width, batch.lasts = 0, 0, first.width, True
+    for number in range(packets):
+        _unpack(worker, waiting(worker.packets, number), moment, batch)
+    advance(area, table_lines + most_tiles + batch.tiles * _SHEET_LINES)
+    worker.tally.events += events
+    present.spent += events + COHORT_COST
+    _choose_contrast(worker, events)
+    if write_report(worker, -1 - present.sense, 0, Stream.ORDINARY.value, 0, events, 0):
+        add_sample(worker, batch.at + 0, events, batch.vectors_at + 0)
+    return packets
+
+
+@inlined
+def _begin(worker: Worker, first: Record, events: int) -> Record:
+    history, present = worker.history, worker.present
+    present.sense, present.number, present.sensed_s = first.sense, first.moment, first.time_s
+    present.phase = phase_of(first.moment)
+    if first.moment <= history.latest[first.sense]:  # the sensory stage has been restarted
+        for phase in range(DEPTH):
+            history.moments[first.sense, phase].serial = -1
+    history.latest[first.sense] = first.moment
+    history.clock.serial += 1
+    passing, moment = area_of(history, present.sense, False), history.moments[present.sense, present.phase]
+    passing.at, passing.written = passing.start, 0
+    moment.serial, moment.number, moment.time_s = history.clock.serial, first.moment, first.time_s
+    moment.events = events
+    return moment
+
+
+@inlined
+def _unpack(worker: Worker, packet: Record, moment: Record, batch: Record) -> None:
+    history, count, skipped = worker.history, packet.events + 0, first_level(packet.sense)
+    sheets, table = (
+        history.sheets[packet.sense, worker.present.phase],
+        history.words[batch.vectors_at + batch.count :],
+    )
+    for index in range(count):
+        cell = cell_at(worker.strip_rows, packet.words[index], packet.words[count + index])
+        block = block_of(cell)
+        # What `sheets` holds of earlier moments is never cleared, so it counts only if its tile agrees.
+        if sheets[block] >= batch.tiles or history.blocks[batch.at + sheets[block]] != block:
+            sheets[block] = batch.tiles
+            put_tile(history, batch.at + batch.tiles, block, filled(0))
+            batch.tiles += 1
+        history.rows[(batch.at + sheets[block]) * ROWS + (row_of(cell) & ROWS - 1)] |= 1 << column_of(cell)
+        history.numbers[number_at(moment, sheets, cell)] = batch.count + index
+        at, table[index] = moment.sheets_at + in_sheets(sheets, cell), packet.width
+        for level in range(min(packet.width - skipped, LEVELS)):
+            history.levels[at + level * PLACES] = packet.words[(skipped + level) * count + index]
+    for word in range(packet.width):
+        source, target = packet.words[word * count :], table[(1 + word) * moment.events :]
+        for index in range(count):
+            target[index] = source[index]
+    batch.count += count
+
+
+@inlined
+def _choose_contrast(worker: Worker, events: int) -> None:
+    """Moments are drawn by their events. Else a join would be paid for silence being common."""
+    present, usual = worker.present, worker.usual_events
+    usual[present.sense] += (events - usual[present.sense]) / _USUAL_MOMENTS
+    drawn = uniform(worker.chance) * usual[present.sense] < _CONTRAST_SHARE * events
+    present.contrasts = drawn and present.may_contrast

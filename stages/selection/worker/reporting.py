@@ -1,0 +1,88 @@
+"""Counts what a moment's cohorts did, for the tally and for the learner."""
+
+from aginao.compiler.jit import Record, compiled, inlined
+from aginao.shm.messages import SAMPLE_WORDS
+from aginao.shm.ring import count_drops, publish, room, vacant
+from aginao.shm.table import COHORT_COST
+from aginao.stages.rng import below
+from aginao.stages.runtime.lifecycle import NOWHERE, State, move
+from aginao.stages.selection.worker.history import event_at, nth_cell
+from aginao.stages.selection.worker.worker import Worker
+
+
+@inlined
+def report(worker: Worker, step: Record, stream: int, executed: int, matched: int, failed: int) -> bool:
+    """Returns whether the learner will hear of the cohort."""
+    present = worker.present
+    present.cohorts += 1
+    present.executed += executed
+    present.matched += matched
+    present.failed += failed
+    return step.own and write_report(worker, step.link, step.generation, stream, executed, matched, failed)
+
+
+@inlined
+def write_report(
+    worker: Worker, link: int, generation: int, stream: int, executed: int, matched: int, failed: int
+) -> bool:
+    present = worker.present
+    if present.reported == present.report_room and not _make_room(worker):
+        return False
+    own = vacant(worker.reports, present.reported)
+    own.link, own.generation, own.stream, own.sensed_s = link, generation, stream, present.sensed_s
+    own.executed, own.initiated, own.matched, own.failed = executed, executed, matched, failed
+    own.unmet, own.width, own.sampled = 0, 0, False
+    present.reported += 1
+    return True
+
+
+@compiled
+def add_sample(worker: Worker, at: int, count: int, vectors_at: int) -> None:
+    """Leaves one of a cohort's matches in the last report, each with the same chance."""
+    history, present, own = (
+        worker.history,
+        worker.present,
+        vacant(worker.reports, worker.present.reported - 1),
+    )
+    cell = nth_cell(history, at, below(worker.chance, count))
+    vector = history.words[vectors_at + event_at(history, present.sense, present.phase, cell) :]
+    events = history.moments[present.sense, present.phase].events
+    own.sampled, own.width = True, vector[0]
+    for word in range(SAMPLE_WORDS):
+        own.sample[word] = vector[(1 + word) * events] if word < vector[0] else 0
+
+
+@inlined
+def drop(worker: Worker, count: int) -> None:
+    move(worker.tally, NOWHERE, State.CREATED.value, count)
+    move(worker.tally, State.CREATED.value, State.DISCARD.value, count)
+    worker.tally.dropped += count
+
+
+@inlined
+def close_moment(worker: Worker) -> None:
+    present, tally = worker.present, worker.tally
+    _publish(worker)
+    tally.cohorts += present.cohorts
+    present.spent += present.executed + COHORT_COST * present.cohorts
+    move(tally, NOWHERE, State.CREATED.value, present.executed)
+    move(tally, State.CREATED.value, State.EXECUTED.value, present.executed)
+    move(tally, State.EXECUTED.value, State.TERMINATED.value, present.matched)
+    move(tally, State.EXECUTED.value, State.EXITED.value, present.executed - present.matched - present.failed)
+    move(tally, State.EXECUTED.value, State.DISCARD.value, present.failed)
+    present.cohorts = present.executed = present.matched = present.failed = 0
+
+
+@inlined
+def _publish(worker: Worker) -> None:
+    publish(worker.reports, worker.present.reported)
+    worker.present.reported = worker.present.report_room = 0
+
+
+@compiled
+def _make_room(worker: Worker) -> bool:
+    """The ring's ends are shared with the learner, so they are not touched for each report."""
+    _publish(worker)
+    worker.present.report_room = room(worker.reports)
+    count_drops(worker.reports, worker.present.report_room == 0)
+    return worker.present.report_room > 0

@@ -1,0 +1,245 @@
+"""The concepts that one worker runs, copied from the table in order of level.
+
+A worker answers for the concepts whose home it is, and runs their ancestors too. So it never waits
+for another worker, and a concept matches the same wherever it runs.
+"""
+
+import numpy as np
+
+from aginao.compiler.bundle import Bundle, layout, record
+from aginao.compiler.jit import Array, Record, compiled, inlined
+from aginao.shm.atomics import fence_acquire
+from aginao.shm.codelet import CODELET, MAX_INPUTS
+from aginao.shm.devices import EVENT_WORDS, Sense
+from aginao.shm.messages import MAX_EVENT_WORDS
+from aginao.shm.table import (
+    CONCEPT,
+    MAX_LAG,
+    MAX_LEVEL,
+    MAX_REACH,
+    MAX_SOURCES,
+    MAX_TOLERANCE,
+    Kind,
+    Table,
+    is_live,
+    read_concept,
+)
+from aginao.stages.codelet.demands import passes_input_on
+from aginao.stages.codelet.filters import FILTER, NO_WORD, decode_filter
+from aginao.stages.selection.worker.echoes import has_echo, make_echo
+from aginao.stages.selection.worker.history import first_level
+
+_SENSES = len(Sense)
+_NO_SENSE = -1
+_WIDTHS = np.array([len(EVENT_WORDS[sense]) for sense in Sense])
+_SHAPES = 64
+
+_INPUT = layout(slot=np.int32, sense=np.int8, rows=np.int8, columns=np.int8, lag=np.int8)
+
+STEP = layout(
+    slot=np.int32,
+    link=np.int32,  # into its first input
+    generation=np.int16,
+    arity=np.int8,
+    sense=np.int8,  # that of its first input, whose places it keeps
+    acts=np.bool_,
+    own=np.bool_,
+    feeds=np.bool_,  # another concept on this worker
+    lasts=np.bool_,  # and in a later moment
+    filters=np.bool_,  # it is a filter of events
+    decoded=np.bool_,  # its code is a filter's, whatever its inputs are
+    passes=np.bool_,  # its output is its first input
+    echoes=np.bool_,  # it is followed by a copy in the stream ECHO
+    stream=np.int8,
+    tolerance=np.int8,
+    lag_tolerance=np.int8,
+    word=np.int8,
+    device=np.int16,
+    id=np.int64,
+    filter=FILTER,
+    inputs=(_INPUT, MAX_INPUTS),
+    level=np.int16,  # 0 if it cannot run
+    version=np.int32,
+)
+
+
+class Schedule(Bundle):
+    number: int  # of this worker
+    workers: int
+    affords_filters: bool  # the grant covers the longest
+    in_bouts: bool
+    steps: Array  # by slot, as are the codelets
+    codelets: Array
+    by_level: Array  # slots
+    runs: Array  # copies of the steps, by sense and then level
+    starts: Array  # of each sense in `runs`
+    cursors: Array  # for sorting
+    copies: Array
+    state: Record
+
+    @classmethod
+    def new(
+        cls, capacity: int, number: int, workers: int, affords_filters: bool, in_bouts: bool = False
+    ) -> "Schedule":
+        state = record(layout(edition=np.int64, interprets=np.bool_))  # the second: some concept is no filter
+        state["edition"] = -1
+        steps, runs = np.zeros(capacity, STEP), np.zeros((1 + in_bouts) * capacity, STEP)
+        steps["sense"][:_SENSES], steps["filters"][:_SENSES] = list(Sense), True
+        return cls(
+            number,
+            workers,
+            affords_filters,
+            in_bouts,
+            steps,
+            np.zeros(capacity, CODELET),
+            np.zeros(capacity, np.int32),
+            runs,
+            np.zeros(_SENSES + 1, np.int64),
+            np.zeros((MAX_LEVEL + 1) * _SHAPES + 1, np.int32),
+            np.zeros(2, CONCEPT),
+            state,
+        )
+
+
+@compiled
+def refresh(schedule: Schedule, table: Table) -> bool:
+    """Returns whether the interpreter is needed.
+
+    A change that is made meanwhile is announced afterwards, so the next call takes it in.
+    """
+    if table.header.edition == schedule.state.edition:
+        return schedule.state.interprets
+    schedule.state.edition = table.header.edition
+    fence_acquire()
+    count = _sort_by_level(schedule, table, table.header.end + 0)
+    acts = False
+    for index in range(count):
+        _derive(schedule, schedule.steps[schedule.by_level[index]])
+        acts |= schedule.steps[schedule.by_level[index]].acts
+    for sense in range(_SENSES + 1):
+        schedule.starts[sense] = 0
+    for index in range(count - 1, -1, -1):
+        step = schedule.steps[schedule.by_level[index]]
+        if _runs(step):
+            step.echoes = acts and schedule.in_bouts and has_echo(table, step)
+            schedule.starts[step.sense + 1] += 1 + step.echoes
+            for number in range(step.arity):
+                wanted, source = step.inputs[number], schedule.steps[step.inputs[number].slot]
+                source.feeds = True
+                source.lasts |= number > 0 and (
+                    wanted.lag + step.lag_tolerance > 0 or wanted.sense != step.sense
+                )
+    for sense in range(_SENSES):
+        schedule.cursors[sense] = schedule.starts[sense]
+        schedule.starts[sense + 1] += schedule.starts[sense]
+    for index in range(count):
+        step = schedule.steps[schedule.by_level[index]]
+        if _runs(step):
+            at = schedule.cursors[step.sense] + 0
+            schedule.runs[at] = step
+            if step.echoes:
+                schedule.runs[at + 1] = step
+                make_echo(schedule.runs[at + 1])
+            schedule.cursors[step.sense] += 1 + step.echoes
+    return schedule.state.interprets
+
+
+@inlined
+def _runs(step: Record) -> bool:
+    return step.sense != _NO_SENSE and (step.own or step.feeds)
+
+
+@inlined
+def _rank(step: Record) -> int:
+    """Within a level, those that take the same branches run together, which the processor can foresee."""
+    tests = 2 * (step.filter.own.word != NO_WORD) + (step.filter.partner.word != NO_WORD)
+    shape = 16 * tests + 4 * min(step.tolerance, 3) + min(step.lag_tolerance, 3)
+    return step.level * _SHAPES + (shape if step.arity > 1 else 0)
+
+
+@inlined
+def _sort_by_level(schedule: Schedule, table: Table, end: int) -> int:
+    steps, cursors, ranks = schedule.steps, schedule.cursors, 0
+    for slot in range(_SENSES, end):
+        step, concept = steps[slot], table.concepts[slot]
+        step.sense, step.feeds, step.lasts = _NO_SENSE, False, False
+        step.own = concept.home % schedule.workers == schedule.number and not concept.dormant
+        if concept.kind == Kind.FREE:
+            step.level = 0
+        elif step.level == 0 or step.level != concept.level or step.version != concept.version:
+            step.level = schedule.copies[0].level if _copy(schedule, table, slot) else 0
+        ranks = max(ranks, (step.level + 1) * _SHAPES)
+    for rank in range(ranks + 1):
+        cursors[rank] = 0
+    for slot in range(_SENSES, end):
+        cursors[_rank(steps[slot]) + 1] += steps[slot].level > 0
+    for rank in range(ranks):
+        cursors[rank + 1] += cursors[rank]
+    for slot in range(_SENSES, end):
+        if steps[slot].level:
+            schedule.by_level[cursors[_rank(steps[slot])]] = slot
+            cursors[_rank(steps[slot])] += 1
+    return cursors[ranks]
+
+
+@compiled
+def _copy(schedule: Schedule, table: Table, slot: int) -> bool:
+    """Each input takes its first link from a lower level, so a place means the same on every run."""
+    concept, step, fed = schedule.copies[0], schedule.steps[slot], 0
+    if not read_concept(table, slot, schedule.copies, 0) or concept.pending:
+        return False
+    for number in range(slot * MAX_SOURCES, (slot + 1) * MAX_SOURCES):
+        link = table.links[number]
+        source, entered = link.source, link.input
+        if is_live(link) and not fed >> entered & 1 and table.concepts[source].level < concept.level:
+            fed |= 1 << entered
+            step.inputs[entered].slot = source
+            if entered == 0:
+                step.link, step.generation = number, link.generation
+    fence_acquire()
+    if table.concepts[slot].version != concept.version or fed != (1 << concept.codelet.inputs) - 1:
+        return False
+    step.slot, step.version = slot, concept.version
+    if step.id != concept.id:
+        schedule.codelets[slot] = concept.codelet
+        _describe(step, concept)
+    return True
+
+
+@inlined
+def _describe(step: Record, concept: Record) -> None:
+    """What never changes in a concept."""
+    step.id, step.arity, step.acts = concept.id, concept.codelet.inputs, concept.kind == Kind.ACTUATOR
+    step.decoded = (
+        decode_filter(concept.codelet, step.filter) and concept.codelet.output_max >= MAX_EVENT_WORDS
+    )
+    step.word, step.device = concept.word, concept.device
+    step.passes = step.decoded or passes_input_on(concept.codelet)
+    step.tolerance = min(max(concept.tolerance, 0), MAX_TOLERANCE)
+    step.lag_tolerance = min(max(concept.lag_tolerance, 0), MAX_LAG // 2)
+    for number in range(concept.codelet.inputs):
+        own, aim = step.inputs[number], concept.aims[number]
+        own.rows = min(max(aim.rows, -MAX_REACH), MAX_REACH)
+        own.columns = min(max(aim.columns, -MAX_REACH), MAX_REACH)
+        own.lag = min(max(aim.lag, 0), MAX_LAG - step.lag_tolerance)
+
+
+@inlined
+def _derive(schedule: Schedule, step: Record) -> None:
+    """What follows from its inputs."""
+    filters = step.decoded and schedule.affords_filters
+    for number in range(step.arity):
+        source = schedule.steps[step.inputs[number].slot]
+        if source.sense == _NO_SENSE or source.level >= step.level:
+            return
+        step.inputs[number].sense = source.sense
+        filters &= source.filters
+    step.sense, tests = step.inputs[0].sense, step.filter
+    filters &= _is_level(step.sense, tests.own.word) and _is_level(step.sense, tests.partner.minus)
+    step.filters = filters and _is_level(step.inputs[1].sense, tests.partner.word)
+    schedule.state.interprets |= not (step.filters or step.acts)
+
+
+@inlined
+def _is_level(sense: int, word: int) -> bool:
+    return word == NO_WORD or first_level(sense) <= word < _WIDTHS[sense]

@@ -1,0 +1,77 @@
+"""A tile: one bit for each of 8 rows by 32 columns of places, as a value in compiled code.
+
+It is one AVX2 or two NEON registers. A row is a word, with its first column in the lowest bit.
+"""
+
+import operator
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba.core import types
+from numba.extending import intrinsic
+
+from aginao.compiler.intrinsics import (
+    INTEGER,
+    VectorType,
+    broadcast,
+    call,
+    define_operator,
+    load_and_store,
+    operation,
+)
+from aginao.shm.atomics import element_pointer
+
+ROWS, COLUMNS = 8, 32
+PLACES = ROWS * COLUMNS
+Tile: TypeAlias = Any
+
+_T, _I = VectorType("Tile", ROWS, COLUMNS), types.int64
+_QUARTERS, _LEVELS = ir.VectorType(INTEGER, 4), ir.VectorType(ir.IntType(8), 64)
+
+load_tile, store_tile = load_and_store(_T, types.uint32)
+define_operator(_T, operator.and_, "and_")
+define_operator(_T, operator.or_, "or_")
+define_operator(_T, operator.xor, "xor")
+
+
+@operation(_T(_I))
+def filled(builder: Any, row: Any) -> Any:
+    return broadcast(builder, _T.llvm, row)
+
+
+@operation(_T(_T, _T, _I))
+def shifted(builder: Any, left: Any, right: Any, columns: Any) -> Any:
+    """The tile that begins 0 to 31 columns into `left`, and goes on into `right`."""
+    return call(builder, "llvm.fshr.v8i32", _T.llvm, right, left, broadcast(builder, _T.llvm, columns))
+
+
+@operation(_I(_T))
+def count_places(builder: Any, tile: Any) -> Any:
+    return call(builder, "llvm.vector.reduce.add.v4i64", INTEGER, _count_quarters(builder, tile))
+
+
+def _count_quarters(builder: Any, tile: Any) -> Any:
+    return call(builder, "llvm.ctpop.v4i64", _QUARTERS, builder.bitcast(tile, _QUARTERS))
+
+
+@operation(_I(_T))
+def corner(builder: Any, tile: Any) -> Any:
+    """Its first 8 columns, a byte for each row."""
+    return builder.bitcast(builder.trunc(tile, ir.VectorType(ir.IntType(8), ROWS)), INTEGER)
+
+
+@intrinsic
+def within(typing: Any, levels: Any, index: Any, low: Any, span: Any) -> Any:
+    """The places whose byte, of the 256 from `index`, is from `low` to `low + span`."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = element_pointer(context, builder, levels, arguments[0], arguments[1], PLACES)
+        lows, spans = (broadcast(builder, _LEVELS, bound) for bound in arguments[2:])
+        tile = ir.Constant(_QUARTERS, None)
+        for quarter in map(INTEGER, range(4)):
+            part = builder.load(builder.gep(builder.bitcast(first, _LEVELS.as_pointer()), [quarter]), align=1)
+            inside = builder.icmp_unsigned("<=", builder.sub(part, lows), spans)
+            tile = builder.insert_element(tile, builder.bitcast(inside, INTEGER), quarter)
+        return builder.bitcast(tile, _T.llvm)
+
+    return (_T(levels, _I, _I, _I), emit) if levels.dtype == types.uint8 else None

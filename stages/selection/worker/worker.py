@@ -1,0 +1,68 @@
+"""One worker's state."""
+
+import numpy as np
+
+from aginao.compiler.bundle import Bundle, layout
+from aginao.compiler.jit import Array, Record
+from aginao.compiler.lanes import LANES
+from aginao.shm.ring import Ring
+from aginao.shm.table import MAX_LAG, Table
+from aginao.stages.selection.worker.history import History
+from aginao.stages.selection.worker.schedule import Schedule
+
+# The moment in progress.
+PRESENT = layout(
+    now_s=np.float64,
+    sensed_s=np.float64,
+    sense=np.int64,
+    number=np.int64,
+    phase=np.int64,
+    contrasts=np.bool_,  # chance is measured in this moment
+    may_contrast=np.bool_,
+    spent=np.int64,
+    reported=np.int64,  # reports that are not yet published
+    report_room=np.int64,
+    cohorts=np.int64,  # these four are not yet in the tally
+    executed=np.int64,
+    matched=np.int64,
+    failed=np.int64,
+)
+
+# Where one input of the running join finds its partners.
+PARTNERS = layout(
+    moments=np.int64,  # that have any
+    phases=(np.uint8, MAX_LAG + 1),  # of those, the nearest in time first
+    rows=np.int64,  # the tolerance
+    columns=np.int64,
+)
+
+# First inputs that a join had in earlier moments, to measure chance with.
+PAST_INPUTS = layout(
+    id=np.int64,
+    kept=np.int64,  # so far; the newest replace the oldest
+    passed=np.int64,  # a bit for each that passes a filter's test of its first input
+    cells=(np.uint32, LANES),
+    subtrahends=(np.uint8, LANES),  # what a filter takes off its partner's word
+)
+
+
+class Worker(Bundle):
+    join_window_s: float  # for a partner from another sense
+    table: Table
+    packets: Ring
+    reports: Ring
+    commands: Ring
+    schedule: Schedule
+    history: History
+    width: int  # of the picture
+    height: int
+    strip_rows: int  # of the grid
+    marks: Array  # for each input, the grid's rows, with a bit for each place that has a partner
+    partners: Array
+    past_inputs: Array  # by the slot's remainder
+    usual_events: Array  # by sense, in a moment
+    request_gap_s: float
+    asks_s: Array  # by slot: when an actuator concept may next ask
+    present: Record
+    tally: Record
+    chance: Array

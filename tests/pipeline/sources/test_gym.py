@@ -1,0 +1,62 @@
+import json
+
+import gymnasium
+import numpy as np
+import pytest
+
+import aginao
+from tests.pipeline.sources.clips import refusal
+from tests.product import run_until
+
+OPTIONS = {"size": (60, 40), "settings": {"table.capacity": 4096, "worker.outputs_mb": 8}}
+
+
+def watched(name, inner, reward_scale=1):
+    """Registers a real environment under a new name, and returns the actions that it will be given."""
+    actions = []
+
+    class Watched(gymnasium.Wrapper):
+        def step(self, action):
+            assert self.action_space.contains(action)
+            actions.append(float(np.ravel(action)[0]))
+            seen, reward, *rest = super().step(action)
+            return seen, reward_scale * reward, *rest
+
+    gymnasium.register(name, lambda **options: Watched(gymnasium.make(inner, **options)))
+    return actions
+
+
+@pytest.mark.slow
+def test_the_mind_chooses_discrete_actions_and_never_gets_the_reward():
+    actions, others = watched("Paying-v0", "CartPole-v1"), watched("Fining-v0", "CartPole-v1", -7)
+    paid, fined = (
+        aginao.learn(f"gym:{name}-v0", seconds=25, fps=10, **OPTIONS) for name in ("Paying", "Fining")
+    )
+    assert set(actions) == {0, 1} and actions == others
+    assert paid.overview()["mind_digest"] == fined.overview()["mind_digest"]
+    score = paid.summary["environment"]
+    assert score["episodes"] > 3 and score["reward"] == score["steps"] == len(actions)
+    assert fined.summary["environment"]["reward"] == -7 * len(actions)
+    assert "LHand" in paid.concepts()["actuator"]
+
+
+@pytest.mark.slow
+def test_continuous_actions_spread_over_their_range():
+    actions = watched("Swinging-v0", "Pendulum-v1")
+    aginao.learn("gym:Swinging-v0", seconds=25, fps=10, **OPTIONS)
+    assert len(set(actions)) > 5 and np.ptp(actions) > 1.5
+
+
+@pytest.mark.slow
+def test_it_runs_live_and_logs_the_reward(tmp_path):
+    def played(summary):
+        return summary.get("environment", {}).get("episodes", 0) > 2
+
+    run_until(tmp_path, played, "--source", "gym:CartPole-v1", "--size", "60x40")
+    row = json.loads((tmp_path / "metrics.jsonl").read_text().splitlines()[-1])
+    assert row["environment_mean_return"] > 5
+
+
+@pytest.mark.parametrize(("name", "cause"), [("gym:Absent-v0", "Absent"), ("gym:", "gym:")])
+def test_an_unknown_environment_is_refused(name, cause):
+    assert cause in refusal(name)
