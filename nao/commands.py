@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from aginao.shm.devices import SPEAKER
 
+CYCLE_S = 0.02  # of the NAO's motors: a command takes effect in the next
+
 
 @dataclass(frozen=True)
 class Move:

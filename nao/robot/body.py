@@ -24,7 +24,7 @@ _POLL_S = 0.005
 _SIGNALS = frozenset((SPEAKER, *LEDS))
 
 
-class Robot(Body):
+class RobotBody(Body):
     def __init__(
         self, context: Context, size: tuple[int, int], move: tuple[MotionSettings, Oversight] | None = None
     ) -> None:

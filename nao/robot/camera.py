@@ -15,7 +15,7 @@ from aginao.nao.robot.link import Link, Refused
 _EARLY = 0.95  # of a period, so that polling keeps in step with a camera whose clock runs ahead
 _AGAIN_S = 0.006
 _SLOWEST_BYTES_PER_S = 500_000
-_TRIAL_S = 3.0
+_MEASURED_S = 3.0  # the frame rate is judged over this long
 _SENSOR_HZ = 30  # lower rates leave out some of its frames
 SLOW_SHARE = 0.6  # of the rate asked for
 CABLE_ADVICE = "without --move, use a cable rather than WiFi"
@@ -43,7 +43,7 @@ class Camera(ConnectionThread):
     def serve(self, link: Link) -> None:
         self.ledger["filming"] = True
         handle = new_handle(link, self.context.name, self.settings.camera, self._size, self.settings.fps)
-        due_s = seen_s = trial_s = time.monotonic()
+        due_s = seen_s = since_s = time.monotonic()
         counted = self.count
         while not self.closing.wait(max(0.0, due_s - time.monotonic())):
             asked_s = time.monotonic()
@@ -53,9 +53,9 @@ class Camera(ConnectionThread):
                 raise Refused("its frames are missing, repeated or of the wrong size")
             else:
                 due_s = asked_s + max(_AGAIN_S, (asked_s - seen_s) / 8)
-            if asked_s > trial_s + _TRIAL_S:
-                self._judge((self.count - counted) / (asked_s - trial_s))
-                trial_s, counted = asked_s, self.count
+            if asked_s > since_s + _MEASURED_S:
+                self._judge((self.count - counted) / (asked_s - since_s))
+                since_s, counted = asked_s, self.count
         clear_handles(link, self.context.name)
         self.ledger["filming"] = False
 

@@ -12,9 +12,9 @@ from typing import Literal, NamedTuple
 from aginao.errors import InputError
 from aginao.nao.body import Frame, Reading
 from aginao.nao.robot import handover
-from aginao.nao.robot.body import Robot
+from aginao.nao.robot.body import RobotBody
 from aginao.nao.robot.camera import CABLE_ADVICE, SLOW_ADVICE, SLOW_SHARE
-from aginao.nao.robot.condition import Condition, Examiner
+from aginao.nao.robot.condition import Examiner, RobotCondition
 from aginao.nao.robot.connection_thread import Context
 from aginao.nao.robot.ledger import AUDIO_PATHS
 from aginao.nao.robot.link import Link, Missing, RobotError, printable
@@ -86,7 +86,7 @@ def _latency(link: Link) -> Finding:
     )
 
 
-def _health(condition: Condition, settings: RobotSettings) -> Iterator[Finding]:
+def _health(condition: RobotCondition, settings: RobotSettings) -> Iterator[Finding]:
     charge = f"{condition.battery:.0%}" if math.isfinite(condition.battery) else "unknown"
     yield Finding("battery", charge).unless(
         condition.battery >= settings.least_battery, f"--move needs {settings.least_battery:.0%}; plug it in"
@@ -110,7 +110,7 @@ def _health(condition: Condition, settings: RobotSettings) -> Iterator[Finding]:
 def _streams(context: Context, size: tuple[int, int], seconds: float) -> Iterator[Finding]:
     settings, ledger = context.settings, context.ledger
     try:
-        robot = Robot(context, size)
+        robot = RobotBody(context, size)
     except InputError as error:
         yield Finding("video", "none").unless(False, str(error), fatal=True)
         return
@@ -135,7 +135,7 @@ def _streams(context: Context, size: tuple[int, int], seconds: float) -> Iterato
     yield Finding("audio", paths[path]).unless(path == "stream", ENERGY_ADVICE)
 
 
-def _count(robot: Robot, origin_s: float, seconds: float) -> Counter[str]:
+def _count(robot: RobotBody, origin_s: float, seconds: float) -> Counter[str]:
     counts: Counter[str] = Counter()
     until_s = time.monotonic() + seconds
     while (now_s := time.monotonic()) < until_s:

@@ -44,7 +44,7 @@ _SLOW_KEYS = [*_HEAT_KEYS, *_STATUS_KEYS, _BATTERY_KEY]
 
 
 @dataclass(frozen=True)
-class Condition:
+class RobotCondition:
     asked_s: float  # its senses are no older than this
     health_s: float  # nor are its posture, battery, heat, stiffness and life older than this
     senses: dict[Sense, NDArray[np.float32]]
@@ -107,7 +107,7 @@ class Examiner:
         version = str(link.attempt("ALSystem", "systemVersion"))
         self._signs = V5_SIGNS if version.startswith("2.1.") else V6_SIGNS
 
-    def examine(self) -> Condition:
+    def examine(self) -> RobotCondition:
         link, asked_s = self._link, time.monotonic()
         health_due = asked_s >= self._health_s + _HEALTH_S
         keys = self._keys[0] + self._keys[1] * health_due
@@ -128,7 +128,7 @@ class Examiner:
         present = [joint for joint in MOTORS if joint in measured]
         heat = dict(zip(MOTORS, self._recall(_HEAT_KEYS).tolist(), strict=True))
         status = dict(zip(MOTORS, self._recall(_STATUS_KEYS).tolist(), strict=True))
-        return Condition(
+        return RobotCondition(
             asked_s,
             self._health_s,
             senses,

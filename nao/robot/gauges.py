@@ -6,7 +6,7 @@ from collections import deque
 import numpy as np
 
 from aginao.nao.body import Reading
-from aginao.nao.robot.condition import Condition, Examiner
+from aginao.nao.robot.condition import Examiner, RobotCondition
 from aginao.nao.robot.connection_thread import ConnectionThread, Context, log
 from aginao.nao.robot.link import Link, Lost, RobotError
 from aginao.shm.devices import CHAINS, Sense
@@ -19,7 +19,7 @@ class Gauges(ConnectionThread):
     def __init__(self, context: Context, move: bool) -> None:
         super().__init__(context)
         self.readings: deque[Reading] = deque(maxlen=128)
-        self.latest: Condition | None = None
+        self.latest: RobotCondition | None = None
         self._move, self._lost, self._pinged_s = move, False, 0.0
 
     def serve(self, link: Link) -> None:
@@ -44,7 +44,7 @@ class Gauges(ConnectionThread):
             self._lost = True
             log.warning("the link to the robot is lost (%s); reconnecting", error)
 
-    def _watch_heat(self, condition: Condition) -> None:
+    def _watch_heat(self, condition: RobotCondition) -> None:
         """Of every stiff joint: the robot may have been left stiff by itself or by another program."""
         hot = condition.hotter_than(self.settings.hot_c) & condition.stiff
         for name, chain in CHAINS.items():
@@ -53,7 +53,7 @@ class Gauges(ConnectionThread):
                 heats = heats.replace("nan °C", "an unknown temperature")
                 self.warn(name, f"stiff and hot: {heats}; {_HEAT_ADVICE}")
 
-    def _publish(self, condition: Condition) -> None:
+    def _publish(self, condition: RobotCondition) -> None:
         now_s = time.monotonic()
         self.ledger["battery"], self.ledger["heard_s"] = condition.battery, now_s
         if self._lost:

@@ -5,6 +5,7 @@ import math
 import time
 from typing import Any
 
+from aginao.nao.commands import CYCLE_S
 from aginao.nao.robot.ledger import Cause, Ledger
 from aginao.nao.robot.link import Call, Link, Lost, Missing, Refused, RobotError
 from aginao.nao.robot.values import numbers
@@ -19,7 +20,7 @@ _EASE_STEP_S = 0.1
 _LIFE_PATIENCE_S = 20.0  # the robot may first go to rest
 _FIRST_SHARE = 0.25
 _SLACK = 0.02  # of a stiffness that is read back
-_LAG_S, _CYCLE_S = 2.0, 0.02  # the most and the usual time until a stiffness takes effect
+_LAG_S = 2.0  # the most time until a stiffness takes effect
 
 
 def life_state(link: Link) -> str:
@@ -189,7 +190,7 @@ def _await_stiffness(link: Link, joints: list[str], level: float) -> bool:
         errors = abs(numbers(link.attempt(MOTION, "getStiffnesses", joints), len(joints)) - level)
         if (taken := not (errors > _SLACK * bool(level)).any()) or late:
             return taken
-        time.sleep(_CYCLE_S)
+        time.sleep(CYCLE_S)
 
 
 def _restore_awareness(link: Link, ledger: Ledger) -> None:

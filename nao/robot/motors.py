@@ -11,7 +11,7 @@ import numpy as np
 from aginao.nao.body import Limits
 from aginao.nao.commands import Move
 from aginao.nao.robot import handover
-from aginao.nao.robot.condition import Condition
+from aginao.nao.robot.condition import RobotCondition
 from aginao.nao.robot.connection_thread import ConnectionThread, Context, log
 from aginao.nao.robot.gauges import Gauges
 from aginao.nao.robot.handover import ARMS, UPPER_BODY
@@ -118,7 +118,7 @@ class Motors(ConnectionThread):
             elif self._watch(link):
                 self._send(link)
 
-    def _obstacle(self, condition: Condition | None) -> Cause | None:
+    def _obstacle(self, condition: RobotCondition | None) -> Cause | None:
         if condition and condition.propped and set(ARMS) & set(self._allowed) and not self.ledger.halted:
             self.ledger.halt(Cause.LEANING)
         if condition is None or time.monotonic() - condition.asked_s > self.settings.stall_s:
@@ -139,7 +139,7 @@ class Motors(ConnectionThread):
         self.ledger.wait(cause)
         return cause
 
-    def _fit_joints(self, condition: Condition) -> list[str]:
+    def _fit_joints(self, condition: RobotCondition) -> list[str]:
         """A chain rests as a whole, since the rest of it would swing a limp joint about."""
         resting = self.ledger.joints("resting")
         for name, chain in CHAINS.items():
@@ -154,7 +154,7 @@ class Motors(ConnectionThread):
         resting = self.ledger.joints("resting")
         return [joint for joint in self._allowed if joint in condition.heat_c and joint not in resting]
 
-    def _claim(self, link: Link, condition: Condition) -> None:
+    def _claim(self, link: Link, condition: RobotCondition) -> None:
         """Life that has come back meanwhile halts the run, so only the user's resuming pauses it again."""
         if not self._watch(link):
             return

@@ -4,7 +4,7 @@ import contextlib
 
 from aginao.errors import InputError
 from aginao.nao.robot.address import PORT
-from aginao.nao.robot.condition import Condition, Examiner
+from aginao.nao.robot.condition import Examiner, RobotCondition
 from aginao.nao.robot.connection_thread import Context
 from aginao.nao.robot.handles import clear_handles, new_handle
 from aginao.nao.robot.handover import UPPER_BODY
@@ -49,7 +49,7 @@ def greet(context: Context, size: tuple[int, int], move: bool, arms: bool = True
         raise InputError(f"{context.address}: {error}") from None
 
 
-def unfit_to_move(condition: Condition, settings: RobotSettings, arms: bool = True) -> str | None:
+def unfit_to_move(condition: RobotCondition, settings: RobotSettings, arms: bool = True) -> str | None:
     danger = condition.danger(settings)
     if danger == Cause.BATTERY:
         return f"{danger.value}; charge it to over {settings.least_battery:.0%}"

@@ -11,7 +11,7 @@ from aginao.errors import InputError
 DEFAULT_HOST, DEFAULT_PORT = "127.0.0.1", 9559
 
 
-class Address(NamedTuple):
+class ListenAddress(NamedTuple):
     host: str
     port: int
 
@@ -24,12 +24,12 @@ class Address(NamedTuple):
         return ipaddress.IPv4Address(self.host).is_loopback
 
 
-def parse_address(text: str) -> Address:
+def parse_address(text: str) -> ListenAddress:
     try:
         parts = urlsplit(text.strip() if "://" in text else f"tcp://{text.strip()}")
         host = DEFAULT_HOST if parts.hostname in (None, "localhost") else parts.hostname
         if parts.scheme == "tcp" and parts.netloc and "@" not in parts.netloc and parts.path in ("", "/"):
-            return Address(
+            return ListenAddress(
                 str(ipaddress.IPv4Address(host)), DEFAULT_PORT if parts.port is None else parts.port
             )
     except ValueError:
@@ -39,7 +39,7 @@ def parse_address(text: str) -> Address:
     )
 
 
-def claim(address: Address) -> socket.socket:
+def claim(address: ListenAddress) -> socket.socket:
     """A plain listening socket. It gives a better error than qi does for a port that is taken."""
     try:
         return socket.create_server(address)

@@ -7,7 +7,7 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.nao.commands import Tone
-from aginao.nao.served.robot import Robot
+from aginao.nao.served.robot import ServedRobot
 from aginao.nao.served.service import Service, method, within
 from aginao.shm.messages import MICROPHONES, SOUND_RATE_HZ
 
@@ -70,7 +70,7 @@ class Listener:
 
 
 class ALAudioDevice(Service):
-    def __init__(self, robot: Robot, session: Any, seed: int = 0) -> None:
+    def __init__(self, robot: ServedRobot, session: Any, seed: int = 0) -> None:
         super().__init__(robot)
         self._random = np.random.default_rng(seed)
         self.listeners: dict[str, Listener] = {}

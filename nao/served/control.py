@@ -5,7 +5,7 @@ from typing import Any
 from aginao.nao.served.audio import ALAudioDevice
 from aginao.nao.served.faults import parse_fault
 from aginao.nao.served.journal import Journal
-from aginao.nao.served.robot import Robot
+from aginao.nao.served.robot import ServedRobot
 from aginao.nao.served.service import Service, method, within
 from aginao.nao.served.system import ALLeds
 from aginao.nao.served.video import ALVideoDevice
@@ -16,7 +16,7 @@ class SimControl(Service):
     delayed = False
 
     def __init__(
-        self, robot: Robot, journal: Journal, video: ALVideoDevice, audio: ALAudioDevice, leds: ALLeds
+        self, robot: ServedRobot, journal: Journal, video: ALVideoDevice, audio: ALAudioDevice, leds: ALLeds
     ) -> None:
         super().__init__(robot)
         self._journal, self._video, self._audio, self._leds = journal, video, audio, leds

@@ -1,6 +1,6 @@
 """What the robot does by itself."""
 
-from aginao.nao.served.robot import Robot
+from aginao.nao.served.robot import ServedRobot
 from aginao.nao.served.service import Service, method
 
 
@@ -24,7 +24,7 @@ class ALAutonomousLife(Service):
 class ALBasicAwareness(Service):
     """2.8 has new names, and keeps the three of 2.1 as deprecated."""
 
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: ServedRobot) -> None:
         super().__init__(robot)
         self._paused = False
 

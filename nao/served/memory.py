@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from aginao.nao.served.robot import Robot
+from aginao.nao.served.robot import ServedRobot
 from aginao.nao.served.service import Service, fits, method
 from aginao.shm.devices import MOTORS, Sense
 
@@ -28,7 +28,7 @@ class Subscriber:
 
 
 class ALSonar(Service):
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: ServedRobot) -> None:
         super().__init__(robot)
         self.subscribers: set[str] = set()
 
@@ -55,7 +55,7 @@ class ALTouch(Service):
 
 
 class ALMemory(Service):
-    def __init__(self, robot: Robot, sonar: ALSonar, new_signal: Callable[[str], Any]) -> None:
+    def __init__(self, robot: ServedRobot, sonar: ALSonar, new_signal: Callable[[str], Any]) -> None:
         super().__init__(robot)
         self._sonar, self._new_signal = sonar, new_signal
         self._subscribers: dict[str, Subscriber] = {}
@@ -115,13 +115,13 @@ class ALMemory(Service):
             self._subscribers[event].signal(value)
 
 
-def _touches(robot: Robot) -> dict[str, bool]:
+def _touches(robot: ServedRobot) -> dict[str, bool]:
     pads = {pad: value > 0 for pad, value in robot.sensed(Sense.TOUCH).items()}
     parts = {part: any(pads[pad] for pad in pads if pad.startswith(stem)) for part, stem in _PARTS.items()}
     return parts | pads
 
 
-def _device_keys(robot: Robot, pinging: bool) -> dict[str, Any]:
+def _device_keys(robot: ServedRobot, pinging: bool) -> dict[str, Any]:
     feet, pull = robot.sensed(Sense.FOOT), robot.sensed(Sense.ACCELERATION)
     x, y, z = pull.values()
     values = {

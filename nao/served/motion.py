@@ -5,7 +5,7 @@ from typing import Any
 
 from aginao.nao.safety.joints import TOP_SPEEDS
 from aginao.nao.served.postures import POSTURE_FAMILIES
-from aginao.nao.served.robot import LEGS, Robot
+from aginao.nao.served.robot import LEGS, ServedRobot
 from aginao.nao.served.service import Service, fits, method, within
 from aginao.shm.devices import CHAINS, JOINTS, Sense
 from aginao.shm.gauges import JOINT_RANGES
@@ -23,7 +23,7 @@ _ARMS = {"LArm": ("LArm",), "RArm": ("RArm",), "Arms": ("LArm", "RArm")}
 
 
 class ALMotion(Service):
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: ServedRobot) -> None:
         super().__init__(robot)
         self._protected = dict.fromkeys(_ARMS["Arms"], True)
 

@@ -10,14 +10,14 @@ import socket
 import threading
 import time
 
-from aginao.nao.served.address import Address
+from aginao.nao.served.address import ListenAddress
 
 _CHUNK_BYTES = 1 << 20
 _ANSWER_S = 60.0
 _RETRY_S = 0.1
 
 
-def relay(door: socket.socket, inner: Address, dropped: int) -> None:
+def relay(door: socket.socket, inner: ListenAddress, dropped: int) -> None:
     """Until `door` is closed. It hangs up on the first `dropped` clients."""
     while door.fileno() >= 0:
         try:
@@ -32,7 +32,7 @@ def relay(door: socket.socket, inner: Address, dropped: int) -> None:
             threading.Thread(target=_carry, args=(client, inner), daemon=True).start()
 
 
-def _carry(client: socket.socket, inner: Address) -> None:
+def _carry(client: socket.socket, inner: ListenAddress) -> None:
     with contextlib.suppress(OSError), client, socket.create_connection(inner) as server:
         peers, spoke = {client: server, server: client}, set()
         ready = select.poll()

@@ -12,7 +12,7 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.nao.body import Frame, Reading, Sound
-from aginao.nao.commands import Move
+from aginao.nao.commands import CYCLE_S, Move
 from aginao.nao.frames import FRAMES_PER_S
 from aginao.nao.served.postures import POSTURE_FAMILIES, SEATED_HEIGHT, SEATED_LEAN, arm_angles, leg_angles
 from aginao.nao.sim.robot import POSTURE
@@ -37,13 +37,12 @@ LEGS = (*CHAINS["LLeg"], *CHAINS["RLeg"])
 _CLOCK_START_S = 1_400_000_000  # May 2014: a robot without a time server is years off
 _SPRING_BACK_S = 0.5
 _RISING_S, _PRESS_S = 2.0, 0.15
-_CYCLE_S = 0.02
 _COOL_C, _PUSHING_C, _WARMING_S = 38.0, 90.0, 60.0  # a motor at rest, one that has long pushed, and how long
 _JAMMED = 1e4  # N m s of damping
 _POSTURE_FAULTS = {"standing": "Stand", "crouch": "Crouch", "sit-relax": "SitRelax", "fall": "LyingBack"}
 
 
-class Robot:
+class ServedRobot:
     def __init__(self, model: str, scene: str, seed: int) -> None:
         self.model = MODELS[model]
         self.simulator = Simulator(scene, (2, 1), seed)  # pictures are drawn on request, by ALVideoDevice
@@ -137,7 +136,7 @@ class Robot:
 
     def order_stiffness(self, joint: str, value: float) -> None:
         """It takes effect a cycle later."""
-        due_s = self.now_s() + self.faults.get("stiffness-lag", _CYCLE_S)
+        due_s = self.now_s() + self.faults.get("stiffness-lag", CYCLE_S)
         self._ordered.append((due_s, partial(self._set_stiffness, joint, value)))
 
     def order_move(self, joint: str, angle: float, speed_share: float) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 from aginao.errors import InputError, RunError
-from aginao.nao.served.address import Address, claim
+from aginao.nao.served.address import ListenAddress, claim
 from aginao.nao.served.audio import ALAudioDevice
 from aginao.nao.served.control import SimControl
 from aginao.nao.served.journal import Journal
@@ -15,7 +15,7 @@ from aginao.nao.served.life import ALAutonomousLife, ALBasicAwareness
 from aginao.nao.served.memory import ALMemory, ALSonar, ALTouch
 from aginao.nao.served.motion import ALMotion, ALRobotPosture
 from aginao.nao.served.relay import relay
-from aginao.nao.served.robot import Robot
+from aginao.nao.served.robot import ServedRobot
 from aginao.nao.served.service import Service, face_of
 from aginao.nao.served.system import ALBattery, ALLeds, ALSystem
 from aginao.nao.served.video import ALVideoDevice
@@ -38,7 +38,7 @@ def import_qi() -> Any:
 
 
 def serve(
-    robot: Robot, address: Address, journal: Journal, seed: int, announce: Callable[[str], None]
+    robot: ServedRobot, address: ListenAddress, journal: Journal, seed: int, announce: Callable[[str], None]
 ) -> None:
     """Until KeyboardInterrupt."""
     qi = import_qi()
@@ -54,7 +54,7 @@ def serve(
         inner = address._replace(port=int(session.endpoints()[0].rpartition(":")[2]))
         dropped = robot.faults.pop("failing-connects", 0)
         threading.Thread(target=relay, args=(door, inner, dropped), daemon=True).start()
-        announce(Address(*door.getsockname()).url)
+        announce(ListenAddress(*door.getsockname()).url)
         _run(robot, services, journal)
     finally:
         robot.closing.set()
@@ -63,7 +63,7 @@ def serve(
         journal.drain(_DRAIN_S)  # a qi thread that is in Python at exit aborts the process
 
 
-def _services(robot: Robot, journal: Journal, seed: int, session: Any, qi: Any) -> list[Service]:
+def _services(robot: ServedRobot, journal: Journal, seed: int, session: Any, qi: Any) -> list[Service]:
     video, audio = ALVideoDevice(robot, seed), ALAudioDevice(robot, session, seed)
     sonar, leds = ALSonar(robot), ALLeds(robot)
     plain = (ALSystem, ALBattery, ALMotion, ALRobotPosture, ALTouch, ALAutonomousLife, ALBasicAwareness)
@@ -74,7 +74,7 @@ def _services(robot: Robot, journal: Journal, seed: int, session: Any, qi: Any) 
     ]
 
 
-def _run(robot: Robot, services: list[Service], journal: Journal) -> None:
+def _run(robot: ServedRobot, services: list[Service], journal: Journal) -> None:
     while not journal.failure:
         with robot.lock:
             robot.advance()

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 from aginao.nao.served.journal import Journal
-from aginao.nao.served.robot import Robot
+from aginao.nao.served.robot import ServedRobot
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -43,7 +43,7 @@ class Service:
 
     delayed = True  # by the fault `slow`
 
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: ServedRobot) -> None:
         self.robot = robot
 
     def tick(self) -> None:
@@ -96,7 +96,7 @@ def _bound(service: Service, name: str, function: Any, journal: Journal) -> Call
     return call
 
 
-def _delay(robot: Robot) -> None:
+def _delay(robot: ServedRobot) -> None:
     """Clearing the fault lets the waiting calls through."""
     began_s = time.monotonic()
     while (left_s := began_s + robot.faults.get("slow", 0) - time.monotonic()) > 0:

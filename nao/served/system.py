@@ -1,6 +1,6 @@
 """Version, battery and LEDs."""
 
-from aginao.nao.served.robot import Robot
+from aginao.nao.served.robot import ServedRobot
 from aginao.nao.served.service import Service, method, within
 
 _PARTS = {
@@ -39,7 +39,7 @@ class ALBattery(Service):
 
 
 class ALLeds(Service):
-    def __init__(self, robot: Robot) -> None:
+    def __init__(self, robot: ServedRobot) -> None:
         super().__init__(robot)
         self.colours = dict.fromkeys(_GROUPS, _WHITE)
 

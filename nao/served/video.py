@@ -10,9 +10,9 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.nao.frames import FRAMES_PER_S, RGB_TO_YUV
-from aginao.nao.served.robot import Robot
+from aginao.nao.served.robot import ServedRobot
 from aginao.nao.served.service import Service, method
-from aginao.nao.sim.camera import Camera, View, view_from
+from aginao.nao.sim.camera import SimCamera, View, view_from
 from aginao.nao.sim.robot import CAMERAS, FIELD_OF_VIEW
 
 SIZES = {8: (40, 30), 7: (80, 60), 0: (160, 120), 1: (320, 240), 2: (640, 480), 3: (1280, 960)}
@@ -35,12 +35,12 @@ class Handle:
 
 
 class ALVideoDevice(Service):
-    def __init__(self, robot: Robot, seed: int) -> None:
+    def __init__(self, robot: ServedRobot, seed: int) -> None:
         super().__init__(robot)
         self.handles: dict[str, Handle] = {}
         self.rendered = 0
         self._grain = np.random.default_rng(seed)
-        self._cameras: dict[tuple[int, int], Camera] = {}
+        self._cameras: dict[tuple[int, int], SimCamera] = {}
         self._drawing = threading.Lock()  # apart from the robot's, so that motion does not wait for a picture
         self._views: list[View] = []
         self.tick()
@@ -107,7 +107,7 @@ class ALVideoDevice(Service):
 
     def _shoot(self, size: tuple[int, int], view: View) -> Array:
         if size not in self._cameras:
-            self._cameras[size] = Camera(self.robot.simulator.world.model, size, self._grain)
+            self._cameras[size] = SimCamera(self.robot.simulator.world.model, size, self._grain)
         self.rendered += 1
         return self._cameras[size].shoot(view)
 

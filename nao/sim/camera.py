@@ -43,7 +43,7 @@ def even_size(size: tuple[int, int]) -> tuple[int, int]:
     return max(2, size[0] - size[0] % 2), size[1]
 
 
-class Camera:
+class SimCamera:
     def __init__(
         self, model: Any, size: tuple[int, int], random: np.random.Generator, texels: Array | None = None
     ) -> None:

@@ -10,7 +10,7 @@ from aginao.errors import InputError
 from aginao.nao.body import MAX_HEIGHT, MAX_WIDTH, Body, Frame, Percept, Reading, Sound
 from aginao.nao.commands import Command, Move, Tone
 from aginao.nao.frames import FRAMES_PER_S, OVERDUE_S
-from aginao.nao.sim.camera import Camera, even_size, view_from
+from aginao.nao.sim.camera import SimCamera, even_size, view_from
 from aginao.nao.sim.hearing import Hearing
 from aginao.nao.sim.instruments import Instruments
 from aginao.nao.sim.robot import CAMERAS
@@ -34,7 +34,7 @@ class Simulator(Body):
         self.scene = find_scene(scene)(events)
         self.world, self.actuators = self.scene.world, self.actuators & self.scene.ACTUATORS
         self._mount, self._camera = camera, self._new_camera(camera, size or DEFAULT_SIZE, grain)
-        self._spare_camera: Camera | None = None
+        self._spare_camera: SimCamera | None = None
         self.width, self.height = self._camera.width, self._camera.height
         self._hearing, self._instruments = (
             Hearing(self.world, hiss, self.scene.TUNES),
@@ -87,12 +87,12 @@ class Simulator(Body):
             spare = self._spare_camera = self._new_camera(camera, size, self._spare_grain)
         return spare.shoot(view_from(self.world.data, camera))
 
-    def _new_camera(self, mount: str, size: tuple[int, int], random: np.random.Generator) -> Camera:
+    def _new_camera(self, mount: str, size: tuple[int, int], random: np.random.Generator) -> SimCamera:
         if mount not in CAMERAS:
             raise InputError(f"no such camera: {mount!r}; the cameras are {', '.join(CAMERAS)}")
         if not (1 <= size[0] <= MAX_WIDTH and 1 <= size[1] <= MAX_HEIGHT):
             raise InputError(f"size {size[0]}x{size[1]} is outside 1x1 to {MAX_WIDTH}x{MAX_HEIGHT}")
-        return Camera(self.world.model, size, random, self.world.texels)
+        return SimCamera(self.world.model, size, random, self.world.texels)
 
     def _next_frame(self) -> list[Percept]:
         number, time_s = self._number, self.next_due_s()

@@ -7,7 +7,7 @@ from aginao.nao.sim.markup import Group, Layer, Vector, geom, rod, solid, tag
 BAR_HEIGHT = 0.64  # toys hang from here, above the robot's reach
 
 
-class Part(NamedTuple):
+class ToyPart(NamedTuple):
     shape: str
     size: Vector
     at: Vector
@@ -16,7 +16,7 @@ class Part(NamedTuple):
 
 
 class Toy(NamedTuple):
-    parts: tuple[Part, ...]  # for a radius of about 1, facing along y
+    parts: tuple[ToyPart, ...]  # for a radius of about 1, facing along y
     partials_hz: tuple[int, ...]
     beats_per_s: int
 
@@ -26,37 +26,37 @@ _BLUE, _RED, _PURPLE, _WHITE = (0.1, 0.3, 0.9), (0.85, 0.12, 0.12), (0.6, 0.15, 
 _ALONG_X, _ALONG_Y = (0, 1.5708, 0), (1.5708, 0, 0)
 
 TOYS = {
-    "ball": Toy((Part("sphere", (1,), (0, 0, 0), "ball"),), (180, 270), 3),
-    "block": Toy((Part("box", (0.72, 0.72, 0.72), (0, 0, 0), "block", (0, 0, 0.5)),), (1500, 1850), 7),
+    "ball": Toy((ToyPart("sphere", (1,), (0, 0, 0), "ball"),), (180, 270), 3),
+    "block": Toy((ToyPart("box", (0.72, 0.72, 0.72), (0, 0, 0), "block", (0, 0, 0.5)),), (1500, 1850), 7),
     "duck": Toy(
         (
-            Part("ellipsoid", (0.7, 1.0, 0.62), (0, -0.05, -0.3), _YELLOW),
-            Part("sphere", (0.48,), (0, 0.4, 0.52), _YELLOW),
-            Part("ellipsoid", (0.24, 0.34, 0.12), (0, 0.94, 0.44), _ORANGE),
-            Part("ellipsoid", (0.76, 0.52, 0.3), (0, -0.2, -0.2), (0.95, 0.68, 0.05), (-0.3, 0, 0)),
-            Part("capsule", (0.09, 0.35), (0, 0.56, 0.66), _BLACK, _ALONG_X),
+            ToyPart("ellipsoid", (0.7, 1.0, 0.62), (0, -0.05, -0.3), _YELLOW),
+            ToyPart("sphere", (0.48,), (0, 0.4, 0.52), _YELLOW),
+            ToyPart("ellipsoid", (0.24, 0.34, 0.12), (0, 0.94, 0.44), _ORANGE),
+            ToyPart("ellipsoid", (0.76, 0.52, 0.3), (0, -0.2, -0.2), (0.95, 0.68, 0.05), (-0.3, 0, 0)),
+            ToyPart("capsule", (0.09, 0.35), (0, 0.56, 0.66), _BLACK, _ALONG_X),
         ),
         (820, 1100),
         4,
     ),
     "rattle": Toy(
         (
-            Part("sphere", (0.72,), (0, 0, 0.4), "rattle"),
-            Part("capsule", (0.17, 0.45), (0, 0, -0.6), _WHITE),
-            Part("sphere", (0.36,), (0, 0, -1.05), _PURPLE),
+            ToyPart("sphere", (0.72,), (0, 0, 0.4), "rattle"),
+            ToyPart("capsule", (0.17, 0.45), (0, 0, -0.6), _WHITE),
+            ToyPart("sphere", (0.36,), (0, 0, -1.05), _PURPLE),
         ),
         (3300, 4100, 5200),
         12,
     ),
     "train": Toy(
         (
-            Part("cylinder", (0.38, 0.6), (0, 0.45, -0.05), _BLUE, _ALONG_Y),
-            Part("box", (0.42, 0.4, 0.56), (0, -0.55, 0.12), _BLUE),
-            Part("box", (0.43, 0.22, 0.16), (0, -0.55, 0.36), _WHITE),
-            Part("box", (0.5, 0.5, 0.07), (0, -0.55, 0.74), _RED),
-            Part("cylinder", (0.15, 0.25), (0, 0.72, 0.52), _BLACK),
-            Part("cylinder", (0.33, 0.5), (0, -0.55, -0.57), _BLACK, _ALONG_X),
-            Part("cylinder", (0.33, 0.5), (0, 0.55, -0.57), _BLACK, _ALONG_X),
+            ToyPart("cylinder", (0.38, 0.6), (0, 0.45, -0.05), _BLUE, _ALONG_Y),
+            ToyPart("box", (0.42, 0.4, 0.56), (0, -0.55, 0.12), _BLUE),
+            ToyPart("box", (0.43, 0.22, 0.16), (0, -0.55, 0.36), _WHITE),
+            ToyPart("box", (0.5, 0.5, 0.07), (0, -0.55, 0.74), _RED),
+            ToyPart("cylinder", (0.15, 0.25), (0, 0.72, 0.52), _BLACK),
+            ToyPart("cylinder", (0.33, 0.5), (0, -0.55, -0.57), _BLACK, _ALONG_X),
+            ToyPart("cylinder", (0.33, 0.5), (0, 0.55, -0.57), _BLACK, _ALONG_X),
         ),
         (420, 560),
         6,

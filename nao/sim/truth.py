@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.nao.sim.camera import Camera, View
+from aginao.nao.sim.camera import SimCamera, View
 from aginao.nao.sim.hearing import NOISE_LSB
 from aginao.nao.sim.markup import Group
 from aginao.nao.sim.toys import TOYS
@@ -55,7 +55,7 @@ def owners(model: Any) -> Array:
     return result
 
 
-def measure(time_s: float, camera: Camera, owner: Array, views: tuple[View, View], levels: Array) -> Truth:
+def measure(time_s: float, camera: SimCamera, owner: Array, views: tuple[View, View], levels: Array) -> Truth:
     """`camera` has just shot the second of two consecutive views."""
     before, now = views
     canvas = camera.canvas

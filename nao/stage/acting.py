@@ -17,7 +17,6 @@ from aginao.shm.gauges import JOINT_RANGES
 from aginao.shm.messages import COMMAND
 from aginao.shm.ring import count_drops, pop, push
 
-CYCLE_S = 0.02  # that of the NAO's motors
 _SLOWEST = 0.4  # of the speed cap, so that every movement gets somewhere
 
 TALLY = layout(

@@ -9,6 +9,7 @@ from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Record
 from aginao.errors import InputError
 from aginao.nao.body import Body, Frame, Reading, Sound
+from aginao.nao.commands import CYCLE_S
 from aginao.nao.settings import MotionSettings
 from aginao.nao.stage import acting
 from aginao.shm.arbiter import NewArbiter
@@ -63,14 +64,14 @@ class BodyStage(Stage):
                 self._send_sound(percept)
             else:
                 self._send_reading(percept)
-        if now_s >= self._cycle * acting.CYCLE_S:
-            self._cycle = math.floor(now_s / acting.CYCLE_S + 1e-6) + 1
+        if now_s >= self._cycle * CYCLE_S:
+            self._cycle = math.floor(now_s / CYCLE_S + 1e-6) + 1
             self.acting.act(now_s, origin_s)
         due_s = self.body.next_due_s() + origin_s
         self.tally["skipped"], self.tally["ended"] = self._skipped_before + self.body.skipped, due_s == np.inf
         if self.body.episodes:
             self.tally["score"] = dataclasses.astuple(self.body.episodes)
-        return min(due_s, self._cycle * acting.CYCLE_S)
+        return min(due_s, self._cycle * CYCLE_S)
 
     def stop_acting(self) -> None:
         """For a mind that sends no commands, so that the stage is due only when the body is."""

@@ -28,11 +28,11 @@ def main(arguments: argparse.Namespace) -> int:
     claim(address).close()
 
     # These load the simulator, so bad input is refused first.
-    from aginao.nao.served.robot import Robot
+    from aginao.nao.served.robot import ServedRobot
     from aginao.nao.served.server import import_qi, serve
 
     import_qi()
-    robot = Robot(arguments.robot, arguments.scene, arguments.seed)
+    robot = ServedRobot(arguments.robot, arguments.scene, arguments.seed)
     for name, value in faults.items():
         robot.set_fault(name, value)
     if not address.is_loopback:

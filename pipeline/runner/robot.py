@@ -8,7 +8,7 @@ import time
 from aginao.nao.body import Body
 from aginao.nao.robot import rescue
 from aginao.nao.robot.address import parse_address
-from aginao.nao.robot.body import CLOSING_S, Robot
+from aginao.nao.robot.body import CLOSING_S, RobotBody
 from aginao.nao.robot.connection_thread import Context
 from aginao.nao.robot.handover import dispensable
 from aginao.nao.robot.ledger import Cause
@@ -31,7 +31,7 @@ def body_of(wiring: SharedState) -> Body:
         return plan.open_body()
     context = Context(parse_address(plan.source), plan.config.robot, wiring.ledger)
     oversight = Oversight(Pulse(wiring).stalled, lambda: wiring.stopping)
-    return Robot(context, plan.frame_size(), (plan.config.motion, oversight) if plan.move else None)
+    return RobotBody(context, plan.frame_size(), (plan.config.motion, oversight) if plan.move else None)
 
 
 class Pulse:

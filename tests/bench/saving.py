@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from tests.bench.engine import report
 
 from aginao.pipeline.mind import store
 from aginao.pipeline.mind.invariants import flaws
@@ -16,6 +15,7 @@ from aginao.pipeline.runner.checkpointer import checkpoint_of
 from aginao.shm.devices import Sense
 from aginao.shm.memory import Memory
 from aginao.shm.table import CONCEPT, LINK, MAX_SOURCES, Kind, Table
+from tests.bench.engine import report
 from tests.growing import grow_as_the_paper
 
 

@@ -11,7 +11,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from tests.bench.engine import report
 
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.experiments.intervals import interval
@@ -20,6 +19,7 @@ from aginao.pipeline.mind.mind import Mind
 from aginao.pipeline.reporting.summary import summarise
 from aginao.pipeline.runner.checkpointer import checkpoint_of
 from aginao.pipeline.runner.observer import Observer
+from tests.bench.engine import report
 from tests.bench.saving import enlarged, timed
 from tests.growing import grow_as_the_paper
 from tests.pipeline.web.browsing import api, chromium, open_concept, serving, visit

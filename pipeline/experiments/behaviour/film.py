@@ -5,7 +5,7 @@ import io
 import numpy as np
 from PIL import Image, ImageDraw
 
-from aginao.pipeline.experiments.behaviour.observation import STEPS_PER_S, Robot
+from aginao.pipeline.experiments.behaviour.observation import STEPS_PER_S, ObservedRobot
 from aginao.pipeline.pictures import image_of
 from aginao.pipeline.sources.media.encoder import encode_film
 
@@ -19,7 +19,7 @@ class Film:
         self._length, self._step = min(_SECONDS * STEPS_PER_S, self._steps // 2), 0
         self._pictures: list[Image.Image] = []
 
-    def watch(self, robot: Robot) -> None:
+    def watch(self, robot: ObservedRobot) -> None:
         if not self._length <= self._step < self._steps - self._length:
             picture = image_of(robot.body.render(_SIZE)).convert("RGB")
             pen = ImageDraw.Draw(picture)

@@ -20,7 +20,7 @@ STEPS_PER_S = 20
 _BLIND_SIZE = 8, 6  # of a robot with no mind, whose pictures nothing sees
 
 
-class Robot:
+class ObservedRobot:
     def __init__(self, runner: Lockstep) -> None:
         self.runner, self._stage = runner, cast(BodyStage, runner.stages["body"])
         self.body, self.acting = cast(Simulator, self._stage.body), self._stage.acting
@@ -32,7 +32,7 @@ class Robot:
         return np.array([corner, corner + size])
 
 
-Watcher = Callable[[Robot], None]  # is called after each step
+Watcher = Callable[[ObservedRobot], None]  # is called after each step
 
 
 @dataclass
@@ -42,17 +42,17 @@ class Observation:
 
 
 @contextlib.contextmanager
-def robot_of(plan: Plan, mindless: bool = False) -> Iterator[Robot]:
+def robot_of(plan: Plan, mindless: bool = False) -> Iterator[ObservedRobot]:
     mind = "sensory", "generator", *plan.worker_names, "learner"
     with running(
         plan.model_copy(update={"size": _BLIND_SIZE}) if mindless else plan, None, mind * mindless
     ) as runner:
-        yield Robot(runner)
+        yield ObservedRobot(runner)
 
 
 def observe(
-    robot: Robot,
-    sample: Callable[[Robot], tuple[float, float]],
+    robot: ObservedRobot,
+    sample: Callable[[ObservedRobot], tuple[float, float]],
     watcher: Watcher,
     script: Array | None = None,
 ) -> Observation:

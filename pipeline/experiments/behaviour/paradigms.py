@@ -17,7 +17,7 @@ from aginao.nao.sim.screens import SCREENS, NoisyTv
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.experiments.behaviour.observation import (
     Observation,
-    Robot,
+    ObservedRobot,
     Watcher,
     deeds_of,
     observe,
@@ -40,7 +40,7 @@ class Paradigm(ABC):
         self._plan, self._watcher = plan, watcher
 
     @abstractmethod
-    def sample(self, robot: Robot) -> tuple[float, float]: ...
+    def sample(self, robot: ObservedRobot) -> tuple[float, float]: ...
 
     @abstractmethod
     def controls(self, own: Observation) -> Iterator[Observation]:
@@ -82,7 +82,7 @@ class MobileParadigm(Paradigm):
             scene.poses = self._poses = list[Array]()
             return observe(robot, self.sample, watcher)
 
-    def sample(self, robot: Robot) -> tuple[float, float]:
+    def sample(self, robot: ObservedRobot) -> tuple[float, float]:
         scene = cast(Mobile, robot.body.scene)
         paths_m, scene.travels_m = scene.travels_m, np.zeros(2)
         return paths_m[self._first], paths_m[1 - self._first]
@@ -112,7 +112,7 @@ class MobileParadigm(Paradigm):
         _, first, second = np.split(samples, [round(share * len(samples)) for share in cls.marks().values()])
         return np.array([first.sum(axis=0), second.sum(axis=0)[::-1]])
 
-    def _prepare(self, robot: Robot) -> Mobile:
+    def _prepare(self, robot: ObservedRobot) -> Mobile:
         scene = cast(Mobile, robot.body.scene)
         scene.phase_s = (self._plan.seconds or 0) / self.PHASES
         return scene
@@ -122,7 +122,7 @@ class NoisyTvParadigm(Paradigm):
     QUANTITY = CURVE = "the shapes' share of the time that a screen is in view"
     CONTROLS = "paper's reward", "random commands"
 
-    def sample(self, robot: Robot) -> tuple[float, float]:
+    def sample(self, robot: ObservedRobot) -> tuple[float, float]:
         shapes, static = (
             _lies_in(_WHOLE, robot, cast(NoisyTv, robot.body.scene).middle(name)) for name in SCREENS
         )
@@ -145,7 +145,7 @@ class OrientingParadigm(Paradigm):
     QUANTITY = CURVE = "the share of the time that the toy is in the fovea"
     CONTROLS = ("shuffled commands",)
 
-    def sample(self, robot: Robot) -> tuple[float, float]:
+    def sample(self, robot: ObservedRobot) -> tuple[float, float]:
         inside = _lies_in(self._target(robot), robot, cast(Orienting, robot.body.scene).place)
         return inside, 1 - inside
 
@@ -163,14 +163,14 @@ class OrientingParadigm(Paradigm):
     def passes(cls, samples: Array, control: float) -> bool:
         return cls.score(samples) >= 2 * control and cls.score(samples) > 0
 
-    def _target(self, robot: Robot) -> Array:
+    def _target(self, robot: ObservedRobot) -> Array:
         return robot.fovea()
 
 
 class HeadOrientingParadigm(OrientingParadigm):
     QUANTITY = CURVE = "the share of the time that the toy is in the middle third"
 
-    def _target(self, robot: Robot) -> Array:
+    def _target(self, robot: ObservedRobot) -> Array:
         return _MIDDLE_THIRD
 
 
@@ -182,6 +182,6 @@ PARADIGMS: dict[str, type[Paradigm]] = {
 }
 
 
-def _lies_in(box: Array, robot: Robot, point: Array) -> float:
+def _lies_in(box: Array, robot: ObservedRobot, point: Array) -> float:
     place = project(view_from(robot.body.world.data, "top"), point)
     return float(((box[0] <= place) & (place <= box[1])).all())

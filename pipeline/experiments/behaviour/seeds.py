@@ -14,7 +14,7 @@ from aginao.errors import RunError
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.console.progress import progress
 from aginao.pipeline.experiments.behaviour.film import Film
-from aginao.pipeline.experiments.behaviour.observation import STEPS_PER_S, Robot, robot_of
+from aginao.pipeline.experiments.behaviour.observation import STEPS_PER_S, ObservedRobot, robot_of
 from aginao.pipeline.experiments.behaviour.paradigms import Paradigm
 
 _shared: Any = None  # in a job's process: whether to stop, and then each job's steps
@@ -60,12 +60,12 @@ def _adopt(shared: Any) -> None:
 
 
 def _run(paradigm: type[Paradigm], plan: Plan, number: int, parent: int) -> Outcome:
-    def count(robot: Robot) -> None:
+    def count(robot: ObservedRobot) -> None:
         if _shared[0] or os.getppid() != parent:
             os._exit(0)
         _shared[1 + number] += 1
 
-    def count_and_film(robot: Robot) -> None:
+    def count_and_film(robot: ObservedRobot) -> None:
         count(robot)
         film.watch(robot)
 

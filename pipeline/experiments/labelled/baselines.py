@@ -118,7 +118,7 @@ def _codes(
 
 
 def _patches(maps: list[Array], shape: tuple[int, int]) -> Array:
-    """Every second one that is not flat, with its brightness and contrast taken out."""
+    """Every second one that is not flat, with its mean and spread taken out."""
     size = shape[0] * shape[1]
     fitting = [own for own in maps if own.shape[0] >= shape[0] and own.shape[1] >= shape[1]]
     rows = [sliding_window_view(own, shape)[::2, ::2].reshape(-1, size) for own in fitting]

@@ -1,7 +1,7 @@
 """BORIS's own ways: a row for each start and each stop, and an offset that it adds to every time."""
 
 from aginao.errors import InputError
-from aginao.pipeline.experiments.labelled.table import Row, Table, seconds
+from aginao.pipeline.experiments.labelled.table import LabelRow, LabelTable, seconds
 from aginao.pipeline.experiments.labelled.titles import find, has_spans, parse_titles
 
 _STATUS = ("status", "behaviortype")
@@ -12,7 +12,7 @@ def has_events(cells: list[str]) -> bool:
     return None not in (find(titles, "time"), find(titles, *_STATUS)) and not has_spans(cells)
 
 
-def paired(table: Table) -> Table:
+def paired(table: LabelTable) -> LabelTable:
     """Each START row, with the time of its STOP in place of its status."""
     titles = parse_titles(table.titles)
     time, status = find(titles, "time"), find(titles, *_STATUS)
@@ -20,7 +20,7 @@ def paired(table: Table) -> Table:
     who = ("observationid", "subject", "behavior", "behaviour", "modifier")
     keys = [column for column, title in enumerate(titles) if title.name.startswith(who)]
     keys = [column for column in keys if column != status]
-    rows, started = [], dict[tuple[str, ...], Row]()
+    rows, started = [], dict[tuple[str, ...], LabelRow]()
     for row in sorted(table.rows, key=lambda row: seconds(row.cell(time)) or 0):
         key, kind = tuple(row.cell(column).casefold() for column in keys), row.cell(status).upper()
         if kind == "START" and key not in started:
@@ -29,7 +29,7 @@ def paired(table: Table) -> Table:
             first = row if kind == "POINT" else started.pop(key)
             cells = first.cells.copy()
             cells[status] = row.cell(time)
-            rows.append(Row(first.line, cells))
+            rows.append(LabelRow(first.line, cells))
         elif kind == "START":
             raise table.error(started[key], "this START has no STOP")
         elif not row.is_comment():
@@ -42,7 +42,7 @@ def paired(table: Table) -> Table:
     return table._replace(titles=renamed, rows=sorted(rows))
 
 
-def time_offset_s(table: Table) -> float:
+def time_offset_s(table: LabelTable) -> float:
     """It stands in a column, or above the header."""
     cells = [row.cell(1) for row in table.preamble if row.cells[0].casefold() == "time offset (s)"]
     for column, title in enumerate(table.titles):

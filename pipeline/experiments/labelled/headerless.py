@@ -6,7 +6,7 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.errors import InputError
-from aginao.pipeline.experiments.labelled.table import Table, count_times, seconds
+from aginao.pipeline.experiments.labelled.table import LabelTable, count_times, seconds
 
 _SAMPLE = 200  # the rows that show the layout
 _FRAMES = re.compile(r"\d+:\d+:\d+[:;]\d+")
@@ -14,7 +14,7 @@ _SHORTEST_MS = 20  # nobody marks less, so smaller whole numbers are seconds
 _NAME_THEM = "name the columns start, end and label in a first line"
 
 
-def titled(table: Table) -> Table:
+def titled(table: LabelTable) -> LabelTable:
     """Lines above the first row of times are the preamble, if they hold no time at all."""
     first = next((at for at, row in enumerate(table.rows) if count_times(row.cells) > 1), None)
     if first is None:
@@ -33,7 +33,7 @@ def titled(table: Table) -> Table:
     return table._replace(titles=_titles(sample, max(len(row.cells) for row in rows)))
 
 
-def _titles(table: Table, width: int) -> list[str]:
+def _titles(table: LabelTable, width: int) -> list[str]:
     """ELAN writes a tier, a participant, each time in up to four forms, the annotation and the file."""
     columns = [table.values(column) for column in range(width)]
     times = [np.array([seconds(cell) for cell in cells], float) for cells in columns]

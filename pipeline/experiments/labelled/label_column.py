@@ -4,7 +4,7 @@ import re
 
 from aginao.errors import InputError
 from aginao.pipeline.console.log import log
-from aginao.pipeline.experiments.labelled.table import Table, listed
+from aginao.pipeline.experiments.labelled.table import LabelTable, listed
 from aginao.pipeline.experiments.labelled.titles import DURATIONS, ENDS, STARTS, find, parse_titles
 
 _RANKS = (
@@ -17,7 +17,7 @@ _BOOKKEEPING = {*RECORDINGS, "selection", "view", "channel", "behaviortype", "be
 _MEASURED = re.compile(r"\((s|k?hz|db.*|u|bits|samples|frames|%)\)\Z", re.IGNORECASE)
 
 
-def choose_labels(table: Table, wanted: str | None, times: list[int]) -> tuple[int, str | None]:
+def choose_labels(table: LabelTable, wanted: str | None, times: list[int]) -> tuple[int, str | None]:
     """The column, and the one tier whose rows count, if `wanted` names one."""
     titles = parse_titles(table.titles)
     names = [title or f"column {at + 1}" for at, title in enumerate(table.titles)]

@@ -13,7 +13,14 @@ from aginao.pipeline.console.log import log
 from aginao.pipeline.experiments.labelled import boris
 from aginao.pipeline.experiments.labelled.headerless import titled
 from aginao.pipeline.experiments.labelled.label_column import RECORDINGS, choose_labels
-from aginao.pipeline.experiments.labelled.table import Row, Table, count_times, listed, read_table, seconds
+from aginao.pipeline.experiments.labelled.table import (
+    LabelRow,
+    LabelTable,
+    count_times,
+    listed,
+    read_table,
+    seconds,
+)
 from aginao.pipeline.experiments.labelled.titles import DURATIONS, ENDS, STARTS, find, has_spans, parse_titles
 
 MOST_SEGMENTS, MOST_CLASSES, LEAST_SEGMENTS = 20_000, 100, 3
@@ -66,13 +73,13 @@ def read_labels(path: str, label_column: str | None = None) -> Segments:
     return _segments(path, segments.values())
 
 
-def _counted(rows: list[Row], why: str) -> str:
+def _counted(rows: list[LabelRow], why: str) -> str:
     lines = ", ".join(str(row.line) for row in rows[:3]) + ", ..." * (len(rows) > 3)
     plural = "s" * (len(rows) > 1)
     return f"{len(rows):,} row{plural} {why} (line{plural} {lines})"
 
 
-def _spans(table: Table, start: int, end: int) -> list[tuple[float, float]]:
+def _spans(table: LabelTable, start: int, end: int) -> list[tuple[float, float]]:
     titles, offset_s, spans = parse_titles(table.titles), boris.time_offset_s(table), []
     if offset_s:
         log.info(f"{table.path}: BORIS's time offset of {offset_s:g} s is taken off")
@@ -96,7 +103,7 @@ def _spans(table: Table, start: int, end: int) -> list[tuple[float, float]]:
     return spans
 
 
-def _refuse_several_recordings(table: Table, spans: list[tuple[float, float]], labels: int) -> None:
+def _refuse_several_recordings(table: LabelTable, spans: list[tuple[float, float]], labels: int) -> None:
     """Recordings that follow one another on one clock may be the parts of one source."""
     for column, title in enumerate(parse_titles(table.titles)):
         if title.name not in RECORDINGS or column == labels:

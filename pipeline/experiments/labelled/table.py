@@ -18,7 +18,7 @@ _TIME = re.compile(
 )
 
 
-class Row(NamedTuple):
+class LabelRow(NamedTuple):
     line: int
     cells: list[str]  # without the empty ones at the end
 
@@ -29,20 +29,20 @@ class Row(NamedTuple):
         return self.cells[0].startswith("#") and not _FORMULA_ERROR.fullmatch(self.cells[0])
 
 
-class Table(NamedTuple):
+class LabelTable(NamedTuple):
     path: str
-    preamble: list[Row]
+    preamble: list[LabelRow]
     titles: list[str]  # none, if there is no header
-    rows: list[Row]
+    rows: list[LabelRow]
 
-    def error(self, row: Row, cause: str) -> InputError:
+    def error(self, row: LabelRow, cause: str) -> InputError:
         return InputError(f"{self.path}, line {row.line}: {cause}")
 
     def values(self, column: int) -> list[str]:
         return [row.cell(column) for row in self.rows]
 
 
-def read_table(path: str, is_header: Callable[[list[str]], bool]) -> Table:
+def read_table(path: str, is_header: Callable[[list[str]], bool]) -> LabelTable:
     text = unicodedata.normalize("NFC", read_text(path, "cp1252", MOST_BYTES))
     separators = "\t;,| "
     if hint := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):  # Excel's
@@ -50,7 +50,7 @@ def read_table(path: str, is_header: Callable[[list[str]], bool]) -> Table:
 
     def timed_rows(separator: str) -> int:
         lines = text[:_SAMPLE].split("\n")
-        rows = [Row(0, _trimmed(next(csv.reader([line], delimiter=separator), []))) for line in lines]
+        rows = [LabelRow(0, _trimmed(next(csv.reader([line], delimiter=separator), []))) for line in lines]
         table = _headed(path, rows, is_header)
         return sum(count_times(row.cells) > (0 if table.titles else 1) for row in table.rows)
 
@@ -61,7 +61,7 @@ def read_table(path: str, is_header: Callable[[list[str]], bool]) -> Table:
     table = _headed(path, list(_rows(path, text, separator)), is_header)
     if separator == " " and len(table.titles) <= 3:  # the label keeps its spaces
         rows = [
-            Row(line, [*cells[:2], " ".join(cells[2:])] if count_times(cells[:2]) == 2 else cells)
+            LabelRow(line, [*cells[:2], " ".join(cells[2:])] if count_times(cells[:2]) == 2 else cells)
             for line, cells in table.rows
         ]
         return table._replace(rows=rows)
@@ -82,7 +82,7 @@ def listed(names: Iterable[str], most: int = 8) -> str:
     return ", ".join(shown[:most]) + f" and {len(shown) - most:,} more" * (len(shown) > most)
 
 
-def _rows(path: str, text: str, separator: str) -> Iterator[Row]:
+def _rows(path: str, text: str, separator: str) -> Iterator[LabelRow]:
     # Audacity, Raven and ELAN quote nothing, so between tabs a lone quotation mark is text.
     bare = separator == "\t" and not re.search(r'(?m)"(\t|$)', text)
     quote = None if bare else '"'
@@ -97,7 +97,7 @@ def _rows(path: str, text: str, separator: str) -> Iterator[Row]:
             if cells and cells[0] != "\\":  # Audacity gives a label's frequencies on a second line
                 if (count := count + 1) > MOST_ROWS or len(cells) > MOST_COLUMNS:
                     raise csv.Error(f"it is past the limit of {MOST_ROWS:,} rows and {MOST_COLUMNS} columns")
-                yield Row(line, cells)
+                yield LabelRow(line, cells)
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{path}, line {line}: {error}") from None
@@ -110,11 +110,13 @@ def _trimmed(cells: list[str]) -> list[str]:
     return cells
 
 
-def _headed(path: str, rows: list[Row], is_header: Callable[[list[str]], bool]) -> Table:
+def _headed(path: str, rows: list[LabelRow], is_header: Callable[[list[str]], bool]) -> LabelTable:
     """Lines above a header are its preamble, unless one may be a segment."""
     for index, row in enumerate(rows):
         if is_header(row.cells):
-            return Table(path, rows[:index], [row.cells[0].lstrip("# "), *row.cells[1:]], rows[index + 1 :])
+            return LabelTable(
+                path, rows[:index], [row.cells[0].lstrip("# "), *row.cells[1:]], rows[index + 1 :]
+            )
         if count_times(row.cells) > 1:
             break
-    return Table(path, [], [], rows)
+    return LabelTable(path, [], [], rows)

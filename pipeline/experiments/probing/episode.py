@@ -57,7 +57,7 @@ def tape(senses_of: Checkpoint, plan: Plan, waving: bool) -> Episode:
     windows = round((plan.seconds or 0) * WINDOWS_PER_S)
     with sensing(senses_of, plan) as runner:
         body = cast(Simulator, body_of(runner))
-        tap = _Tap(runner.wiring.channels.workers[0].packets, body)
+        tap = _EpisodeTap(runner.wiring.channels.workers[0].packets, body)
         runner.stages["vm0"] = tap
         if waving:  # the engine has no slot of its own for a script
             runner.stages["learner"] = Waving(body, plan.seed)
@@ -76,7 +76,7 @@ def play(episode: Episode, checkpoint: Checkpoint) -> Iterator[Array]:
             yield census.take()
 
 
-class _Tap(Stage):
+class _EpisodeTap(Stage):
     """Takes the worker's place."""
 
     def __init__(self, ring: Ring, body: Simulator) -> None:

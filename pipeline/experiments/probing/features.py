@@ -12,24 +12,24 @@ from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.stages.sensory.settings import SensorySettings
 
 MOST_COLUMNS = 1536  # more than a histogram has
-_DOUBT_TRIALS = 8
+_DOUBT_TOTAL = 8
 
 
 class Counts(NamedTuple):
     """Sparse, with a row for each window, and a column for each concept or bin."""
 
     hits: Any
-    trials: Any
+    totals: Any
 
 
 def activity(episode: Episode, checkpoint: Checkpoint) -> Counts:
     """Each concept's matches, and its runtimes."""
-    mind, hits, trials = checkpoint.mind, [], []
+    mind, hits, totals = checkpoint.mind, [], []
     for reports in play(episode, checkpoint):
         concepts = mind.targets[reports["link"]]
         hits.append(np.column_stack((concepts, reports["matched"])))
-        trials.append(np.column_stack((concepts, reports["executed"])))
-    return Counts(_summed(hits, len(mind.slots)), _summed(trials, len(mind.slots)))
+        totals.append(np.column_stack((concepts, reports["executed"])))
+    return Counts(_summed(hits, len(mind.slots)), _summed(totals, len(mind.slots)))
 
 
 def histogram(episode: Episode, sensory: SensorySettings) -> Counts:
@@ -38,8 +38,8 @@ def histogram(episode: Episode, sensory: SensorySettings) -> Counts:
     for packet in episode.packets:
         hits[window_at(packet.sent_s)] += bins_of(packet.head["sense"], packet.words, spans)
     by_word = hits.reshape(episode.windows, -1, BINS)
-    trials = np.broadcast_to(by_word.sum(axis=-1, keepdims=True), by_word.shape)
-    return Counts(*(sparse.csr_array(part.reshape(episode.windows, -1)) for part in (hits, trials)))
+    totals = np.broadcast_to(by_word.sum(axis=-1, keepdims=True), by_word.shape)
+    return Counts(*(sparse.csr_array(part.reshape(episode.windows, -1)) for part in (hits, totals)))
 
 
 def features(episodes: list[Counts], training: int) -> list[Array]:
@@ -47,14 +47,14 @@ def features(episodes: list[Counts], training: int) -> list[Array]:
     active = np.asarray(sum((counts.hits > 0).sum(axis=0) for counts in episodes[:training]))
     columns = np.argsort(-active, stable=True)[: min(MOST_COLUMNS, np.count_nonzero(active))]
     dense = np.array([[part[:, columns].toarray() for part in counts] for counts in episodes])
-    all_hits, all_trials = dense[:training].sum(axis=(0, 2))
-    return [_summaries(hits, trials, all_hits / all_trials) for hits, trials in dense]
+    all_hits, all_totals = dense[:training].sum(axis=(0, 2))
+    return [_summaries(hits, totals, all_hits / all_totals) for hits, totals in dense]
 
 
-def _summaries(hits: Array, trials: Array, usual: Array) -> Array:
-    """The log of the hits; their rate; and its excess over the usual rate, which few trials leave near 0."""
-    excess = (hits - usual * trials) / (trials + _DOUBT_TRIALS)
-    return np.stack((np.log1p(hits), hits / np.maximum(trials, 1), excess))
+def _summaries(hits: Array, totals: Array, usual: Array) -> Array:
+    """The log of the hits; their rate; and its excess over the usual rate, near 0 if the total is small."""
+    excess = (hits - usual * totals) / (totals + _DOUBT_TOTAL)
+    return np.stack((np.log1p(hits), hits / np.maximum(totals, 1), excess))
 
 
 def _summed(windows: list[Array], columns: int) -> Any:

@@ -10,7 +10,7 @@ import numpy as np
 from aginao.compiler.bundle import record
 from aginao.nao.body import Frame, Sound
 from aginao.nao.robot.address import parse_address
-from aginao.nao.robot.body import Robot
+from aginao.nao.robot.body import RobotBody
 from aginao.nao.robot.connection_thread import Context
 from aginao.nao.robot.ledger import Ledger
 from aginao.nao.robot.motors import Oversight
@@ -28,7 +28,7 @@ from tests.product import PATIENCE_S, wait_for
 
 UPPER_BODY = {*CHAINS["Head"], *CHAINS["LArm"], *CHAINS["RArm"]}
 SIZE = (80, 60)
-# So that no limit of time is met by chance on a busy machine.
+# So that no limit of time is met by accident on a busy machine.
 PATIENT = {"deadline_s": 10, "stall_s": 10, "audio_wait_s": 60, "stale_ms": 1000}
 _SENSING = {"ALVideoDevice", "ALAudioDevice", "ALSonar"}
 _FLOAT = 1e-6  # qi sends single precision
@@ -40,7 +40,7 @@ class Rig:
         self.server, self.ledger, self.stalled = server, ledger or Ledger(), False
         context = Context(parse_address(server.url), RobotSettings(**PATIENT | settings), self.ledger)
         move = motion and (motion, Oversight(lambda: self.stalled, lambda: True))
-        self.body, self.began_s = Robot(context, size, move), time.monotonic()
+        self.body, self.began_s = RobotBody(context, size, move), time.monotonic()
         self.frames, self.sounds, self.readings = [], [], defaultdict(list)
 
     @property
@@ -113,7 +113,7 @@ def stiff_joints(server):
 
 def flood(server, count, batch, motion, move=True, least_sent=0):
     """Random requests for every actuator, legs too, through the real body stage. Returns its tally."""
-    rig, chance = Rig(server, motion if move else None), np.random.default_rng(7)
+    rig, random = Rig(server, motion if move else None), np.random.default_rng(7)
     channels, tally = Channels(Memory(), SIZE, 1, defaultdict(lambda: 1024)), record(TALLY)
     ring = channels.workers[0].commands
     with contextlib.closing(BodyStage(rig.body, motion, channels, tally, partial(Lottery, 0))) as stage:
@@ -123,11 +123,11 @@ def flood(server, count, batch, motion, move=True, least_sent=0):
                 rig.ledger.resume()
             if not ring.fill and (rig.ledger.moving if move else rig.report["linked"]):
                 requests = np.zeros(min(batch, left) if left > 0 else batch, COMMAND)
-                requests["actuator"] = chance.integers(len(ACTUATORS), size=len(requests))
+                requests["actuator"] = random.integers(len(ACTUATORS), size=len(requests))
                 requests["sensed_s"] = rig.now_s
-                requests["weight"] = chance.random(len(requests))
+                requests["weight"] = random.random(len(requests))
                 # A sixth of them at either extreme.
-                requests["levels"] = chance.integers(-64, 320, requests["levels"].shape).clip(0, 255)
+                requests["levels"] = random.integers(-64, 320, requests["levels"].shape).clip(0, 255)
                 push(ring, requests)
             stage.step(rig.now_s)
             time.sleep(0.005)

@@ -9,7 +9,7 @@ from aginao.nao.robot.link import Link
 from aginao.nao.robot.sound import as_sides
 from aginao.nao.served.audio import ALAudioDevice
 from aginao.nao.served.memory import ALMemory, ALSonar
-from aginao.nao.served.robot import Robot
+from aginao.nao.served.robot import ServedRobot
 from aginao.shm.devices import Sense
 from tests.nao.robot.rig import rigged
 from tests.product import PATIENCE_S
@@ -51,13 +51,13 @@ def test_the_client_turns_every_inertial_axis(version, request):
 
 @pytest.mark.parametrize("version", SIGNS)
 def test_the_served_robot_has_the_real_axes(version):
-    robot = Robot(version, "still", 0)
+    robot = ServedRobot(version, "still", 0)
     robot._readings |= {Sense.ACCELERATION: np.array([1.0, 2, 3]), Sense.GYRO: np.array([4.0, 5, 6])}
     assert ALMemory(robot, ALSonar(robot), None).getListData(KEYS) == list(np.arange(1, 7) * SIGNS[version])
 
 
 def test_a_sound_keeps_its_direction_through_the_corners():
-    robot = Robot("v6", "still", 0)
+    robot = ServedRobot("v6", "still", 0)
     audio, wave = ALAudioDevice(robot, None), 8000 * np.sin(np.arange(1365))
     audio.enableEnergyComputation()
     for side, loud_corners in enumerate(({0, 2}, {1, 3}, {2, 3}, {0, 1})):  # left, right, front, rear

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from aginao.errors import InputError
 from aginao.nao.robot.address import parse_address, picture_size
-from aginao.nao.robot.condition import Condition
+from aginao.nao.robot.condition import RobotCondition
 from aginao.nao.robot.ledger import Cause
 from aginao.nao.robot.sound import ROBOT_RATE_HZ, Decimator, Hum, as_sides
 from aginao.nao.robot.values import numbers
@@ -100,7 +100,8 @@ def test_leaning_on_the_arms_is_told_by_the_angles(family, hips, shoulders, prop
     for name, pair in (("HipPitch", hips), ("ShoulderPitch", shoulders)):
         angles[[JOINTS.index(side + name) for side in "LR"]] = pair
     assert (
-        Condition(0, 0, {Sense.JOINT: angles}, np.zeros(2), family, 0.9, {}, frozenset()).propped == propped
+        RobotCondition(0, 0, {Sense.JOINT: angles}, np.zeros(2), family, 0.9, {}, frozenset()).propped
+        == propped
     )
 
 
@@ -123,5 +124,5 @@ def test_whatever_is_no_number_becomes_nan():
 )
 def test_dangers(knee, changes, danger):
     senses = {Sense.JOINT: np.full(len(JOINTS), knee), Sense.TOUCH: np.zeros(14)}
-    seated = Condition(0, 0, senses, np.zeros(2), "Sitting", 0.9, {}, frozenset())
+    seated = RobotCondition(0, 0, senses, np.zeros(2), "Sitting", 0.9, {}, frozenset())
     assert dataclasses.replace(seated, **changes).danger(RobotSettings()) == danger

@@ -7,7 +7,7 @@ import pytest
 from aginao.errors import InputError
 from aginao.nao.commands import Light, Move, Tone
 from aginao.nao.robot.address import Address, parse_address
-from aginao.nao.robot.body import Robot
+from aginao.nao.robot.body import RobotBody
 from aginao.nao.robot.connection_thread import Context
 from aginao.nao.robot.gauges import Gauges
 from aginao.nao.robot.ledger import Ledger
@@ -177,7 +177,7 @@ def test_bad_frames_and_missing_keys_are_left_out(v5):
 def test_a_frozen_or_killed_robot_is_found_again():
     with served("--scene", "still", "--fault", "failing-connects=3") as server:
         greeted = Ledger()  # with the patience that the body below lacks
-        Robot(Context(parse_address(server.url), RobotSettings(**PATIENT), greeted), SIZE).close()
+        RobotBody(Context(parse_address(server.url), RobotSettings(**PATIENT), greeted), SIZE).close()
         with rigged(server, motion=MOTION, ledger=greeted, deadline_s=0.7) as rig:
             rig.until_moving()
             server.freeze()

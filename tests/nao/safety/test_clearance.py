@@ -8,7 +8,7 @@ from aginao.nao.commands import Move
 from aginao.nao.safety.guard import Guard
 from aginao.nao.safety.joints import TOP_SPEEDS
 from aginao.nao.served.postures import arm_angles, leg_angles
-from aginao.nao.served.robot import Robot
+from aginao.nao.served.robot import ServedRobot
 from aginao.nao.settings import MotionSettings
 from aginao.nao.sim.markup import Layer
 from aginao.shm.devices import CHAINS, JOINTS
@@ -29,7 +29,7 @@ SEATS = {
 
 @pytest.fixture(scope="module")
 def world():
-    return Robot("v5", "still", 0).simulator.world
+    return ServedRobot("v5", "still", 0).simulator.world
 
 
 def angles_of(posture):
@@ -56,7 +56,7 @@ def least_gap(world, angles):
 
 
 def test_the_served_robot_sits_as_low_as_a_real_one():
-    data = Robot("v5", "still", 0).simulator.world.data
+    data = ServedRobot("v5", "still", 0).simulator.world.data
     assert data.body("LArm").xpos[2] == pytest.approx(0.229, abs=0.002)
 
 
@@ -67,17 +67,17 @@ def test_no_hand_meets_the_floor_or_a_leg_on_its_way(world, seat):
     torso.pos[2], torso.quat = height, (np.cos(lean / 2), 0, -np.sin(lean / 2), 0)
     world.model.geom_margin[world.model.geom_contype == Layer.HAND] = 0.005
     angles = angles_of(SIT | legs | {"LShoulderPitch": 0, "RShoulderPitch": 0})
-    chance, check = np.random.default_rng(0), guard(angles)
+    random, check = np.random.default_rng(0), guard(angles)
     targets, steps, lowest, passed = angles.copy(), np.zeros(len(JOINTS)), np.inf, []
     for tick in range(2000):
         if tick % 3 == 0:  # readings are rarer than movements
             check.observe(angles)
-        if chance.random() < 0.15:
-            joint = JOINTS[number := chance.choice(ARMS)]
-            goal = chance.uniform(
+        if random.random() < 0.15:
+            joint = JOINTS[number := random.choice(ARMS)]
+            goal = random.uniform(
                 0.5 if "ShoulderPitch" in joint else JOINT_RANGES[joint][0], JOINT_RANGES[joint][1]
             )
-            passed.append(move := check.limit(Move(joint, goal, chance.uniform(0.05, 0.15))))
+            passed.append(move := check.limit(Move(joint, goal, random.uniform(0.05, 0.15))))
             if move:
                 targets[number], steps[number] = move.angle, 0.05 * move.speed_share * TOP_SPEEDS[joint]
         angles += np.clip(targets - angles, -steps, steps)

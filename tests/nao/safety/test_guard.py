@@ -33,14 +33,14 @@ def test_what_passes_is_within_the_limits_and_never_a_leg(joint, angle, speed):
 
 
 def test_the_head_never_meets_the_shoulders_on_its_way():
-    chance, check = np.random.default_rng(0), guard(least_gap_ms=20, most_rate=200, speed_share=0.5)
+    random, check = np.random.default_rng(0), guard(least_gap_ms=20, most_rate=200, speed_share=0.5)
     angles, targets, steps, widest = np.zeros(len(JOINTS)), np.zeros(2), np.zeros(2), 0
     for tick in range(20_000):
         if tick % 5 == 0:  # readings are rarer than movements
             check.observe(angles)
-        if chance.random() < 0.1:
-            number = chance.integers(2)
-            move = Move(JOINTS[number], chance.uniform(-3, 3), chance.uniform(0.01, 1))
+        if random.random() < 0.1:
+            number = random.integers(2)
+            move = Move(JOINTS[number], random.uniform(-3, 3), random.uniform(0.01, 1))
             if passed := check.check(move, tick * 0.02):
                 targets[number] = passed.angle
                 steps[number] = 0.02 * passed.speed_share * TOP_SPEEDS[passed.joint]

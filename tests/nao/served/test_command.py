@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aginao.errors import InputError
-from aginao.nao.served.address import Address, parse_address
+from aginao.nao.served.address import ListenAddress, parse_address
 from aginao.nao.served.faults import FAULTS, parse_fault
 from aginao.nao.served.journal import KEPT_CALLS, Journal
 from aginao.nao.served.relay import relay
@@ -81,7 +81,9 @@ def test_clients_that_left_a_frozen_server_do_not_shut_out_the_next():
 
 def test_qi_sees_a_client_leave_only_after_answering_it():
     with socket.create_server(("127.0.0.1", 0)) as door, socket.create_server(("127.0.0.1", 0)) as inner:
-        threading.Thread(target=relay, args=(door, Address(*inner.getsockname()), 0), daemon=True).start()
+        threading.Thread(
+            target=relay, args=(door, ListenAddress(*inner.getsockname()), 0), daemon=True
+        ).start()
         with socket.create_connection(door.getsockname()) as client:
             client.sendall(b"?")
         with inner.accept()[0] as carried:

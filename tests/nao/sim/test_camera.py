@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from aginao.errors import InputError
-from aginao.nao.sim.camera import Camera, view_from
+from aginao.nao.sim.camera import SimCamera, view_from
 from aginao.nao.sim.markup import Group
 from aginao.nao.sim.paint import TEXTURES
 from aginao.nao.sim.simulator import Simulator
@@ -16,7 +16,7 @@ from tests.nao.sim.watching import TINY, Watch
 def test_rays_agree_with_mujoco(mount):
     body, random = Simulator(size=TINY), np.random.default_rng(1)
     model, data = body.world.model, body.world.data
-    camera = Camera(model, (62, 45), random)
+    camera = SimCamera(model, (62, 45), random)
     rays = camera.rays(*np.indices((45, 62))).reshape(-1, 3)
     seen_groups, shapes = (np.arange(6) != Group.UNSEEN).astype(np.uint8), set()
     for _ in range(12):
@@ -42,13 +42,13 @@ def test_the_cameras_sit_where_the_robots_do():
         view = view_from(body.world.data, mount)
         assert 1000 * (view.eye - neck) == pytest.approx(offset_mm, abs=0.3)
         assert -np.degrees(np.arcsin(view.gaze[2, 0])) == pytest.approx(down, abs=0.2)
-    corner = Camera(body.world.model, TINY, None).rays(np.array(-0.5), np.array(-0.5))
+    corner = SimCamera(body.world.model, TINY, None).rays(np.array(-0.5), np.array(-0.5))
     assert 2 * np.degrees(np.arctan(corner[1:])) == pytest.approx((60.9, 47.6))
 
 
 def test_the_red_ball_has_high_v_in_odd_columns():
     body = Simulator("still")
-    camera = Camera(body.world.model, (160, 120), np.random.default_rng(0))
+    camera = SimCamera(body.world.model, (160, 120), np.random.default_rng(0))
     pixels = camera.shoot(view_from(body.world.data, "top"))
     ball = (
         body.world.model.geom_bodyid[camera.geom_ids[camera.canvas.hits]] == body.world.model.body("ball").id

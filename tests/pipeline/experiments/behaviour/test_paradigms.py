@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from aginao.nao.sim.camera import Camera
+from aginao.nao.sim.camera import SimCamera
 from aginao.nao.sim.screens import NoisyTv
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.config.plan import Plan
@@ -26,19 +26,19 @@ def watches_the_shapes(seed, seconds=150):
 @pytest.mark.slow
 def test_an_empty_mind_learns_to_watch_the_shapes_but_not_with_the_feedback_cut(monkeypatch):
     """Cut, it is shown the same pictures in shuffled seconds, wherever it turns its head."""
-    shoot, frames = Camera.shoot, []
+    shoot, frames = SimCamera.shoot, []
 
     def shoot_and_keep(self, view):
         frames.append(shoot(self, view))
         return frames[-1]
 
-    monkeypatch.setattr(Camera, "shoot", shoot_and_keep)
+    monkeypatch.setattr(SimCamera, "shoot", shoot_and_keep)
     # One seed in nine is too slow for so short a run, and which it is depends on the processor's rounding.
     seed = next((seed for seed in range(2) if watches_the_shapes(seed)), None)
     assert seed is not None
     seconds = np.random.default_rng(0).permutation(len(frames) // 30 + 1)
     shown = (frame for second in seconds for frame in frames[30 * second : 30 * second + 30])
-    monkeypatch.setattr(Camera, "shoot", lambda *_: next(shown))
+    monkeypatch.setattr(SimCamera, "shoot", lambda *_: next(shown))
     monkeypatch.setattr(NoisyTv, "direct", lambda _: None)  # no camera looks at the screens
     assert not watches_the_shapes(seed)
 
