@@ -18,6 +18,7 @@ from aginao.pipeline.sources.media.omissions import omissions
 from aginao.pipeline.sources.media.overrun import longest_s, overrun, surplus_bytes
 from aginao.pipeline.sources.media.signature import HEAD_BYTES, foreign_kind, is_guess
 from aginao.pipeline.sources.media.truncation import ends_early
+from aginao.pipeline.sources.refusal import refusal
 
 MAX_SOURCE_PIXELS = 8192 * 8192
 TEXT_CODECS = {"ansi", "bintext", "idf", "xbin"}  # FFmpeg draws text files as pictures
@@ -26,10 +27,6 @@ READ_ERRORS = (av.FFmpegError, OSError)
 UNKNOWN_CONTAINER = "it is an unknown container with {} data inside, or such a stream that has lost its start"
 # PyAV 18 fails on tags that are not UTF-8 unless told otherwise. PyAV 19 does not, and has no such argument.
 _LENIENT: dict[str, Any] = {"metadata_errors": "replace"} if av.__version__.startswith("18.") else {}
-
-
-def refusal(path: str, cause: str) -> InputError:
-    return InputError(f"cannot play {path!r}: {cause}")
 
 
 def open_file(path: str) -> io.FileIO:

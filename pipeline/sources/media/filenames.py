@@ -7,8 +7,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from aginao.errors import InputError
 from aginao.pipeline.sources.media.name_order import in_order
+from aginao.pipeline.sources.refusal import refusal
 
 MAX_PICTURES, MAX_ENTRIES = 1_000_000, 4_000_000
 SUFFIXES = (
@@ -38,10 +38,10 @@ def find_pictures(name: str) -> Pictures:
         found = _in_tree(name) if os.path.isdir(name) else Pictures(_sorted(name, _matches(name)))
     except OSError as error:
         place = f" in {error.filename!r}" * (error.filename != name)
-        raise _refusal(name, str(error.strerror).lower() + place) from error
+        raise refusal(name, str(error.strerror).lower() + place) from error
     if not found.paths:
         empty = "it is a directory with no pictures or bag in it"
-        raise _refusal(name, empty if os.path.isdir(name) else "no picture matches")
+        raise refusal(name, empty if os.path.isdir(name) else "no picture matches")
     return found
 
 
@@ -56,7 +56,7 @@ def _in_tree(top: str) -> Pictures:
     count = sum(map(len, below))
     if not below:
         if len(loose) == 1 and others > 1:
-            raise _refusal(top, f"its folders hold no pictures; name one of their files, or {loose[0]!r}")
+            raise refusal(top, f"its folders hold no pictures; name one of their files, or {loose[0]!r}")
         return Pictures(loose)
     if len(loose) >= max(2, *map(len, below)):
         return Pictures(loose, f"has {count:,} more pictures in folders, which are left out; '**/*' has all")
@@ -78,7 +78,7 @@ def _walk(top: str) -> Iterator[list[str]]:
         with os.scandir(folder) as listing:
             for entry in listing:
                 if (entries := entries + 1) > MAX_ENTRIES:
-                    raise _refusal(top, f"it holds more files and folders than the limit of {MAX_ENTRIES:,}")
+                    raise refusal(top, f"it holds more files and folders than the limit of {MAX_ENTRIES:,}")
                 if entry.name[0] != "." and entry.name not in _SYSTEM_FOLDERS:
                     (inner if os.path.isdir(entry) else files).append(entry.path)
         waiting += sorted(inner, reverse=True)
@@ -106,9 +106,5 @@ def _sorted(name: str, paths: Iterable[str]) -> list[str]:
 def _limited(name: str, paths: Iterable[str]) -> list[str]:
     kept = list(itertools.islice(paths, MAX_PICTURES + 1))
     if len(kept) > MAX_PICTURES:
-        raise _refusal(name, f"it has more pictures than the limit of {MAX_PICTURES:,}")
+        raise refusal(name, f"it has more pictures than the limit of {MAX_PICTURES:,}")
     return kept
-
-
-def _refusal(name: str, cause: str) -> InputError:
-    return InputError(f"cannot play {name!r}: {cause}")

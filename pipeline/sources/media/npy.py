@@ -17,12 +17,13 @@ from numpy.typing import NDArray
 from aginao.errors import InputError
 from aginao.pipeline.sources.kinds import FPS_RANGE
 from aginao.pipeline.sources.media.arrays import check_frames, check_range, is_measured, picture_of
-from aginao.pipeline.sources.media.container import open_file, read_head, refusal
+from aginao.pipeline.sources.media.container import open_file, read_head
 from aginao.pipeline.sources.media.decoder import Picture
 from aginao.pipeline.sources.media.multipage import PAGE_S
 from aginao.pipeline.sources.media.sequence import UNTIMED
 from aginao.pipeline.sources.media.streams import Streams
 from aginao.pipeline.sources.media.timing import Stamped
+from aginao.pipeline.sources.refusal import refusal
 
 MAX_MEMBERS = 1000
 _VALUES_SURVEYED = 16_000_000

@@ -9,13 +9,13 @@ import av
 
 from aginao.errors import InputError
 from aginao.nao.body import Body, Frame, Percept
-from aginao.pipeline.sources.media.container import refusal
 from aginao.pipeline.sources.media.converter import Converter
 from aginao.pipeline.sources.media.decoder import Picture
 from aginao.pipeline.sources.media.levels import Levels, is_deep
 from aginao.pipeline.sources.media.streams import Passes
 from aginao.pipeline.sources.media.timeline import DAMAGED, Item, Timeline
 from aginao.pipeline.sources.media.timing import Timed
+from aginao.pipeline.sources.refusal import refusal
 
 OVERDUE_S = 0.5  # a frame later than this is skipped if a newer one is due
 # A body reads no clock, so one call of `sense` is bounded by the work done in it.

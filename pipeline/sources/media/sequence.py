@@ -6,12 +6,12 @@ from contextlib import closing
 
 from aginao.errors import InputError
 from aginao.pipeline.sources.media.clip import file_passes
-from aginao.pipeline.sources.media.container import refusal
 from aginao.pipeline.sources.media.decoder import Picture
 from aginao.pipeline.sources.media.filenames import Pictures
 from aginao.pipeline.sources.media.multipage import PAGE_S
 from aginao.pipeline.sources.media.streams import Streams
 from aginao.pipeline.sources.media.timing import Stamped
+from aginao.pipeline.sources.refusal import refusal
 
 UNTIMED = f"has no times of its own, so it plays at {1 / PAGE_S:g} frames a second; --fps gives another rate"
 MAX_BAD_FILES = 100  # in a row

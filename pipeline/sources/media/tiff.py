@@ -13,11 +13,12 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from aginao.errors import InputError
-from aginao.pipeline.sources.media.container import check_area, refusal
+from aginao.pipeline.sources.media.container import check_area
 from aginao.pipeline.sources.media.decoder import Picture
 from aginao.pipeline.sources.media.multipage import PAGE_S, Multipage
 from aginao.pipeline.sources.media.samples import frame_of
 from aginao.pipeline.sources.media.timing import Stamped
+from aginao.pipeline.sources.refusal import refusal
 
 MAX_BAD_PAGES = 100  # in a row
 MAX_PAGE_BYTES = 1 << 30

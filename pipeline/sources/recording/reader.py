@@ -21,16 +21,13 @@ from mcap.records import Channel, Chunk, Message, Metadata
 from aginao.errors import InputError
 from aginao.nao.body import MAX_HEIGHT, MAX_WIDTH
 from aginao.pipeline.sources.recording.format import MAGIC, METADATA, VERSION, Damage
+from aginao.pipeline.sources.refusal import refusal
 
 MAX_RECORD_BYTES = 16 << 20  # also of a chunk when unpacked
 _LEAST_WORK = 16 << 10
 _PREFIX = struct.Struct("<BQ")
 _INDEX_PREFIX = struct.Struct("<HI")
 _MALFORMED = (OSError, McapError, struct.error, ValueError, OverflowError, RuntimeError)
-
-
-def refusal(path: str, cause: str) -> InputError:
-    return InputError(f"cannot play {path!r}: {cause}")
 
 
 class RecordingReader:

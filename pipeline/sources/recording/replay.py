@@ -10,7 +10,8 @@ from aginao.nao.body import Body, Frame, Percept
 from aginao.nao.frames import OVERDUE_S
 from aginao.pipeline.sources.recording.format import Damage
 from aginao.pipeline.sources.recording.messages import CAMERA, PERCEPT_TOPICS, decode
-from aginao.pipeline.sources.recording.reader import RecordingReader, refusal
+from aginao.pipeline.sources.recording.reader import RecordingReader
+from aginao.pipeline.sources.refusal import refusal
 
 WORK_PER_CALL = 32 << 20  # a body reads no clock, so one call of `sense` is bounded by the bytes it reads
 LONGEST_GAP_S = 3600.0  # a wild time would leave the run waiting for ever

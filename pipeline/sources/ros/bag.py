@@ -18,13 +18,13 @@ from aginao.nao.body import Reading
 from aginao.nao.robot.axes import V5_SIGNS, V6_SIGNS
 from aginao.nao.robot.sound import as_sides
 from aginao.pipeline.sources.media.arrays import sound_frame
-from aginao.pipeline.sources.media.container import refusal
 from aginao.pipeline.sources.media.decoder import MAX_PACKETS_WITHOUT_PICTURE, Picture
 from aginao.pipeline.sources.media.multipage import PAGE_S
 from aginao.pipeline.sources.media.sound import Soundtrack
 from aginao.pipeline.sources.media.streams import Passes, Streams
 from aginao.pipeline.sources.media.timing import Stamped
 from aginao.pipeline.sources.ranges import RangeCheck
+from aginao.pipeline.sources.refusal import refusal
 from aginao.pipeline.sources.ros.clock import Clock
 from aginao.pipeline.sources.ros.formats import Topic
 from aginao.pipeline.sources.ros.images import picture_in

@@ -7,7 +7,7 @@ from pathlib import Path
 from ruamel.yaml import YAML
 
 from aginao.pipeline.sources.kinds import BAG_INDEX, bag_parts
-from aginao.pipeline.sources.media.container import refusal
+from aginao.pipeline.sources.refusal import refusal
 
 _SUFFIXES = re.compile(r"(\.orig)?\.\w+(\.zstd)?$")
 

@@ -16,7 +16,8 @@ from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from aginao.errors import InputError
 from aginao.pipeline.sources.kinds import first_bytes
-from aginao.pipeline.sources.media.container import open_file, refusal
+from aginao.pipeline.sources.media.container import open_file
+from aginao.pipeline.sources.refusal import refusal
 from aginao.pipeline.sources.ros.formats import READERS, Reader, Topic
 from aginao.pipeline.sources.ros.parts import parts_of
 
