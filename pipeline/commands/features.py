@@ -16,7 +16,6 @@ from aginao.pipeline.console.progress import progress
 from aginao.pipeline.features.counting import Features, check_windows, count_windows, warn_of_gaps
 from aginao.pipeline.files import replaced
 from aginao.pipeline.mind import store
-from aginao.pipeline.sources.kinds import files_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,7 +47,7 @@ def main(arguments: argparse.Namespace) -> int:
     if plan.endless:
         raise InputError(f"{plan.source} never ends; give --seconds")
     on_first_compile(lambda: log.info(COMPILING))
-    with replaced(arguments.out, *files_of(plan.source)) as file:
+    with replaced(arguments.out, *plan.resolved.files()) as file:
         if arguments.control:
             check_windows(checkpoint, plan, arguments.window)  # before the control is grown
             checkpoint = control_of(checkpoint, plan)

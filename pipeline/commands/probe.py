@@ -18,7 +18,6 @@ from aginao.pipeline.experiments.labelled.scoring import score_labelled
 from aginao.pipeline.experiments.probing.probes import QUESTIONS, ROUND_S, STEPS, probe
 from aginao.pipeline.files import replaced
 from aginao.pipeline.mind import store
-from aginao.pipeline.sources.kinds import files_of
 from aginao.pipeline.sources.opening import parse_size
 
 _COLUMNS = ("mind", "control", "histogram", "chance")
@@ -83,7 +82,7 @@ def _labelled(arguments: argparse.Namespace) -> dict[str, Any]:
     segments = read_labels(arguments.labels, arguments.label_column)
     checkpoint = store.load(arguments.mind)
     plan = plan_for(arguments, checkpoint, None)
-    with replaced(plot, *files_of(plan.source), arguments.labels) as file:
+    with replaced(plot, *plan.resolved.files(), arguments.labels) as file:
         result = score_labelled(checkpoint, plan, segments, lambda: control_of(checkpoint, plan))
         draw_confusion(result["confusion"], result["labels"], file)
     return result | {"plot": plot}

@@ -30,9 +30,7 @@ def add_replay_arguments(parser: argparse.ArgumentParser, source_required: bool)
 def plan_for(arguments: argparse.Namespace, checkpoint: Checkpoint, seconds: float | None) -> Plan:
     """Raises what is wrong with the source."""
     plan = Plan(**source_options(arguments), seconds=seconds, seed=arguments.seed, lockstep=True)
-    plan = plan.as_grown(checkpoint.origins)
-    plan.frame_size()
-    return plan
+    return plan.as_grown(checkpoint.origins).measured()
 
 
 def control_of(checkpoint: Checkpoint, plan: Plan) -> Checkpoint:

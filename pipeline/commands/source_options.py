@@ -5,8 +5,7 @@ from typing import Any
 
 from aginao.pipeline.commands.arguments import bounded
 from aginao.pipeline.config.origins import Origins
-from aginao.pipeline.config.plan import Plan
-from aginao.pipeline.sources.kinds import FPS_RANGE
+from aginao.pipeline.sources.kinds import FPS_RANGE, resolve
 from aginao.pipeline.sources.opening import parse_size
 
 
@@ -31,7 +30,7 @@ def source_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def resumes_source(arguments: argparse.Namespace, origins: Origins) -> bool:
     source = arguments.source
-    return source is None or origins.source in (source, Plan(source=source).lasting_source)
+    return source is None or origins.source in (source, resolve(source).lasting_name)
 
 
 def resumed_options(arguments: argparse.Namespace, origins: Origins) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Which footage a mind has met, so that a test can keep to what it has not."""
 
+import functools
 import hashlib
 import math
 import os
@@ -7,7 +8,6 @@ import os
 from aginao.errors import InputError
 from aginao.pipeline.config.origins import MOST_FOOTAGE, Footage, Origins
 from aginao.pipeline.config.plan import Plan
-from aginao.pipeline.sources.kinds import STORED, Kind, files_of, kind_of
 
 _SAMPLE_BYTES = 1 << 20
 _UNKNOWN = Footage(key="", seconds=0)  # arrays, a user's body, and what a mind does not list
@@ -15,16 +15,13 @@ _UNKNOWN = Footage(key="", seconds=0)  # arrays, a user's body, and what a mind 
 
 def key_of(plan: Plan) -> str:
     """Of files, a sample of their content, so that it outlives a move or a copy."""
-    kind = Kind.CLASS if plan.given else kind_of(plan.source)
-    if kind not in STORED:
-        return "" if kind == Kind.CLASS else _digest(f"{plan.source.lower()} {plan.seed}")
+    source = plan.resolved
+    if not source.stored:
+        return _digest(f"{source.name.lower()} {plan.seed}") if source.endless else ""
     try:
-        paths, digest = files_of(plan.source), hashlib.sha256()
-        for path in (paths[0], paths[len(paths) // 2], paths[-1]):
-            with open(path, "rb") as file:
-                digest.update(f"{len(paths)} {(size := os.path.getsize(path))}".encode())
-                for at in (0, size // 2, max(size - _SAMPLE_BYTES, 0)):
-                    digest.update(os.pread(file.fileno(), _SAMPLE_BYTES, at))
+        paths, digest, sample = source.files(), hashlib.sha256(), functools.cache(_sample)
+        for path in (paths[0], paths[len(paths) // 2], paths[-1]):  # saved keys count a single file thrice
+            digest.update(f"{len(paths)} ".encode() + sample(path))
     except (OSError, InputError, IndexError):  # gone since it was opened
         return _digest(plan.lasting_source)
     return digest.hexdigest()[:32]
@@ -58,6 +55,12 @@ def _listed(origins: Origins) -> tuple[Footage, ...]:
     name = origins.source if origins.source.startswith("/") else f"{origins.source.lower()} {origins.seed}"
     last = Footage(key=_digest(name), topic=origins.topic, fps=origins.fps, seconds=origins.seconds)
     return (last,) if origins.runs == 1 and not origins.source.startswith("<") else (last, _UNKNOWN)
+
+
+def _sample(path: str) -> bytes:
+    with open(path, "rb") as file:
+        places = 0, (size := os.path.getsize(path)) // 2, max(size - _SAMPLE_BYTES, 0)
+        return b"%d" % size + b"".join(os.pread(file.fileno(), _SAMPLE_BYTES, at) for at in places)
 
 
 def _digest(name: str) -> str:

@@ -6,7 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from aginao.errors import InputError
 from aginao.pipeline.config.settings import MAX_WORKERS
-from aginao.pipeline.sources.kinds import FPS_RANGE, imports_code
+from aginao.pipeline.sources.kinds import FPS_RANGE, resolve
 
 MOST_FOOTAGE = 2000  # keeps a checkpoint's header within its limit
 
@@ -43,7 +43,7 @@ class Origins(BaseModel):
 
     def source_options(self, named: str | None = None) -> dict[str, Any]:
         """As fields of a plan. A mind may come from anyone, so it names no code that the user has not."""
-        if named is None and imports_code(self.source):
+        if named is None and resolve(self.source).imports_code:
             raise InputError(
                 f"this mind was grown on {self.source!r}, and code is imported only if --source names it"
             )

@@ -1,19 +1,17 @@
 """What a run is: everything that its processes must agree on."""
 
 import json
-import os
 from collections.abc import Callable
 from contextlib import closing
-from typing import Any
+from typing import Any, cast
 
 from pydantic import BaseModel, ConfigDict, Field
 
 from aginao.nao.body import Body
-from aginao.nao.robot.address import is_robot, parse_address, picture_size
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.config.origins import Origins
-from aginao.pipeline.sources.kinds import ENDLESS, STORED, Kind, anchored, kind_of, states_fps
-from aginao.pipeline.sources.opening import check_options, frame_size, open_body
+from aginao.pipeline.sources.kinds import ResolvedSource, SourceKind, resolve
+from aginao.pipeline.sources.opening import open_body, size_unopened
 from aginao.shm.codelet import MAX_MEMORY_WORDS
 from aginao.shm.table import CONCEPT, LINK, MAX_SOURCES
 
@@ -26,6 +24,8 @@ class Plan(BaseModel):
     model_config = ConfigDict(frozen=True)
 
     source: str
+    # Decided here, for every copy and every process. So another source needs a new plan, not a copy.
+    kind: SourceKind = Field(default_factory=lambda fields: resolve(fields["source"]).kind)
     config: Config = Config()
     size: tuple[int, int] | None = None  # as asked for
     seconds: float | None = None
@@ -39,9 +39,10 @@ class Plan(BaseModel):
     topic: str | None = None
     workers_chosen: bool = False  # by the user, as the pins are, so that a resumed run keeps them
     pins: tuple[str, ...] = ()
-    # A source in this process's memory, which `source` then only describes, and its length if known.
-    given: Given | None = Field(default=None, exclude=True)
-    length_s: float | None = Field(default=None, exclude=True)
+    given: Given | None = Field(default=None, exclude=True)  # opens a source of that kind
+    # Found by `measured`, after which the options of the source must not change.
+    measured_size: tuple[int, int] | None = Field(default=None, exclude=True)
+    length_s: float | None = Field(default=None, exclude=True)  # of a stored source, or of given arrays
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Plan":
@@ -55,15 +56,15 @@ class Plan(BaseModel):
         if self.given:
             return self.given(self.size, self.seed, loop)
         return open_body(
-            self.source, size=self.size, seed=self.seed, loop=loop, fps=self.fps, topic=self.topic
+            self.resolved, size=self.size, seed=self.seed, loop=loop, fps=self.fps, topic=self.topic
         )
 
     def as_grown(self, origins: Origins) -> "Plan":
         """With a mind's size and frame rate, where this has none and its source takes them."""
-        kind, changes = None if self.given else kind_of(self.source), dict[str, Any]()
-        if self.size is None and kind != Kind.RECORDING:  # which cannot be scaled
+        changes: dict[str, Any] = {}
+        if self.size is None and self.kind != SourceKind.RECORDING:  # which cannot be scaled
             changes["size"] = origins.size
-        if self.fps is None and kind in (Kind.PICTURES, Kind.ARRAY) and not states_fps(self.source):
+        if self.fps is None and self.resolved.lacks_fps():
             changes["fps"] = origins.fps
         return self.model_copy(update=changes)
 
@@ -76,32 +77,39 @@ class Plan(BaseModel):
         checkpoints = self.config.checkpoints.keep + 2
         return Recorder(body, self.record, checkpoints * self.config.table.capacity * _MOST_CONCEPT_BYTES)
 
-    def frame_size(self) -> tuple[int, int]:
-        """Raises what is wrong with the source, before anything has been started."""
-        if self.on_robot:
-            parse_address(self.source)
-            check_options(self.source, self.fps, self.topic)
-            return picture_size(self.size)
-        if self.given:
+    def measured(self) -> "Plan":
+        """With its source's size and length. Raises what is wrong with it, before anything is started."""
+        if self.measured_size:
+            return self
+        length_s = self.length_s
+        if self.on_robot or self.kind == SourceKind.SIM:
+            size = size_unopened(self.resolved, self.size, self.fps, self.topic)
+        else:
             with closing(self.open_body()) as body:
-                return body.width, body.height
-        return frame_size(self.source, self.size, self.fps, self.topic)
+                size = body.width, body.height
+                length_s = body.known_length_s() if self.resolved.stored else length_s
+        return self.model_copy(update={"measured_size": size, "length_s": length_s})
+
+    def frame_size(self) -> tuple[int, int]:
+        return cast(tuple[int, int], self.measured().measured_size)
+
+    @property
+    def resolved(self) -> ResolvedSource:
+        return ResolvedSource(self.source, self.kind)
 
     @property
     def endless(self) -> bool:
         """Whether it is known never to end."""
-        return self.seconds is None and not self.given and kind_of(self.source) in ENDLESS
+        return self.seconds is None and self.resolved.endless
 
     @property
     def on_robot(self) -> bool:
         """In lockstep, opening a robot's address is refused."""
-        return is_robot(self.source) and not self.lockstep
+        return self.kind == SourceKind.ROBOT and not self.lockstep
 
     @property
     def lasting_source(self) -> str:
-        """Its name from any working folder."""
-        stored = not self.given and kind_of(self.source) in STORED
-        return anchored(self.source, os.getcwd()) if stored else self.source
+        return self.resolved.lasting_name
 
     @property
     def worker_names(self) -> list[str]:

@@ -20,7 +20,6 @@ from aginao.pipeline.growth.growing import run_for
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.mind import Mind
 from aginao.pipeline.runner.lockstep import Lockstep
-from aginao.pipeline.sources.kinds import STORED, kind_of
 from aginao.shm.ring import Ring, consume, ready, waiting
 from aginao.shm.table import MAX_SOURCES, Kind
 from aginao.stages.sensory.stage import Sensory
@@ -44,7 +43,7 @@ def count_windows(
     checkpoint: Checkpoint, plan: Plan, window_s: float, progress: Progress = lambda _: None
 ) -> Features:
     """Over the source once, or its first `plan.seconds`."""
-
+    plan = plan.measured()
     check_windows(checkpoint, plan, window_s)
 
     def edges_up_to(time_s: float) -> Array:
@@ -55,10 +54,7 @@ def count_windows(
 
 def check_windows(checkpoint: Checkpoint, plan: Plan, window_s: float) -> None:
     """Refuses a result that is sure to be too large. The count does so once it gets there."""
-    length_s = plan.length_s
-    if length_s is None and not plan.given and kind_of(plan.source) in STORED:
-        with contextlib.closing(plan.open_body()) as body:
-            length_s = body.known_length_s()
+    length_s = plan.measured().length_s
     length_s = min(math.inf if length_s is None else length_s, plan.seconds or math.inf)
     if length_s < math.inf:
         _check_size(length_s / window_s, len(counted(checkpoint.mind)))

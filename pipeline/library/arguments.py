@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from aginao.errors import InputError
 from aginao.nao.body import Body
 from aginao.pipeline.config.plan import Plan
-from aginao.pipeline.sources.kinds import FPS_RANGE
+from aginao.pipeline.sources.kinds import FPS_RANGE, SourceKind
 from aginao.pipeline.sources.opening import check_size, parse_size
 
 Source: TypeAlias = str | os.PathLike[str] | Body | type[Body] | ArrayLike
@@ -50,7 +50,8 @@ def plan_of(
         return Plan(source=os.path.expanduser(os.fsdecode(source)), fps=fps, topic=topic, **common)
     if is_body and fps is not None:
         raise InputError("a Body keeps its own times; leave out fps=")
-    return Plan(**(_of_body(source) if is_body else _of_arrays(source, fps, sound, rate)), **common)
+    given = _of_body(source) if is_body else _of_arrays(source, fps, sound, rate)
+    return Plan(kind=SourceKind.GIVEN, **given, **common)
 
 
 def number(name: str, value: Any, low: float, high: float, whole: bool = False) -> Any:

@@ -1,10 +1,12 @@
 """What kind of source a name stands for. Telling is quick, and imports nothing that it names."""
 
+import contextlib
 import glob
 import os
 import re
 import zipfile
-from enum import Enum, auto
+from dataclasses import dataclass
+from enum import StrEnum, auto
 
 from aginao.nao.robot.address import is_robot
 from aginao.pipeline.sources.media.filenames import find_pictures, is_glob, is_pattern
@@ -20,11 +22,13 @@ _PROFILE_AT = len(MAGIC) + 9  # in an MCAP file's header record
 _ROS_PROFILES = b"\x04\0\0\0ros1", b"\x04\0\0\0ros2"
 
 
-class Kind(Enum):
+class SourceKind(StrEnum):
     ROBOT = auto()
-    GENERATED = auto()
+    SIM = auto()
+    PATTERN = auto()
     GYM = auto()
     CLASS = auto()  # a user's subclass of Body
+    GIVEN = auto()  # a Body or arrays in this process's memory, which the name only describes
     RECORDING = auto()
     BAG = auto()
     ARRAY = auto()
@@ -32,34 +36,59 @@ class Kind(Enum):
     MEDIA = auto()  # or nothing that exists
 
 
-ENDLESS = {Kind.ROBOT, Kind.GENERATED, Kind.GYM}
-STORED = set(Kind) - ENDLESS - {Kind.CLASS}
-TAKE_FPS, TAKE_TOPIC = {Kind.ARRAY, Kind.PICTURES, Kind.GYM}, {Kind.BAG, Kind.ARRAY}
+@dataclass(frozen=True)
+class ResolvedSource:
+    name: str
+    kind: SourceKind
+
+    @property
+    def generated(self) -> bool:
+        return self.kind in (SourceKind.SIM, SourceKind.PATTERN)
+
+    @property
+    def endless(self) -> bool:
+        return self.generated or self.kind in (SourceKind.ROBOT, SourceKind.GYM)
+
+    @property
+    def stored(self) -> bool:
+        return not self.endless and self.kind not in (SourceKind.CLASS, SourceKind.GIVEN)
+
+    @property
+    def takes_fps(self) -> bool:
+        return self.kind in (SourceKind.ARRAY, SourceKind.PICTURES, SourceKind.GYM)
+
+    @property
+    def imports_code(self) -> bool:
+        """Whether opening it would import a module that it names. Gymnasium does so for `module:ENV_ID`."""
+        return self.kind == SourceKind.CLASS or (self.kind == SourceKind.GYM and self.name.count(":") > 1)
+
+    @property
+    def lasting_name(self) -> str:
+        """Its name from any working folder."""
+        return anchored(self.name, os.getcwd()) if self.stored else self.name
+
+    def lacks_fps(self) -> bool:
+        """Whether it has no frame rate of its own. A .npz file may hold one."""
+        if self.kind == SourceKind.ARRAY:
+            with (
+                contextlib.suppress(OSError, ValueError, NotImplementedError, zipfile.BadZipFile),
+                zipfile.ZipFile(self.name) as archive,
+            ):
+                return "fps.npy" not in archive.namelist()
+        return self.stored and self.takes_fps
+
+    def files(self) -> list[str]:
+        """Those that its content is in. Of a user's class, only its own module, if that is in its folder."""
+        if self.kind == SourceKind.CLASS and (parts := CLASS_NAME.fullmatch(self.name)):
+            stem = os.path.join(parts["folder"] or "", *parts["module"].split("."))
+            return [path for path in (f"{stem}.py", f"{stem}/__init__.py") if os.path.isfile(path)]
+        if self.kind == SourceKind.PICTURES:
+            return find_pictures(self.name).paths
+        return [] if not self.stored else bag_parts(self.name) if os.path.isdir(self.name) else [self.name]
 
 
-def kind_of(source: str) -> Kind:
-    prefix, colon, _ = source.lower().partition(":")
-    if is_robot(source):
-        return Kind.ROBOT
-    if prefix in ("sim", "planted") or source.lower() in ("shapes", "noise"):
-        return Kind.GENERATED
-    if os.path.isdir(source):
-        return Kind.BAG if bag_parts(source) else Kind.PICTURES
-    if os.path.exists(source):
-        return _kind_of_file(source)
-    if prefix == "gym" and colon:
-        return Kind.GYM
-    if "://" in source:
-        return Kind.MEDIA
-    if CLASS_NAME.fullmatch(source):
-        return Kind.CLASS
-    return Kind.PICTURES if is_pattern(source) else Kind.MEDIA
-
-
-def imports_code(source: str) -> bool:
-    """Whether opening it would import a module that it names. Gymnasium does so for `module:ENV_ID`."""
-    kind = kind_of(source)
-    return kind == Kind.CLASS or (kind == Kind.GYM and source.count(":") > 1)
+def resolve(name: str) -> ResolvedSource:
+    return ResolvedSource(name, _kind_of(name))
 
 
 def anchored(source: str, folder: str) -> str:
@@ -70,26 +99,6 @@ def anchored(source: str, folder: str) -> str:
     return os.path.join(glob.escape(folder), source)
 
 
-def files_of(source: str) -> list[str]:
-    """Those that its content is in. Of a user's class, only its own module, if that is in its folder."""
-    kind = kind_of(source)
-    if kind == Kind.CLASS and (parts := CLASS_NAME.fullmatch(source)):
-        stem = os.path.join(parts["folder"] or "", *parts["module"].split("."))
-        return [path for path in (f"{stem}.py", f"{stem}/__init__.py") if os.path.isfile(path)]
-    if kind == Kind.PICTURES:
-        return find_pictures(source).paths
-    return [] if kind in ENDLESS else bag_parts(source) if os.path.isdir(source) else [source]
-
-
-def states_fps(source: str) -> bool:
-    """Whether it is a .npz file with a frame rate in it."""
-    try:
-        with zipfile.ZipFile(source) as archive:
-            return "fps.npy" in archive.namelist()
-    except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
-        return False
-
-
 def bag_parts(folder: str) -> list[str]:
     """The files of a ROS 2 bag's folder, or of a ROS 1 bag that was split, in order."""
     try:
@@ -98,7 +107,7 @@ def bag_parts(folder: str) -> list[str]:
         return []
     indexed = BAG_INDEX in names
     paths = [os.path.join(folder, n) for n in names if n.lower().removesuffix(".zstd").endswith(BAG_SUFFIXES)]
-    return in_order([path for path in paths if indexed or _kind_of_file(path) == Kind.BAG])
+    return in_order([path for path in paths if indexed or _kind_of_file(path) == SourceKind.BAG])
 
 
 def first_bytes(path: str) -> bytes:
@@ -111,11 +120,33 @@ def first_bytes(path: str) -> bytes:
         return b""
 
 
-def _kind_of_file(path: str) -> Kind:
+def _kind_of(name: str) -> SourceKind:
+    prefix, colon, _ = name.lower().partition(":")
+    if is_robot(name):
+        return SourceKind.ROBOT
+    if prefix == "sim":
+        return SourceKind.SIM
+    if prefix == "planted" or name.lower() in ("shapes", "noise"):
+        return SourceKind.PATTERN
+    if os.path.isdir(name):
+        return SourceKind.BAG if bag_parts(name) else SourceKind.PICTURES
+    if os.path.exists(name):
+        return _kind_of_file(name)
+    if prefix == "gym" and colon:
+        return SourceKind.GYM
+    if "://" in name:
+        return SourceKind.MEDIA
+    if CLASS_NAME.fullmatch(name):
+        return SourceKind.CLASS
+    return SourceKind.PICTURES if is_pattern(name) else SourceKind.MEDIA
+
+
+def _kind_of_file(path: str) -> SourceKind:
     head, suffix = first_bytes(path), os.path.splitext(path)[1].lower()
     if is_mcap(path):
-        return Kind.BAG if head[_PROFILE_AT:].startswith(_ROS_PROFILES) else Kind.RECORDING
+        return SourceKind.BAG if head[_PROFILE_AT:].startswith(_ROS_PROFILES) else SourceKind.RECORDING
     named = path.lower().endswith((".bag", ".db3", ".db3.zstd", ".mcap.zstd"))
     if named or head.startswith((ROS1_MAGIC, SQLITE_MAGIC)):
-        return Kind.BAG
-    return Kind.ARRAY if head.startswith(b"\x93NUMPY") or suffix in (".npy", ".npz") else Kind.MEDIA
+        return SourceKind.BAG
+    is_array = head.startswith(b"\x93NUMPY") or suffix in (".npy", ".npz")
+    return SourceKind.ARRAY if is_array else SourceKind.MEDIA

@@ -12,7 +12,7 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
 from aginao.errors import InputError
-from aginao.pipeline.sources.kinds import CLASS_NAME, Kind, kind_of
+from aginao.pipeline.sources.kinds import CLASS_NAME, ResolvedSource, SourceKind
 
 Fingerprint = dict[str, str]  # a hash or version, by the name of each package
 
@@ -33,14 +33,14 @@ def added_folders() -> tuple[str, ...]:
     return tuple(os.path.abspath(folder) for folder in sys.path if folder not in _PATH)
 
 
-def of_source(address: str, added: tuple[str, ...]) -> Fingerprint:
+def of_source(source: ResolvedSource, added: tuple[str, ...]) -> Fingerprint:
     """Its module and all that this imports, each as a whole package. None of them is run.
 
     A library's own imports are not followed, since they reach half of what is installed.
     """
-    if kind_of(address) == Kind.GYM:
-        folders, named, libraries = [], address.split(":")[1:-1], ["gymnasium"]
-    elif kind_of(address) == Kind.CLASS and (parts := CLASS_NAME.fullmatch(address)):
+    if source.kind == SourceKind.GYM:
+        folders, named, libraries = [], source.name.split(":")[1:-1], ["gymnasium"]
+    elif source.kind == SourceKind.CLASS and (parts := CLASS_NAME.fullmatch(source.name)):
         folders, named, libraries = [parts["folder"] or ""], [parts["module"]], []
     else:
         return {}

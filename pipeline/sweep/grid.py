@@ -12,7 +12,7 @@ from aginao.errors import InputError
 from aginao.pipeline.config.config import Config, spelled
 from aginao.pipeline.config.toml import read_toml
 from aginao.pipeline.console.log import log
-from aginao.pipeline.sources.kinds import FPS_RANGE, STORED, kind_of
+from aginao.pipeline.sources.kinds import FPS_RANGE
 from aginao.pipeline.sources.opening import parse_size
 from aginao.pipeline.sweep import fingerprint
 from aginao.pipeline.sweep.job import SEED_SPAN, Job
@@ -32,7 +32,7 @@ def read_jobs(path: str) -> list[Job]:
         jobs = _jobs(spelled(document.items()), Path(path).absolute().parent)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    seen = {source.identity for job in jobs for source in job.train if kind_of(source.address) in STORED}
+    seen = {source.identity for job in jobs for source in job.train if source.resolved.stored}
     for source in jobs[0].test:
         if source.identity in seen:
             log.warning("%s is also trained on, so that test is not on unseen input", source.name)

@@ -49,7 +49,7 @@ class Job:
     def verify_code(self) -> None:
         """Where it runs: a cluster may have another release, and a file may be edited during a sweep."""
         pairs = [(self.code, fingerprint.of_engine())]
-        pairs += [(own.code, fingerprint.of_source(own.address, own.folders)) for own in self.sources]
+        pairs += [(own.code, fingerprint.of_source(own.resolved, own.folders)) for own in self.sources]
         for wanted, found in pairs:
             if other := [name for name in wanted if found.get(name) != wanted[name]]:
                 raise InputError(f"its worker's {other[0]} differs from the code that the sweep began with")

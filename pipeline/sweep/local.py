@@ -10,11 +10,12 @@ from multiprocessing.connection import Connection, Pipe, wait
 
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.runner.spawning import environment, python_command
+from aginao.pipeline.sources.kinds import resolve
 from aginao.pipeline.sweep.job import Failure, Job, Outcome
 from aginao.pipeline.sweep.packing import pack, unpack
 from aginao.pipeline.sweep.source import Source
 
-_SHAPES = (Source("shapes", "shapes"),)
+_SHAPES = (Source("shapes", resolve("shapes")),)
 _SMALL = Config().changed({"table.capacity": 1024, "worker.outputs_mb": 8})
 _REHEARSAL = Job("rehearsal", {}, _SMALL, _SHAPES, 0.2, _SHAPES, 1, (16, 12), 0)
 

@@ -7,14 +7,14 @@ from pathlib import Path
 
 from aginao.errors import InputError
 from aginao.pipeline.config.plan import Plan
-from aginao.pipeline.sources.kinds import CLASS_NAME, TAKE_FPS, Kind, anchored, files_of, kind_of
+from aginao.pipeline.sources.kinds import CLASS_NAME, ResolvedSource, SourceKind, anchored, resolve
 from aginao.pipeline.sweep import fingerprint
 
 
 @dataclass(frozen=True)
 class Source:
     name: str  # as written
-    address: str  # what a body is opened with
+    resolved: ResolvedSource  # what a body is opened with
     digest: str | None = None  # of its files
     fps: float | None = None
     topic: str | None = None
@@ -33,34 +33,38 @@ class Source:
         """Raises what is wrong with it. A relative path starts at `folder`. It keeps the options it takes."""
         if "://" in name or "\0" in name:
             raise InputError(f"a sweep runs on files and generated sources, not {name[:80]!r}")
-        if kind_of(name) == Kind.GENERATED:
-            address = name = name.lower()
-        else:
-            address = name if kind_of(name) == Kind.GYM else _address(_as_path(name), str(folder))
-        kind = kind_of(address)
-        fps = fps if kind in TAKE_FPS else None
-        topic = topic if kind == Kind.BAG or address.lower().endswith(".npz") else None
-        Plan(source=address, size=size, seconds=1, fps=fps, topic=topic).frame_size()
-        code = fingerprint.of_source(address, added := fingerprint.added_folders())
-        return cls(name, address, _digest(address), fps, topic, code, added)
+        source = resolve(name)
+        if source.generated:
+            source = ResolvedSource(name := name.lower(), source.kind)
+        elif source.kind != SourceKind.GYM:
+            source = _located(_as_path(name), str(folder))
+        fps = fps if source.takes_fps else None
+        topic = topic if source.kind == SourceKind.BAG or source.name.lower().endswith(".npz") else None
+        Plan(source=source.name, kind=source.kind, size=size, seconds=1, fps=fps, topic=topic).frame_size()
+        code = fingerprint.of_source(source, added := fingerprint.added_folders())
+        return cls(name, source, _digest(source), fps, topic, code, added)
+
+    @property
+    def address(self) -> str:
+        return self.resolved.name
 
     @property
     def identity(self) -> str:
-        own = f"{self.name} {self.digest}" if kind_of(self.address) == Kind.CLASS else self.digest
+        own = f"{self.name} {self.digest}" if self.resolved.kind == SourceKind.CLASS else self.digest
         options = "" if (self.fps, self.topic) == (None, None) else f" {self.fps} {self.topic}"
         return (own or self.address) + options
 
     def verify(self) -> None:
         """On the machine that runs the job, which may hold another file under that name."""
-        if self.digest and _digest(self.address) != self.digest:
+        if self.digest and _digest(self.resolved) != self.digest:
             raise InputError(f"{self.address} differs from the file that the sweep began with")
 
 
-def _address(name: str, folder: str) -> str:
+def _located(name: str, folder: str) -> ResolvedSource:
     """A class's module lies beside the sweep's file, or else in the working folder, or is installed."""
-    address = anchored(os.path.expanduser(name), folder)
-    elsewhere = CLASS_NAME.fullmatch(name) and not files_of(address)
-    return anchored(name, os.getcwd()) if elsewhere else address
+    source = resolve(anchored(os.path.expanduser(name), folder))
+    elsewhere = CLASS_NAME.fullmatch(name) and not source.files()
+    return resolve(anchored(name, os.getcwd())) if elsewhere else source
 
 
 def _as_path(name: str) -> str:
@@ -71,9 +75,9 @@ def _as_path(name: str) -> str:
         return os.fsdecode(name.encode())
 
 
-def _digest(address: str) -> str | None:
+def _digest(source: ResolvedSource) -> str | None:
     digests = []
-    for path in files_of(address):
+    for path in source.files():
         try:
             with open(path, "rb") as file:
                 digests.append(hashlib.file_digest(file, "sha256").hexdigest())

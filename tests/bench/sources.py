@@ -6,7 +6,7 @@ import tempfile
 import time
 
 import aginao.pipeline.sources.recording.replay  # noqa: F401 - so that loading it is not timed
-from aginao.pipeline.sources.opening import frame_size, open_body
+from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.sources.recording.writer import RecordingWriter
 
 SECONDS = 5
@@ -14,7 +14,7 @@ BUILT_IN = ("sim", (160, 120)), ("sim", (640, 480)), ("shapes", (320, 240)), ("n
 
 
 def play(source, size=None):
-    body, percepts = open_body(source, size=size, seed=0, loop=True), []
+    body, percepts = Plan(source=source, size=size, seconds=SECONDS).open_body(), []
     start_s = time.process_time()
     while (due_s := body.next_due_s()) < SECONDS:
         percepts += body.sense(due_s)
@@ -22,7 +22,7 @@ def play(source, size=None):
 
 
 def report(source, size):
-    (percepts, playing_s), size = play(source, size), frame_size(source, size)
+    (percepts, playing_s), size = play(source, size), Plan(source=source, size=size).frame_size()
     with tempfile.NamedTemporaryFile() as file:
         start_s, writer = time.process_time(), RecordingWriter(file, *size)
         for percept in percepts:

@@ -10,6 +10,7 @@ import pytest
 
 from aginao.errors import InputError
 from aginao.nao.body import Frame, Sound
+from aginao.pipeline.sources.kinds import resolve
 from aginao.pipeline.sources.opening import open_body
 
 MILLISECOND = Fraction(1, 1000)
@@ -72,7 +73,7 @@ def write_silence(output, stream, seconds):
 
 
 def open_source(source, size=None, seed=0, loop=False, **options):
-    return closing(open_body(str(source), size=size, seed=seed, loop=loop, **options))
+    return closing(open_body(resolve(str(source)), size=size, seed=seed, loop=loop, **options))
 
 
 def punctually(body, until_s=math.inf, kind=Frame):

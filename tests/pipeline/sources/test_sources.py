@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from aginao.errors import InputError
 from aginao.nao.body import Frame
 from aginao.nao.sim.simulator import Simulator
+from aginao.pipeline.sources.kinds import resolve
 from aginao.pipeline.sources.opening import open_body, parse_size
 from tests.pipeline.sources.clips import grey, play, ramp, refusal, write_clip
 
@@ -57,7 +58,7 @@ def test_sim_opens_its_scene_with_the_seed(source, scene):
     def picture(body):
         return [percept.pixels for percept in body.sense(0.2) if isinstance(percept, Frame)][-1]
 
-    opened = picture(open_body(source, size=None, seed=-3, loop=False))
+    opened = picture(open_body(resolve(source), size=None, seed=-3, loop=False))
     assert opened.shape == (120, 160, 2)
     assert (opened == picture(Simulator(scene, seed=-3))).all()
 
@@ -68,8 +69,8 @@ def test_an_unknown_scene_lists_the_scenes(source):
 
 
 def test_patterns_load_neither_ffmpeg_nor_mujoco():
-    code = "import sys, aginao.pipeline.sources.opening as s;"
-    code += "s.open_body('noise', size=None, seed=0, loop=False);"
+    code = "import sys, aginao.pipeline.config.plan as s;"
+    code += "s.Plan(source='noise').open_body();"
     code += "sys.exit('av' in sys.modules or 'mujoco' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[3]).returncode == 0
 

@@ -6,6 +6,7 @@ import pytest
 
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.experiments.intervals import interval
+from aginao.pipeline.sources.kinds import resolve
 from aginao.pipeline.sweep import plots
 from aginao.pipeline.sweep.job import Job
 from aginao.pipeline.sweep.means import describe
@@ -14,7 +15,7 @@ from aginao.pipeline.sweep.table import Row, to_csv
 
 
 def row(name, value):
-    source = (Source(name, name),)
+    source = (Source(name, resolve(name)),)
     job = Job(name, {"some.setting": -1}, Config(), source, 1, (), 1, None, 0)
     return Row(job, "", {"train_reward_per_runtime": value, "concepts": 7, "max_level": 1}, "")
 

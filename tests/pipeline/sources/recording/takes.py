@@ -5,6 +5,7 @@ from pathlib import Path
 
 from aginao.nao.body import Frame, Sound
 from aginao.nao.commands import Light, Move, Tone
+from aginao.pipeline.sources.kinds import resolve
 from aginao.pipeline.sources.opening import open_body
 from aginao.pipeline.sources.recording.writer import RecordingWriter
 
@@ -13,7 +14,7 @@ COMMANDS = [Move("HeadYaw", 0.5, 0.25), Tone(440.0, 0.5, 0.2), Light("FaceLeds",
 
 
 def opened(path, size=None, loop=False):
-    return open_body(str(path), size=size, seed=0, loop=loop)
+    return open_body(resolve(str(path)), size=size, seed=0, loop=loop)
 
 
 def play(body, until_s=math.inf):
