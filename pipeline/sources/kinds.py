@@ -2,6 +2,7 @@
 
 import contextlib
 import glob
+import io
 import os
 import re
 import zipfile
@@ -11,15 +12,12 @@ from enum import StrEnum, auto
 from aginao.nao.robot.address import is_robot
 from aginao.pipeline.sources.media.filenames import find_pictures, is_glob, is_pattern
 from aginao.pipeline.sources.media.name_order import in_order
-from aginao.pipeline.sources.recording.format import MAGIC, is_mcap
 
 FPS_RANGE = 0.001, 500.0
-ROS1_MAGIC, SQLITE_MAGIC = b"#ROSBAG V", b"SQLite format 3\0"
+MCAP_MAGIC, ROS1_MAGIC, SQLITE_MAGIC = b"\x89MCAP0\r\n", b"#ROSBAG V", b"SQLite format 3\0"
 BAG_SUFFIXES = ".bag", ".db3", ".mcap"
 BAG_INDEX = "metadata.yaml"
 CLASS_NAME = re.compile(r"(?:(?P<folder>.*)/)?(?P<module>[\w.-]+?)(?:\.py)?:(?P<name>(?!\d)\w+)", re.DOTALL)
-_PROFILE_AT = len(MAGIC) + 9  # in an MCAP file's header record
-_ROS_PROFILES = b"\x04\0\0\0ros1", b"\x04\0\0\0ros2"
 
 
 class SourceKind(StrEnum):
@@ -115,7 +113,7 @@ def first_bytes(path: str) -> bytes:
         return b""
     try:
         with open(path, "rb") as file:
-            return file.read(32)
+            return file.read(4096)
     except OSError:
         return b""
 
@@ -143,10 +141,19 @@ def _kind_of(name: str) -> SourceKind:
 
 def _kind_of_file(path: str) -> SourceKind:
     head, suffix = first_bytes(path), os.path.splitext(path)[1].lower()
-    if is_mcap(path):
-        return SourceKind.BAG if head[_PROFILE_AT:].startswith(_ROS_PROFILES) else SourceKind.RECORDING
+    if head.startswith(MCAP_MAGIC):
+        return SourceKind.BAG if _mcap_profile(head) in ("ros1", "ros2") else SourceKind.RECORDING
     named = path.lower().endswith((".bag", ".db3", ".db3.zstd", ".mcap.zstd"))
     if named or head.startswith((ROS1_MAGIC, SQLITE_MAGIC)):
         return SourceKind.BAG
     is_array = head.startswith(b"\x93NUMPY") or suffix in (".npy", ".npz")
     return SourceKind.ARRAY if is_array else SourceKind.MEDIA
+
+
+def _mcap_profile(head: bytes) -> str:
+    from mcap.reader import NonSeekingReader  # slow to load
+
+    try:
+        return NonSeekingReader(io.BytesIO(head)).get_header().profile
+    except Exception:  # opening it names the damage
+        return ""

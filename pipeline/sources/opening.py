@@ -58,9 +58,9 @@ def open_body(
 
         return load_body(name, size, seed)
     if kind == SourceKind.RECORDING:
-        from aginao.pipeline.sources.recording.replay import Replay
+        from aginao.pipeline.sources.recording.player import RecordingPlayer
 
-        return Replay(name, size, loop)
+        return RecordingPlayer(name, size, loop)
     return _stored(source, size, loop, fps, topic)
 
 

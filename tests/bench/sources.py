@@ -5,7 +5,7 @@ import sys
 import tempfile
 import time
 
-import aginao.pipeline.sources.recording.replay  # noqa: F401 - so that loading it is not timed
+import aginao.pipeline.sources.recording.player  # noqa: F401 - so that loading it is not timed
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.sources.recording.writer import RecordingWriter
 

@@ -14,11 +14,12 @@ from google.protobuf.message import DecodeError
 from aginao.nao.body import Frame, Percept, Reading, Sound
 from aginao.nao.commands import Command, Light, Move, Tone
 from aginao.pipeline.sources.recording import schemas
-from aginao.pipeline.sources.recording.format import Damage
 from aginao.shm.devices import JOINTS, Sense
 from aginao.shm.gauges import GAUGES
 from aginao.shm.messages import MICROPHONES, SOUND_RATE_HZ
 
+METADATA = "aginao"  # the name of the record that follows the header
+VERSION = 1
 CAMERA, SOUND = "/camera", "/sound"
 SENSES = {f"/{sense.name.lower()}": sense for sense in GAUGES}
 PERCEPT_TOPICS = {CAMERA, SOUND, *SENSES}
@@ -29,6 +30,10 @@ _PIXELS, _SAMPLES = "yuyv", "pcm-s16"
 # Timestamps are whole nanoseconds, and a rounded time could grow another mind. So each message ends with
 # its exact time, as a double in field 1000, which protobuf readers pass over.
 _EXACT_TIME, _EXACT_TAG = struct.Struct("<2sd"), b"\xc1\x3e"
+
+
+class Damage(Exception):
+    """The file holds what no recorder writes."""
 
 
 def topic_of(item: Percept | Command) -> str:

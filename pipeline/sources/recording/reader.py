@@ -1,41 +1,36 @@
-"""Reading the messages of a recording in order, without its index, which a crash leaves unwritten.
-
-The library's own readers allocate whatever a length claims, so records are framed and unpacked here.
-"""
+"""Reading the messages of a recording in order, without its index, which a crash leaves unwritten."""
 
 import contextlib
+import dataclasses
 import io
+import itertools
 import re
-import struct
-import zlib
 from collections.abc import Iterator
-from typing import BinaryIO
+from typing import Any
 
 import lz4.frame
-from mcap.data_stream import ReadDataStream
-from mcap.exceptions import McapError
-from mcap.opcode import Opcode
+from mcap.data_stream import RecordBuilder
 from mcap.reader import SeekingReader
-from mcap.records import Channel, Chunk, Message, Metadata
+from mcap.records import Channel, Chunk, DataEnd, McapRecord, Message, MessageIndex, Metadata
+from mcap.stream_reader import MAGIC_SIZE, StreamReader, breakup_chunk
 
 from aginao.errors import InputError
 from aginao.nao.body import MAX_HEIGHT, MAX_WIDTH
-from aginao.pipeline.sources.recording.format import MAGIC, METADATA, VERSION, Damage
+from aginao.pipeline.sources.recording.messages import METADATA, VERSION, Damage
 from aginao.pipeline.sources.refusal import refusal
 
 MAX_RECORD_BYTES = 16 << 20  # also of a chunk when unpacked
-_LEAST_WORK = 16 << 10
-_PREFIX = struct.Struct("<BQ")
-_INDEX_PREFIX = struct.Struct("<HI")
-_MALFORMED = (OSError, McapError, struct.error, ValueError, OverflowError, RuntimeError)
+_RECORD_WORK = 16 << 10
 
 
 class RecordingReader:
+    """For damage, the library raises errors of every class."""
+
     def __init__(self, path: str) -> None:
-        self.work = 0  # bytes gone through, with a small record counted as _LEAST_WORK
+        self.work = 0  # bytes unpacked, and _RECORD_WORK for each record
         self._path = path
         try:
-            self._file = open(path, "rb")  # noqa: SIM115 - until `close`
+            self._file = _BoundedFile(io.FileIO(path))
         except OSError as error:
             raise refusal(path, str(error.strerror).lower()) from error
         try:
@@ -49,24 +44,21 @@ class RecordingReader:
         """Topic and data, from the start; None for any other record, so that a caller can bound its work."""
         topics: dict[int, str] = {}
         try:
-            for opcode, content in self._records():
-                if opcode == Opcode.MESSAGE:
-                    message = Message.read(_stream(content), len(content))
-                    if message.channel_id not in topics:
-                        raise Damage
-                    yield topics[message.channel_id], message.data
-                    continue
-                if opcode == Opcode.CHANNEL:
-                    channel = Channel.read(_stream(content))
-                    topics[channel.id] = channel.topic[:100]
-                yield None
-        except (Damage, *_MALFORMED) as error:
+            for outer in self._file.records(self._start):
+                if isinstance(outer, DataEnd):
+                    return
+                for record in [outer] if isinstance(outer, MessageIndex) else self._unpacked(outer):
+                    self.work += _RECORD_WORK
+                    if isinstance(record, Channel):
+                        topics[record.id] = record.topic[:100]
+                    yield (topics[record.channel_id], record.data) if isinstance(record, Message) else None
+        except Exception as error:
             self.work += MAX_RECORD_BYTES  # so much may have been unpacked in vain
             raise Damage from error
 
     def length_s(self) -> float:
         """By its index; 0 if it has none."""
-        with contextlib.suppress(*_MALFORMED), open(self._path, "rb") as file:
+        with contextlib.suppress(Exception), open(self._path, "rb") as file:
             summary = SeekingReader(file, record_size_limit=MAX_RECORD_BYTES).get_summary()
             if summary and summary.statistics:
                 return summary.statistics.message_end_time / 1e9
@@ -77,13 +69,10 @@ class RecordingReader:
 
     def _metadata(self) -> dict[str, str]:
         try:
-            if self._file.read(len(MAGIC)) != MAGIC or self._record(self._file)[0] != Opcode.HEADER:
-                raise Damage
-            opcode, content = self._record(self._file)
-            record = Metadata.read(_stream(content)) if opcode == Opcode.METADATA else None
-        except (Damage, *_MALFORMED) as error:
+            _header, record = itertools.islice(self._file.records(MAGIC_SIZE), 2)
+        except Exception as error:
             raise refusal(self._path, "it is empty, or its header is damaged") from error
-        if record is None or record.name != METADATA:
+        if not isinstance(record, Metadata) or record.name != METADATA:
             raise refusal(self._path, "it is an MCAP file, but not one made with --record")
         return record.metadata
 
@@ -98,42 +87,30 @@ class RecordingReader:
             raise refusal(self._path, "its header is damaged")
         return width, height
 
-    def _records(self) -> Iterator[tuple[int, bytes]]:
-        """Only chunks have a checksum. Around them all is checked, or a flipped bit could hide a chunk."""
-        self._file.seek(self._start)
-        while True:
-            opcode, content = self._record(self._file)
-            if opcode == Opcode.DATA_END and len(content) == 4:
-                return
-            if opcode == Opcode.CHUNK:
-                data = _unpacked(Chunk.read(_stream(content)))
-                chunk = io.BytesIO(data)
-                while chunk.tell() < len(data):
-                    yield self._record(chunk)
-            elif opcode != Opcode.MESSAGE_INDEX or not _is_index(content):
-                raise Damage
-            yield opcode, b""
-
-    def _record(self, file: BinaryIO) -> tuple[int, bytes]:
-        opcode, length = _PREFIX.unpack(file.read(_PREFIX.size))
-        if length > MAX_RECORD_BYTES or len(content := file.read(length)) < length:
+    def _unpacked(self, chunk: McapRecord) -> list[McapRecord]:
+        """The library would decompress it without a limit."""
+        if not isinstance(chunk, Chunk) or not 0 < chunk.uncompressed_size <= MAX_RECORD_BYTES:
             raise Damage
-        self.work += max(length, _LEAST_WORK)
-        return opcode, content
+        self.work += chunk.uncompressed_size
+        data = lz4.frame.LZ4FrameDecompressor().decompress(chunk.data, chunk.uncompressed_size)
+        return breakup_chunk(dataclasses.replace(chunk, compression="", data=data), validate_crc=True)
 
 
-def _stream(content: bytes) -> ReadDataStream:
-    return ReadDataStream(io.BytesIO(content))
+class _BoundedFile(io.BufferedReader):
+    """The library trusts every length, and passes over what it does not know. Only chunks have a checksum."""
 
+    def records(self, start: int) -> Iterator[McapRecord]:
+        self.seek(start)
+        self._taken = 0
+        for record in StreamReader(self, skip_magic=True, emit_chunks=True).records:
+            record.write(written := RecordBuilder())
+            if written.count != self._taken:  # a flipped bit could hide a chunk
+                raise Damage
+            yield record
+            self._taken = 0
 
-def _is_index(content: bytes) -> bool:
-    return _INDEX_PREFIX.unpack_from(content)[1] == len(content) - _INDEX_PREFIX.size
-
-
-def _unpacked(chunk: Chunk) -> bytes:
-    if chunk.compression != "lz4" or not 0 < chunk.uncompressed_size <= MAX_RECORD_BYTES:
-        raise Damage
-    data: bytes = lz4.frame.LZ4FrameDecompressor().decompress(chunk.data, chunk.uncompressed_size)
-    if len(data) != chunk.uncompressed_size or zlib.crc32(data) != chunk.uncompressed_crc:
-        raise Damage
-    return data
+    def read(self, size: Any = -1) -> bytes:
+        self._taken += size
+        if size < 0 or self._taken > MAX_RECORD_BYTES:
+            raise Damage
+        return super().read(size)

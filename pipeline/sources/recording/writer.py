@@ -7,8 +7,14 @@ from mcap_protobuf.schema import register_schema
 
 from aginao.nao.body import Percept
 from aginao.nao.commands import Command
-from aginao.pipeline.sources.recording.format import METADATA, VERSION
-from aginao.pipeline.sources.recording.messages import SENSES, encode, nanoseconds, topic_of
+from aginao.pipeline.sources.recording.messages import (
+    METADATA,
+    SENSES,
+    VERSION,
+    encode,
+    nanoseconds,
+    topic_of,
+)
 from aginao.shm.gauges import GAUGES
 
 # Smaller chunks lengthen the index, which stays in memory to the end; larger ones stall the body longer.
@@ -28,7 +34,7 @@ class RecordingWriter:
 
     def add(self, item: Percept | Command, time_s: float) -> None:
         topic = topic_of(item)
-        # Replay takes a time that goes back for damage, and one bad stamp must not cost all that follows.
+        # Playing takes a time that goes back for damage, and one bad stamp must not cost all that follows.
         time_s = self._latest_s[topic] = max(self._latest_s.get(topic, 0.0), time_s)
         kind, data = encode(item, time_s)
         time_ns = nanoseconds(time_s)

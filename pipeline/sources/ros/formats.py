@@ -15,8 +15,7 @@ from mcap.reader import NonSeekingReader, SeekingReader
 from mcap.records import Channel, Message, Schema
 from rosbags import rosbag1
 
-from aginao.pipeline.sources.kinds import ROS1_MAGIC, SQLITE_MAGIC
-from aginao.pipeline.sources.recording.format import MAGIC
+from aginao.pipeline.sources.kinds import MCAP_MAGIC, ROS1_MAGIC, SQLITE_MAGIC
 
 
 class Topic(NamedTuple):
@@ -143,4 +142,4 @@ def _topic_of(schema: Schema | None, channel: Channel) -> Topic:
     return Topic.of(channel.topic, schema.name if schema else "", channel.message_encoding)
 
 
-READERS: dict[bytes, type[Reader]] = {ROS1_MAGIC: _Ros1, SQLITE_MAGIC: _Sqlite, MAGIC: _Mcap}
+READERS: dict[bytes, type[Reader]] = {ROS1_MAGIC: _Ros1, SQLITE_MAGIC: _Sqlite, MCAP_MAGIC: _Mcap}

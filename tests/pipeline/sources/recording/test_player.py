@@ -234,6 +234,17 @@ def test_a_chunk_is_never_unpacked_past_the_limit(tmp_path, caplog, original, ch
     assert peak < 8e6
 
 
+def test_a_length_within_a_record_is_not_trusted(tmp_path, caplog, original, chunks):
+    at = chunks[1].chunk_start_offset + chunks[1].chunk_length - chunks[1].compressed_size - 8
+    data = WHOLE[:at] + struct.pack("<Q", 1 << 30) + WHOLE[at + 8 :]
+    tracemalloc.start()
+    played = survivors(data, tmp_path, caplog, original)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert played == 7
+    assert peak < 8e6
+
+
 @given(st.integers(0, len(WHOLE)))
 @seeded
 def test_a_file_cut_anywhere_plays_its_whole_chunks(tmp_path, caplog, original, chunks, length):

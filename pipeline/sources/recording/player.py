@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from aginao.errors import InputError
 from aginao.nao.body import Body, Frame, Percept
 from aginao.nao.frames import OVERDUE_S
-from aginao.pipeline.sources.recording.format import Damage
-from aginao.pipeline.sources.recording.messages import CAMERA, PERCEPT_TOPICS, decode
+from aginao.pipeline.sources.recording.messages import CAMERA, PERCEPT_TOPICS, Damage, decode
 from aginao.pipeline.sources.recording.reader import RecordingReader
 from aginao.pipeline.sources.refusal import refusal
 
@@ -18,7 +17,7 @@ LONGEST_GAP_S = 3600.0  # a wild time would leave the run waiting for ever
 SHORTEST_S = 0.1  # of a pass
 
 
-class Replay(Body):
+class RecordingPlayer(Body):
     def __init__(self, path: str, size: tuple[int, int] | None, loop: bool) -> None:
         self._path, self._reader = path, RecordingReader(path)
         self.width, self.height = self._reader.size
