@@ -82,23 +82,23 @@ class RecordingPlayer(Body):
 
     def _play(self, loop: bool) -> Iterator[Percept | None]:
         while True:
-            start_s, timeline = self._end_s, _Timeline()
+            start_s, times = self._end_s, _PassTimes()
             try:
                 for message in self._reader.messages():
                     if message is None or message[0] not in PERCEPT_TOPICS:
                         yield None
                         continue
                     percept = decode(*message, self._reader.size)
-                    timeline.add(message[0], percept.time_s)
+                    times.add(message[0], percept.time_s)
                     yield dataclasses.replace(percept, time_s=start_s + percept.time_s)
             except Damage:
                 self._damaged = True
-            self._end_s = start_s + timeline.end_s
-            if not (loop and timeline.latest_s):
+            self._end_s = start_s + times.end_s
+            if not (loop and times.latest_s):
                 return
 
 
-class _Timeline:
+class _PassTimes:
     """The times of one pass. Its last frame lasts as long as the one before."""
 
     def __init__(self) -> None:

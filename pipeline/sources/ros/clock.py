@@ -17,7 +17,7 @@ _WRITING_STEP_NS = _SECOND_NS // 100
 _WINDOW_NS, _WINDOW_BYTES, _WINDOW_COUNTS = 4 * _SECOND_NS, 64 << 20, (8, 1000)
 
 
-class _Row(NamedTuple):
+class _Received(NamedTuple):
     arrival_ns: int
     stamp_ns: int
     size: int
@@ -63,9 +63,9 @@ class Clock:
                 yield time_s, row.message
 
 
-def _windows(messages: Iterable[tuple[int, Any]]) -> Iterator[tuple[list[_Row], int]]:
+def _windows(messages: Iterable[tuple[int, Any]]) -> Iterator[tuple[list[_Received], int]]:
     """Each with how many of its rows it decides. The others begin the next."""
-    rows: list[_Row] = []
+    rows: list[_Received] = []
     held, (fewest, most) = 0, _WINDOW_COUNTS
     for arrival_ns, message in messages:
         long = len(rows) >= fewest and rows[-1].arrival_ns - rows[0].arrival_ns >= _WINDOW_NS
@@ -74,13 +74,13 @@ def _windows(messages: Iterable[tuple[int, Any]]) -> Iterator[tuple[list[_Row], 
             rows = rows[len(rows) // 2 :]
             held = sum(row.size for row in rows)
         stamp, size = message.header.stamp, len(getattr(message, "data", ()))
-        rows.append(_Row(arrival_ns, stamp.sec * _SECOND_NS + stamp.nanosec, size, message))
+        rows.append(_Received(arrival_ns, stamp.sec * _SECOND_NS + stamp.nanosec, size, message))
         held += size
     if rows:
         yield rows, len(rows)
 
 
-def _steady_lag(window: list[_Row], lag_ns: int | None) -> int | None:
+def _steady_lag(window: list[_Received], lag_ns: int | None) -> int | None:
     """How long after its stamp a prompt message arrives. None if delays cannot explain the stamps."""
     lags_ns, steps_ns = [row.arrival_ns - row.stamp_ns for row in window], _stamp_steps(window)
     if not steps_ns:
@@ -97,7 +97,7 @@ def _steady_lag(window: list[_Row], lag_ns: int | None) -> int | None:
     return None if min(steps_ns) <= 0 or leaps or drifts else lag_ns
 
 
-def _is_converted(window: list[_Row]) -> bool:
+def _is_converted(window: list[_Received]) -> bool:
     """Whether a program wrote the bag as fast as it could, so that arrival says nothing."""
     if not (steps_ns := _stamp_steps(window)):
         return False
@@ -105,5 +105,5 @@ def _is_converted(window: list[_Row]) -> bool:
     return step_ns < min(_WRITING_STEP_NS, statistics.median(steps_ns) / 2)
 
 
-def _stamp_steps(window: list[_Row]) -> list[int]:
+def _stamp_steps(window: list[_Received]) -> list[int]:
     return [after.stamp_ns - before.stamp_ns for before, after in itertools.pairwise(window)]
