@@ -221,28 +221,27 @@ def test_play_stops_at_a_message_that_no_body_gives(tmp_path, caplog, bad):
     assert len(caplog.messages) == 1
 
 
+def assert_only_the_first_chunk_is_read(data, tmp_path, caplog, original):
+    tracemalloc.start()
+    played = survivors(data, tmp_path, caplog, original)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert played == 7
+    assert peak < 8e6
+
+
 @pytest.mark.parametrize("claimed", [0, 100, 64 << 20, 2**64 - 1])
 def test_a_chunk_is_never_unpacked_past_the_limit(tmp_path, caplog, original, chunks, claimed):
     zeros, record = bytes(64 << 20), RecordBuilder()
     Chunk("lz4", lz4.frame.compress(zeros), 0, 0, zlib.crc32(zeros), claimed).write(record)
     data = WHOLE[: chunks[1].chunk_start_offset] + record.end()
-    tracemalloc.start()
-    played = survivors(data, tmp_path, caplog, original)
-    _, peak = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
-    assert played == 7
-    assert peak < 8e6
+    assert_only_the_first_chunk_is_read(data, tmp_path, caplog, original)
 
 
 def test_a_length_within_a_record_is_not_trusted(tmp_path, caplog, original, chunks):
     at = chunks[1].chunk_start_offset + chunks[1].chunk_length - chunks[1].compressed_size - 8
     data = WHOLE[:at] + struct.pack("<Q", 1 << 30) + WHOLE[at + 8 :]
-    tracemalloc.start()
-    played = survivors(data, tmp_path, caplog, original)
-    _, peak = tracemalloc.get_traced_memory()
-    tracemalloc.stop()
-    assert played == 7
-    assert peak < 8e6
+    assert_only_the_first_chunk_is_read(data, tmp_path, caplog, original)
 
 
 @given(st.integers(0, len(WHOLE)))
