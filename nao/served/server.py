@@ -40,7 +40,7 @@ def import_qi() -> Any:
 def serve(
     robot: ServedRobot, address: ListenAddress, journal: Journal, seed: int, announce: Callable[[str], None]
 ) -> None:
-    """Until KeyboardInterrupt."""
+    """Until KeyboardInterrupt. qi's threads outlive it, so the process must then end by `os._exit`."""
     qi = import_qi()
     door, session = claim(address), qi.Session()
     services = _services(robot, journal, seed, session, qi)
@@ -60,7 +60,7 @@ def serve(
         robot.closing.set()
         door.close()
         session.close()
-        journal.drain(_DRAIN_S)  # a qi thread that is in Python at exit aborts the process
+        journal.drain(_DRAIN_S)  # a call is logged as it returns
 
 
 def _services(robot: ServedRobot, journal: Journal, seed: int, session: Any, qi: Any) -> list[Service]:

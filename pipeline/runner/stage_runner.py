@@ -11,6 +11,7 @@ import signal
 import sys
 import threading
 import time
+import traceback
 from typing import BinaryIO
 
 from aginao.errors import InputError
@@ -129,6 +130,9 @@ def main(segment_name: str, state_descriptor: str, stage_name: str) -> int:
     except InputError as error:
         print(BAD_INPUT + str(error), file=sys.stderr, flush=True)
         return 2
+    except Exception:  # left to Python's teardown, a thread of qi's could abort the process and hide this
+        traceback.print_exc()
+        return 1
     return 0
 
 

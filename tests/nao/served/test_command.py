@@ -65,6 +65,20 @@ def test_a_v6_with_a_log_ends_cleanly_and_restarts_on_its_port(tmp_path):
         assert server.process.wait(PATIENCE_S) == 0
 
 
+def test_it_ends_cleanly_while_qis_threads_are_in_python(capfd):
+    """Each call draws a large frame, one after another, and a second Ctrl-C ends the wait for them."""
+    with served("--scene", "still") as server:
+        video = server.service("ALVideoDevice")
+        handles = [video.subscribeCamera(f"client{number}", 0, 3, 11, 30) for number in range(24)]
+        calls = [video.getImageRemote(handle, _async=True) for handle in handles]
+        calls[0].wait()
+        server.process.send_signal(signal.SIGINT)
+        wait_for(lambda: not server.session.isConnected())
+        server.process.send_signal(signal.SIGINT)
+        assert server.process.wait(PATIENCE_S) == 0
+    assert "terminate" not in capfd.readouterr().err
+
+
 def test_clients_that_left_a_frozen_server_do_not_shut_out_the_next():
     with served("--scene", "still") as server:
         address = parse_address(server.url)
