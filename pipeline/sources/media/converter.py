@@ -6,7 +6,6 @@ from fractions import Fraction
 import av
 import numpy as np
 from av.filter import Graph
-from av.sidedata.sidedata import Type
 from av.video.plane import VideoPlane
 from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
 from numpy.typing import NDArray
@@ -26,7 +25,6 @@ MATRICES = {
 }
 # Without the last two, the result depends on which vector instructions the processor has.
 SCALING = Interpolation.BILINEAR | Interpolation.ACCURATE_RND | Interpolation.BITEXACT
-_SIDE_DATA_TYPES = 64  # FFmpeg 8 has half as many
 
 
 @dataclass(frozen=True)
@@ -105,24 +103,16 @@ class Converter:
 
 
 def _display_matrix(frame: av.VideoFrame) -> bytes | None:
-    try:
-        side_data = frame.side_data
-    except ValueError:  # PyAV 18.1.0 shows none if there is any of a type that it does not know, such as EXIF
-        side_data = _without_unknown_side_data(frame).side_data
-    matrix = side_data.get("DISPLAYMATRIX")
-    return None if matrix is None else bytes(matrix)
-
-
-def _without_unknown_side_data(frame: av.VideoFrame) -> av.VideoFrame:
+    """PyAV 18 frees the name of a colour profile twice if it lists one, so a filter drops that first."""
     graph = Graph()
     source = graph.add_buffer(
         width=frame.width, height=frame.height, format=frame.format, time_base=Fraction(1)
     )
-    unknown = set(range(_SIDE_DATA_TYPES)) - {known.value for known in Type}
-    filters = [graph.add("sidedata", mode="delete", type=str(number)) for number in unknown]
-    graph.link_nodes(source, *filters, graph.add("buffersink")).configure()
+    dropper = graph.add("sidedata", mode="delete", type="ICC_PROFILE")
+    graph.link_nodes(source, dropper, graph.add("buffersink")).configure()
     graph.vpush(frame)
-    return graph.vpull()
+    matrix = graph.vpull().side_data.get("DISPLAYMATRIX")
+    return None if matrix is None else bytes(matrix)
 
 
 def _scaled(shape: tuple[float, float], scale: float) -> tuple[int, int]:

@@ -3,7 +3,7 @@ from fractions import Fraction
 import av
 import numpy as np
 import pytest
-from PIL import ExifTags, ImageOps
+from PIL import ExifTags, ImageCms, ImageOps
 
 from tests.pipeline.sources.clips import grey, play, ramp, write_clip
 
@@ -88,6 +88,12 @@ def test_a_photograph_follows_its_exif_orientation(tmp_path, extension, orientat
     image.save(tmp_path / f"photo.{extension}", exif=image.getexif())
     expected = corner_levels(np.asarray(ImageOps.exif_transpose(image)))
     assert corner_levels(play(tmp_path / f"photo.{extension}")[0].pixels) == pytest.approx(expected, abs=3)
+
+
+def test_a_screenshot_with_a_colour_profile_plays(tmp_path):
+    profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    corners().to_image().save(tmp_path / "shot.png", icc_profile=profile)
+    assert corner_levels(play(tmp_path / "shot.png")[0].pixels) == pytest.approx(CORNERS, abs=1)
 
 
 @pytest.mark.parametrize(("degrees", "shape"), [(0, (24, 64)), (90, (64, 24))])
