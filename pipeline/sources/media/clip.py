@@ -34,7 +34,6 @@ def file_passes(path: str) -> Generator[Streams, None, None]:
 
 def _survey(container: Container, spare: io.FileIO, path: str) -> float:
     """Refuses a file that is far longer than it says. Returns the peak of its sound."""
-    container.check_size()
     if container.longest_s < math.inf:
         with closing(Container(spare, path)) as ahead:
             ahead.check_duration()

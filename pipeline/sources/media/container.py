@@ -8,19 +8,20 @@ from collections.abc import Iterator
 from typing import Any
 
 import av
+import filetype
 from av.container import InputContainer
 from av.stream import Disposition
 from av.video.stream import VideoStream
 
 from aginao.errors import InputError
-from aginao.pipeline.sources.media import jpeg
+from aginao.pipeline.sources.media import raw_video
 from aginao.pipeline.sources.media.omissions import omissions
-from aginao.pipeline.sources.media.overrun import longest_s, overrun, surplus_bytes
-from aginao.pipeline.sources.media.signature import HEAD_BYTES, foreign_kind, is_guess
+from aginao.pipeline.sources.media.overrun import longest_s, overrun, surplus
 from aginao.pipeline.sources.media.truncation import ends_early
 from aginao.pipeline.sources.refusal import refusal
 
 MAX_SOURCE_PIXELS = 8192 * 8192
+HEAD_BYTES = 8192
 TEXT_CODECS = {"ansi", "bintext", "idf", "xbin"}  # FFmpeg draws text files as pictures
 IMAGE_CODECS = {"bmp", "mjpeg", "png"}
 READ_ERRORS = (av.FFmpegError, OSError)
@@ -48,9 +49,9 @@ def open_file(path: str) -> io.FileIO:
     return file
 
 
-def read_head(file: io.FileIO, count: int = HEAD_BYTES) -> bytes:
+def read_head(file: io.FileIO) -> bytes:
     try:
-        return os.pread(file.fileno(), count, 0)
+        return os.pread(file.fileno(), HEAD_BYTES, 0)
     except OSError:  # FFmpeg will meet the same error
         return b""
 
@@ -65,47 +66,36 @@ class Container:
 
     def __init__(self, file: io.FileIO, path: str) -> None:
         self.damaged = False
-        self._file, self._path = file, path
+        self._file, self._path, self.omissions = file, path, list[str]()
         head = read_head(file)
-        if kind := foreign_kind(head):
-            raise refusal(path, f"it is {kind}, which is not read; extract or export its video first")
-        extension = os.path.splitext(str(file.name))[1][1:].lower()
-        sequel = jpeg.Sequel.NOTHING
-        if head.startswith(jpeg.START):
-            sequel = jpeg.sequel_in(read_head(file, jpeg.SEARCHED_BYTES))
-        if sequel is jpeg.Sequel.RECORDS and extension not in jpeg.EXTENSIONS:
-            raise refusal(path, UNKNOWN_CONTAINER.format("mjpeg"))
-        self._input = _open_input(file, path, sequel)
+        if (kind := filetype.archive_match(head)) and kind.extension != "swf":  # FFmpeg plays Flash
+            advice = "extract or export its video first"
+            raise refusal(path, f"its format is {kind.extension.upper()}, which is not read; {advice}")
+        self._input = self._open(head)
         try:
             self.audio = max(self._input.streams.audio, key=_sound_preference, default=None)
             self.video = self._choose_video(path)
-            if is_guess(self._input.format.name, head, extension):
+            if raw_video.is_embedded(self._input.format.name, head):
                 raise refusal(path, UNKNOWN_CONTAINER.format(self._input.format.name))
         except InputError:
             self.close()
             raise
-        self.omissions = list(omissions(self._input, self.video, head, sequel))
+        self.omissions += omissions(self._input, self.video)
         self.longest_s, self.length_s = longest_s(self._input), (self._input.duration or 0) / av.time_base
 
-    def check_size(self) -> None:
-        """Against what its header says."""
-        size = os.fstat(self._file.fileno()).st_size
-        if surplus := surplus_bytes(self._input, self._file.fileno()):
-            words = f"{surplus:,} of its {size:,} bytes after the end that its header gives"
-            if 3 * surplus > size:
-                raise refusal(self._path, f"it has {words}; it is unfinished, or several files in one")
-            self.omissions.append(f"has {words}; they are left out")
-
     def check_duration(self) -> None:
-        """Likewise. No packets are left afterwards."""
+        """Against what its header says. No packets are left afterwards."""
         if cause := overrun(self._input, [stream for stream in (self.video, self.audio) if stream]):
             raise refusal(self._path, cause)
 
     def packets(self) -> Iterator[av.Packet]:
         """The packets of every stream, as far as they can be read."""
         reached_s, latest_s = 0.0, max(self._input.start_time or 0, 0) / av.time_base + self.longest_s
+        count = reached_bytes = cover_bytes = 0
         try:
             for packet in self._input.demux():
+                count, reached_bytes = count + 1, max(reached_bytes, (packet.pos or 0) + packet.size)
+                cover_bytes += packet.size if packet.pos is None else 0  # cover art comes from a tag
                 stamp = packet.dts if packet.pts is None else packet.pts
                 if stamp is not None and (tick_s := packet.time_base):
                     end_s = (stamp + (packet.duration or 0)) * float(tick_s)
@@ -120,9 +110,34 @@ class Container:
         except READ_ERRORS:
             self.damaged = True
         self.damaged |= ends_early(self._input, self.video, self._file.fileno(), reached_s)
+        if not self.damaged and (words := surplus(self._input, reached_bytes + cover_bytes, count)):
+            self.omissions.append(words)
 
     def close(self) -> None:
         self._input.close()
+
+    def _open(self, head: bytes) -> InputContainer:
+        # With no protocol allowed, a playlist can open nothing: neither the network nor other files.
+        options = {"protocol_whitelist": "none"}
+        try:
+            forced = self._jpeg_format() if head.startswith(raw_video.JPEG_START) else None
+            self._file.seek(0)
+            return av.open(self._file, "r", format=forced, container_options=options, **_LENIENT)
+        except READ_ERRORS as error:
+            cause = "it is not a video, an image or sound, or its header is damaged"
+            raise refusal(self._path, cause) from error
+
+    def _jpeg_format(self) -> str:
+        """FFmpeg would go by the extension, and take a stream of pictures for one, or the reverse."""
+        if (gap := raw_video.gap_after_jpeg(self._file)) is not None:
+            if not raw_video.has_views(self._file):
+                if not gap:
+                    return "mjpeg"
+                if not self._path.lower().endswith(raw_video.JPEG_EXTENSIONS):
+                    raise refusal(self._path, UNKNOWN_CONTAINER.format("mjpeg"))
+            self.omissions.append("holds several pictures; playing only the first")
+        self._file.name = "source.jpg"
+        return "image2"  # which reads one picture, of the codec that the name says
 
     def _choose_video(self, path: str) -> VideoStream | None:
         streams = [s for s in self._input.streams.video if not s.disposition & Disposition.attached_pic]
@@ -144,18 +159,6 @@ class Container:
             )
         check_area(path, video.codec_context.width, video.codec_context.height)
         return video
-
-
-def _open_input(file: io.FileIO, path: str, sequel: jpeg.Sequel) -> InputContainer:
-    forced = {jpeg.Sequel.NOTHING: None, jpeg.Sequel.FRAMES: "mjpeg"}.get(sequel, "image2")
-    if forced == "image2":  # which reads one picture, of the codec that the name says
-        file.name = "source.jpg"
-    file.seek(0)
-    try:
-        # With no protocol allowed, a playlist can open nothing: neither the network nor other files.
-        return av.open(file, "r", format=forced, container_options={"protocol_whitelist": "none"}, **_LENIENT)
-    except READ_ERRORS as error:
-        raise refusal(path, "it is not a video, an image or sound, or its header is damaged") from error
 
 
 def _sound_preference(stream: av.AudioStream) -> tuple[bool, bool]:

@@ -1,7 +1,8 @@
-"""Decoding the video of a container, past any damage."""
+"""Decoding the streams of a container, past any damage."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import av
 
@@ -9,7 +10,7 @@ from aginao.pipeline.sources.media.container import Container
 from aginao.pipeline.sources.media.timing import Stamped
 
 FALLBACK_FRAMES_PER_S = 30
-MAX_PACKETS_WITHOUT_PICTURE = 2000  # well over the usual distance between key frames
+MAX_PACKETS_WITHOUT_FRAME = 2000  # well over the usual distance between key frames
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,10 @@ def decode_video(container: Container) -> Iterator[Stamped[Picture]]:
     numerator, denominator = tick_s.numerator, tick_s.denominator  # quicker than a fraction
     usual_s = float(1 / (stream.guessed_rate or FALLBACK_FRAMES_PER_S))
     opening_size = (codec.width, codec.height)
-    for frame in _frames(container, stream):
+    for frame in decode(container, stream):
+        if frame is None:
+            container.damaged = True
+            continue
         # The container's ratio overrides the codec's, but it describes only the size it was written for.
         resized = (frame.width, frame.height) != opening_size
         aspect = (resized and codec.sample_aspect_ratio) or stream.sample_aspect_ratio or 1
@@ -42,23 +46,23 @@ def decode_video(container: Container) -> Iterator[Stamped[Picture]]:
         )
 
 
-def _frames(container: Container, stream: av.VideoStream) -> Iterator[av.VideoFrame]:
+def decode(container: Container, stream: av.VideoStream | av.AudioStream) -> Iterator[Any]:
+    """The stream's frames, with None wherever some are lost."""
     barren = 0
     for packet in container.packets():
         if packet.stream_index != stream.index:
             continue
-        frames = _decode(container, stream, packet)
+        frames = _decode(stream, packet)
         yield from frames
-        barren = 0 if frames else barren + 1
-        if barren > MAX_PACKETS_WITHOUT_PICTURE:
-            container.damaged = True
+        barren = 0 if any(frames) else barren + 1
+        if barren > MAX_PACKETS_WITHOUT_FRAME:
+            yield None
             break
-    yield from _decode(container, stream, None)  # what the decoder still holds
+    yield from _decode(stream, None)  # what the decoder still holds
 
 
-def _decode(container: Container, stream: av.VideoStream, packet: av.Packet | None) -> list[av.VideoFrame]:
+def _decode(stream: av.VideoStream | av.AudioStream, packet: av.Packet | None) -> list[Any]:
     try:
         return stream.codec_context.decode(packet)
     except av.FFmpegError:
-        container.damaged = True
-        return []
+        return [None]

@@ -44,7 +44,7 @@ def npy_passes(path: str, fps: float | None, name: str | None) -> Generator[Stre
     with open_file(path) as file, contextlib.ExitStack() as stack:
         try:
             data: IO[bytes]
-            if zipped := read_head(file, 2) == b"PK":
+            if zipped := not read_head(file).startswith(npy.MAGIC_PREFIX):
                 archive = stack.enter_context(zipfile.ZipFile(file))
                 member, fps = _choose(archive, name), fps or _stated_fps(archive)
                 data, size = stack.enter_context(archive.open(member)), member.file_size

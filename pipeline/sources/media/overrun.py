@@ -2,30 +2,24 @@
 
 import contextlib
 import math
-import os
-import re
-import struct
 from collections.abc import Iterator
 
 import av
 from av.container import InputContainer
 
-from aginao.pipeline.sources.media.signature import HEAD_BYTES
-from aginao.pipeline.sources.media.truncation import asf_size
-
 _MP4 = "mov,mp4,m4a,3gp,3g2,mj2"
 # Elsewhere the duration is a guess, or only that of the last of several joined clips.
 _WITH_DURATION = {"asf", "flac", "flv", "matroska,webm", "mxf", _MP4}
+_WITH_END = {"aiff", "caf", "flv", "matroska,webm", "w64", "wav", _MP4}  # FFmpeg stops reading there
 _FACTOR, _SLACK_S = 2, 2.0
 _PACKETS_SURVEYED, _BYTES_SURVEYED = 20_000, 64 << 20
-_MOST_CHUNKS, _SLACK_BYTES, _TAG_BYTES = 10_000, 4096, 65536
-_BYTE_ORDERS = {b"RIFF": "<", b"RIFX": ">", b"FORM": ">"}
-_UNSTATED = 0, 0x7FFFFFFF, 0xFFFFFFFF  # as the size of a chunk that was written to a pipe
+# Tags, and an index with an entry for each packet, may follow the last one.
+_TAG_BYTES, _TAG_SHARE, _ENTRY_BYTES = 4096, 0.05, 64
 
 
 def longest_s(container: InputContainer) -> float:
     """How long it may last, given what its header says."""
-    return _FACTOR * (_stated_s(container) or math.inf) + _SLACK_S
+    return _FACTOR * (stated_s(container) or math.inf) + _SLACK_S
 
 
 def overrun(container: InputContainer, streams: list[av.stream.Stream]) -> str | None:
@@ -35,32 +29,24 @@ def overrun(container: InputContainer, streams: list[av.stream.Stream]) -> str |
         first_s, last_s = min(first_s, begin_s), max(last_s, end_s)
         if last_s - first_s > limit_s:
             return (
-                f"its header says that it lasts {_stated_s(container):,.1f} s, "
+                f"its header says that it lasts {stated_s(container):,.1f} s, "
                 f"but its timestamps span {last_s - first_s:,.1f} s or more; it is damaged or unfinished"
             )
     return None
 
 
-def surplus_bytes(container: InputContainer, descriptor: int) -> int:
-    """Those after the end that the header gives, where FFmpeg stops reading: another file, or more sound."""
-    size, name = os.fstat(descriptor).st_size, container.format.name
-    if name == _MP4:
-        end = _mp4_end(descriptor, size)
-    elif name in ("wav", "aiff") and os.pread(descriptor, 4, 0) in _BYTE_ORDERS:
-        end = _iff_end(descriptor, size)
-    elif name in ("wav", "au", "caf") and container.duration:
-        decoders = [stream.codec_context for stream in container.streams.audio if stream.codec_context]
-        bit_rate = sum(own.bit_rate or 0 for own in decoders if own.name.startswith("pcm_"))
-        end = container.duration * bit_rate // (8 * av.time_base) + _TAG_BYTES if bit_rate else size
-    else:  # FFmpeg reads on past the stated end of the others, but not through a second file
-        head = os.pread(descriptor, HEAD_BYTES, 0)
-        end = _stated_size(name, head)
-        if not 0 < end < size or os.pread(descriptor, 4, end) != head[:4]:
-            return 0
-    return size - end if size - end > _SLACK_BYTES else 0
+def surplus(container: InputContainer, reached_bytes: int, packet_count: int) -> str | None:
+    """Words for a warning, if much of the file lies beyond the end of its last packet."""
+    size = container.size or 0
+    left = size - reached_bytes
+    usual = max(_TAG_BYTES, _TAG_SHARE * size) + _ENTRY_BYTES * packet_count
+    if container.format.name not in _WITH_END or left <= usual:
+        return None
+    cause = "it may be unfinished, or several files in one"
+    return f"has {left:,} of its {size:,} bytes after all that plays; {cause}"
 
 
-def _stated_s(container: InputContainer) -> float:
+def stated_s(container: InputContainer) -> float:
     """0 if the header does not say."""
     if container.format.name == "avi":  # FFmpeg scales its duration down if it is cut short
         return max((float(own.frames * (own.time_base or 0)) for own in container.streams), default=0)
@@ -88,50 +74,3 @@ def _surveyed_spans(
                     break
             else:
                 return
-
-
-def _stated_size(format_name: str, head: bytes) -> int:
-    if format_name == "flv" and (found := re.search(rb"filesize\0([\x40-\x42].{7})", head, re.DOTALL)):
-        return int(struct.unpack(">d", found[1])[0])
-    if format_name == "matroska,webm" and (found := re.search(rb"\x18\x53\x80\x67([^\0])", head)):
-        width = 9 - found[1][0].bit_length()  # of the segment's size, which its first set bit marks
-        start = found.start(1) + width
-        return start + int.from_bytes(head[start - width : start]) % (1 << 7 * width)
-    if format_name == "w64":
-        return int.from_bytes(head[16:24], "little")
-    return asf_size(head) if format_name == "asf" else 0
-
-
-def _iff_end(descriptor: int, size: int) -> int:
-    """Where the chunks of a WAV or AIFF file end."""
-    order, at = _BYTE_ORDERS[os.pread(descriptor, 4, 0)], 12
-    for _ in range(_MOST_CHUNKS):
-        if len(head := os.pread(descriptor, 8, at)) < 8:
-            break
-        name, length = struct.unpack(f"{order}4sI", head)
-        is_sound = name in (b"data", b"SSND")
-        if name.startswith((b"ID3", b"APET")) or (is_sound and length in _UNSTATED):
-            break
-        is_chunk = name.isascii() and name.decode().isprintable() and name not in _BYTE_ORDERS
-        if not is_sound and not (is_chunk and at + 8 + length <= size):
-            return at
-        at += 8 + length
-        at += length % 2 and os.pread(descriptor, 1, at) == b"\0"  # not every writer pads
-    return size
-
-
-def _mp4_end(descriptor: int, size: int) -> int:
-    """Where a second movie begins, as when files were joined with `cat`."""
-    at, start, movies = 0, 0, 0
-    for _ in range(_MOST_CHUNKS):
-        if len(head := os.pread(descriptor, 16, at)) < 16:
-            break
-        length, name, long_length = struct.unpack(">I4sQ", head)
-        start, movies = at if name == b"ftyp" else start, movies + (name == b"moov")
-        if name == b"moof":  # FFmpeg plays all the fragments
-            break
-        if movies > 1:
-            return start or size
-        if (length := long_length if length == 1 else length) < 8 or (at := at + length) > size:
-            break
-    return size

@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from aginao.nao.body import Sound
 from aginao.pipeline.sources.media.container import Container
+from aginao.pipeline.sources.media.decoder import decode
 from aginao.pipeline.sources.media.loudness import fitted
 from aginao.shm.messages import MAX_SOUND_SAMPLES, MICROPHONES, SOUND_RATE_HZ
 
 Samples = NDArray[np.int16]
 
 STAMP_TOLERANCE_S = 0.05  # stamps are rounded, and following each one would put clicks in the sound
-MAX_PACKETS_WITHOUT_SOUND = 2000
 SURROUND = "4.0"  # left, right, front, rear
 
 
@@ -101,26 +101,12 @@ class Track(Soundtrack):
         super().__init__(self._decoded(container), peak)
 
     def _decoded(self, container: Container) -> Iterator[av.AudioFrame]:
-        stream, barren = container.audio, 0
-        if stream is None or stream.codec_context is None:
-            self.broken = True
-            return
-        for packet in container.packets():
-            if packet.stream_index == stream.index:
-                frames = self._decode(stream, packet)
-                yield from frames
-                barren = 0 if frames else barren + 1
-                if barren > MAX_PACKETS_WITHOUT_SOUND:
-                    self.broken = True
-                    break
-        yield from self._decode(stream, None)
-
-    def _decode(self, stream: av.AudioStream, packet: av.Packet | None) -> list[av.AudioFrame]:
-        try:
-            return [frame for frame in stream.decode(packet) if frame.samples and frame.sample_rate > 0]
-        except av.FFmpegError:
-            self.broken = True
-            return []
+        stream = container.audio
+        for frame in decode(container, stream) if stream and stream.codec_context else [None]:
+            if frame is None:
+                self.broken = True
+            elif frame.samples and frame.sample_rate > 0:
+                yield frame
 
 
 def _regroup(parts: Iterable[Samples]) -> Iterator[Samples]:

@@ -1,7 +1,6 @@
 """Every page of a TIFF file, at its full depth. FFmpeg reads only the first, and misreads signed samples."""
 
 import contextlib
-import ctypes
 import logging
 import math
 import warnings
@@ -23,7 +22,10 @@ from aginao.pipeline.sources.refusal import refusal
 MAX_BAD_PAGES = 100  # in a row
 MAX_PAGE_BYTES = 1 << 30
 
-_WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB = range(3)  # photometric interpretations
+_WHITE_IS_ZERO, _BLACK_IS_ZERO, _RGB, _PALETTE, _CMYK, _YCBCR, _LAB = 0, 1, 2, 3, 5, 6, 8  # colour models
+_CHANNELS = {_WHITE_IS_ZERO: 1, _BLACK_IS_ZERO: 1, _PALETTE: 1, _RGB: 3, _YCBCR: 3, _LAB: 3, _CMYK: 4}
+_PILLOW_MODES = {_CMYK: "CMYK", _LAB: "LAB"}
+_OLD_JPEG, _JPEG = 6, 7  # compressions
 # By the Orientation tag: whether to transpose, and then the step of rows and of columns.
 _TURNS = {
     2: (0, 1, -1),
@@ -41,10 +43,6 @@ def is_tiff(head: bytes) -> bool:
 
 
 class Tiff(Multipage):
-    """tifffile reads any depth but few compressions and colour models, and Pillow is the reverse."""
-
-    _image: Image.Image | None = None
-
     def pictures(self) -> Iterator[Stamped[Picture]]:
         bad = shown = 0
         for number, page in self._pages():
@@ -72,9 +70,8 @@ class Tiff(Multipage):
         seen: set[int] = set()
         try:
             with self._quietly():
-                tiff = tifffile.TiffFile(
-                    self._file, offset=0, is_ome=False, is_mmstack=False
-                )  # no other files
+                # As an OME or Micro-Manager stack, it would open other files.
+                tiff = tifffile.TiffFile(self._file, offset=0, is_ome=False, is_mmstack=False)
                 self._note_layout(tiff)
             pages = iter(tiff.pages)
             while True:
@@ -94,9 +91,7 @@ class Tiff(Multipage):
 
     def _note_layout(self, tiff: Any) -> None:
         stack = tiff.imagej_metadata or {}
-        channels = stack.get(
-            "channels", tiff.pages.first.description.count("<Channel ")
-        )  # ImageJ's, or OME's
+        channels = stack.get("channels", tiff.pages.first.description.count("<Channel "))  # or OME's
         if channels > 1 or min(stack.get("slices", 1), stack.get("frames", 1)) > 1:
             self._omit("is a stack of several channels or depths; playing its pages in the order stored")
         if (tiff.is_imagej or tiff.is_shaped) and not tiff.pages.is_multipage:
@@ -109,29 +104,22 @@ class Tiff(Multipage):
         check_area(self._path, page.imagewidth, page.imagelength)
         if page.nbytes > MAX_PAGE_BYTES:
             raise refusal(self._path, f"page {number + 1} holds more than {MAX_PAGE_BYTES >> 20} MiB")
-        if page.photometric <= _RGB and page.bitspersample in (8, 16, 32, 64):
-            with contextlib.suppress(ValueError, ImportError, NotImplementedError):
-                return self._decode_samples(page)
-        if self._image is None:
-            _silence_libtiff()
-            self._image = Image.open(self._file, formats=["TIFF"])
-        self._image.seek(number)
-        if self._image.mode[0] in "IF":
-            return [np.asarray(self._image)[..., None]]
-        if np.max(page.bitspersample) > 8:
-            self._omit("has deep colour in a compression that is read to 8 bits only")
-        return [np.asarray(self._image.convert("RGB"))]
-
-    def _decode_samples(self, page: Any) -> list[NDArray[Any]]:
+        is_jpeg = page.compression == _JPEG
+        # tifffile converts YCbCr only in interleaved JPEG, and reads the old form of JPEG only in part.
+        is_unconverted = page.photometric == _YCBCR and not (is_jpeg and page.shaped[-1] == 3)
+        if is_unconverted or page.compression == _OLD_JPEG:
+            image = Image.open(self._file, formats=["TIFF"])
+            image.seek(number)
+            return [np.asarray(image.convert("RGB"))]
+        if is_jpeg and page.dataoffsets[-1] + page.databytecounts[-1] > page.parent.filehandle.size:
+            raise EOFError  # the decoder would make up the rest
         planes, depth, height, width, interleaved = page.shaped
         samples = page.asarray(squeeze=False, maxworkers=1)
         samples = np.moveaxis(samples, 0, -1).reshape(depth, height, width, planes * interleaved)
-        channels = 3 if page.photometric == _RGB else 1
+        channels = _CHANNELS[page.photometric]
         if samples.shape[-1] > channels + any(page.extrasamples):  # alpha is no loss
             self._omit(f"has {samples.shape[-1]} bands; playing only the first {channels}")
-        samples = samples[..., :channels]
-        if page.photometric == _WHITE_IS_ZERO:
-            samples = 1 - samples if samples.dtype.kind == "f" else ~samples
+        samples = _grey_or_rgb(samples[..., :channels], page)
         transposed, row_step, column_step = _TURNS.get(page.tags.valueof("Orientation"), (0, 1, 1))
         return list((samples.swapaxes(1, 2) if transposed else samples)[:, ::row_step, ::column_step])
 
@@ -154,10 +142,18 @@ class Tiff(Multipage):
                 logger.removeFilter(heed)
 
 
-def _silence_libtiff() -> None:
-    """It would print for each page of a damaged file, on every pass, and Pillow has no switch for that."""
-    with contextlib.suppress(OSError, AttributeError):
-        ctypes.CDLL(Image.core.__file__).TIFFSetErrorHandler(None)
+def _grey_or_rgb(samples: NDArray[Any], page: Any) -> NDArray[Any]:
+    if page.photometric == _PALETTE:
+        return (page.colormap.T >> 8).astype(np.uint8)[samples[..., 0].astype(np.uint16)]
+    if mode := _PILLOW_MODES.get(page.photometric):
+        upper = (samples >> page.bitspersample - 8).astype(np.uint8)
+        image = Image.frombytes(mode, (upper[..., 0].size, 1), upper.tobytes())
+        return np.asarray(image.convert("RGB")).reshape(*samples.shape[:-1], 3)
+    if page.bitspersample in (1, 2, 4):
+        samples = samples * np.uint8(255 // (2**page.bitspersample - 1))
+    if page.photometric == _WHITE_IS_ZERO:
+        return 1 - samples if samples.dtype.kind == "f" else ~samples
+    return samples
 
 
 def _aspect(page: Any) -> float:

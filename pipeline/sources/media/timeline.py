@@ -54,6 +54,8 @@ class Timeline:
 
     def _pass(self, streams: Streams) -> Iterator[Item]:
         """It lasts as long as the longest stream, and all start the next one together."""
+        # The pass before may have found some at its very end.
+        streams.omissions += [words for words in self.omissions if words not in streams.omissions]
         self.has_video, self.omissions, start_s = streams.has_video, streams.omissions, self.end_s
         self.length_s, stamped = streams.length_s, streams.pictures()
         first = next(stamped, None)

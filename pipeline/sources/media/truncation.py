@@ -1,19 +1,18 @@
 """Telling that a file was cut short. FFmpeg mostly takes that for a normal end."""
 
 import os
-import uuid
 
 import av
 from av.container import InputContainer
 from av.video.stream import VideoStream
+
+from aginao.pipeline.sources.media.overrun import stated_s
 
 # The duration of these is written in a header. Elsewhere it may be a guess from the bit rate.
 FORMATS_WITH_DURATION = {"flv", "matroska,webm", "mxf"}
 DURATION_TOLERANCE_S = 0.1
 TRANSPORT_PACKET_BYTES = (188, 192, 204)
 GIF_TRAILER = b";"
-ASF_FILE_PROPERTIES = uuid.UUID("8cabdca1-a947-11cf-8ee4-00c00c205365").bytes_le
-ASF_FILE_SIZE_OFFSET = 40
 
 
 def ends_early(
@@ -30,8 +29,8 @@ def ends_early(
             return not os.pread(descriptor, 16, max(0, size - 16)).rstrip(b"\0\r\n").endswith(GIF_TRAILER)
         case "mpegts":
             return all(size % packet_bytes for packet_bytes in TRANSPORT_PACKET_BYTES)
-        case "asf":
-            return asf_size(os.pread(descriptor, 65536, 0)) > size
+        case "asf":  # FFmpeg drops the header's duration if the file is not of the size stated there
+            return not stated_s(container)
         case "avi" if video:  # its count of frames includes those that were dropped in recording
             promised_s = float(video.frames * (video.time_base or 0))
         case name if name in FORMATS_WITH_DURATION:
@@ -41,8 +40,3 @@ def ends_early(
     # The last packet may not say how long it lasts.
     frame_s = float(1 / video.guessed_rate) if video and video.guessed_rate else 0.0
     return promised_s - reached_s > DURATION_TOLERANCE_S + frame_s
-
-
-def asf_size(header: bytes) -> int:
-    start = header.find(ASF_FILE_PROPERTIES)
-    return int.from_bytes(header[start + ASF_FILE_SIZE_OFFSET :][:8], "little") if start >= 0 else 0

@@ -18,7 +18,7 @@ from aginao.nao.body import Reading
 from aginao.nao.robot.axes import V5_SIGNS, V6_SIGNS
 from aginao.nao.robot.sound import as_sides
 from aginao.pipeline.sources.media.arrays import sound_frame
-from aginao.pipeline.sources.media.decoder import MAX_PACKETS_WITHOUT_PICTURE, Picture
+from aginao.pipeline.sources.media.decoder import MAX_PACKETS_WITHOUT_FRAME, Picture
 from aginao.pipeline.sources.media.multipage import PAGE_S
 from aginao.pipeline.sources.media.sound import Soundtrack
 from aginao.pipeline.sources.media.streams import Passes, Streams
@@ -89,7 +89,7 @@ class _Bag(Streams):
                 picture = picture_in(message)
             except InputError as error:
                 self.damaged, bad, cause = True, bad + 1, error
-                if bad > MAX_PACKETS_WITHOUT_PICTURE:
+                if bad > MAX_PACKETS_WITHOUT_FRAME:
                     break
                 continue
             shown, bad = True, 0

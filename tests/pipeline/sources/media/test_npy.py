@@ -41,12 +41,12 @@ def test_an_archive_gives_its_frames_and_its_rate(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.npy", "a.npz"])
 def test_a_file_is_not_loaded_whole(tmp_path, name):
-    frames = np.zeros((2000, 120, 160), np.uint8)
+    frames = np.zeros((500, 120, 160), np.uint8)
     (np.save if name == "a.npy" else np.savez_compressed)(tmp_path / name, frames)
     play(tmp_path / name, 0.1, fps=30)  # imports all that it needs
     tracemalloc.start()
     with open_source(tmp_path / name, fps=30) as body:
-        assert sum(1 for _ in punctually(body)) == 2000
+        assert sum(1 for _ in punctually(body)) == 500
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < frames.nbytes / 10

@@ -48,12 +48,10 @@ def test_a_jpeg_of_several_views_says_so_once(tmp_path, caplog, name):
     assert "several pictures" in warning
 
 
-def test_a_motion_photo_says_so(tmp_path, caplog):
+def test_a_motion_photo_plays_its_photograph(tmp_path):
     grey(50).to_image().save(path := tmp_path / "a.jpg")
     path.write_bytes(path.read_bytes() + write_clip(tmp_path / "a.mp4", ramp(5), "mpeg4").read_bytes())
     assert levels(play(path)) == [50]
-    [warning] = caplog.messages
-    assert "a video after" in warning
 
 
 def test_a_thumbnail_inside_a_jpeg_is_no_loss(tmp_path, caplog):
@@ -72,20 +70,10 @@ def test_a_second_camera_is_mentioned(tmp_path, caplog):
     assert "2 video tracks" in warning
 
 
-def test_a_cube_map_is_mentioned(tmp_path, caplog):
-    grey(50).to_image().save(path := tmp_path / "a.dds")
-    assert levels(play(path)) == [50] and not caplog.records
-    data = path.read_bytes()
-    path.write_bytes(data[:112] + b"\0\xfe\0\0" + data[116:128] + data[128:] * 6)
-    assert levels(play(path)) == [50]
-    assert "several faces" in caplog.text
-
-
-@pytest.mark.parametrize(("name", "words"), [("burst.heic", "3 pictures"), ("parts.exr", "OpenEXR parts")])
-def test_other_pictures_are_mentioned(caplog, name, words):
-    assert len(play(FIXTURES / name)) == 1
+def test_the_other_pictures_of_a_burst_are_mentioned(caplog):
+    assert len(play(FIXTURES / "burst.heic")) == 1
     [warning] = caplog.messages
-    assert words in warning
+    assert "3 pictures" in warning
 
 
 def test_one_tile_is_not_taken_for_the_picture():

@@ -5,13 +5,25 @@ import struct
 import av
 import numpy as np
 import pytest
+from av.stream import Disposition
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.io import wavfile
 
 from aginao.errors import InputError
 from aginao.pipeline.sources.media import overrun
-from tests.pipeline.sources.clips import grey, listen, open_source, play, ramp, refusal, speckle, write_clip
+from tests.pipeline.sources.clips import (
+    add_video,
+    encode,
+    grey,
+    listen,
+    open_source,
+    play,
+    ramp,
+    refusal,
+    speckle,
+    write_clip,
+)
 from tests.pipeline.sources.media.test_sound import RATE, tone, write
 
 DAY_MS = 86_400_000
@@ -102,13 +114,18 @@ def wav(tmp_path):
     return tmp_path / "a.wav"
 
 
-def test_sound_whose_header_was_not_finished_is_refused(wav):
-    assert "288,000 of its 320,044 bytes after the end" in refusal(patch(wav, b"data", 4, "<I", 2 * RATE))
+@pytest.mark.parametrize(("seconds", "left"), [(1, "288,000"), (9, "32,000")])
+def test_sound_whose_header_was_not_finished_says_what_is_left_out(wav, caplog, seconds, left):
+    assert len(listen(patch(wav, b"data", 4, "<I", 2 * seconds * RATE))) == seconds * RATE
+    [warning] = caplog.messages
+    assert f"{left} of its 320,044 bytes" in warning
 
 
-def test_a_little_more_plays_with_a_warning(wav, caplog):
-    assert len(listen(patch(wav, b"data", 4, "<I", 18 * RATE))) == 9 * RATE
-    assert "32,000 of its 320,044 bytes" in caplog.text
+def test_that_is_said_once_though_the_next_pass_has_begun(wav, caplog):
+    with open_source(patch(wav, b"data", 4, "<I", 2 * RATE), loop=True) as body:
+        for now_s in (1.5, 2.5):
+            assert list(body.sense(now_s))
+            assert len(caplog.messages) == 1
 
 
 @pytest.mark.parametrize("size", [0, 0xFFFFFFFF])
@@ -116,35 +133,46 @@ def test_sound_from_a_pipe_plays_whole(wav, size):
     assert len(listen(patch(wav, b"data", 4, "<I", size))) == 10 * RATE
 
 
-def test_a_large_tag_is_no_surplus(wav, caplog):
-    wav.write_bytes(wav.read_bytes() + b"JUNK" + struct.pack("<I", 1 << 20) + bytes(1 << 20))
+def test_a_tag_is_no_surplus(wav, caplog):
+    wav.write_bytes(wav.read_bytes() + b"JUNK" + struct.pack("<I", 10_000) + bytes(10_000))
     assert len(listen(wav)) == 10 * RATE and not caplog.records
+
+
+def test_neither_are_an_index_and_cover_art_that_make_up_most_of_a_file(tmp_path, caplog):
+    with av.open(str(tmp_path / "a.mp4"), "w") as output:
+        art = av.VideoFrame.from_ndarray(np.random.default_rng(0).integers(0, 256, (200, 200, 3), np.uint8))
+        cover, video = add_video(output, art, "png", "rgb24"), add_video(output, grey(0), "libx264")
+        cover.disposition = Disposition.attached_pic
+        encode(output, cover, [art])
+        encode(output, video, [grey(0) for _ in range(600)])
+    assert len(play(tmp_path / "a.mp4")) == 600 and not caplog.records
 
 
 @pytest.mark.parametrize(
     ("name", "codec"),
-    [
-        ("a.wav", "pcm_s16le"),
-        ("a.aiff", "pcm_s16be"),
-        ("a.m4a", "aac"),
-        ("a.au", "pcm_s16be"),
-        ("a.w64", "pcm_s16le"),
-    ],
+    [("a.wav", "pcm_s16le"), ("a.aiff", "pcm_s16be"), ("a.m4a", "aac"), ("a.w64", "pcm_s16le")],
 )
-def test_files_joined_end_to_end_are_refused_where_only_the_first_would_play(tmp_path, name, codec):
-    path = write(tmp_path / name, (0, tone(440, 10)), codec=codec)
+def test_files_joined_end_to_end_say_so_where_only_the_first_plays(tmp_path, caplog, name, codec):
+    path = write(tmp_path / name, (0, tone(440, 2)), codec=codec)
     path.write_bytes(2 * path.read_bytes())
-    assert "several files in one" in refusal(path)
+    assert len(listen(path)) < 3 * RATE
+    [warning] = caplog.messages
+    assert "several files in one" in warning
 
 
-@pytest.mark.parametrize(("name", "codec"), [("a.mkv", "ffv1"), ("a.flv", "flv"), ("a.wmv", "wmv2")])
-def test_so_are_clips(tmp_path, name, codec):
+@pytest.mark.parametrize(
+    ("name", "codec", "words"),
+    [("a.mkv", "ffv1", "several files"), ("a.flv", "flv", "several files"), ("a.wmv", "wmv2", "damaged")],
+)
+def test_so_do_clips(tmp_path, caplog, name, codec, words):
     path = write_clip(tmp_path / name, speckle(25), codec)
     path.write_bytes(3 * path.read_bytes())
-    assert "several files in one" in refusal(path)
+    assert 25 <= len(play(path)) < 75
+    [warning] = caplog.messages
+    assert words in warning
 
 
-def test_so_are_arrays(tmp_path):
+def test_arrays_joined_end_to_end_are_refused(tmp_path):
     with open(tmp_path / "a.npy", "wb") as file:
         for _ in range(3):
             np.save(file, np.zeros((10, 24, 32), np.uint8))

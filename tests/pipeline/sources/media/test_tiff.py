@@ -3,7 +3,7 @@ import pytest
 import tifffile
 from PIL import Image, ImageOps
 
-from tests.pipeline.sources.clips import levels, play, refusal, times_ms
+from tests.pipeline.sources.clips import levels, play, refusal, speckle, times_ms
 
 LEVELS = [10, 60, 110, 160, 210]
 PAGES = np.array(LEVELS, np.uint8).reshape(5, 1, 1) * np.ones((32, 48), np.uint8)
@@ -47,6 +47,8 @@ def test_every_page_plays_and_loops(tmp_path, caplog, options):
         ("P", "packbits"),
         ("CMYK", "raw"),
         ("LA", "raw"),
+        ("YCbCr", "jpeg"),
+        ("YCbCr", "tiff_lzw"),
     ],
 )
 def test_colour_models_and_compressions(tmp_path, caplog, mode, compression):
@@ -55,6 +57,24 @@ def test_colour_models_and_compressions(tmp_path, caplog, mode, compression):
     )
     assert levels(play(tmp_path / "a.tif")) == pytest.approx(LEVELS, abs=1)
     assert not caplog.records
+
+
+@pytest.mark.parametrize(
+    ("mode", "compression"), [("1", "group4"), ("1", "raw"), ("P", "raw"), ("CMYK", "jpeg"), ("LAB", "raw")]
+)
+def test_a_page_has_the_colours_that_pillow_gives_it(tmp_path, mode, compression):
+    speckle(1)[0].to_image().convert(mode).save(tmp_path / "a.tif", compression=compression)
+    with Image.open(tmp_path / "a.tif") as image:
+        image.convert("RGB").save(tmp_path / "a.png")
+    assert np.array_equal(play(tmp_path / "a.tif")[0].pixels, play(tmp_path / "a.png")[0].pixels)
+
+
+def test_four_bits_reach_white(tmp_path):
+    Image.new("L", (4, 8), 0x5F).save(path := tmp_path / "a.tif")
+    with tifffile.TiffFile(path, mode="r+") as tiff:
+        tiff.pages[0].tags["ImageWidth"].overwrite(8)
+        tiff.pages[0].tags["BitsPerSample"].overwrite(4)
+    assert luminance(path)[0, 0].tolist() == [85, 255] * 4
 
 
 @pytest.mark.parametrize("colour", [False, True])
@@ -75,6 +95,12 @@ def test_deep_pages_in_lzw_are_stretched_too(tmp_path, kind):
     save_pages(
         tmp_path / "a.tif", [Image.fromarray(page) for page in DIM.astype(kind)], compression="tiff_lzw"
     )
+    assert abs(luminance(tmp_path / "a.tif") - STRETCHED).max() < 2
+
+
+def test_deep_colour_in_lzw_keeps_its_depth(tmp_path):
+    samples = np.stack([DIM] * 3, axis=-1).astype("u2")
+    tifffile.imwrite(tmp_path / "a.tif", samples, photometric="rgb", compression="lzw")
     assert abs(luminance(tmp_path / "a.tif") - STRETCHED).max() < 2
 
 
@@ -145,6 +171,12 @@ def test_a_truncated_stack_plays_with_one_warning(tmp_path, caplog, capfd, compr
     [warning] = caplog.messages
     assert "truncated" in warning
     assert capfd.readouterr() == ("", "")
+
+
+def test_a_truncated_jpeg_page_is_not_made_up(tmp_path):
+    tifffile.imwrite(path := tmp_path / "a.tif", speckle(1)[0].to_ndarray(), compression="jpeg")
+    path.write_bytes(path.read_bytes()[:-500])
+    assert "no picture" in refusal(path)
 
 
 def test_a_page_with_a_nonsensical_header_is_passed_over(tmp_path, caplog):

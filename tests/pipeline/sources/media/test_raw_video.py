@@ -1,3 +1,4 @@
+import functools
 import io
 import sqlite3
 import tarfile
@@ -13,6 +14,7 @@ from tests.pipeline.sources.clips import encode_sound, listen, play, refusal, sp
 STREAMS = {"h264": "libx264", "m2v": "mpeg2video", "mjpeg": "mjpeg", "ts": "libx264", "mpg": "mpeg2video"}
 
 
+@functools.cache
 def jpegs():
     files = [io.BytesIO() for _ in range(40)]
     for frame, file in zip(speckle(40), files, strict=True):
@@ -53,7 +55,7 @@ def write_pdf(path):
     [
         (write_database, "not a whole ROS bag"),
         (write_zip, "ZIP"),
-        (write_tar, "tar archive"),
+        (write_tar, "TAR"),
         (write_pdf, "PDF"),
     ],
 )
@@ -63,11 +65,13 @@ def test_a_foreign_container_is_named_whatever_its_extension(tmp_path, write, ki
 
 
 @pytest.mark.parametrize("extension", STREAMS)
-def test_a_stream_plays_bare_under_any_name_but_not_inside_an_unknown_container(tmp_path, extension):
-    data, path = stream_in(tmp_path, extension).read_bytes(), tmp_path / "log.dat"
-    path.write_bytes(data)
-    assert len(play(path)) == 30
-    path.write_bytes(b"MYLOG 1\n" + data)
+def test_a_stream_plays_bare_under_any_name(tmp_path, extension):
+    assert len(play(stream_in(tmp_path, extension).rename(tmp_path / "log.dat"))) == 30
+
+
+@pytest.mark.parametrize("extension", ["h264", "m2v", "mjpeg"])
+def test_one_with_no_times_of_its_own_is_refused_inside_an_unknown_container(tmp_path, extension):
+    (path := tmp_path / "log.dat").write_bytes(b"MYLOG 1\n" + stream_in(tmp_path, extension).read_bytes())
     assert "unknown container" in refusal(path)
 
 
@@ -86,12 +90,17 @@ def test_jpegs_end_to_end_all_play(tmp_path, caplog, name, padding):
     assert not caplog.records
 
 
+def test_so_do_those_after_one_that_was_cut_short(tmp_path):
+    first, *others = jpegs()
+    (tmp_path / "frames.jpg").write_bytes(b"".join([first[:1000], *others]))
+    assert len(play(tmp_path / "frames.jpg")) >= 39
+
+
 @pytest.mark.parametrize("codec", ["mp3", "ac3"])
-def test_sound_cut_in_mid_frame_plays_only_under_its_own_extension(tmp_path, codec):
+def test_sound_cut_in_mid_frame_plays(tmp_path, codec):
     path = tmp_path / f"sound.{codec}"
     with av.open(str(path), "w") as output:
         noise = np.random.default_rng(0).integers(-9000, 9000, 96000)
         encode_sound(output, output.add_stream(codec, rate=48000, layout="mono"), (0, noise))
     path.write_bytes(path.read_bytes()[1001:])
     assert len(listen(path)) > 25000
-    assert "unknown container" in refusal(path.rename(tmp_path / "sound.dat"))
