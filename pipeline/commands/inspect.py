@@ -1,7 +1,9 @@
 """Show a saved mind: an overview and its best concepts, or one concept with its ancestry."""
 
 import argparse
+import io
 import json
+import os
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -12,12 +14,12 @@ from aginao.pipeline.commands.source_options import add_source_options, source_o
 from aginao.pipeline.console.log import COMPILING, log
 from aginao.pipeline.console.progress import progress
 from aginao.pipeline.files import replaced
-from aginao.pipeline.inspection.export import dot, graphml
+from aginao.pipeline.inspection.export import write_dot, write_graphml
 from aginao.pipeline.inspection.saved_mind import SavedMind, load_mind, rows_of
 from aginao.pipeline.mind.listing import RULE
 from aginao.pipeline.web.launch import announce, listen, new_token
 
-_FORMATS = {".graphml": graphml, ".dot": dot, ".gv": dot}
+_FORMATS = {".graphml": write_graphml, ".dot": write_dot, ".gv": write_dot}
 _QUIET_S = 5
 
 
@@ -61,13 +63,15 @@ def main(arguments: argparse.Namespace) -> int:
         raise InputError(f"--{next(iter(options))} is only for --web and --gallery")
     if arguments.export and arguments.export.suffix.lower() not in _FORMATS:
         raise InputError(f"--export takes a file named .graphml or .dot, not {str(arguments.export)!r}")
+    if arguments.export and os.path.lexists(arguments.export):
+        raise InputError(f"cannot write {arguments.export}: File exists")
     saved, one = load_mind(arguments.mind), arguments.concept
     lineage = [] if one is None else [one, *saved.ancestry(one)]
     if arguments.export:
-        _export(
-            _FORMATS[arguments.export.suffix.lower()](saved.part(lineage) if lineage else saved),
-            arguments.export,
-        )
+        with replaced(arguments.export) as file:
+            text = io.TextIOWrapper(file, "utf-8")
+            _FORMATS[arguments.export.suffix.lower()](saved.part(lineage) if lineage else saved, text)
+            text.detach()
     elif arguments.json:
         details = {"concept": saved.concept(one)} if lineage else {"best": _best(saved, arguments.best)}
         print(json.dumps(saved.overview() | details, indent=2))
@@ -141,13 +145,3 @@ def _overview(saved: SavedMind, count: int) -> Iterator[str]:
                 "", **row
             )
         yield "\n--concept ID shows one, and --gallery FILE.png draws them"
-
-
-def _export(lines: Iterator[str], path: Path) -> None:
-    try:
-        with open(path, "x", encoding="utf-8") as file:
-            file.writelines(lines)
-    except OSError as error:
-        if not isinstance(error, FileExistsError) and path.is_file():
-            path.unlink()
-        raise InputError(f"cannot write {path}: {error.strerror}") from None

@@ -47,6 +47,9 @@ def test_exports_hold_the_whole_graph_or_one_ancestry(capsys, tmp_path, saved, d
     graph, links = ElementTree.parse(tmp_path / "all.GraphML"), pd.DataFrame(saved.links())
     assert [int(node.get("id")) for node in graph.findall(".//{*}node")] == saved.concepts()["id"].tolist()
     assert [int(edge.get("source")) for edge in graph.findall(".//{*}edge")] == links["source"].tolist()
+    node = {data.get("key"): data.text for data in graph.find(f".//{{*}}node[@id='{deepest}']")}
+    assert (node["code"], node["on_trial"]) == (saved.concept(deepest)["code"], "true")
+    assert {key.get("id") for key in graph.findall("{*}key[@for='node']")} == set(node)
     inspect(capsys, "--concept", deepest, "--export", tmp_path / "one.dot")
     assert (tmp_path / "one.dot").read_text().count("shape=") == 1 + len(saved.ancestry(deepest))
 
