@@ -1,26 +1,20 @@
 """Reads the text files that users write, however their editor saved them, and makes names safe to show."""
 
-import codecs
+import math
 import sys
 from pathlib import Path
+
+import charset_normalizer
 
 from aginao.errors import InputError
 
 MAX_TEXT_BYTES = 1 << 20
 
-_MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]  # the last has the 5 bytes that cp1252 lacks
 
 
-def read_text(path: str | Path, code_page: str | None = None, most_bytes: int = MAX_TEXT_BYTES) -> str:
-    """The file's text with plain newlines. `-` is standard input.
-
-    A file that is not Unicode is read in `code_page`, or else loses its letters beyond ASCII.
-    """
+def read_text(path: str | Path, most_bytes: int = MAX_TEXT_BYTES) -> str:
+    """The file's text with plain newlines. `-` is standard input."""
     if path == "-" and sys.stdin is None:
         raise InputError("standard input is closed")
     try:
@@ -30,24 +24,13 @@ def read_text(path: str | Path, code_page: str | None = None, most_bytes: int = 
         raise InputError(f"cannot read {path}: {error.strerror}") from error
     if len(data) > most_bytes:
         raise InputError(f"{path} is larger than the limit of {most_bytes >> 20} MiB for a text file")
-    encoding = _encoding(data)
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        legacy = encoding == "utf-8-sig" and not data.startswith(codecs.BOM_UTF8)
-        text = data.decode(code_page if legacy and code_page else encoding, errors="replace")
-    if "\0" in text:
-        raise InputError(f"{path} is not a text file")
+    # Its statistics misjudge a short table. With a sample of one letter, the first that decodes all wins.
+    matches = charset_normalizer.from_bytes(
+        data, cp_isolation=_ENCODINGS, steps=1, chunk_size=1, threshold=math.inf, preemptive_behaviour=False
+    )
+    if "\0" in (text := str(matches.best())):
+        raise InputError(f"{path} is not a text file, or is UTF-16 with no byte order mark; save it as UTF-8")
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").rstrip("\x1a")
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    if len(data) >= 2 and data[:2].count(0) == 1:  # UTF-16 without a mark, beginning with ASCII
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return "utf-8-sig"
 
 
 def printable(name: object) -> str:

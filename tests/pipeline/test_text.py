@@ -24,8 +24,7 @@ def read(tmp_path):
     [
         (b"", "utf-8"),
         (codecs.BOM_UTF8, "utf-8"),
-        (b"", "utf-16-le"),
-        (b"", "utf-16-be"),
+        (b"", "cp1252"),
         (codecs.BOM_UTF16_LE, "utf-16-le"),
         (codecs.BOM_UTF16_BE, "utf-16-be"),
         (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -36,8 +35,21 @@ def test_encodings_and_newlines(read, mark, encoding, newline):
     assert read(mark + TEXT.replace("\n", newline).encode(encoding)) == TEXT
 
 
-def test_a_legacy_code_page_loses_only_its_own_letters(read):
-    assert read(TEXT.encode("cp1252")) == TEXT.replace("\u00e9", "\ufffd")
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "utf-8-sig", "utf-16"])
+def test_a_short_western_table_keeps_its_letters(read, encoding):
+    for label in ("é", "été", "Größe", "ação", "¿qué?", "œil", "blå", "5°C", "€5", "“go”", "m²"):
+        for text in (f"0,1,{label}\n", f"0,10,{label}\n", f"{label}\t0\t1\n"):
+            assert read(text.encode(encoding)) == text
+
+
+def test_a_comment_in_another_code_page_spoils_nothing_else(read):
+    assert read("RET ; テスト、\nRET\n".encode("shift_jis")).split(";")[0] == "RET "
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+def test_utf_16_without_its_mark_is_named(read, encoding):
+    with pytest.raises(InputError, match="UTF-16 with no byte order mark"):
+        read(TEXT.encode(encoding))
 
 
 def test_no_break_spaces_and_the_dos_end_mark(read):

@@ -43,7 +43,7 @@ class LabelTable(NamedTuple):
 
 
 def read_table(path: str, is_header: Callable[[list[str]], bool]) -> LabelTable:
-    text = unicodedata.normalize("NFC", read_text(path, "cp1252", MOST_BYTES))
+    text = unicodedata.normalize("NFC", read_text(path, MOST_BYTES))
     separators = "\t;,| "
     if hint := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):  # Excel's
         text, separators = "\n" + text[hint.end() :], hint[1]
