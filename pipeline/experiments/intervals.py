@@ -3,13 +3,10 @@
 import math
 import statistics
 
-from scipy.special import stdtrit
+from scipy import stats
 
 
 def interval(values: list[float]) -> tuple[float, float]:
     """The mean and half the interval's width, which one value leaves as NaN."""
-    mean, count = statistics.fmean(values), len(values)
-    if count < 2:
-        return mean, math.nan
-    variance = sum((value - mean) ** 2 for value in values) / (count - 1)
-    return mean, float(stdtrit(count - 1, 0.975)) * math.sqrt(variance / count)
+    half = stats.t.ppf(0.975, len(values) - 1) * stats.sem(values) if len(values) > 1 else math.nan
+    return statistics.fmean(values), float(half)
