@@ -1,11 +1,11 @@
-"""Writes a file whole or not at all."""
+"""Writes a file whole or not at all, and not over a user's own."""
 
 import contextlib
 import errno
 import os
 import secrets
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
@@ -55,3 +55,9 @@ def replaced(path: str | Path, *inputs: str) -> Iterator[BinaryIO]:
             yield file
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from error
+
+
+def refuse_overwriting(folder: Path, names: Iterable[str]) -> None:
+    for name in names:
+        if os.path.lexists(folder / name):
+            raise InputError(f"this would overwrite {folder / name}; move it, or choose another --out")

@@ -3,13 +3,14 @@
 import argparse
 import contextlib
 import os
+import sys
 from pathlib import Path
 
 from aginao.compiler.jit import on_first_compile
 from aginao.errors import InputError, RunError
 from aginao.pipeline.commands.arguments import process_count
 from aginao.pipeline.console.log import COMPILING, log
-from aginao.pipeline.files import atomic_write
+from aginao.pipeline.files import atomic_write, refuse_overwriting
 from aginao.pipeline.reporting.display import say
 from aginao.pipeline.reporting.run_folder import Folder
 from aginao.pipeline.sweep import archive
@@ -18,7 +19,6 @@ from aginao.pipeline.sweep.grid import MAX_JOBS, read_jobs
 from aginao.pipeline.sweep.job import Job
 from aginao.pipeline.sweep.local import LocalPool
 from aginao.pipeline.sweep.pool import Pool
-from aginao.pipeline.sweep.progress import progress
 from aginao.pipeline.sweep.scheduler import ATTEMPTS, work_through
 from aginao.pipeline.sweep.table import PLOTTED, Row, is_table, to_csv
 
@@ -65,9 +65,7 @@ def main(arguments: argparse.Namespace) -> int:
 def _refuse_users_files(out: Path) -> None:
     """The table is written before the plots, so plots beside a sweep's table are that sweep's."""
     if not is_table(out / "results.csv"):
-        for name in ("results.csv", *(f"{figure}.png" for figure in PLOTTED)):
-            if os.path.lexists(out / name):
-                raise InputError(f"the sweep would overwrite {out / name}; move it, or choose another --out")
+        refuse_overwriting(out, ["results.csv", *(f"{figure}.png" for figure in PLOTTED)])
 
 
 def _pool(arguments: argparse.Namespace) -> Pool:
@@ -81,11 +79,11 @@ def _run(jobs: list[Job], pool: Pool, out: Path) -> list[Job]:
     distinct = {job.key: job for job in jobs}  # two names for one clip make the same job
     due, failed = [job for job in distinct.values() if not archive.load(out, job)], []
     say(f"{len(distinct)} jobs, {len(distinct) - len(due)} already finished")
-    with progress(len(distinct) - len(due), len(distinct)) as advance:
-        for job, succeeded in work_through(due, pool, out):
-            advance(f"{'finished' if succeeded else 'failed'}: {job}")
-            if not succeeded:
-                failed.append(job)
+    for count, (job, succeeded) in enumerate(work_through(due, pool, out), len(distinct) - len(due) + 1):
+        if not sys.stdout.isatty():
+            say(f"{count}/{len(distinct)} {'finished' if succeeded else 'failed'}: {job}")
+        if not succeeded:
+            failed.append(job)
     return failed
 
 

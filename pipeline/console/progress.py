@@ -2,10 +2,10 @@
 
 import contextlib
 import contextvars
-import html
-import time
+import os
+import sys
+import threading
 from collections.abc import Callable, Iterator
-from typing import Any
 
 from aginao.pipeline.console.log import log
 
@@ -13,36 +13,46 @@ Progress = Callable[[float], None]  # is told the amount that is done
 
 _LINE_S, _REFRESH_S = 10.0, 0.5
 _silent = contextvars.ContextVar("silent", default=False)
-_displays: list[Any] = []  # the one that is open, which bars within bars share
+_bars_lock = threading.RLock()
 
 
 @contextlib.contextmanager
 def progress(title: str, unit: str, total: float | None, quiet_s: float = 0.0) -> Iterator[Progress]:
-    """The first line comes after `quiet_s`."""
-    from rich.console import Console  # slow to load
+    """Where there is no bar, the first line comes after `quiet_s`."""
+    from tqdm import tqdm  # slow to load
 
-    console, of = Console(stderr=True, highlight=False, markup=False), f" of {total:,.0f}" if total else ""
-    if _silent.get():
-        yield lambda done: None
-        return
-    if console.is_jupyter:
-        yield from _notebook_bar(title, f"{of} {unit}", total)
-        return
-    if console.is_terminal and not console.is_dumb_terminal:
-        with _display(console) as bars:
-            task = bars.add_task(title, total=total, unit=f"{of} {unit}")
-            yield lambda done: bars.update(task, completed=done)
-            bars.remove_task(task)
-        return
-    due_s = time.monotonic() + quiet_s
+    class Bar(tqdm):
+        # Its own lock would fix how the caller's multiprocessing starts, and its monitor is a lasting thread.
+        _lock, monitor_interval = _bars_lock, 0
 
-    def tell(done: float) -> None:
-        nonlocal due_s
-        if time.monotonic() >= due_s:
-            due_s = time.monotonic() + _LINE_S
-            log.info("%s: %s%s %s", title, f"{done:,.0f}", of, unit)
-
-    yield tell
+    notebook = "ipykernel.zmqshell" in sys.modules
+    count = "{desc}: {n:,.0f}" + (" of {total:,.0f}" if total else "") + " {unit}"
+    if notebook or (sys.stderr and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"):
+        form = count + (" |{bar}| {elapsed}, {remaining} left" if total else ", {elapsed}")
+        style = {"bar_format": form, "mininterval": _REFRESH_S, "position": 0 if notebook else None}
+    else:
+        style = {
+            "bar_format": count,
+            "mininterval": _LINE_S,
+            "position": 0,
+            "delay": quiet_s,
+            "file": _Lines(),
+        }
+    with Bar(
+        desc=title,
+        unit=unit,
+        total=total,
+        disable=_silent.get(),
+        leave=notebook,
+        miniters=0,
+        smoothing=0,
+        **style,
+    ) as bar:
+        log.addFilter(make_way := lambda record: bar.clear() or True)
+        try:
+            yield lambda done: bar.update(min(done, total or done) - bar.n)
+        finally:
+            log.removeFilter(make_way)
 
 
 def compiling(stages: int) -> contextlib.AbstractContextManager[Progress]:
@@ -58,45 +68,9 @@ def silenced(silent: bool) -> Iterator[None]:
         _silent.reset(token)
 
 
-def _notebook_bar(title: str, unit: str, total: float | None) -> Iterator[Progress]:
-    """Plain HTML, since rich's own bar needs widgets that a notebook may lack."""
-    from IPython.display import display
+class _Lines:
+    """A file for tqdm, in which each drawing becomes a message."""
 
-    def bar(done: float) -> dict[str, str]:
-        text = f"{title}: {done:,.0f}{unit}"
-        filled = f' value="{done:.3f}" max="{total}"' if total else ""
-        return {"text/plain": text, "text/html": f"<progress{filled}></progress> {html.escape(text)}"}
-
-    handle, due_s, latest = display(bar(0), raw=True, display_id=True), 0.0, 0.0
-
-    def tell(done: float) -> None:
-        nonlocal due_s, latest
-        latest = min(done, total or done)
-        if time.monotonic() >= due_s:
-            due_s = time.monotonic() + _REFRESH_S
-            handle.update(bar(latest), raw=True)
-
-    yield tell
-    total = total or latest  # a bar with none would go on moving
-    handle.update(bar(latest), raw=True)
-
-
-@contextlib.contextmanager
-def _display(console: Any) -> Iterator[Any]:
-    from rich.progress import BarColumn, Progress, TimeElapsedColumn
-
-    if _displays:
-        yield _displays[0]
-        return
-    columns = (
-        "{task.description}",
-        BarColumn(),
-        "{task.completed:,.0f}{task.fields[unit]}",
-        TimeElapsedColumn(),
-    )
-    with Progress(*columns, console=console, refresh_per_second=1 / _REFRESH_S, transient=True) as bars:
-        _displays.append(bars)
-        try:
-            yield bars
-        finally:
-            _displays.clear()
+    def write(self, text: str) -> None:
+        if text.strip():
+            log.info("%s", text.strip())

@@ -13,7 +13,7 @@ from typing import Any
 
 from aginao.errors import InputError
 from aginao.pipeline.console.log import log
-from aginao.pipeline.files import atomic_write
+from aginao.pipeline.files import atomic_write, refuse_overwriting
 
 _MOST_CLAIM_BYTES = 4096
 
@@ -45,9 +45,7 @@ class Folder:
         """Refuses files of these names that no run wrote. The lock file lists those that one has."""
         claimed = os.pread(self._lock, _MOST_CLAIM_BYTES, 0).split()
         new = [name for name in names if name.encode() not in claimed]
-        for name in new:
-            if os.path.lexists(self.path / name):
-                raise InputError(f"this would overwrite {self.path / name}; move it, or choose another --out")
+        refuse_overwriting(self.path, new)
         with self._warning(".lock"):
             os.pwrite(self._lock, b"\n".join([*claimed, *map(str.encode, new)]), 0)
 

@@ -2,6 +2,8 @@
 
 import contextlib
 import logging
+import multiprocessing
+import pickle
 import queue
 import re
 import threading
@@ -15,7 +17,6 @@ from aginao.errors import InputError, RunError
 from aginao.pipeline.console.log import log
 from aginao.pipeline.sweep.job import Failure, Job, Outcome
 from aginao.pipeline.sweep.local import LocalPool
-from aginao.pipeline.sweep.packing import pack, unpack
 
 _ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[0-9a-f:.]+\]):([0-9]{1,5})", re.ASCII)
 _CONNECT_S, _LOOK_S = 3, 1.0
@@ -38,7 +39,7 @@ class ClusterPool:
     def submit(self, job: Job) -> None:
         self._check_scheduler()
         name = f"aginao-{uuid.uuid4().hex}"
-        future = self._client.submit(_once, _perform_packed, pack(job), name, key=name)
+        future = self._client.submit(_once, _perform_packed, pickle.dumps(job), name, key=name)
         self._jobs[future] = job
         future.add_done_callback(self._note_end)
 
@@ -76,7 +77,7 @@ class ClusterPool:
         """With no time limit: a mind may be large, and the link slow."""
         for attempt in range(1, _DOWNLOADS + 1):
             try:
-                outcome = unpack(future.result())
+                outcome = pickle.loads(future.result())
             except (Exception, CancelledError) as error:
                 if isinstance(error, OSError) and attempt < _DOWNLOADS:  # cheaper than the job again
                     continue
@@ -101,7 +102,7 @@ def _once(perform: Callable[[bytes], bytes], job: bytes, name: str) -> bytes:
 
     if (begun := Event(name)).is_set():
         begun.clear()
-        return pack(Failure("its worker was lost"))
+        return pickle.dumps(Failure("its worker was lost"))
     begun.set()
     try:
         return perform(job)
@@ -111,10 +112,9 @@ def _once(perform: Callable[[bytes], bytes], job: bytes, name: str) -> bytes:
 
 def _perform_packed(job: bytes) -> bytes:
     """In a process of its own, since a Dask worker keeps the modules that earlier sweeps imported."""
+    multiprocessing.current_process().daemon = False  # as Dask's nanny starts it, it may have no children
     with contextlib.closing(LocalPool(1)) as pool:
-        pool.submit(unpack(job))
-        ((_, outcome),) = pool.collect()
-    return pack(outcome)
+        return pickle.dumps(pool.run(pickle.loads(job)))
 
 
 def _connect(address: str) -> Any:

@@ -12,13 +12,13 @@ from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
 from aginao.errors import InputError
+from aginao.pipeline.experiments.process_pool import START_PATH
 from aginao.pipeline.sources.kinds import CLASS_NAME, ResolvedSource, SourceKind
 
 Fingerprint = dict[str, str]  # a hash or version, by the name of each package
 
 _PACKAGE = Path(__file__).parents[2]
 _LIBRARIES = "numpy", "scipy", "numba", "av", "mujoco-core", "pillow", "tifffile", "imagecodecs", "rosbags"
-_PATH = list(sys.path)  # before any body's folder is added
 _INSTALLED = {"site-packages", "dist-packages"}
 _ENTRY_POINT = re.compile(r"[\w.]+:\w+")  # as Gymnasium registers an environment
 
@@ -30,7 +30,7 @@ def of_engine() -> Fingerprint:
 
 def added_folders() -> tuple[str, ...]:
     """Those that the bodies opened so far have put on the path, to import from."""
-    return tuple(os.path.abspath(folder) for folder in sys.path if folder not in _PATH)
+    return tuple(os.path.abspath(folder) for folder in sys.path if folder not in START_PATH)
 
 
 def of_source(source: ResolvedSource, added: tuple[str, ...]) -> Fingerprint:
@@ -62,7 +62,7 @@ def _find(name: str, folders: list[str]) -> ModuleSpec | None:
     if (_PACKAGE / name).is_symlink():  # a checkout has a folder of that name too
         return PathFinder.find_spec(name, folders)
     for finder in sys.meta_path:
-        if spec := finder.find_spec(name, [*_PATH, *folders] if finder is PathFinder else None):
+        if spec := finder.find_spec(name, [*START_PATH, *folders] if finder is PathFinder else None):
             return spec
     return None
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -29,7 +29,7 @@ class Job:
     test_seconds: float
     size: tuple[int, int] | None
     seed: int
-    code: fingerprint.Fingerprint = field(default_factory=dict)  # of the engine
+    code: fingerprint.Fingerprint  # of the engine
 
     @cached_property
     def key(self) -> str:

@@ -1,90 +1,52 @@
-"""Runs jobs in processes on this machine.
+"""Runs jobs in processes on this machine."""
 
-The standard library's pools either break as a whole or hang when one process dies, so this has its own.
-"""
+import functools
 
-import contextlib
-import signal
-import subprocess
-from multiprocessing.connection import Connection, Pipe, wait
-
+from aginao.compiler.jit import on_compile
 from aginao.pipeline.config.config import Config
-from aginao.pipeline.runner.spawning import environment, python_command
+from aginao.pipeline.console.log import COMPILING, log
+from aginao.pipeline.experiments.process_pool import ProcessPool
 from aginao.pipeline.sources.kinds import resolve
-from aginao.pipeline.sweep.job import Failure, Job, Outcome
-from aginao.pipeline.sweep.packing import pack, unpack
+from aginao.pipeline.sweep.job import Failure, Job, Outcome, perform
 from aginao.pipeline.sweep.source import Source
 
 _SHAPES = (Source("shapes", resolve("shapes")),)
 _SMALL = Config().changed({"table.capacity": 1024, "worker.outputs_mb": 8})
-_REHEARSAL = Job("rehearsal", {}, _SMALL, _SHAPES, 0.2, _SHAPES, 1, (16, 12), 0)
+_REHEARSAL = Job("rehearsal", {}, _SMALL, _SHAPES, 0.2, _SHAPES, 1, (16, 12), 0, {})
+
+_announce_compiling = functools.cache(lambda: log.info(COMPILING))
 
 
-class LocalPool:
+class LocalPool(ProcessPool):
     def __init__(self, size: int) -> None:
-        self._size = size
-        self._workers: list[_Worker] = []
+        super().__init__(size, _perform, _spoils)
         self._compiled = size == 1  # else one worker fills the cache before the others start
 
-    def has_room(self) -> bool:
-        return len(self._busy()) < self._size
-
-    def submit(self, job: Job) -> None:
+    def submit(self, task: Job) -> None:
         if not self._compiled:
             self._compiled = True
-            self.submit(_REHEARSAL)
-            self.collect()
-        if len(self._busy()) == len(self._workers):
-            self._workers.append(_Worker())
-        next(worker for worker in self._workers if not worker.job).begin(job)
+            self.run(_REHEARSAL)
+        super().submit(task)
 
     def collect(self) -> list[tuple[Job, Outcome]]:
-        ready = wait([worker.connection for worker in self._busy()])
-        ended = [worker.finish() for worker in self._busy() if worker.connection in ready]
-        self._workers = [worker for worker in self._workers if not worker.connection.closed]
-        return ended
+        return [
+            (job, outcome if isinstance(outcome, Outcome) else Failure.of(outcome))
+            for job, outcome in super().collect()
+        ]
 
-    def close(self) -> None:
-        while self._workers:
-            self._workers.pop().end()
+    def run(self, job: Job) -> Outcome:
+        """While no other is under way."""
+        self.submit(job)
+        while not (ended := self.collect()):
+            pass
+        return ended[0][1]
 
-    def _busy(self) -> list["_Worker"]:
-        return [worker for worker in self._workers if worker.job]
+
+def _perform(job: Job) -> Outcome:
+    with on_compile(_announce_compiling):
+        return perform(job)
 
 
-class _Worker:
-    def __init__(self) -> None:
-        self.job: Job | None = None
-        self.connection: Connection
-        self.connection, theirs = Pipe()
-        with theirs:  # a fresh interpreter in its own group, out of Ctrl-C's reach
-            self._process = subprocess.Popen(
-                python_command("aginao.pipeline.sweep.worker", str(theirs.fileno())),
-                stdin=subprocess.PIPE,
-                pass_fds=[theirs.fileno()],
-                env=environment(),
-                process_group=0,
-            )
-
-    def begin(self, job: Job) -> None:
-        self.job = job
-        with contextlib.suppress(ConnectionError):  # it has died, as `finish` will find
-            self.connection.send_bytes(pack(job))
-
-    def finish(self) -> tuple[Job, Outcome]:
-        job, self.job = self.job, None
-        assert job
-        try:
-            outcome = unpack(self.connection.recv_bytes())
-        except (EOFError, OSError):
-            status = self.end()
-            fate = signal.strsignal(-status) if status < 0 else f"status {status}"
-            return job, Failure(f"its worker was lost ({fate})")
-        if isinstance(outcome, Failure) or any(source.code for source in job.sources):
-            self.end()  # the modules that it has imported must not serve another job
-        return job, outcome
-
-    def end(self) -> int:
-        with self._process, self.connection:
-            self._process.kill()
-        return self._process.returncode
+def _spoils(job: Job, outcome: Outcome) -> bool:
+    """Whether the modules that it has imported must not serve another job."""
+    return isinstance(outcome, Failure) or any(source.code for source in job.sources)

@@ -1,11 +1,11 @@
 """Runs an experiment's seeds side by side, each in a process of its own."""
 
-import multiprocessing
+import contextlib
+import functools
 import os
-import signal
-from concurrent.futures import FIRST_EXCEPTION, ProcessPoolExecutor, wait
-from concurrent.futures.process import BrokenProcessPool
-from typing import Any, NamedTuple
+import tempfile
+from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,7 @@ from aginao.pipeline.console.progress import progress
 from aginao.pipeline.experiments.behaviour.film import Film
 from aginao.pipeline.experiments.behaviour.observation import STEPS_PER_S, ObservedRobot, robot_of
 from aginao.pipeline.experiments.behaviour.paradigms import Paradigm
-
-_shared: Any = None  # in a job's process: whether to stop, and then each job's steps
+from aginao.pipeline.experiments.process_pool import LostWorkerError, ProcessPool
 
 
 class Outcome(NamedTuple):
@@ -30,40 +29,30 @@ def run_seeds(paradigm: type[Paradigm], plans: list[Plan], jobs: int) -> list[Ou
     """The first is filmed."""
     with robot_of(plans[0]):  # compiles once, and raises what is wrong with the plan
         pass
-    context = multiprocessing.get_context("spawn")
-    shared = context.RawArray("q", 1 + len(plans))
     total_s = sum(plan.seconds or 0 for plan in plans) * (1 + len(paradigm.CONTROLS))
-    with (
-        ProcessPoolExecutor(min(jobs, len(plans)), context, _adopt, (shared,)) as pool,
-        progress("experiment", "simulated seconds", total_s) as tell,
-    ):
-        try:
-            futures = [
-                pool.submit(_run, paradigm, plan, number, os.getpid()) for number, plan in enumerate(plans)
-            ]
-            while not all(future.done() for future in futures):
-                for future in wait(futures, 0.5, FIRST_EXCEPTION).done:
-                    future.result()
-                tell(sum(shared[1:]) / STEPS_PER_S)
-            return [future.result() for future in futures]
-        except BrokenProcessPool:
-            raise RunError("a seed's process was killed; if memory is short, lower --jobs") from None
-        finally:
-            shared[0] = True
-            pool.shutdown(cancel_futures=True)
+    waiting, outcomes = deque(enumerate(plans)), dict[int, Outcome]()
+    with tempfile.TemporaryFile() as file, progress("experiment", "simulated seconds", total_s) as tell:
+        steps = np.memmap(file, np.int64, "w+", shape=len(plans))  # that each seed has taken
+        run = functools.partial(_run, paradigm, f"/proc/{os.getpid()}/fd/{file.fileno()}")
+        with contextlib.closing(ProcessPool(jobs, run)) as pool:
+            while len(outcomes) < len(plans):
+                while waiting and pool.has_room():
+                    pool.submit(waiting.popleft())
+                for (number, _), outcome in pool.collect():
+                    if isinstance(outcome, LostWorkerError):
+                        raise RunError("a seed's process was killed; if memory is short, lower --jobs")
+                    if isinstance(outcome, BaseException):
+                        raise outcome
+                    outcomes[number] = outcome
+                tell(int(steps.sum()) / STEPS_PER_S)
+    return [outcomes[number] for number in range(len(plans))]
 
 
-def _adopt(shared: Any) -> None:
-    global _shared
-    _shared = shared
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent says when to stop
+def _run(paradigm: type[Paradigm], steps_path: str, task: tuple[int, Plan]) -> Outcome:
+    (number, plan), steps = task, np.memmap(steps_path, np.int64)
 
-
-def _run(paradigm: type[Paradigm], plan: Plan, number: int, parent: int) -> Outcome:
     def count(robot: ObservedRobot) -> None:
-        if _shared[0] or os.getppid() != parent:
-            os._exit(0)
-        _shared[1 + number] += 1
+        steps[number] += 1
 
     def count_and_film(robot: ObservedRobot) -> None:
         count(robot)

@@ -115,9 +115,9 @@ def test_the_example_notebook_runs_and_classifies(tmp_path):
     book = nbformat.read(ROOT / "examples" / "digits.ipynb", 4)
     book.cells.append(nbformat.v4.new_code_cell("assert scores['pixels'] < 0.75 < 0.88 < scores['concepts']"))
     NotebookClient(book, timeout=PATIENCE_S, resources={"metadata": {"path": tmp_path}}).execute()
-    shown = [
-        out.get("data", {}).get("text/html", "") for cell in book.cells for out in cell.get("outputs", [])
-    ]
-    for part in ("<progress", "A mind of", "Concept ", "<img"):
+    outputs = [out for cell in book.cells for out in cell.get("outputs", [])]
+    assert any(re.search(r"\rlearning: (\d+) of \1 s \|█+\|", out.get("text", "")) for out in outputs)
+    shown = [out.get("data", {}).get("text/html", "") for out in outputs]
+    for part in ("A mind of", "Concept ", "<img"):
         assert any(part in html for html in shown), part
     assert aginao.load(tmp_path / "digits.mind").overview()["max_level"] > 3

@@ -41,7 +41,8 @@ def cluster(tmp_path, request):
 
         scheduler = start("scheduler", "--port", "0")
         names = getattr(request, "param", "ab")
-        workers = {name: start("worker", "--no-nanny", "--nthreads", "1", "--name", name) for name in names}
+        nanny = "--nanny" if names == ["nursed"] else "--no-nanny"
+        workers = {name: start("worker", nanny, "--nthreads", "1", "--name", name) for name in names}
         wait_for(lambda: card.exists() and card.read_text().endswith("}"))
         yield json.loads(card.read_text())["address"], scheduler, workers
 
@@ -101,7 +102,7 @@ def test_a_job_that_kills_its_worker_is_tried_three_times(tmp_path, cluster):
     assert sweep.returncode == 1 and "attempt 3 of 3: its worker was lost" in errors
 
 
-@pytest.mark.parametrize("cluster", ["a"], indirect=True)
+@pytest.mark.parametrize("cluster", [["nursed"]], indirect=True)
 def test_an_edited_body_runs_anew_on_a_worker_that_ran_the_old_one(tmp_path, cluster):
     for name in ("old", "edited"):
         body_in(tmp_path, f"open({str(tmp_path / name)!r}, 'w').close()")

@@ -3,6 +3,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -54,7 +55,7 @@ def test_a_job_that_keeps_failing_costs_no_other(tmp_path):
 
 def test_an_edit_to_the_engine_makes_other_jobs_and_a_move_does_not(tmp_path):
     for package in ("aginao", "pipeline", "stages", "nao", "shm"):
-        shutil.copytree(ROOT / package, tmp_path / package)
+        shutil.copytree(ROOT / package, tmp_path / package, symlinks=True)
     shutil.copy(ROOT / "run.py", tmp_path)
     command = [*words(tmp_path, 'train = "shapes"\nseeds = [1]'), "--dry-run"]
 
@@ -63,7 +64,7 @@ def test_an_edit_to_the_engine_makes_other_jobs_and_a_move_does_not(tmp_path):
 
     before = listed()
     assert before == aginao(*command).stdout
-    with open(tmp_path / "stages" / "learner" / "selection" / "scoring.py", "a") as file:
+    with open(tmp_path / "stages" / "codelet" / "instructions.py", "a") as file:
         file.write("EDITED = True\n")
     assert listed() != before
 
@@ -90,9 +91,13 @@ def test_ctrl_c_leaves_no_process_and_the_folder_is_held_until_then(tmp_path):
     with background(*command, "--jobs", 1) as sweep:
         wait_for(lambda: results_in(tmp_path))
         second, workers = aginao(*command), children_of(sweep.pid)
+        trackers = {
+            pid for pid in workers if b"resource_tracker" in Path(f"/proc/{pid}/cmdline").read_bytes()
+        }
         os.killpg(sweep.pid, signal.SIGINT)
         errors = sweep.communicate()[1]
     assert second.returncode == 2 and "another run is using" in second.stderr
     assert sweep.returncode == 0 and "stopped" in errors and "Traceback" not in errors
-    assert workers and not any(map(is_alive, workers))
+    assert set(workers) - trackers and not any(map(is_alive, set(workers) - trackers))
+    wait_for(lambda: not any(map(is_alive, trackers)))  # loky's, which end on seeing the sweep gone
     assert len(table_in(tmp_path)) == results_in(tmp_path) > 0

@@ -16,7 +16,7 @@ from aginao.pipeline.sweep.table import Row, to_csv
 
 def row(name, value):
     source = (Source(name, resolve(name)),)
-    job = Job(name, {"some.setting": -1}, Config(), source, 1, (), 1, None, 0)
+    job = Job(name, {"some.setting": -1}, Config(), source, 1, (), 1, None, 0, {})
     return Row(job, "", {"train_reward_per_runtime": value, "concepts": 7, "max_level": 1}, "")
 
 
