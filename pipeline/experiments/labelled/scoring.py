@@ -4,15 +4,16 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from sklearn.metrics import accuracy_score, confusion_matrix
 
 from aginao.compiler.jit import Array
 from aginao.errors import InputError
 from aginao.pipeline.config.footage import met_s
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.console.progress import progress
+from aginao.pipeline.experiments.classifier import balanced_accuracy, guesses
 from aginao.pipeline.experiments.labelled.baselines import event_histogram, patch_codes
 from aginao.pipeline.experiments.labelled.labels import Segments
-from aginao.pipeline.experiments.labelled.readout import guesses, held_out
 from aginao.pipeline.features.counting import Features, count_between
 from aginao.pipeline.mind.checkpoint import Checkpoint
 
@@ -45,13 +46,8 @@ def score_labelled(
         "histogram": _rates(histogram, edges_s, segments),
         "kmeans": codes,
     }
-    truth, count = segments.labels[tested], len(segments.classes)
-    confusions = {
-        name: np.bincount(truth * count + guesses(own, segments.labels, tested), minlength=count**2).reshape(
-            count, -1
-        )
-        for name, own in columns.items()
-    }
+    truth = segments.labels[tested]
+    guessed = {name: guesses(own, segments.labels, tested) for name, own in columns.items()}
     return {
         "concepts": len(features.ids),
         "control_concepts": len(unselected.ids),
@@ -60,14 +56,25 @@ def score_labelled(
         "training_segments": int((~tested).sum()),
         "test_segments": len(truth),
         "test_segments_grown_on": None if known_s is None else int((tested & met).sum()),
-        "accuracy": {name: float(own.trace() / len(truth)) for name, own in confusions.items()}
+        "accuracy": {name: float(accuracy_score(truth, own)) for name, own in guessed.items()}
         | {"chance": float(np.bincount(truth).max() / len(truth))},
-        "balanced_accuracy": {
-            name: float(np.mean(own.diagonal() / own.sum(axis=1))) for name, own in confusions.items()
-        }
-        | {"chance": 1 / count},
-        "confusion": confusions["mind"].tolist(),
+        "balanced_accuracy": {name: balanced_accuracy(truth, own) for name, own in guessed.items()}
+        | {"chance": 1 / len(segments.classes)},
+        "confusion": confusion_matrix(truth, guessed["mind"]).tolist(),
     }
+
+
+def held_out(labels: Array, met: Array | bool = False) -> Array:
+    """Each label's last third. Neighbours in time are alike, so a random split would flatter.
+
+    Without those that the mind has `met`, if that leaves half of the test and some of every label.
+    """
+    tested = np.zeros(len(labels), bool)
+    for label in np.unique(labels):
+        own = np.flatnonzero(labels == label)
+        tested[own[2 * len(own) // 3 :]] = True
+    fresh = tested & np.logical_not(met)
+    return fresh if 2 * fresh.sum() >= tested.sum() and np.isin(labels, labels[fresh]).all() else tested
 
 
 def _cost(features: Features) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.pipeline.config.plan import Plan
-from aginao.pipeline.experiments.probing.classifier import accuracy
+from aginao.pipeline.experiments.classifier import accuracy
 from aginao.pipeline.experiments.probing.episode import tape
 from aginao.pipeline.experiments.probing.features import Counts, activity, features, histogram
 from aginao.pipeline.growth.control import unselected

@@ -13,7 +13,7 @@ from aginao.errors import InputError, RunError
 from aginao.pipeline.config.footage import met_s
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.experiments import evaluation
-from aginao.pipeline.experiments.labelled.readout import held_out
+from aginao.pipeline.experiments.labelled.scoring import held_out
 from aginao.pipeline.experiments.probing import probes
 from aginao.pipeline.features import counting
 from aginao.pipeline.mind import passive, store

@@ -11,7 +11,7 @@ from aginao.nao.sim.simulator import Simulator
 from aginao.pipeline.commands import probe
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.config.plan import Plan
-from aginao.pipeline.experiments.probing.classifier import accuracy
+from aginao.pipeline.experiments.classifier import accuracy
 from aginao.pipeline.experiments.probing.episode import play, tape
 from aginao.pipeline.experiments.probing.features import Counts, features, histogram
 from aginao.pipeline.features.frozen import frozen
@@ -49,6 +49,16 @@ def test_a_probe_finds_a_signal_and_stays_at_chance_without_one():
 
 def test_a_probe_learns_nothing_from_its_test_episodes():
     assert accuracy([examples(0, 5), examples(1, 5)], [examples(2, -5)]) < 0.55
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_probe_copes_with_no_columns_and_with_an_episode_that_lacks_labels():
+    episodes = [examples(seed, 5) for seed in range(3)]
+    (inputs, labels), other, test = ((summaries[1:], own) for summaries, own in episodes)
+    for kept in (labels == "a", labels == "none"):
+        assert accuracy([(inputs[:, kept], labels[kept]), other], [test]) > 0.9
+    blank = inputs[..., :0], labels
+    assert accuracy([blank, blank], [blank]) == 0.5
 
 
 def test_the_training_episodes_alone_choose_the_columns():

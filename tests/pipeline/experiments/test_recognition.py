@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from aginao.pipeline.experiments.labelled.readout import guesses, held_out
+from aginao.pipeline.experiments.classifier import guesses
+from aginao.pipeline.experiments.labelled.scoring import held_out
 from aginao.pipeline.inspection.saved_mind import load_mind
 from tests.letters import ITEM_S, write_labels, write_letters
 from tests.product import ROOT, aginao, finished

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 import aginao
-from aginao.pipeline.experiments.labelled.readout import guesses, held_out
+from aginao.pipeline.experiments.classifier import guesses
+from aginao.pipeline.experiments.labelled.scoring import held_out
 from aginao.pipeline.features.counting import counted
 from aginao.pipeline.mind import store
 from aginao.pipeline.mind.checkpoint import Checkpoint
