@@ -4,7 +4,7 @@ import math
 
 from aginao.compiler.jit import inlined
 
-PLANE, SPHERE, CAPSULE, ELLIPSOID, CYLINDER, BOX = 0, 2, 3, 4, 5, 6  # mjtGeom
+PLANE, CAPSULE, CYLINDER, BOX = 0, 3, 5, 6  # of mjtGeom; any other is a sphere or an ellipsoid
 MISS = math.inf
 
 Triple = tuple[float, float, float]
