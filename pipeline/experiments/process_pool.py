@@ -1,12 +1,14 @@
 """Runs tasks side by side, each process in a fresh interpreter that ends with this one."""
 
+import contextlib
 import os
 import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from multiprocessing import resource_tracker
 from typing import Any
 
 from aginao.errors import RunError
@@ -15,7 +17,9 @@ from aginao.pipeline.console.log import log_to_stderr
 START_PATH = list(sys.path)  # before any body's folder is added
 
 _LOOK_S = 0.5
+_SAFE_PATH = "PYTHONSAFEPATH"  # keeps the working folder off the path, unless it is empty
 _ENVIRONMENT = {
+    _SAFE_PATH: "1",
     "OPENBLAS_NUM_THREADS": "1",
     "LOKY_MAX_MEMORY_LEAK_SIZE": "1e18",  # loky must not replace a process: see `_Process.begin`
 }
@@ -72,10 +76,11 @@ class _Process:
     def __init__(self) -> None:
         from loky import ProcessPoolExecutor
 
-        os.environ["PYTHONSAFEPATH"] = "1"  # or a user's signal.py would break the processes that loky starts
-        self._executor = ProcessPoolExecutor(
-            1, initializer=_prepare, initargs=(os.getpid(), START_PATH), env=_ENVIRONMENT
-        )
+        with _sheltered():
+            resource_tracker.ensure_running()
+            self._executor = ProcessPoolExecutor(
+                1, initializer=_prepare, initargs=(os.getpid(), START_PATH), env=_ENVIRONMENT
+            )
         self._child: Any = None
         self.task: Any = None
 
@@ -96,11 +101,23 @@ class _Process:
         return (self._child and self._child.exitcode) or 0
 
 
+@contextlib.contextmanager
+def _sheltered() -> Iterator[None]:
+    """For the trackers that remove loky's semaphores: from a hangup, and from a user's signal.py."""
+    mask, safe = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGHUP]), os.environ.get(_SAFE_PATH, "")
+    os.environ[_SAFE_PATH] = "1"
+    try:
+        yield
+    finally:
+        os.environ[_SAFE_PATH] = safe
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+
+
 def _prepare(parent: int, path: list[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent says when to stop
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
     sys.path[:] = START_PATH[:] = path  # loky hands on the parent's present one
-    del os.environ["PYTHONSAFEPATH"]
+    del os.environ[_SAFE_PATH]
     log_to_stderr()
 
 

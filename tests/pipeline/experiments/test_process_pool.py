@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -35,10 +36,11 @@ def test_a_death_costs_no_other_task_and_closing_ends_the_rest():
         wait_for(lambda: not is_alive(idle))
         assert str(outcome(pool, PID + " " * 1_000_000)) == "its worker was lost (Killed)"
         assert isinstance(outcome(pool, "1 / 0"), ZeroDivisionError) and is_alive(steady)
-    assert not is_alive(steady)
+    assert not is_alive(steady) and not os.environ.get("PYTHONSAFEPATH")
 
 
-def test_a_script_needs_no_guard_and_its_workers_end_when_it_is_killed(tmp_path):
+@pytest.mark.parametrize(("kill", "number"), [(os.kill, signal.SIGKILL), (os.killpg, signal.SIGHUP)])
+def test_a_script_needs_no_guard_and_leaves_nothing_when_it_is_killed(tmp_path, kill, number):
     (tmp_path / "signal.py").write_text("raise ImportError('the user\\'s')")
     (script := tmp_path / "bin" / "script.py").parent.mkdir()
     script.write_text(
@@ -47,8 +49,9 @@ def test_a_script_needs_no_guard_and_its_workers_end_when_it_is_killed(tmp_path)
         "while not pool.collect(): pass"
     )
     options = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(ROOT)}, "stdout": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, script], **options) as process:
+    with subprocess.Popen([sys.executable, script], process_group=0, **options) as process:
         worker = int(process.stdout.readline())
-        assert is_alive(worker)
-        process.kill()
-    wait_for(lambda: not is_alive(worker))
+        semaphores = list(Path("/dev/shm").glob(f"sem.loky-{process.pid}-*"))
+        assert is_alive(worker) and semaphores
+        kill(process.pid, number)
+    wait_for(lambda: not is_alive(worker) and not any(path.exists() for path in semaphores))
