@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 
+from aginao.pipeline.commands.cli import main
 from tests.product import RUN
 
 TINY = """
@@ -51,6 +52,16 @@ def written(folder, text):
 
 def words(folder, text):
     return "sweep", written(folder, text), "--out", folder / "out"
+
+
+def here(*command):
+    """Its status. In this process, which saves the seconds that loading the libraries takes."""
+    path = list(sys.path)
+    try:
+        return main(list(map(str, command)))
+    finally:
+        sys.path[:] = path
+        sys.modules.pop("eye", None)
 
 
 @contextlib.contextmanager
