@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+ANY_CASE = BeforeValidator(lambda name: name.lower() if isinstance(name, str) else name)
 
 
 class Section(BaseModel):
@@ -15,3 +17,12 @@ def setting(
     default: Any, unit: str, meaning: str, low: float | None = None, high: float | None = None
 ) -> Any:
     return Field(default, ge=low, le=high, description=meaning, json_schema_extra={"unit": unit})
+
+
+def share(default: float, meaning: str) -> float:
+    return setting(default, "share", meaning, 0, 1)
+
+
+def keys_of(tables: type[Section]) -> list[str]:
+    """Of a section that holds others, as `table.name`."""
+    return [f"{title}.{name}" for title, table in tables() for name in type(table).model_fields]

@@ -5,12 +5,14 @@ from enum import IntEnum
 import numpy as np
 
 from aginao.compiler.bundle import layout
+from aginao.compiler.jit import Array, Record
 from aginao.shm.codelet import MAX_MEMORY_WORDS
 from aginao.shm.devices import ACTUATORS, Sense
 
 MAX_PACKET_EVENTS = 1024
 MAX_EVENT_WORDS = 5
 MAX_MOMENT_EVENTS = 1 << 14  # of one sense, where a worker takes a moment whole
+MAX_MOMENT_PACKETS = MAX_MOMENT_EVENTS // MAX_PACKET_EVENTS
 SAMPLE_WORDS = 8
 END_OF_PLACES = 1 << 40
 SOUND_RATE_HZ = 16_000
@@ -25,7 +27,7 @@ class Stream(IntEnum):
 
     ORDINARY = 0
     PAIRED = 1  # real, and compared with its shadow
-    SHADOW = 2
+    CHANCE = 2  # runtimes whose inputs have no relation: a shadow's, or a join's with past first inputs
     ECHO = 3  # a join's runtimes again, with the partners of a little earlier
 
 
@@ -105,3 +107,14 @@ BOUT = layout(
     senses=(np.int8, len(ACTUATORS)),  # whose map aimed it, or BABBLE
     postures=(np.float32, (len(ACTUATORS), COMMAND_WORDS)),  # its levels before, from 0 to 1
 )
+
+
+def places_of(packet: Record) -> Array:
+    """Its events' rows, and their columns."""
+    return packet["words"][: 2 * packet["events"]].reshape(2, -1).astype(np.int64)
+
+
+def is_whole(packets: Array) -> bool:
+    """Whether these, in order, cover all the places of one moment."""
+    starts, ends = packets["first_place"].tolist(), packets["end_place"].tolist()
+    return len(packets) <= MAX_MOMENT_PACKETS and [0, *ends] == [*starts, END_OF_PLACES]

@@ -25,14 +25,6 @@ LEVELS_USED = np.array([1 if name in MOTORS else 2 if name == FOVEA else COMMAND
 MAPS_WORDS = math.prod(MAPS_SHAPE)
 
 
-def speed_reserve(in_bouts: bool, offered: Array) -> int:
-    """A worker's speed over what its mind may plan on.
-
-    A mind that moves joints floods its own senses, and must catch up before it can act again.
-    """
-    return 2 if in_bouts and offered[: len(MOTORS)].any() else 1
-
-
 _ONE = 2048
 
 

@@ -62,7 +62,7 @@ CONCEPT = layout(
     pending=np.bool_,  # an input has no link yet
     links=np.int16,  # outgoing, as listed in its fanout
     id=np.int64,
-    explore_chance=np.float32,  # per terminated runtime
+    explore_probability=np.float32,  # per terminated runtime
     value=np.float32,  # the mean of its links' values, or an actuator's own
     callee=np.int32,
     level=np.int16,
@@ -90,13 +90,13 @@ LINK = layout(
     input=np.int8,  # from 0
     position=np.int8,  # in the source's fanout
     bits=np.float32,  # self-information of a match
-    q=np.float32,
-    trials=np.float32,  # runtimes that terminated or exited; old ones fade
+    value=np.float32,  # in bits, as its engine estimates it: the paper's Q
+    runs=np.float32,  # runtimes that terminated or exited; old ones fade
     matches=np.float32,
-    credit=np.float32,  # share of the temporary credit that is left
+    trial_left=np.float32,  # the share of its trial that is still to come; 0 once it is proven
     born_s=np.int32,
-    # Under the contrast and novelty rewards:
-    shadow_matches=np.float32,  # in as many trials
+    # Where chance is measured:
+    chance_matches=np.float32,  # in as many runtimes
     structure=np.float32,  # bits
     novelty=np.float32,  # the share of those that it is paid
 )
@@ -215,3 +215,13 @@ def fanout_places(links: Array) -> Array:
     """Of those that are listed."""
     listed = links.compress(links["position"] != UNLISTED)
     return listed["source"].astype(np.int64) * MAX_LINKS + listed["position"]
+
+
+def proven(table: Table) -> Array:
+    """By slot: whether it has code, all its inputs, and a link whose trial is over."""
+    end = int(table.header["end"])
+    concepts, links = table.concepts[:end], table.links[: end * MAX_SOURCES]
+    judged = (
+        ((links["generation"] & 1 == 1) & (links["trial_left"] == 0)).reshape(end, MAX_SOURCES).any(axis=1)
+    )
+    return (concepts["kind"] == Kind.CODELET) & judged & ~concepts["pending"]

@@ -30,3 +30,8 @@ def below(source: Array, bound: int) -> int:
 def uniform(source: Array) -> float:
     """A number from 0 up to, but not including, 1."""
     return (bits(source) >> 10) * 2.0**-53
+
+
+@inlined
+def happens(source: Array, probability: float) -> bool:
+    return uniform(source) < probability

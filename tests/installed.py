@@ -12,7 +12,7 @@ from tests.letters import write_letters
 from tests.product import running_summary, summary_in
 
 COMMAND = Path(sys.executable).with_name("aginao")
-OPTIONAL = {"dask", "distributed", "faster_fifo", "qi"}
+OPTIONAL = {"dask", "distributed", "qi"}
 
 
 def aginao(*words):

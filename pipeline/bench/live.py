@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from aginao.pipeline.bench.vm import compared, timed
+from aginao.pipeline.bench.baseline import timed
 from aginao.pipeline.bench.workload import IDLE, Figures, SkippedError, Workload
 from aginao.pipeline.config.pinning import place
 from aginao.pipeline.config.plan import Plan
@@ -20,25 +20,24 @@ from aginao.pipeline.runner.checkpointer import checkpoint_of, wake
 from aginao.pipeline.runner.supervisor import Supervisor
 from aginao.pipeline.runner.wiring import shared_wiring
 
-_LEAST_BUSY, _LEAST_KEPT = 0.5, 0.9
+_LEAST_KEPT = 0.9
 
 
 def measure(workload: Workload) -> Iterator[Figures]:
     baseline = workload.baseline and workload.baseline(workload.sample)
-    by_moments = workload.plan.config.learning.by_moments
     for _ in range(workload.repeats):
         before, after = _run(workload)
         if after["runtimes_executed"] == before["runtimes_executed"]:
             raise SkippedError(IDLE)
         figures = _figures(before, after, workload.plan.worker_names)
-        if (busy := figures["workers_busy_share"]) < _LEAST_BUSY and not by_moments:
-            log.warning(
-                "this source keeps the worker only %.0f%% busy, so fixed costs weigh more", 100 * busy
-            )
-        if (kept := _size(after, by_moments)) < _LEAST_KEPT * _size(before, by_moments):
+        if (kept := _size(after)) < _LEAST_KEPT * _size(before):
             log.warning("the mind shrank to %s concepts during the run", f"{kept:,}")
         rate = figures["runtimes_per_cpu_second"]
-        beside = compared(rate, *timed(baseline, workload.sample, workload.short_s)) if baseline else {}
+        beside = {}
+        if baseline:
+            own, instructions = timed(baseline, workload.sample, workload.short_s)
+            beside["baseline.runtimes_per_cpu_second"] = own
+            beside |= {"baseline.instructions_per_runtime": instructions, "times_the_baseline": rate / own}
         yield {"runtimes_per_cpu_second": rate} | beside | figures | _profile(after)
 
 
@@ -77,9 +76,9 @@ def _after(runner: Supervisor, seconds: float) -> Summary:
     return summarise(runner, 0.0)
 
 
-def _size(summary: Summary, by_moments: bool) -> int:
-    """Trials come and go by the thousand where there are rounds."""
-    return int(summary["concepts"] - by_moments * summary["concepts_by_state"]["on_trial"])
+def _size(summary: Summary) -> int:
+    """Trials come and go by the thousand."""
+    return int(summary["concepts"] - summary["concepts_by_state"]["on_trial"])
 
 
 def _figures(before: Summary, after: Summary, workers: list[str]) -> Figures:
@@ -101,7 +100,7 @@ def _figures(before: Summary, after: Summary, workers: list[str]) -> Figures:
         "events_per_second": rise("sensory_events") / rise("seconds"),
         "instructions_per_runtime": rise("instructions_executed") / runtimes,
         "runtimes_per_cohort": runtimes / rise("cohorts_executed"),
-        "shadow_share": rise("shadow_runtimes") / runtimes,
+        "chance_share": rise("shadow_runtimes") / runtimes,
         "workers_busy_share": spent(workers, "busy_seconds") / len(workers) / rise("seconds"),
         **{f"cpu.{group}_share": seconds / total_s for group, seconds in cpu_s.items()},
         "learner_to_worker_share": cpu_s["learner"] / cpu_s["workers"],
@@ -115,12 +114,7 @@ def _figures(before: Summary, after: Summary, workers: list[str]) -> Figures:
 
 def _profile(summary: Summary) -> Figures:
     """These include the warm-up. There is no latency unless the mind has acted."""
-    latencies = {
-        f"{name}.{key}": ms
-        for name in ("latency_ms", "request_latency_ms")
-        for key, ms in summary[name].items()
-        if ms is not None
-    }
+    latencies = {f"latency_ms.{key}": ms for key, ms in summary["latency_ms"].items() if ms is not None}
     requests = {f"requests.{key}": summary["commands"][key] for key in ("requested", "stale")}
     return (
         latencies

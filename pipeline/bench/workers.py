@@ -28,9 +28,8 @@ _RECORDED_S = 2.0
 
 def measure(workload: Workload) -> Iterator[Figures]:
     cpus, past, ticks = two_cpus(), workload.past, _record(workload)
-    assert past
     config = workload.plan.config
-    if config.learning.by_moments:  # workers divide the concepts, so each gets a mind's worth
+    if config.engine.traits.broadcasts:  # workers then divide the concepts, so each gets a mind's worth
         past = copied(replace(past, config=config), 2)
         config = past.config
     plan = workload.plan.model_copy(update={"workers": 2, "config": config})
@@ -40,8 +39,7 @@ def measure(workload: Workload) -> Iterator[Figures]:
         pinned_process(cpus[1], _serve, segment.name, 1) as second,
     ):
         wake(past, wiring)
-        if not config.learning.by_moments:  # building a learner gives the links their weights
-            wiring.processes["learner"].build(wiring, wiring.read()["learner"]["tally"])
+        wiring.processes["learner"].build(wiring, wiring.read()["learner"]["tally"])  # readies the table
         for worker in (first, second):
             worker.send(ticks)
         _race([first, second], workload.warm_up_s / 2)

@@ -19,7 +19,7 @@ from aginao.pipeline.sources.media.filenames import SUFFIXES
 # Each is a module in pipeline/commands. Only the one in use is imported, which keeps errors quick.
 COMMANDS = {
     "run": "grow a mind from a source (the default)",
-    "config": "print every setting with its unit and meaning, as TOML",
+    "config": "print the settings with their units and meanings, as TOML",
     "doctor": "check this machine and a robot before a run",
     "inspect": "show or export a saved mind",
     "sweep": "run a grid of settings and seeds, here or on a Dask cluster",

@@ -1,8 +1,8 @@
-"""Print every setting with its unit, range and meaning, the common ones first, as a valid --config file."""
+"""Print the chosen engine's settings with their units, ranges and meanings, as a valid --config file."""
 
 import argparse
 
-from aginao.pipeline.config.config import add_config_arguments, config_from
+from aginao.pipeline.config.config import add_config_arguments, config_from, warn_of_idle
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -10,5 +10,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    print(config_from(arguments).to_guide(), end="")
+    warn_of_idle(config := config_from(arguments))
+    print(config.to_guide(), end="")
     return 0

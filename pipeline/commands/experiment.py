@@ -8,7 +8,7 @@ from typing import Any
 
 from aginao.nao.sim.mobile import Mobile
 from aginao.pipeline.commands.arguments import bounded, process_count, seed_number
-from aginao.pipeline.config.config import add_config_arguments, config_from
+from aginao.pipeline.config.config import add_config_arguments, config_from, warn_of_idle
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.console.log import log
 from aginao.pipeline.experiments.behaviour.paradigms import PARADIGMS
@@ -47,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(arguments: argparse.Namespace) -> int:
     paradigm, config = PARADIGMS[arguments.name], config_from(arguments)
+    warn_of_idle(config)
     seconds = arguments.seconds * paradigm.PHASES
     plans = [
         Plan(source=f"sim:{arguments.name}", config=config, seconds=seconds, seed=seed)

@@ -15,7 +15,7 @@ from aginao.pipeline.commands.source_options import (
     resumes_source,
     source_options,
 )
-from aginao.pipeline.config.config import Config, add_config_arguments, config_from
+from aginao.pipeline.config.config import Config, add_config_arguments, config_from, warn_of_idle
 from aginao.pipeline.config.pinning import default_workers, parse_pins, place
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.config.settings import MAX_WORKERS
@@ -27,7 +27,7 @@ from aginao.pipeline.reporting.display import say
 from aginao.pipeline.reporting.run_folder import Folder
 from aginao.pipeline.runner.checkpointer import size_of
 from aginao.pipeline.web.launch import listen
-from aginao.stages.economy.settings import REWARDS
+from aginao.stages.engines import ENGINES, REWARD_HELP, REWARD_KEY
 
 DEFAULT_SOURCE = "sim"
 
@@ -68,9 +68,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--lockstep", action="store_true", help="one process on a virtual clock: repeatable bit for bit")
     add(
         "--reward",
-        choices=REWARDS,
+        choices=ENGINES,
         type=str.lower,
-        help="novelty (default); or, in the paper's economy, its own reward or contrast with a shadow",
+        help=REWARD_HELP,
     )
     add_config_arguments(parser)
     add("--out", metavar="DIR", help="where results go (default: a new folder under runs/)")
@@ -120,9 +120,7 @@ def _plan(arguments: argparse.Namespace, past: Checkpoint | None) -> Plan:
     workers = arguments.workers or (past.origins.workers if past else None)
     plan = Plan(
         **options,
-        config=_config(arguments, config).changed(
-            {"learning.reward": arguments.reward} if arguments.reward else {}
-        ),
+        config=_config(arguments, config).changed({REWARD_KEY: arguments.reward} if arguments.reward else {}),
         record=arguments.record,
         trace=arguments.trace,
         move=arguments.move,
@@ -159,6 +157,7 @@ def _run(arguments: argparse.Namespace, out: str | Folder | None, past: Checkpoi
     if plan.on_robot and plan.move:
         refuse_legs(plan.config.motion)
     pins = parse_pins(plan.pins, plan.worker_names, os.sched_getaffinity(0))
+    warn_of_idle(plan.config, past.config if past else None)
     if past:
         placing = (
             f"{plan.workers} worker{'s' * (plan.workers > 1)}"

@@ -19,19 +19,9 @@ from aginao.pipeline.config.settings import (
     TableSettings,
 )
 from aginao.pipeline.config.toml import parse_value, read_toml
-from aginao.setting import Section
-from aginao.stages.economy.settings import (
-    ActuatorSettings,
-    ContrastSettings,
-    ExplorationSettings,
-    JoinSettings,
-    LearningSettings,
-    RemovalSettings,
-    SelectionSettings,
-)
-from aginao.stages.generator.settings import GeneratorSettings, GrammarSettings
-from aginao.stages.runtime.settings import EconomySettings, WorkerSettings
-from aginao.stages.sensory.settings import SensorySettings, ShadowSettings
+from aginao.pipeline.console.log import log
+from aginao.setting import keys_of
+from aginao.stages.engines import REWARD_KEY, EngineTables
 
 COMMON_KEYS = (
     "learning.reward",
@@ -47,23 +37,13 @@ COMMON_KEYS = (
     "checkpoints.every_s",
     "checkpoints.keep",
 )
+# Settings that a release had, and this one lacks. A user's file may still hold them.
+GONE_KEYS = frozenset[str]()
+_MOST_NAMED = 5
 
 
-class Config(Section):
+class Config(EngineTables):
     table: TableSettings = TableSettings()
-    sensory: SensorySettings = SensorySettings()
-    generator: GeneratorSettings = GeneratorSettings()
-    economy: EconomySettings = EconomySettings()
-    worker: WorkerSettings = WorkerSettings()
-    learning: LearningSettings = LearningSettings()
-    selection: SelectionSettings = SelectionSettings()
-    joins: JoinSettings = JoinSettings()
-    grammar: GrammarSettings = GrammarSettings()
-    contrast: ContrastSettings = ContrastSettings()
-    shadow: ShadowSettings = ShadowSettings()
-    exploration: ExplorationSettings = ExplorationSettings()
-    removal: RemovalSettings = RemovalSettings()
-    actuators: ActuatorSettings = ActuatorSettings()
     motion: MotionSettings = MotionSettings()
     robot: RobotSettings = RobotSettings()
     rings: RingSettings = RingSettings()
@@ -71,19 +51,28 @@ class Config(Section):
     supervision: SupervisionSettings = SupervisionSettings()
     lockstep: LockstepSettings = LockstepSettings()
 
-    @property
-    def acts_in_bouts(self) -> bool:
-        return self.learning.by_moments and self.actuators.rule == "bouts"
+    @classmethod
+    def stored(cls, values: Mapping[str, Any]) -> "Config":
+        """From a saved mind, whose keys are no typing errors: one that is unknown has gone."""
+        known = cls().by_key()
+        return cls().changed({key: value for key, value in values.items() if key in known})
+
+    def idle_keys(self) -> set[str]:
+        """Those that have no effect under the chosen reward."""
+        return self._foreign_keys() | set(self.engine.idle_keys)
 
     def by_key(self) -> dict[str, Any]:
         return dict(_flatten(self.model_dump()))
 
     def changed(self, values: Mapping[str, Any]) -> "Config":
-        """A copy with other values, by keys such as `learning.rate`."""
+        """A copy with other values, by keys such as `selection.load`."""
         sections = self.model_dump()
         known = list(self.by_key())
         for written, value in values.items():
             key = _spell(written)
+            if key in GONE_KEYS:
+                log.warning("the setting %s has gone, and is left out", key)
+                continue
             if key not in known:
                 raise InputError(f"unknown config key {written[:80]!r}; {_hint(key, known)}")
             section, name = key.split(".")
@@ -96,20 +85,33 @@ class Config(Section):
             raise InputError(_complaint(error.errors()[0])) from None
 
     def to_toml(self) -> str:
-        tables = (
-            f"[{title}]\n"
-            + "".join(self._entry(f"{title}.{name}", name) for name in type(section).model_fields)
-            for title, section in self
+        return "\n".join(
+            f"[{title}]\n" + "".join(self._entry(key, key.partition(".")[2]) for key in keys)
+            for title, keys in _by_table(self._shown_keys())
         )
-        return "\n".join(tables)
 
     def to_guide(self) -> str:
         """TOML too, with whole keys, since a table cannot be opened twice."""
-        lines = ["# ==== Common settings ====\n", *(self._entry(key, key) for key in COMMON_KEYS)]
-        advanced = (key for key in self.by_key() if key not in COMMON_KEYS)
-        for title, keys in itertools.groupby(advanced, lambda key: key.partition(".")[0]):
+        shown = self._shown_keys()
+        lines = [
+            "# ==== Common settings ====\n",
+            *(self._entry(key, key) for key in COMMON_KEYS if key in shown),
+        ]
+        for title, keys in _by_table(key for key in shown if key not in COMMON_KEYS):
             lines += [f"\n# ==== Advanced: {title} ====\n", *(self._entry(key, key) for key in keys)]
         return "".join(lines)
+
+    def changed_keys(self, base: "Config") -> list[str]:
+        usual = base.by_key()
+        return [key for key, value in self.by_key().items() if value != usual[key]]
+
+    def _foreign_keys(self) -> set[str]:
+        return set(keys_of(EngineTables)) - {REWARD_KEY, *self.engine.keys}
+
+    def _shown_keys(self) -> list[str]:
+        """Another engine's only if they were changed, so that the file gives this config again."""
+        hidden = self._foreign_keys().difference(self.changed_keys(Config()))
+        return [key for key in self.by_key() if key not in hidden]
 
     def _entry(self, key: str, written: str) -> str:
         title, name = key.split(".")
@@ -128,7 +130,7 @@ def add_config_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         default=[],
-        help="one setting, such as learning.rate=0.01; it overrides the file",
+        help="one setting, such as selection.load=0.5; it overrides the file",
     )
 
 
@@ -143,8 +145,20 @@ def config_from(arguments: argparse.Namespace, base: Config | None = None) -> Co
     return config.changed(dict(_assignments(arguments.set)))
 
 
+def warn_of_idle(config: Config, base: Config | None = None) -> None:
+    """Of the settings that the user has changed from `base`."""
+    idle = config.idle_keys()
+    if keys := [key for key in config.changed_keys(base or Config()) if key in idle]:
+        log.warning("%s", no_effect(keys, config))
+
+
+def no_effect(keys: list[str], config: Config) -> str:
+    named = ", ".join(keys[:_MOST_NAMED]) + f" and {len(keys) - _MOST_NAMED} more" * (len(keys) > _MOST_NAMED)
+    return f"{named} ha{'ve' if keys[1:] else 's'} no effect here, with the reward {config.learning.reward}"
+
+
 def spelled_settings(tables: Mapping[str, Any]) -> dict[str, Any]:
-    """By keys such as `learning.rate`, whether they came so or in tables."""
+    """By keys such as `selection.load`, whether they came so or in tables."""
     return spelled(_flatten(tables))
 
 
@@ -156,6 +170,10 @@ def spelled(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
             raise InputError(f"it has {key!r:.200} twice")
         values[key] = value
     return values
+
+
+def _by_table(keys: Iterable[str]) -> Iterator[tuple[str, Iterator[str]]]:
+    return itertools.groupby(keys, lambda key: key.partition(".")[0])
 
 
 def _spell(key: str) -> str:

@@ -51,7 +51,7 @@ class LockstepSettings(Section):
     budget: int = setting(
         8_000_000,
         "runtimes/s",
-        "Of each worker; doubled for a mind that moves joints in bouts",
+        "Of each worker; the engine's reserve for moving comes on top",
         1000,
         1 << 32,
     )

@@ -3,35 +3,35 @@
 import numpy as np
 
 from aginao.compiler.jit import Array, compiled
-from aginao.stages.economy.learner.contrast import divergence
+from aginao.stages.graph.structure import divergence
 
 
-def reward_of(matches: Array, trials: Array) -> Array:
+def reward_of(matches: Array, runs: Array) -> Array:
     """The paper's -p log2 p, with the Miller-Madow correction."""
-    p = matches / np.maximum(trials, 1)
-    bias = (p > 0) * (1 - p) / (2 * np.log(2) * np.maximum(trials, 1))
+    p = matches / np.maximum(runs, 1)
+    bias = (p > 0) * (1 - p) / (2 * np.log(2) * np.maximum(runs, 1))
     return np.minimum(-p * np.log2(np.where(p > 0, p, 1)) + bias, np.log2(np.e) / np.e)
 
 
-def structure_of(matches: Array, trials: Array) -> Array:
+def structure_of(matches: Array, runs: Array) -> Array:
     """Counts are by (real or shadow, half of the time, link).
 
     Neighbouring runtimes are alike, so their number says little about the error. A jackknife over
     the two halves measures the bias instead. The result scatters round 0 where there is no structure.
     """
-    whole = _divergences(matches.sum(axis=1), trials.sum(axis=1))
-    halves = np.array([_divergences(matches[:, half], trials[:, half]) for half in (0, 1)])
-    in_both = (trials > 0).all(axis=(0, 1))
+    whole = _divergences(matches.sum(axis=1), runs.sum(axis=1))
+    halves = np.array([_divergences(matches[:, half], runs[:, half]) for half in (0, 1)])
+    in_both = (runs > 0).all(axis=(0, 1))
     return in_both * np.minimum(whole, 2 * whole - halves.mean(axis=0))
 
 
-def _divergences(matches: Array, trials: Array) -> Array:
+def _divergences(matches: Array, runs: Array) -> Array:
     found = np.zeros(matches.shape[1])
-    _fill(np.ascontiguousarray(matches, np.float64), np.ascontiguousarray(trials, np.float64), found)
+    _fill(np.ascontiguousarray(matches, np.float64), np.ascontiguousarray(runs, np.float64), found)
     return found
 
 
 @compiled
-def _fill(matches: Array, trials: Array, found: Array) -> None:
+def _fill(matches: Array, runs: Array, found: Array) -> None:
     for link in range(len(found)):
-        found[link] = divergence(matches[0, link], trials[0, link], matches[1, link], trials[1, link])
+        found[link] = divergence(matches[0, link], runs[0, link], matches[1, link], runs[1, link])

@@ -1,4 +1,4 @@
-"""Scores a frozen mind, and its control, against the shadow of a source."""
+"""Scores a frozen mind, and its control, against chance on a source."""
 
 import math
 import threading
@@ -12,7 +12,6 @@ from aginao.compiler.jit import Array
 from aginao.pipeline.config.footage import met_s
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.experiments.estimates import reward_of, structure_of
-from aginao.pipeline.features.counting import counted
 from aginao.pipeline.features.frozen import frozen
 from aginao.pipeline.growth.control import unselected
 from aginao.pipeline.inspection.saved_mind import SavedMind, rows_of
@@ -52,7 +51,7 @@ def evaluate(
 
 
 def score(checkpoint: Checkpoint, plan: Plan, cancelled: Callable[[], bool] = bool) -> dict[str, Any]:
-    mind, delay_s = checkpoint.mind, 0 if checkpoint.config.learning.by_moments else 1
+    mind, delay_s = checkpoint.mind, checkpoint.config.engine.traits.chance_delay_s
     counts = _Counts(len(mind.links), math.ceil(plan.seconds or 1), delay_s)
     with frozen(checkpoint, plan.model_copy(update={"seconds": counts.seconds + delay_s}), True) as (
         runner,
@@ -63,10 +62,10 @@ def score(checkpoint: Checkpoint, plan: Plan, cancelled: Callable[[], bool] = bo
             if cancelled():
                 raise CancelledError
             counts.add(census.take(), int(now_s - 1e-6))
-    matches, trials = counts.matches.sum(axis=1), counts.trials.sum(axis=1)
-    completing = trials[0] / np.maximum(counts.executed, 1)  # a runtime that fails earns nothing
-    reward = reward_of(matches[0], trials[0]) * completing
-    structure = structure_of(counts.matches, counts.trials) * completing
+    matches, runs = counts.matches.sum(axis=1), counts.runs.sum(axis=1)
+    completing = runs[0] / np.maximum(counts.executed, 1)  # a runtime that fails earns nothing
+    reward = reward_of(matches[0], runs[0]) * completing
+    structure = structure_of(counts.matches, counts.runs) * completing
     shares = counts.initiated / max(counts.initiated.sum(), 1)
     carried = np.bincount(mind.targets, shares * structure, len(mind.slots))
     by_link = np.argsort(-shares * structure, stable=True)
@@ -79,15 +78,15 @@ def score(checkpoint: Checkpoint, plan: Plan, cancelled: Callable[[], bool] = bo
     best = {name: concepts[name] for name in ("id", "level", "senses")} | {
         "structure": structure[links],
         "carries": carried[indices],
-        "p": matches[0, links] / np.maximum(trials[0, links], 1),
-        "shadow_p": matches[1, links] / np.maximum(trials[1, links], 1),
+        "p": matches[0, links] / np.maximum(runs[0, links], 1),
+        "shadow_p": matches[1, links] / np.maximum(runs[1, links], 1),
         "runtimes": counts.executed[links].astype(np.int64),
         "sentence": np.array([saved.sentence(own) for own in concepts["id"].tolist()], object),
         "code": np.array([code_of(concept) for concept in mind.concepts[indices]], object),
         "wiring": np.array([wiring_of(concept).strip() for concept in mind.concepts[indices]], object),
     }
     return {
-        "concepts": len(counted(mind) if checkpoint.config.learning.by_moments else mind.slots),
+        "concepts": len(mind.slots) - int(runner.wiring.table.concepts["dormant"].sum()),
         "runtimes": int(counts.initiated.sum()),
         "reward_per_runtime": float(shares @ reward),
         "structure_per_runtime": float(shares @ structure),
@@ -98,22 +97,22 @@ def score(checkpoint: Checkpoint, plan: Plan, cancelled: Callable[[], bool] = bo
 
 class _Counts:
     def __init__(self, links: int, seconds: int, delay_s: int) -> None:
-        """The shadow of each second comes `delay_s` later."""
+        """Chance for each second is measured `delay_s` later."""
         self.seconds, self._delay_s = seconds, delay_s
-        self.matches, self.trials = np.zeros((2, 2, 2, links))
+        self.matches, self.runs = np.zeros((2, 2, 2, links))
         self.executed, self.initiated = np.zeros((2, links))
         self._moments: list[Array] = []
 
     def add(self, reports: Array, second: int) -> None:
-        for shadow, own in enumerate(
-            (reports["stream"] != Stream.SHADOW, reports["stream"] == Stream.SHADOW)
+        for chance, own in enumerate(
+            (reports["stream"] != Stream.CHANCE, reports["stream"] == Stream.CHANCE)
         ):
-            if not 0 <= (own_second := second - shadow * self._delay_s) < self.seconds:
+            if not 0 <= (own_second := second - chance * self._delay_s) < self.seconds:
                 continue
             part, half = reports[own], own_second % 2
-            self.matches[shadow, half] += self._sum(part, part["matched"])
-            self.trials[shadow, half] += self._sum(part, part["executed"] - part["failed"])
-            if not shadow:
+            self.matches[chance, half] += self._sum(part, part["matched"])
+            self.runs[chance, half] += self._sum(part, part["executed"] - part["failed"])
+            if not chance:
                 self.executed += self._sum(part, part["executed"])
                 self.initiated += self._sum(part, part["initiated"])
                 if len(self._moments) < _COMPARED_MOMENTS:

@@ -27,7 +27,7 @@ from aginao.stages.sensory.stage import Sensory
 MOST_COUNTS = 1 << 31  # 8 GiB
 _SLACK_S = 1e-6  # times that are sums of steps fall a rounding error short
 _TAPE_S = 0.5
-_DRAIN_S = 1.1  # in the paper's economy a match may come this long after its event
+_DRAIN_S = 1.1  # a match may come this long after its event
 
 
 class Features(NamedTuple):
@@ -92,7 +92,7 @@ def _count(
     mind, limit_s, ended_s = checkpoint.mind, plan.seconds or math.inf, math.inf
     indices = counted(mind)
     counter = _Counter(mind, indices, limit_s)
-    play = _in_threads if checkpoint.config.learning.by_moments else _in_lockstep
+    play = _in_threads if checkpoint.config.engine.traits.clockless else _in_lockstep
     with contextlib.closing(play(checkpoint, plan.model_copy(update={"seconds": None}), counter)) as steps:
         for runner in steps:
             ended_s = min(ended_s, runner.ended_s)
@@ -136,7 +136,7 @@ def _in_threads(checkpoint: Checkpoint, plan: Plan, counter: "_Counter") -> Gene
         while runner.now_s < min(counter.limit_s, runner.ended_s) + _DRAIN_S:
             yield runner
             run_for(runner, _TAPE_S)
-            relay.run(taping.cut(), runner.now_s, cast(Sensory, runner.stages["sensory"]).moments())
+            relay.run(taping.cut(), runner.now_s, cast(Sensory, runner.stages["sensory"]).percepts.copy())
         relay.finish()
     refuse_losses(relay.lost)
 

@@ -23,7 +23,6 @@ from aginao.shm.ring import Ring, ready
 from aginao.shm.stage import StageContext
 from aginao.shm.table import COHORT_COST
 from aginao.stages.runtime.lifecycle import TALLY
-from aginao.stages.selection.worker.stage import Dataflow
 
 _STRETCH = 8  # times as long as its lead-in, at least
 _LONGEST_LEAD = 60  # tapes
@@ -41,11 +40,9 @@ class _Piece(NamedTuple):
 class Relay:
     def __init__(self, wiring: Wiring, listener: Listener) -> None:
         self._wiring, self._listener = wiring, listener
-        self._runners = [_Runner(wiring)]
-        self._running, schedule = self._runners[0], self._runners[0].stage.worker.schedule
-        # A codelet that is no filter may keep anything in static memory, for ever.
-        self._threads = 1 if schedule.state["interprets"] else len(os.sched_getaffinity(0))
-        self._reaches = _reaches(schedule.runs[: schedule.starts[-1]])
+        self._pool = [_Thread(wiring)]
+        self._running, reaches = self._pool[0], self._pool[0].frozen.reaches
+        self._threads, self._reaches = 1 if reaches is None else len(os.sched_getaffinity(0)), reaches or []
         self._past: deque[_Piece] = deque(maxlen=_LONGEST_LEAD)
         self._now_s, self._moments = 0.0, np.zeros(len(Sense), np.int64)
         self._delay_s = 0.0  # the most by which an event has been older than its tape
@@ -53,7 +50,7 @@ class Relay:
     @property
     def lost(self) -> int:
         """Matches that found no room."""
-        return sum(int(own.stage.tally["dropped"] + own.stage.tally["forgotten"]) for own in self._runners)
+        return sum(own.frozen.lost() for own in self._pool)
 
     def run(self, tape: Tape, end_s: float, moments: Array) -> None:
         """The next tape, with the senses' counts of moments at its end. Waits for threads that lag."""
@@ -65,45 +62,45 @@ class Relay:
         self._running.queue(tape, self._listener)
 
     def finish(self) -> None:
-        for runner in self._runners:
-            wait(runner.jobs)
-            runner.backlog()
+        for own in self._pool:
+            wait(own.jobs)
+            own.backlog()
 
     def close(self) -> None:
-        for runner in self._runners:
-            runner.thread.shutdown(cancel_futures=True)
+        for own in self._pool:
+            own.thread.shutdown(cancel_futures=True)
 
     def _make_room(self) -> None:
         lead = self._lead_in() if self._threads > 1 else None
         while self._running.backlog() >= _STRETCH * max(len(lead or ()), 1):
-            if lead is not None and (idle := self._idle_runner()):
+            if lead is not None and (idle := self._idle_thread()):
                 self._running = idle
                 for tape in lead:
                     idle.queue(tape, Ring.discard)
                 return
-            wait([runner.jobs[0] for runner in self._runners if runner.backlog()], None, FIRST_COMPLETED)
+            wait([own.jobs[0] for own in self._pool if own.backlog()], None, FIRST_COMPLETED)
 
-    def _idle_runner(self) -> "_Runner | None":
-        others = [own for own in self._runners if own is not self._running and not own.backlog()]
-        if not others and len(self._runners) < self._threads:
-            self._runners.append(_Runner(self._wiring))
-            return self._runners[-1]
+    def _idle_thread(self) -> "_Thread | None":
+        others = [own for own in self._pool if own is not self._running and not own.backlog()]
+        if not others and len(self._pool) < self._threads:
+            self._pool.append(_Thread(self._wiring))
+            return self._pool[-1]
         return next(iter(others), None)
 
     def _lead_in(self) -> list[Tape] | None:
         """The earlier tapes on which the newest depends, or None if they are no longer kept."""
-        past, window_s = list(self._past), self._wiring.plan.config.worker.join_window_ms / 1000
+        past = list(self._past)
         first = len(past) - 1
-        for lags, crosses in self._reaches:
+        for lags, window_s in self._reaches:
             moments = np.maximum(past[first].moments - lags, 0)
-            time_s = max(past[first].start_s - crosses * (window_s + 2 * self._delay_s), 0)
+            time_s = max(past[first].start_s - (0 if window_s is None else window_s + 2 * self._delay_s), 0)
             while past[first].start_s > time_s or (past[first].moments > moments).any():
                 if (first := first - 1) < 0:
                     return None
         return [piece.tape for piece in past[first:-1]]
 
 
-class _Runner:
+class _Thread:
     """A worker with a thread and rings of its own."""
 
     def __init__(self, wiring: Wiring) -> None:
@@ -112,13 +109,7 @@ class _Runner:
         channels = Channels(Memory(), size, 1, dict(config.rings) | {"reports": reports, "frames": 1})
         self._rings = channels.workers[0]
         self._budget = COHORT_COST * reports // 2  # leaves room for the moment that overdraws it
-        self.stage = Dataflow(
-            StageContext(wiring.table, channels, record(TALLY)), config.economy, config.worker
-        )
-        worker = self.stage.worker
-        worker.present["may_contrast"] = False
-        if not worker.schedule.state["interprets"]:
-            worker.history.fit_pictures(size, int(worker.schedule.steps["lasts"].sum()))
+        self.frozen = config.engine.frozen(StageContext(wiring.table, channels, record(TALLY)), False)
         self.thread = ThreadPoolExecutor(1)
         self.jobs: deque[Future] = deque()
 
@@ -136,17 +127,5 @@ class _Runner:
         while played < len(tape.starts) - 1:
             played = tape.play(played, self._rings.packets)
             while ready(self._rings.packets):
-                self.stage.work(0.0, self._budget)
+                self.frozen.worker.work(0.0, self._budget)
                 listener(self._rings.reports)
-
-
-def _reaches(steps: Array) -> list[tuple[Array, bool]]:
-    """By level from the top: the moments that it looks back in each sense, and whether to other senses."""
-    found = []
-    for level in np.unique(steps["level"])[::-1]:
-        joins, lags = steps[(steps["level"] == level) & (steps["arity"] > 1)], np.zeros(len(Sense), np.int64)
-        partners = joins["inputs"][:, 1]
-        own = partners["sense"] == joins["sense"]
-        np.maximum.at(lags, joins["sense"][own], (partners["lag"] + joins["lag_tolerance"])[own])
-        found.append((lags, not own.all()))
-    return found

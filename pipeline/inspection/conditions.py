@@ -12,6 +12,7 @@ from aginao.shm.codelet import MAX_WORDS
 from aginao.shm.devices import ACTUATORS, EVENT_WORDS, Sense
 from aginao.shm.table import MAX_SOURCES, Kind
 from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.engine import Traits
 
 _PLAIN = {"Y": "brightness", "U": "blueness", "V": "redness", "col": "column"}
 _SUBSCRIPTS = "₁₂₃₄"
@@ -21,15 +22,15 @@ Names = list[str | None]
 
 
 class Conditions:
-    def __init__(self, mind: Mind, by_moments: bool = False, in_bouts: bool = False) -> None:
-        self._mind, self._by_moments, self._in_bouts = mind, by_moments, in_bouts
+    def __init__(self, mind: Mind, traits: Traits) -> None:
+        self._mind, self._traits = mind, traits
         self._known: dict[int, tuple[list[Path] | None, Names]] = {}
 
     def sentence(self, index: int) -> str:
         concept = self._mind.concepts[index]
         if concept["kind"] == Kind.SENSOR:
             return f"Passes on every {self.test(index)} event: {', '.join(map(str, self._read(index)[1]))}."
-        if concept["kind"] == Kind.ACTUATOR and self._in_bouts:
+        if concept["kind"] == Kind.ACTUATOR and self._traits.motor_maps:
             aims = map_lines(concept, self._mind.memory[index])
             how = "by its map, from the place where" if aims else "at random, when"
             return f"Commands {self.test(index)} {how} its input matches."
@@ -68,9 +69,9 @@ class Conditions:
         for number, aim in enumerate(concept["aims"][1 : concept["codelet"]["inputs"]], 2):
             offsets = (int(aim["rows"]), "up", "down"), (int(aim["columns"]), "left", "right")
             place = ", ".join(f"{abs(by)} {ways[by > 0]}" for by, *ways in offsets if by)
-            place = f"{place} from" if place else "at" if self._by_moments else "next to"
+            place = f"{place} from" if place else "at" if self._traits.exact_joins else "next to"
             time = ", and earlier" * bool(aim["lag"])
-            if self._by_moments:
+            if self._traits.exact_joins:
                 time = f", {counted(aim['lag'], 'moment')} earlier" * bool(aim["lag"])
                 spans = (concept["tolerance"], "place"), (concept["lag_tolerance"], "moment")
                 within = " and ".join(counted(*span) for span in spans if span[0])
@@ -98,7 +99,7 @@ class Conditions:
             known |= dict(zip(symbols, names, strict=True))
             inputs.append(symbols)
         try:
-            paths = matching_paths(codelet.code, inputs, self._by_moments)
+            paths = matching_paths(codelet.code, inputs, self._traits.exact_joins)
         except TooIntricateError:
             return self._known[index]
         outputs = [
@@ -112,7 +113,7 @@ class Conditions:
         mind, first = self._mind, self._mind.slots[index] * MAX_SOURCES
         links = np.arange(*np.searchsorted(mind.link_numbers, [first, first + MAX_SOURCES]))
         links = links[mind.links["input"][links] == number]
-        return [self._read(int(at))[1] for at in mind.sources[links[np.argsort(-mind.links["q"][links])]]]
+        return [self._read(int(at))[1] for at in mind.sources[links[np.argsort(-mind.links["value"][links])]]]
 
 
 def word_names(sense: Sense) -> list[str]:

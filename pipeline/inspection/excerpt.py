@@ -12,9 +12,8 @@ from aginao.pipeline.config.config import Config
 from aginao.pipeline.inspection.ring_reader import Sight, grids_of, is_real, newest, sight_at
 from aginao.shm.channels import Channels
 from aginao.shm.devices import PICTURES, Sense
-from aginao.shm.messages import END_OF_PLACES, MAX_MOMENT_EVENTS, MAX_PACKET_EVENTS
+from aginao.shm.messages import is_whole
 
-MOST_PACKETS = MAX_MOMENT_EVENTS // MAX_PACKET_EVENTS  # of a whole moment
 _MOST_BYTES = 160 << 20  # for each sense; the two eyes share their frames
 _FRAMES_AWAITED = 16  # a frame is kept this long for its events to come
 
@@ -38,11 +37,13 @@ class Excerpt:
     ) -> None:
         self.origin, self.frame_size = origin, (channels.width, channels.height)
         self._channels, self._settings, self._most = channels, config.sensory, most_moments
-        self._whole, self.grids = config.learning.by_moments, grids_of(self.frame_size, config.sensory)
-        # By default every worker is sent the same.
+        self._broadcast, self.grids = (
+            config.engine.traits.broadcasts,
+            grids_of(self.frame_size, config.sensory),
+        )
         self._rings = [
             channels.frames,
-            *(own.packets for own in channels.workers[: 1 if self._whole else None]),
+            *(own.packets for own in channels.workers[: 1 if self._broadcast else None]),
         ]
         self._taken, self._lock = [0] * len(self._rings), threading.Lock()
         self._sights = deque[Sight](maxlen=_FRAMES_AWAITED)
@@ -84,7 +85,7 @@ class Excerpt:
         keys = packets[["time_s", "sense"]].tolist()
         for (time_s, sense), indices in itertools.groupby(real, keys.__getitem__):
             own = packets.take(list(indices))
-            if not self._whole or is_whole(own):
+            if not self._broadcast or is_whole(own):
                 sights = (sight for sight in self._sights if sight.time_s == time_s and sense in PICTURES)
                 yield Moment(time_s, Sense(sense), own, next(sights, None))
 
@@ -95,12 +96,6 @@ class Excerpt:
         while len(kept) > self._most or self._bytes[sense] > _MOST_BYTES:
             self._lost_s[sense] = kept[0].time_s
             self._bytes[sense] -= kept.popleft().nbytes
-
-
-def is_whole(packets: Array) -> bool:
-    """Whether these, in order, cover all the places of one moment."""
-    starts, ends = packets["first_place"].tolist(), packets["end_place"].tolist()
-    return len(packets) <= MOST_PACKETS and [0, *ends] == [*starts, END_OF_PLACES]
 
 
 def span_s(moments: list[Moment]) -> float:

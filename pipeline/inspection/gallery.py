@@ -15,7 +15,7 @@ from aginao.shm.table import Kind
 
 COLUMNS, MOST_LEVELS = 12, 12
 CANDIDATES = 192  # of a level
-_IN_PAPERS_ECONOMY = 16  # where each needs a trial of its own
+_MOST_SANDBOXES = 16  # for a level
 _BLUR = 2  # places; what is coarser is no detail
 
 
@@ -42,7 +42,7 @@ def gallery(saved: SavedMind, sense: Sense, excerpt: Excerpt, candidates: int = 
     order = order[(_eligible(saved) & (saved.mind.senses() == 1 << sense))[order]]
     levels = np.unique(concepts["level"][order])[:MOST_LEVELS].tolist()
     ids = [concepts["id"][order[concepts["level"][order] == level]].tolist() for level in levels]
-    most = candidates if saved.config.learning.by_moments else _IN_PAPERS_ECONOMY
+    most = min(candidates, _MOST_SANDBOXES * saved.config.engine.traits.sandbox_concepts)
     portraits = iter(portraits_of(saved, [concept_id for own in ids for concept_id in own[:most]], excerpt))
     shelves = [
         Shelf(level, len(own), _clearest(list(itertools.islice(portraits, len(own[:most])))))

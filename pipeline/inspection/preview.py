@@ -6,11 +6,12 @@ import numpy as np
 from PIL import Image
 
 from aginao.compiler.jit import Array
-from aginao.pipeline.inspection.ring_reader import Sight, newest, packets_of, places_of, sight_of
+from aginao.pipeline.inspection.ring_reader import Sight, newest, packets_of, sight_of
 from aginao.pipeline.pictures import data_url, image_of
 from aginao.shm.channels import Channels
 from aginao.shm.devices import ACTUATORS, Sense
 from aginao.shm.gauges import GAUGES
+from aginao.shm.messages import places_of
 from aginao.stages.sensory.cochlea import BANDS, Cochlea
 from aginao.stages.sensory.settings import SensorySettings
 

@@ -14,7 +14,7 @@ from aginao.compiler.jit import Array, Record
 from aginao.shm.channels import Channels
 from aginao.shm.devices import EVENT_WORDS, Sense
 from aginao.shm.gauges import GAUGES
-from aginao.shm.messages import MAX_PACKET_EVENTS, PACKET, Stream
+from aginao.shm.messages import MAX_PACKET_EVENTS, PACKET, Stream, places_of
 from aginao.shm.ring import Ring
 from aginao.stages.sensory.cochlea import CHANNELS
 from aginao.stages.sensory.settings import SensorySettings
@@ -97,11 +97,6 @@ def packets_of(channels: Channels, grids: dict[Sense, Grid], at_s: float | None 
     times_s = packets["time_s"]
     real = real[times_s[real] >= times_s.max(initial=0) - SAMPLE_S]  # one worker may have long been idle
     return packets.take(real[np.argsort(times_s[real], stable=True)])
-
-
-def places_of(packet: Record) -> Array:
-    """Its events' rows, and their columns."""
-    return packet["words"][: 2 * packet["events"]].reshape(2, -1).astype(np.int64)
 
 
 def is_real(packet: Record, grids: Mapping[Sense, Grid]) -> bool:

@@ -11,6 +11,7 @@ from aginao.pipeline.inspection.sentences import Sentences
 from aginao.pipeline.mind import store
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.listing import Listing, best_concepts, code_of
+from aginao.pipeline.mind.mind import LINK_NAMES
 from aginao.shm.devices import ACTUATORS, Sense
 from aginao.shm.table import Kind, Origin
 
@@ -66,8 +67,11 @@ class SavedMind:
         return {
             "source": self._ids[self.mind.sources[indices]],
             "target": self._ids[self.mind.targets[indices]],
-            "p": links["matches"] / np.maximum(links["trials"], 1e-9),
-            **{name: links[name] for name in ("input", "q", "bits", "trials", "credit")},
+            "p": links["matches"] / np.maximum(links["runs"], 1e-9),
+            **{
+                LINK_NAMES.get(name, name): links[name]
+                for name in ("input", "value", "bits", "runs", "trial_left")
+            },
         }
 
     def best(self, count: int = 10) -> list[int]:

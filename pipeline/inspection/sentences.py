@@ -34,14 +34,12 @@ Ranges = dict[int, tuple[int, int]]  # by word
 
 class Sentences:
     def __init__(self, mind: Mind, config: Config) -> None:
-        self._mind, self._config = mind, config
+        self._mind, self._traits = mind, config.engine.traits
 
     def of(self, index: int) -> str:
         """Code that the grammar did not make is put as its conditions."""
-        if not (self._config.learning.by_moments and self._filter(index)):
-            return Conditions(
-                self._mind, self._config.learning.by_moments, self._config.acts_in_bouts
-            ).sentence(index)
+        if not (self._traits.exact_joins and self._filter(index)):
+            return Conditions(self._mind, self._traits).sentence(index)
         root, ranges, joins = self._unfold(index, _MOST_CLAUSES)
         clauses = [f"with {self._clause(join)}" for join in joins]
         clauses[1:] = [*clauses[1:-1], *(f"and {last}" for last in clauses[1:][-1:])]

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from aginao.errors import InputError
 from aginao.nao.body import Body
-from aginao.pipeline.config.config import Config, spelled_settings
+from aginao.pipeline.config.config import Config, spelled_settings, warn_of_idle
 from aginao.pipeline.console import progress as bars
 from aginao.pipeline.console.log import log
 from aginao.pipeline.growth.growing import running
@@ -61,6 +61,7 @@ def learn(
     plan = (plan.as_grown(past.origins) if past else plan).model_copy(update={"config": config})
     reward, stop = RecentReward(), StopRequest()
     with library_call(progress), running(plan, past) as runner, stop.on_ctrl_c():
+        warn_of_idle(config, past.config if past else None)
         with bars.progress("learning", "s", plan.seconds or plan.length_s) as tell:
             for now_s in moments(runner):
                 reward.update(now_s, runner.values["learner"]["tally"])

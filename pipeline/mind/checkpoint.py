@@ -13,6 +13,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from aginao.compiler.jit import Array
 from aginao.errors import InputError
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.config.origins import Origins
@@ -73,7 +74,7 @@ class Checkpoint:
             end = data.index(b"\n", first_line.end(), _MOST_HEADER_BYTES) + 1
             header = json.loads(data[first_line.end() : end])
             mind, rest = _mind(header, memoryview(data)[end:-_CHECKSUM_BYTES])
-            config, origins = Config().changed(header["config"]), Origins(**header["origins"])
+            config, origins = Config.stored(header["config"]), Origins(**header["origins"])
             checkpoint = cls(mind, config, origins, _state(header.get("learner_state", []), rest))
         except _MALFORMED as error:
             raise DamagedError(f"{path} is malformed: {str(error).partition(chr(10))[0][:120]}") from None
@@ -99,7 +100,7 @@ def _verified(path: Path) -> bytes:
 
 
 def _mind(header: dict[str, Any], data: memoryview) -> tuple[Mind, memoryview]:
-    """With the data after it. A column that the file lacks stays zero, which is how a release adds one."""
+    """With the data after it. A column that the file lacks stays zero, and one that has gone is skipped."""
     concepts, links = header["concepts"], header["links"]
     plausible = concepts <= MAX_CONCEPTS and links <= concepts * MAX_SOURCES
     if not plausible or (concepts + links) * _LEAST_ROW_BYTES > len(data):
@@ -116,7 +117,9 @@ def _mind(header: dict[str, Any], data: memoryview) -> tuple[Mind, memoryview]:
     )
     columns, at = dict(mind.columns()), 0
     for name, dtype, shape in header["columns"]:
-        column = columns.pop(name)
+        if (column := columns.get(name)) is None:
+            at += _array(name, dtype, shape, data, at).nbytes
+            continue
         if (dtype, shape) != (column.dtype.str, list(column.shape)):
             raise ValueError(f"the column {name} has the wrong type or shape")
         column[...] = np.frombuffer(data, column.dtype, column.size, at).reshape(shape)
@@ -127,10 +130,14 @@ def _mind(header: dict[str, Any], data: memoryview) -> tuple[Mind, memoryview]:
 def _state(listed: list[Any], data: memoryview) -> State:
     state, at = {}, 0
     for name, dtype, shape in listed:
-        if np.dtype(dtype).kind not in "biuf" or min(shape, default=0) < 0:
-            raise ValueError(f"the array {name} has the wrong type or shape")
-        state[name] = array = np.frombuffer(data, dtype, math.prod(shape), at).reshape(shape).copy()
+        state[name] = array = _array(name, dtype, shape, data, at).copy()
         if not np.isfinite(array).all():
             raise ValueError(f"the array {name} is not finite")
         at += array.nbytes
     return state
+
+
+def _array(name: str, dtype: str, shape: list[int], data: memoryview, at: int) -> Array:
+    if np.dtype(dtype).kind not in "biuf" or min(shape, default=0) < 0:
+        raise ValueError(f"the array {name} has the wrong type or shape")
+    return np.frombuffer(data, dtype, math.prod(shape), at).reshape(shape)

@@ -66,16 +66,19 @@ def _ranges(mind: Mind) -> Checks:
             ("widths", words, 0, MAX_WORDS)
             for words in (concepts["width"], concepts["word"], code["output_max"])
         ),
-        *(("shares", of, 0, 1.001) for of in (concepts["explore_chance"], links["credit"], links["novelty"])),
+        *(
+            ("shares", of, 0, 1.001)
+            for of in (concepts["explore_probability"], links["trial_left"], links["novelty"])
+        ),
         ("failure shares", concepts["failure_share"], -0.001, 1.001),
         *(
             ("values", of, -1e-3, _MOST_VALUE)
-            for of in (concepts["value"], links["q"], links["bits"], links["structure"])
+            for of in (concepts["value"], links["value"], links["bits"], links["structure"])
         ),
-        *(("counts", of, 0, _MOST_COUNT) for of in (concepts["uses"], links["trials"], mind.hash_pool)),
+        *(("counts", of, 0, _MOST_COUNT) for of in (concepts["uses"], links["runs"], mind.hash_pool)),
         ("ids", mind.last_id, 0, _MOST_COUNT),
-        ("matches", links["shadow_matches"], 0, links["trials"]),
-        ("matches", links["matches"], 0, links["trials"]),
+        ("matches", links["chance_matches"], 0, links["runs"]),
+        ("matches", links["matches"], 0, links["runs"]),
         *(("times", concepts[name], 0, _MOST_S) for name in ("born_s", "used_s", "tended_s")),
         *(("times", of, 0, _MOST_S) for of in (links["born_s"], mind.age_s)),
     ):

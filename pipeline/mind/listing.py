@@ -61,17 +61,17 @@ class Listing:
         mind, concept = self._mind, self._mind.concepts[index]
         incoming, outgoing = np.flatnonzero(self._targets == index), np.flatnonzero(self._sources == index)
         inputs = "".join(
-            f"({self._name(source)}:{link['input']} q:{_milli(link['q'])})"
+            f"({self._name(source)}:{link['input']} q:{_milli(link['value'])})"
             for source, link in zip(self._sources[incoming], mind.links[incoming], strict=True)
         )
         lines = [
             code_of(concept, mind.memory[index]),
             f"{self._name(index)}<{concept['codelet']['inputs']}>-{inputs} "
-            f"cumul:{_milli(mind.links['q'][outgoing].sum())} value:{_milli(concept['value'])}",
+            f"cumul:{_milli(mind.links['value'][outgoing].sum())} value:{_milli(concept['value'])}",
             f"elapsed:{concept['born_s']:08.3f} uses:{concept['uses']} axonsize:{len(outgoing)} "
             f"origin:{Origin(concept['origin']).name.lower()}{wiring_of(concept)}",
         ]
-        by_value = outgoing[np.argsort(-mind.links["q"][outgoing], kind="stable")]
+        by_value = outgoing[np.argsort(-mind.links["value"][outgoing], kind="stable")]
         return "\n".join(lines + [self._link(link) for link in by_value])
 
     def _name(self, index: int) -> str:
@@ -80,18 +80,18 @@ class Listing:
 
     def _link(self, number: int) -> str:
         link, target = self._mind.links[number], self._mind.concepts[self._targets[number]]
-        p = _milli(link["matches"] / link["trials"]) if link["trials"] else 0
+        p = _milli(link["matches"] / link["runs"]) if link["runs"] else 0
         flags = (
             "t"
             if target["kind"] == Kind.ACTUATOR
             else "p"
             if target["pending"]
             else "c"
-            if link["credit"] > 0
+            if link["trial_left"] > 0
             else "-"
         )
         return (
-            f"->{target['id']:07}:{link['input']}{flags} d:{round(link['trials']):6} q:{_milli(link['q']):4} "
+            f"->{target['id']:07}:{link['input']}{flags} d:{round(link['runs']):6} q:{_milli(link['value']):4} "
             f"r:{p * millibits(p) // 1000:4} p:{p:4} b:{millibits(p):4} e:{link['born_s']:04}"
         )
 

@@ -14,6 +14,9 @@ from aginao.shm.table import MAX_LEVEL, MAX_LINKS, MAX_SOURCES, UNLISTED, Kind, 
 
 # How the table happens to hold them, rather than what was learned.
 _BOOKKEEPING = {"version", "links", "dormant", "generation", "position"}
+# What files, digests and users' tables call some fields.
+LINK_NAMES = {"value": "q", "runs": "trials", "trial_left": "credit", "chance_matches": "shadow_matches"}
+_STORED_NAMES = {"links": LINK_NAMES, "concepts": {"explore_probability": "explore_chance"}}
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +66,7 @@ class Mind:
         return self._senses
 
     def senses_reaching(self) -> Array:
-        """Likewise over all links. In the paper's economy some go sideways or down, and bring others."""
+        """Likewise over all links. Some may go sideways or down, and bring others."""
         return self._spread_senses(self.sources, self.targets)
 
     def lineage(self, chosen: Array) -> Array:
@@ -76,12 +79,12 @@ class Mind:
     def worths(self) -> Array:
         """For each concept, the value of its best incoming link."""
         worths = np.zeros(len(self.slots), np.float32)
-        np.maximum.at(worths, self.targets, self.links["q"])
+        np.maximum.at(worths, self.targets, self.links["value"])
         return worths
 
     def on_trial(self) -> Array:
         """For each concept, whether it is pending or all its links are still on credit."""
-        judged = np.bincount(self.targets, self.links["credit"] == 0, len(self.slots)) > 0
+        judged = np.bincount(self.targets, self.links["trial_left"] == 0, len(self.slots)) > 0
         return self.concepts["pending"] | ~judged & (self.concepts["kind"] != Kind.SENSOR)
 
     def only(self, kept: Array) -> "Mind":
@@ -163,4 +166,4 @@ def _columns(name: str, array: Array) -> Iterator[tuple[str, Array]]:
         yield name, array
     for part in array.dtype.names or ():
         if part not in _BOOKKEEPING:
-            yield from _columns(f"{name}.{part}", array[part])
+            yield from _columns(f"{name}.{_STORED_NAMES.get(name, {}).get(part, part)}", array[part])

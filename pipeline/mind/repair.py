@@ -36,6 +36,6 @@ def salvage(mind: Mind) -> Mind:
     mind = mind.only(sensors | ~mind.concepts["pending"] & (mind.concepts["codelet"]["inputs"] > 0))
     while not (grounded := is_grounded(mind)).all():
         mind = mind.only(grounded)
-    for matches in ("matches", "shadow_matches"):
-        mind.links[matches] = np.minimum(mind.links[matches], mind.links["trials"])
+    for matches in ("matches", "chance_matches"):
+        mind.links[matches] = np.minimum(mind.links[matches], mind.links["runs"])
     return mind

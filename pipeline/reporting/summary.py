@@ -11,7 +11,7 @@ from aginao.pipeline.mind.states import concepts_by_state
 from aginao.pipeline.reporting.no_events import why_no_events
 from aginao.pipeline.runner.runner import Watched
 from aginao.shm.devices import ACTUATORS, Sense
-from aginao.stages.economy.learner.learner import GROWTH, LOSSES
+from aginao.stages.graph.tally import GROWTH, LOSSES
 from aginao.stages.phases import shares
 from aginao.stages.runtime.lifecycle import NOWHERE, State, executed, runtime_counts
 
@@ -69,7 +69,7 @@ def summarise(runner: Watched, reward_per_runtime: float) -> Summary:
         "runtimes": {fate: sum(count[fate] for count in counts) for fate in counts[0]},
         "runtimes_executed": sum(map(executed, workers)),
         "matches_forgotten": sum(int(tally["forgotten"]) for tally in workers),
-        "shadow_runtimes": int(learner["shadow_runtimes"]),
+        "shadow_runtimes": int(learner["chance_runtimes"]),
         "instructions_executed": sum(int(tally["instructions"]) for tally in workers),
         "cohorts_executed": sum(int(tally["cohorts"]) for tally in workers),
         "pending": {

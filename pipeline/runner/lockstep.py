@@ -13,7 +13,6 @@ from aginao.compiler.jit import Record
 from aginao.pipeline.mind.mind import Mind
 from aginao.pipeline.runner.precompiling import build_all
 from aginao.pipeline.runner.wiring import Wiring
-from aginao.shm.motor import speed_reserve
 from aginao.shm.stage import Stage, Working
 
 _ADVANCE_MS = 100
@@ -37,7 +36,7 @@ class Lockstep:
         """`without` names stages that are neither built nor run."""
         self.values = self.wiring.read()
         build_all(self.wiring, [name for name in self.wiring.processes if name not in without], self._build)
-        self._speed *= speed_reserve(self.wiring.plan.config.acts_in_bouts, self.wiring.channels.offered)
+        self._speed *= self.wiring.plan.config.engine.speed_reserve(self.wiring.channels.offered)
         self.wiring.control["start_s"] = time.monotonic()
 
     def advance(self, limit_s: float) -> None:

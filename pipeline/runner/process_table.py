@@ -14,12 +14,10 @@ from aginao.pipeline.runner.shared_state import SharedState
 from aginao.shm.channels import Channels
 from aginao.shm.ring import Ring
 from aginao.shm.stage import Stage
-from aginao.stages.economy.learner import learner
-from aginao.stages.generator import producer
+from aginao.stages.generator import stage as generator
+from aginao.stages.graph import tally as learner
 from aginao.stages.runtime import lifecycle
 from aginao.stages.sensory import stage as sensory
-
-_REPORTS_FILL = 1 / 8  # selection looks often enough by itself, and waking costs more than listening
 
 Count = Callable[[Record], int]  # from a stage's tally
 
@@ -94,7 +92,7 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
         Process(
             name="generator",
             build=builders.generator,
-            tally=producer.TALLY,
+            tally=generator.TALLY,
             unit="codelets",
             items=lambda tally: tally["codelets"],
             dropped=Drops({"codelets found no room": _lost(channels.codelets)}),
@@ -117,7 +115,7 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
                 phases=lifecycle.PHASES,
                 inputs=(workers[number].packets,),
                 wakes=((workers[number].reports, "learner"),),
-                wake_fill=_REPORTS_FILL * plan.config.learning.by_moments,
+                wake_fill=plan.config.engine.traits.wake_fill,
             )
             for number, name in enumerate(plan.worker_names)
         ),

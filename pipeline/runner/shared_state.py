@@ -12,7 +12,7 @@ from aginao.pipeline.config.plan import Plan
 from aginao.shm.channels import Channels
 from aginao.shm.counters import Counters
 from aginao.shm.memory import Memory
-from aginao.shm.stage import State
+from aginao.shm.stage import StageContext, State
 from aginao.shm.table import Table
 
 HEADER = layout(magic="S8", width=np.int32, height=np.int32, folder="S4096", plan="S65536")
@@ -56,9 +56,10 @@ class SharedState:
     def folder(self, path: Path) -> None:
         self.header["folder"] = os.fsencode(path.resolve())
 
-    def stage_seed(self) -> int:
-        """Another for a resumed mind or a restarted stage, which would else repeat its first choices."""
-        return self.plan.seed + (int(self.table.header["last_id"]) << 64)
+    def context(self, tally: Record) -> StageContext:
+        """A resumed mind or a restarted stage gets another seed, or it would repeat its first choices."""
+        seed = self.plan.seed + (int(self.table.header["last_id"]) << 64)
+        return StageContext(self.table, self.channels, tally, seed)
 
     def read(self) -> dict[str, Record]:
         return {name: counters.read() for name, counters in self.counters.items()}

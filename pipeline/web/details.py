@@ -16,7 +16,7 @@ _MOST_DRAWN = 40
 def details(catalogue: Catalogue, concept_id: int) -> dict[str, Any]:
     saved, mind = catalogue.saved, catalogue.saved.mind
     index = saved.index_of(concept_id)
-    conditions = Conditions(mind, saved.config.learning.by_moments, saved.config.acts_in_bouts)
+    conditions = Conditions(mind, saved.config.engine.traits)
     drawn, links = _nearest(mind, index)
     nodes = catalogue.rows(np.array(drawn))
     return nodes[0] | {

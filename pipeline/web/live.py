@@ -59,6 +59,7 @@ class Live:
             "source": printable(self._wiring.plan.source),
             "state": "stopped" if self._stopped.is_set() else "running" if self._figures else "starting",
             "reward_kind": self._config.learning.reward,
+            "pays_structure": self._config.engine.traits.pays_structure,
             "figures": self._figures,
             "senses": preview(self._wiring.channels, self._config.sensory),
         }

@@ -1,25 +1,27 @@
-"""What a trial shows: where a concept matches, and its trace on a match and on a miss."""
+"""What a sandbox shows: where a concept matches, and its trace on a match and on a miss."""
 
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.errors import InputError
-from aginao.pipeline.inspection.dataflow_trial import MomentTrial
+from aginao.pipeline.inspection.lineage import lineage_of
 from aginao.pipeline.inspection.preview import picture_of
-from aginao.pipeline.inspection.ring_reader import LABELS, Grid, Sample, places_of
+from aginao.pipeline.inspection.ring_reader import LABELS, Grid, Sample
 from aginao.pipeline.inspection.saved_mind import SavedMind
-from aginao.pipeline.inspection.trial import Cohort, Trial
 from aginao.shm.devices import Sense
-from aginao.shm.table import Kind
+from aginao.shm.messages import places_of
+from aginao.shm.table import Kind, Table
 from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.codelet.debugger import trace
 from aginao.stages.codelet.scalar import MAX_CALL_DEPTH, Outcome
+from aginao.stages.runtime.sandbox import Cohort
+from aginao.stages.runtime.settings import ResourceSettings
 
 _MOST_COLUMNS = 40  # of a heat map
 _MOST_TRACED, _MOST_STEPS = 24, 300
@@ -40,10 +42,10 @@ def match_report(saved: SavedMind, concept_id: int, sample: Sample) -> dict[str,
         seconds, traces = float(np.ptp(packets["time_s"])), {}
     else:
         height, width, _ = sample.sight.pixels.shape
-        by_moments = saved.config.learning.by_moments
-        trial = MomentTrial(saved, concept_id, (width, height)) if by_moments else Trial(saved, concept_id)
-        cohorts = list(trial.run(packets))
-        seconds, traces = trial.seconds, _traces(trial, cohorts)
+        table, (slot,) = lineage_of(saved, [concept_id])
+        sandbox = saved.config.engine.sandbox(table, (width, height))
+        cohorts = list(sandbox.cohorts(slot, packets))
+        seconds, traces = sandbox.seconds, _traces(_program(table, slot, saved.config.economy), cohorts)
     senses = {cohort.sense for cohort in cohorts}
     maps = [_map(s, sample.sight.grids[s], [c for c in cohorts if c.sense == s]) for s in sorted(senses)]
     return {
@@ -73,12 +75,12 @@ def _map(sense: Sense, grid: Grid, cohorts: list[Cohort]) -> dict[str, Any]:
     }
 
 
-def _traces(trial: Trial | MomentTrial, cohorts: list[Cohort]) -> dict[str, Any]:
+def _traces(program: "_Program", cohorts: list[Cohort]) -> dict[str, Any]:
     """Of the latest runtimes. Static memory may have moved on within a cohort, so the trace decides."""
     found: dict[str, Any] = {}
     for name, wanted in (("match", True), ("miss", False)):
         for cohort, lane in itertools.islice(_runtimes(cohorts, wanted), _MOST_TRACED):
-            traced = _trace(trial, cohort, lane)
+            traced = _trace(program, cohort, lane)
             if (traced["outcome"] == Outcome.TERMINATED.name.lower()) == wanted:
                 found[name] = traced
                 break
@@ -98,15 +100,24 @@ def _runtimes(cohorts: list[Cohort], matching: bool) -> Iterator[tuple[Cohort, i
             yield cohort, int(lanes[len(lanes) // 2])
 
 
-def _trace(trial: Trial | MomentTrial, cohort: Cohort, lane: int) -> dict[str, Any]:
-    concepts, economy = trial.table.concepts, trial.config.economy
-    chain = [concepts[trial.slot]]
+class _Program(NamedTuple):
+    codelet: Codelet
+    callees: list[Codelet]
+    resources: int
+
+
+def _program(table: Table, slot: int, settings: ResourceSettings) -> _Program:
+    concepts, chain = table.concepts, [table.concepts[slot]]
     while len(chain) <= MAX_CALL_DEPTH and concepts[chain[-1]["callee"]]["id"] == chain[-1]["callee_id"]:
         chain.append(concepts[chain[-1]["callee"]])
     codelet, *callees = (Codelet.from_record(concept["codelet"]) for concept in chain)
+    return _Program(codelet, callees, settings.grant // settings.instruction_cost)
+
+
+def _trace(program: _Program, cohort: Cohort, lane: int) -> dict[str, Any]:
+    codelet, callees, resources = program
     inputs = [vector[1:, lane][: vector[0, lane]].tolist() for vector in cohort.inputs]
     delays_ms = [max(delay_ms, 0) for delay_ms in cohort.delays_ms]
-    resources = economy.grant // economy.instruction_cost
     traced = trace(codelet, inputs, resources, delays_ms, cohort.memory, callees)
     return {
         "sense": cohort.sense.name.lower(),

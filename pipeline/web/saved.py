@@ -58,6 +58,7 @@ class Saved:
             "source": printable(self._source),
             "state": "saved",
             "reward_kind": self._catalogue.saved.config.learning.reward,
+            "pays_structure": self._catalogue.saved.config.engine.traits.pays_structure,
             "figures": self._figures,
             "senses": senses,
             "note": note,

@@ -1,17 +1,16 @@
-"""The constants of learning, exploration and forgetting."""
-
-from typing import Any, Literal, get_args
-
-from pydantic import field_validator
+"""The settings of the paper's economy."""
 
 from aginao.setting import Section, setting
-from aginao.shm.table import MAX_LAG, MAX_LINKS, MAX_REACH, MAX_TOLERANCE
+from aginao.shm.messages import MAX_PACKET_EVENTS
+from aginao.shm.table import MAX_LINKS, MAX_REACH
+from aginao.stages.acting.settings import ActuatorSettings
+from aginao.stages.generator.settings import GeneratorSettings
+from aginao.stages.graph.settings import FIRST_EXPLORE_PROBABILITY, AveragingSettings, DisuseSettings
+from aginao.stages.runtime.settings import OutputSettings, ResourceSettings
+from aginao.stages.sensory.settings import SensorySettings
 
 
-class LearningSettings(Section):
-    reward: Literal["novelty", "paper", "contrast"] = setting(
-        "novelty", "novelty, paper or contrast", "What is paid for; the last two run in the paper's economy"
-    )
+class LearningSettings(AveragingSettings):
     rate: float = setting(0.005, "per runtime", "Alpha of the TD rule; 0 switches value updates off", 0, 1)
     discount: float = setting(0.1, "share", "Gamma of the TD rule", 0, 0.9)
     weigh_by_match: bool = setting(True, "switch", "Mean value by match probability (4.1), or by selection")
@@ -25,46 +24,6 @@ class LearningSettings(Section):
         64, "runtimes", "Most that one report counts towards that, as neighbours are alike", 1, 1 << 24
     )
     trial_s: int = setting(30, "s", "Credit also ends after this long", 1, 1 << 24)
-    average_decay: float = setting(5.0, "1/s", "Rho: how fast the global average reward forgets", 0.001, 1000)
-
-    @property
-    def by_moments(self) -> bool:
-        """Whether every concept runs on every moment, rather than as the paper's economy affords."""
-        return self.reward == "novelty"
-
-    @field_validator("reward", mode="before")
-    @classmethod
-    def _any_case(cls, name: Any) -> Any:
-        return name.lower() if isinstance(name, str) else name
-
-
-REWARDS = get_args(LearningSettings.model_fields["reward"].annotation)
-
-
-class SelectionSettings(Section):
-    window_ms: int = setting(66, "ms", "Matches are counted in windows this long", 1, 10000)
-    round_windows: int = setting(
-        200, "windows", "With events, that a sense's round of trials lasts", 16, 1024
-    )
-    load: float = setting(
-        0.8, "share", "Concepts and trials are added until a worker is this busy", 0.01, 0.95
-    )
-    trial_share: float = setting(0.3, "share", "Of that load, the least that is left for trials", 0.01, 0.99)
-    most_concepts: int = setting(8192, "concepts", "Most proven ones that each worker runs", 1, 1 << 20)
-    most_trials: int = setting(8192, "concepts", "In one sense's round, on each worker", 1, 1 << 16)
-    pass_share: float = setting(0.125, "share", "Of a round's trials, the most that are kept", 0.001, 1)
-    least_value: float = setting(0.002, "bits", "A trial that is worth less fails", 0, 8)
-    selects: bool = setting(True, "switch", "Off, trials pass by lot and nothing is retired: the control")
-
-
-class JoinSettings(Section):
-    reach: int = setting(4, "places", "How far a join on the first two levels may aim", 0, MAX_REACH)
-    reach_per_level: int = setting(2, "places", "And how much further with each level", 0, MAX_REACH)
-    most_reach: int = setting(12, "places", "Up to this", 0, MAX_REACH)
-    tolerance: int = setting(3, "places", "Most that a partner may lie off the aim", 0, MAX_TOLERANCE)
-    lag_share: float = setting(0.15, "share", "Joins in a picture that aim at an earlier frame", 0, 1)
-    most_lag: int = setting(1, "frames", "How much earlier", 1, MAX_LAG)
-    cross_share: float = setting(0.03, "share", "Partners that come from another sense", 0, 1)
 
 
 class ContrastSettings(Section):
@@ -75,7 +34,9 @@ class ContrastSettings(Section):
     memory_runtimes: float = setting(
         2e4, "runtimes", "Both match probabilities follow about this many", 10, 1e7
     )
-    doubt_runtimes: float = setting(512.0, "runtimes", "Structure from this many trials is paid half", 0, 1e7)
+    doubt_runtimes: float = setting(
+        512.0, "runtimes", "Structure from this many runtimes is paid half", 0, 1e7
+    )
     max_trials: int = setting(
         24, "links", "In place of exploration.max_trials, as a trial takes longer", 1, MAX_LINKS
     )
@@ -83,7 +44,7 @@ class ContrastSettings(Section):
         512, "runtimes", "A link's credit runs out over this many compared", 1, 1 << 24
     )
     variant_share: float = setting(0.3, "share", "Explorations that vary a proven sibling", 0, 1)
-    caution: float = setting(16.0, "bits", "Divided by the trials, and taken off the structure", 0, 1e4)
+    caution: float = setting(16.0, "bits", "Divided by the runtimes, and taken off the structure", 0, 1e4)
     least_value: float = setting(0.05, "bits", "A link worth less is removed, whatever its rivals", 0, 8)
     alike: float = setting(0.05, "share", "Siblings whose probabilities differ by less are duplicates", 0, 1)
     duplicate_pay: float = setting(
@@ -92,8 +53,14 @@ class ContrastSettings(Section):
 
 
 class ExplorationSettings(Section):
-    scale: float = setting(0.05, "per runtime", "Chance that a concept with no valuable link explores", 0, 1)
-    q_const: float = setting(1.0, "bits", "Summed link value at which that chance is halved", 1e-6, 1e3)
+    scale: float = setting(
+        FIRST_EXPLORE_PROBABILITY,
+        "per runtime",
+        "Probability that a concept with no valuable link explores",
+        0,
+        1,
+    )
+    q_const: float = setting(1.0, "bits", "Summed link value at which that probability is halved", 1e-6, 1e3)
     max_links: int = setting(MAX_LINKS, "links", "Most links out of one concept", 1, MAX_LINKS)
     max_trials: int = setting(
         8, "links", "A concept with this many links on credit does not explore", 1, MAX_LINKS
@@ -121,14 +88,12 @@ class ExplorationSettings(Section):
     pending_s: float = setting(2.0, "s", "How long a concept may wait for its missing links", 0, 1e6)
 
 
-class RemovalSettings(Section):
+class RemovalSettings(DisuseSettings):
     low_value_share: float = setting(
         0.6, "share", "A link worth less of its best rival's value is removed", 0, 1
     )
     failure_share: float = setting(0.2, "share", "A concept whose runtimes fail more often is removed", 0, 1)
     failure_runtimes: int = setting(32, "runtimes", "Uses before failures are judged", 1, 1 << 24)
-    disuse_s: float = setting(60.0, "s", "A concept that is not executed for this long is removed", 0.1, 1e9)
-    disuse_per_use_s: float = setting(0.1, "s", "Each executed runtime extends that by this much", 0, 1e6)
     tend_ms: int = setting(100, "ms", "How often an active concept's value and links are reviewed", 0, 60000)
     sweep_s: float = setting(10.0, "s", "Every concept is reviewed once in this time", 0.1, 1e6)
     eviction_sample: int = setting(
@@ -136,26 +101,64 @@ class RemovalSettings(Section):
     )
 
 
-class ActuatorSettings(Section):
-    rule: Literal["bouts", "paper"] = setting(
-        "bouts",
-        "bouts or paper",
-        "How acting is learned under the novelty reward; the others use the paper's",
+class EconomySettings(ResourceSettings):
+    exploitation_cost: int = setting(
+        8, "resources", "Cost of launching one runtime, beside its grant", 1, 1000
     )
-    copy_every_s: float = setting(2.5, "s", "Exploration links in an actuator at most this often", 0, 1e9)
-    max_links: int = setting(6, "links", "Most links from one concept to actuators", 0, MAX_LINKS // 2)
-    feedback_ms: int = setting(400, "ms", "How long a deed sleeps before its effect is judged", 1, 10000)
-    rate: float = setting(0.4, "per deed", "Alpha of the paper's rule; 0 switches either rule off", 0, 1)
-    discount: float = setting(
-        0.3, "share", "Gamma of a link to an actuator, which has no other reward", 0, 0.9
+    exploration_cost: int = setting(16, "resources", "Cost of one exploration step", 0, 8000)
+    least_grant: int = setting(
+        24, "resources", "A runtime that cannot hand on this much launches no more", 1, 8000
     )
-    cost: float = setting(0.1, "share", "X: what a deed costs, as a rise of the average reward", 0, 10)
-    first_value: float = setting(0.5, "bits", "Value of a new copy", 0, 8)
-    least_value: float = setting(0.1, "bits", "A copy whose value falls below this is deleted", 0, 8)
-    most_value: float = setting(2.0, "bits", "Bound on the value, since the rule has no decay", 0, 8)
-    usual_s: float = setting(10.0, "s", "A change of reward is set against its mean over this time", 0.1, 1e6)
+    sensory_resources: int = setting(1152, "resources", "What a sensory runtime starts with", 1, 16000)
+    resources_per_bit: float = setting(
+        32.0, "resources/bit", "Paid for the self-information of a match", 0, 500
+    )
+    queue_life_ms: int = setting(80, "ms", "How long a CREATED runtime may wait for the VM", 1, 30000)
+    pending_life_ms: int = setting(120, "ms", "How long a PENDING runtime may wait for its inputs", 0, 30000)
+    chain_life_ms: int = setting(1000, "ms", "No runtime outlives its sensory event by more", 1, 30000)
 
-    @field_validator("rule", mode="before")
-    @classmethod
-    def _any_case(cls, name: Any) -> Any:
-        return name.lower() if isinstance(name, str) else name
+
+class WorkerSettings(OutputSettings):
+    join_retry_ms: int = setting(40, "ms", "How often a PENDING runtime looks for its inputs", 1, 1000)
+    timer_tick_ms: int = setting(5, "ms", "Resolution of WAIT", 1, 100)
+    report_ms: int = setting(20, "ms", "How often a worker sends its sums to the learner", 1, 1000)
+    cohorts: int = setting(65536, "cohorts", "Most that wait in one worker; more are dropped", 16, 1 << 22)
+    sleepers: int = setting(32768, "runtimes", "Most that SLEEP in one worker; more are dropped", 1, 1 << 22)
+
+
+class AllowanceSettings(SensorySettings):
+    home_ms: int = setting(2000, "ms", "A worker's turn at running every sense but pixels", 1, 3_600_000)
+    start_rate: float = setting(
+        150e3, "events/s", "Events allowed for each worker before its load is known", 1, 1e8
+    )
+    most_rate: float = setting(
+        2e6, "events/s", "Idleness never raises a worker's allowance above this", 1, 1e8
+    )
+    target_load: float = setting(
+        0.8, "share", "The allowance is steered to keep the VM this busy", 0.05, 0.95
+    )
+    load_gain: float = setting(8.0, "1/s", "How fast the allowance follows the load", 0, 100)
+    packet_events: int = setting(1024, "events", "Most neighbours that travel together", 1, MAX_PACKET_EVENTS)
+
+
+class ShadowSettings(Section):
+    share: float = setting(0.15, "share", "Of a busy sense's events, the shadow's part", 0.01, 0.5)
+    whole_below: float = setting(
+        2000.0, "events/s", "Each sense may have this many shadows in any case", 0, 1e8
+    )
+    block_ms: int = setting(300, "ms", "The shadow's percepts are shuffled within this time", 100, 10000)
+
+
+class EconomyTables(Section):
+    """All that this engine reads."""
+
+    sensory: AllowanceSettings = AllowanceSettings()
+    generator: GeneratorSettings = GeneratorSettings()
+    economy: EconomySettings = EconomySettings()
+    worker: WorkerSettings = WorkerSettings()
+    learning: LearningSettings = LearningSettings()
+    contrast: ContrastSettings = ContrastSettings()
+    shadow: ShadowSettings = ShadowSettings()
+    exploration: ExplorationSettings = ExplorationSettings()
+    removal: RemovalSettings = RemovalSettings()
+    actuators: ActuatorSettings = ActuatorSettings()

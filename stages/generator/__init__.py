@@ -1,1 +1,1 @@
-"""The generator stage: heuristic search in program space."""
+"""The paper's drafter of codelets: heuristic search in program space."""

@@ -20,11 +20,10 @@ from aginao.stages.generator.plan import (
     PIPE,
     WAIT,
     between,
-    chance,
 )
 from aginao.stages.generator.ranges import follow_ranges, set_range, splits, within
 from aginao.stages.generator.status import dependent, status_after, status_at_target, undecided
-from aginao.stages.rng import below
+from aginao.stages.rng import below, happens
 
 _RET, _EXIT, _ABS = OPCODES["RET"], OPCODES["EXIT"], OPCODES["ABS A"]
 _CMPI, _EXITP, _EXITM = OPCODES["CMPI A,{k}"], OPCODES["EXITP"], OPCODES["EXITM"]
@@ -148,19 +147,19 @@ def _idiomatic(draft: Draft, kind: Record) -> bool:
     if here.a.word != NO_WORD and draft.plan.relates and here.owed & A and draft.progress.unnamed:
         return kind.names and (kind.action == Action.SUBTRACT if draft.plan.measures else subtracts)
     alike = here.a.word != NO_WORD and draft.progress.inputs > 1
-    return not kind.names or alike or chance(draft.source, draft.settings.mixing_share)
+    return not kind.names or alike or happens(draft.source, draft.settings.mixing_share)
 
 
 @inlined
 def _next_in_distance(draft: Draft, at: int, otherwise: int) -> int:
-    """A difference goes on with ABS, a threshold and an exit, which chance alone would seldom line up."""
+    """A difference goes on with ABS, a threshold and an exit, which random draws would seldom line up."""
     before = draft.lines[max(at - 1, 0)].kind
     if at > 0 and before.action == Action.SUBTRACT and before.names:
         return _ABS
     if at > 0 and before.opcode == _ABS:
         return _CMPI
     if at > 1 and before.opcode == _CMPI and draft.lines[at - 2].kind.opcode == _ABS:
-        return _EXITP if chance(draft.source, 0.5) else _EXITM
+        return _EXITP if happens(draft.source, 0.5) else _EXITM
     return otherwise
 
 
@@ -188,7 +187,7 @@ def _route(draft: Draft, at: int, last: int) -> None:
     """Split the status at a jump, and join it where the jump lands. One jump is open at a time."""
     progress, line, open_jump = draft.progress, draft.lines[at], draft.progress.open_jump
     here, jumped = progress.here, progress.jumped
-    lands = open_jump >= 0 and not here.owed & FORK and chance(draft.source, draft.settings.landing_share)
+    lands = open_jump >= 0 and not here.owed & FORK and happens(draft.source, draft.settings.landing_share)
     lands |= open_jump >= 0 and not draft.lines[open_jump].kind.goes_on and at + 2 == last
     if not line.kind.goes_on:
         draft.lines[open_jump].jump = at + 1

@@ -4,7 +4,8 @@ from aginao.compiler.jit import Record, compiled, inlined
 from aginao.stages.codelet.instructions import Action, Operand
 from aginao.stages.generator.draft import Draft
 from aginao.stages.generator.lines import OUTPUT
-from aginao.stages.generator.plan import WAIT, between, chance
+from aginao.stages.generator.plan import WAIT, between
+from aginao.stages.rng import happens
 
 _MOST_SHIFT, _MASK_BITS, _BYTE = 4, 6, 255
 
@@ -32,10 +33,10 @@ def draw_parameters(draft: Draft, kind: Record) -> tuple[int, int]:
 def _vector(draft: Draft, kind: Record) -> int:
     progress, settings = draft.progress, draft.settings
     may_read_output = progress.here.status & OUTPUT and kind.source != Operand.DELAY and not kind.indexed
-    if may_read_output and chance(draft.source, settings.own_output_share):
+    if may_read_output and happens(draft.source, settings.own_output_share):
         return 0
     vector = between(draft.source, 1, progress.inputs)
-    if progress.unnamed and chance(draft.source, settings.new_input_share):
+    if progress.unnamed and happens(draft.source, settings.new_input_share):
         while not progress.unnamed >> vector & 1:
             vector = vector % progress.inputs + 1
     elif kind.writes != OUTPUT and kind.action != Action.MOVE and vector == progress.here.a.vector:
@@ -48,7 +49,7 @@ def _index(draft: Draft, kind: Record, vector: int) -> int:
     held = draft.progress.here.a
     words = draft.progress.input_words if vector else draft.progress.here.output_size
     relates = kind.reads != 0 and 0 <= held.word < words and vector != held.vector
-    if relates and chance(draft.source, draft.settings.same_word_share):
+    if relates and happens(draft.source, draft.settings.same_word_share):
         return held.word
     return between(draft.source, 0, words - 1)
 

@@ -12,7 +12,7 @@ from aginao.shm.codelet import MAX_INPUTS
 from aginao.stages.codelet.instructions import INSTRUCTIONS, Action, Condition, Instruction, Operand
 from aginao.stages.generator.lines import FLAGS, IDX, OUTPUT, A
 from aginao.stages.generator.settings import GeneratorSettings
-from aginao.stages.rng import below, uniform
+from aginao.stages.rng import below, happens
 
 # Features, as bits beside A, IDX, FLAGS and OUTPUT. A draft owes a feature until an instruction has it.
 EXIT, COPY, DELAY, JUMP, FORK, RECALL, REMEMBER, CALL, WAIT, PIPE = (1 << bit for bit in range(4, 14))
@@ -82,11 +82,6 @@ LINES_TO_SETTLE = _lines_to_settle()
 
 
 @compiled
-def chance(source: Array, share: float) -> bool:
-    return uniform(source) < share
-
-
-@compiled
 def between(source: Array, low: int, high: int) -> int:
     """Both ends included."""
     return low + below(source, high - low + 1)
@@ -94,24 +89,24 @@ def between(source: Array, low: int, high: int) -> int:
 
 @inlined
 def draw_plan(plan: Record, settings: GeneratorSettings, source: Array) -> None:
-    plan.inputs = 1 + chance(source, settings.second_input_share)
-    while 1 < plan.inputs < MAX_INPUTS and chance(source, settings.further_input_share):
+    plan.inputs = 1 + happens(source, settings.second_input_share)
+    while 1 < plan.inputs < MAX_INPUTS and happens(source, settings.further_input_share):
         plan.inputs += 1
-    plan.loops, plan.blind = chance(source, settings.loop_share), chance(source, settings.blind_share)
+    plan.loops, plan.blind = happens(source, settings.loop_share), happens(source, settings.blind_share)
     plan.features = (
-        EXIT * chance(source, settings.exit_share)
-        | COPY * chance(source, settings.copy_share)
-        | DELAY * chance(source, settings.delay_share * (plan.inputs > 1))
-        | JUMP * (chance(source, settings.branch_share) | plan.loops)
-        | (RECALL | REMEMBER) * chance(source, settings.memory_share)
-        | CALL * chance(source, settings.call_share)
-        | WAIT * chance(source, settings.wait_share)
-        | PIPE * chance(source, settings.pipe_share)
+        EXIT * happens(source, settings.exit_share)
+        | COPY * happens(source, settings.copy_share)
+        | DELAY * happens(source, settings.delay_share * (plan.inputs > 1))
+        | JUMP * (happens(source, settings.branch_share) | plan.loops)
+        | (RECALL | REMEMBER) * happens(source, settings.memory_share)
+        | CALL * happens(source, settings.call_share)
+        | WAIT * happens(source, settings.wait_share)
+        | PIPE * happens(source, settings.pipe_share)
     )
-    if chance(source, settings.fork_share):  # the shortest fork takes eight instructions
+    if happens(source, settings.fork_share):  # the shortest fork takes eight instructions
         plan.features, plan.loops = JUMP | FORK, False
-    plan.relates = chance(source, settings.relate_share * (plan.inputs > 1 and plan.features & DELAY == 0))
-    plan.measures = chance(source, settings.distance_share * plan.relates)
+    plan.relates = happens(source, settings.relate_share * (plan.inputs > 1 and plan.features & DELAY == 0))
+    plan.measures = happens(source, settings.distance_share * plan.relates)
     most = settings.most_output_words
     event = min(settings.event_words, most)
     plan.output_max = between(source, event, most) if plan.features & COPY else between(source, 1, event)

@@ -1,6 +1,6 @@
 """Likely values of the registers, so that constants and tests suit what the senses deliver.
 
-These are guesses that steer chance, not rules: an input may as well be a sound or another concept's output.
+These are guesses that steer the draws, not rules: an input may also be a sound or another concept's output.
 """
 
 from aginao.compiler.jit import Record, compiled, inlined

@@ -4,14 +4,10 @@ from typing import Self
 
 from pydantic import model_validator
 
-from aginao.setting import Section, setting
+from aginao.setting import Section, setting, share
 from aginao.shm.codelet import MAX_MEMORY_WORDS, MAX_WORDS
 
 MAX_DRAFT_LINES = 24  # of 5 bytes each, they fill a codelet
-
-
-def _share(default: float, meaning: str) -> float:
-    return setting(default, "share", meaning, 0, 1)
 
 
 def _weight(default: int, meaning: str) -> int:
@@ -21,25 +17,25 @@ def _weight(default: int, meaning: str) -> int:
 class GeneratorSettings(Section):
     least_instructions: int = setting(4, "instructions", "The shortest codelet", 3, MAX_DRAFT_LINES)
     most_instructions: int = setting(8, "instructions", "The longest codelet", 4, MAX_DRAFT_LINES)
-    second_input_share: float = _share(0.55, "Codelets with at least two inputs")
-    further_input_share: float = _share(0.07, "Of those with two or three inputs, the ones that get another")
+    second_input_share: float = share(0.55, "Codelets with at least two inputs")
+    further_input_share: float = share(0.07, "Of those with two or three inputs, the ones that get another")
     most_output_words: int = setting(8, "words", "The largest output_max", 1, MAX_WORDS)
     most_memory_words: int = setting(4, "words", "The largest static memory", 1, MAX_MEMORY_WORDS)
 
-    exit_share: float = _share(0.8, "Codelets with a conditional exit")
-    copy_share: float = _share(0.5, "Codelets that pass an input on with APPENDV")
-    delay_share: float = _share(0.2, "Of codelets with several inputs, the ones that read DELAY")
-    relate_share: float = _share(0.6, "Of the others with several, those that subtract one word of two")
-    distance_share: float = _share(0.4, "Of those, the ones that test its absolute value")
-    branch_share: float = _share(0.08, "Codelets with a forward jump")
-    fork_share: float = _share(0.004, "Codelets of two arms that meet again, by JMP, and no other feature")
-    landing_share: float = _share(0.5, "At each line, the open forward jumps that land there")
-    loop_share: float = _share(0.004, "Codelets with a backward jump")
-    memory_share: float = _share(0.02, "Codelets that use static memory")
-    call_share: float = _share(0.01, "Codelets with CALL")
-    wait_share: float = _share(0.01, "Codelets with WAIT")
-    pipe_share: float = _share(0.004, "Codelets with PIPE")
-    blind_share: float = _share(0.03, "Codelets drawn with equal weights, whose tests need not suit pixels")
+    exit_share: float = share(0.8, "Codelets with a conditional exit")
+    copy_share: float = share(0.5, "Codelets that pass an input on with APPENDV")
+    delay_share: float = share(0.2, "Of codelets with several inputs, the ones that read DELAY")
+    relate_share: float = share(0.6, "Of the others with several, those that subtract one word of two")
+    distance_share: float = share(0.4, "Of those, the ones that test its absolute value")
+    branch_share: float = share(0.08, "Codelets with a forward jump")
+    fork_share: float = share(0.004, "Codelets of two arms that meet again, by JMP, and no other feature")
+    landing_share: float = share(0.5, "At each line, the open forward jumps that land there")
+    loop_share: float = share(0.004, "Codelets with a backward jump")
+    memory_share: float = share(0.02, "Codelets that use static memory")
+    call_share: float = share(0.01, "Codelets with CALL")
+    wait_share: float = share(0.01, "Codelets with WAIT")
+    pipe_share: float = share(0.004, "Codelets with PIPE")
+    blind_share: float = share(0.03, "Codelets drawn with equal weights, whose tests need not suit pixels")
 
     load_weight: int = _weight(60, "MOV A,varN[i]")
     relate_weight: int = _weight(20, "Each of SUB and CMP of A with varN[i]")
@@ -54,10 +50,10 @@ class GeneratorSettings(Section):
     event_words: int = setting(
         5, "words", "The expected size of an input; indices stay below it", 1, MAX_WORDS
     )
-    same_word_share: float = _share(0.9, "Operands that take the index which A was loaded from")
-    mixing_share: float = _share(0.3, "Draws that are kept when they combine A with an unlike word")
-    new_input_share: float = _share(0.85, "Operands that name an input not yet named, if there is one")
-    own_output_share: float = _share(0.04, "Operands that name var0, once there is an output")
+    same_word_share: float = share(0.9, "Operands that take the index which A was loaded from")
+    mixing_share: float = share(0.3, "Draws that are kept when they combine A with an unlike word")
+    new_input_share: float = share(0.85, "Operands that name an input not yet named, if there is one")
+    own_output_share: float = share(0.04, "Operands that name var0, once there is an output")
     coordinate_range: int = setting(640, "pixels", "The widest picture that constants suit", 8, 8192)
     chroma_range: int = setting(32, "levels", "How far from 128 constants for U and V lie", 1, 127)
     difference_range: int = setting(
@@ -83,12 +79,3 @@ class GeneratorSettings(Section):
         if self.least_instructions > self.most_instructions:
             raise ValueError("least_instructions is above most_instructions")
         return self
-
-
-class GrammarSettings(Section):
-    join_share: float = _share(0.85, "Codelets with a second input")
-    own_test_share: float = _share(0.4, "Joins that also test a word of their first input")
-    absence_share: float = _share(0.35, "Partners that must be absent")
-    value_share: float = _share(0.25, "Of the other partners, those with a word that is tested")
-    difference_share: float = _share(0.7, "Of those, the ones that take off the first input's word")
-    nearness_share: float = _share(0.3, "Tests for being near a constant, rather than above or below it")

@@ -9,9 +9,9 @@ from aginao.shm.codelet import CODELET
 from aginao.shm.memory import Memory
 from aginao.shm.ring import Ring, consume, waiting_index
 from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.generator.generator import Generator, step
 from aginao.stages.generator.pool import POOL_COUNTERS
 from aginao.stages.generator.settings import GeneratorSettings
-from aginao.stages.generator.stage import Generator, step
 
 _MOST_BARREN_DRAFTS = 1_000_000
 

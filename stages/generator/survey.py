@@ -73,7 +73,7 @@ class Rejections(NamedTuple):
 
 
 def estimate_space(sampler: Sampler, samples: int) -> Space:
-    """Importance sampling: a valid sample counts for the inverse of its chance of being drawn."""
+    """Importance sampling: a valid sample counts for the inverse of its probability of being drawn."""
     masks, weights = np.empty(_BATCH, np.int64), np.empty(_BATCH)
     total, squares, hits = 0.0, 0.0, 0
     for done in range(0, samples, _BATCH):
@@ -108,7 +108,7 @@ def _rejections(masks: Array) -> Rejections:
 
 @compiled
 def _draw_blind(sampler: Sampler) -> float:
-    """Fill `sampler.codelet`, and return the inverse of the chance of this very program."""
+    """Fill `sampler.codelet`, and return the inverse of the probability of this very program."""
     source, codelet, weight = sampler.source, sampler.codelet, float(INPUTS)
     for at in range(sampler.length):
         if at < sampler.length - 1:

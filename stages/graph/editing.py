@@ -23,33 +23,33 @@ from aginao.shm.table import (
     is_live,
     outgoing,
 )
-from aginao.stages.economy.learner.learner import Learner
+from aginao.stages.graph.editor import Editor
 
 NONE = -1
 
 
-def open_table(learner: Learner) -> None:
+def open_table(editor: Editor) -> None:
     """Give an empty table its senses, and a loaded one the weights of its links."""
-    draft = learner.draft[0]
-    for sense in () if learner.table.header["concepts"] else Sense:
+    draft = editor.draft[0]
+    for sense in () if editor.table.header["concepts"] else Sense:
         draft["kind"], draft["device"], draft["width"] = Kind.SENSOR, sense, len(EVENT_WORDS[sense])
-        add_concept(learner)
-    _publish_weights(learner)
+        add_concept(editor)
+    _publish_weights(editor)
 
 
 @compiled
-def _publish_weights(learner: Learner) -> None:
-    for number in range(learner.table.header.end * MAX_SOURCES):
-        if is_live(learner.table.links[number]):
-            publish_weight(learner, number)
+def _publish_weights(editor: Editor) -> None:
+    for number in range(editor.table.header.end * MAX_SOURCES):
+        if is_live(editor.table.links[number]):
+            publish_weight(editor, number)
 
 
 @compiled
-def add_concept(learner: Learner) -> int:
+def add_concept(editor: Editor) -> int:
     """Enter the draft, pending and without links, in a free slot."""
-    table, state, draft = learner.table, learner.state, learner.draft[0]
+    table, state, draft = editor.table, editor.state, editor.draft[0]
     state.free -= 1
-    slot = learner.free[state.free]
+    slot = editor.free[state.free]
     table.header.end = max(table.header.end, slot + 1)
     table.header.last_id += 1
     begin_write(table, slot)
@@ -57,7 +57,7 @@ def add_concept(learner: Learner) -> int:
     draft.pending = draft.kind != Kind.SENSOR
     draft.links = draft.level = draft.uses = 0
     draft.value = draft.failure_share = 0
-    draft.explore_chance = learner.exploration.scale
+    draft.explore_probability = editor.explore_probability
     draft.born_s = draft.used_s = draft.tended_s = table.header.age_s
     table.concepts[slot] = draft
     for word in range(MAX_MEMORY_WORDS):
@@ -77,38 +77,38 @@ def vacant_link(table: Table, slot: int) -> int:
 
 
 @compiled
-def add_link(learner: Learner, source: int, target: int, input_number: int) -> None:
+def add_link(editor: Editor, source: int, target: int, input_number: int) -> None:
     """Both ends must have room, unless the source is a sense."""
-    table = learner.table
+    table = editor.table
     number, parent = vacant_link(table, target), table.concepts[source]
     link = table.links[number]
     begin_write(table, target)
     link.source, link.input = source, input_number
     link.position = parent.links if parent.links < MAX_LINKS else UNLISTED
-    link.bits = link.q = link.trials = link.matches = 0
-    link.shadow_matches = link.structure = 0
-    link.novelty, link.credit, link.born_s = 1, 1, int(table.header.age_s)
+    link.bits = link.value = link.runs = link.matches = 0
+    link.chance_matches = link.structure = 0
+    link.novelty, link.trial_left, link.born_s = 1, 1, int(table.header.age_s)
     fence_release()
     link.generation += 1
     end_write(table, target)
-    publish_weight(learner, number)
+    publish_weight(editor, number)
     fence_release()
     parent.links += link.position != UNLISTED
     table.header.links += 1
 
 
 @inlined
-def worth(learner: Learner, link: Record) -> float:
-    """A new link's value is 0, so without its credit it would never be tried."""
-    return link.q + link.credit * learner.learning.credit
+def worth(editor: Editor, link: Record) -> float:
+    """A new link's value is 0, so without credit it would never be tried."""
+    return link.value + link.trial_left * editor.credit_bits
 
 
 @inlined
-def publish_weight(learner: Learner, number: int) -> None:
-    table, link = learner.table, learner.table.links[number]
+def publish_weight(editor: Editor, number: int) -> None:
+    table, link = editor.table, editor.table.links[number]
     if link.position == UNLISTED:
         return
-    weight = min(max(int(worth(learner, link) * WEIGHT_PER_BIT), 1), 0xFFFF)
+    weight = min(max(int(worth(editor, link) * WEIGHT_PER_BIT), 1), 0xFFFF)
     if table.concepts[number // MAX_SOURCES].pending:
         weight = 0
     store_release(
@@ -145,32 +145,32 @@ def settle_level(table: Table, slot: int) -> None:
 
 
 @compiled
-def activate(learner: Learner, slot: int) -> None:
+def activate(editor: Editor, slot: int) -> None:
     """A pending concept has all its inputs: let workers choose it."""
-    table = learner.table
+    table = editor.table
     settle_level(table, slot)
     table.concepts[slot].pending = False
     for number in range(slot * MAX_SOURCES, (slot + 1) * MAX_SOURCES):
         if is_live(table.links[number]):
-            publish_weight(learner, number)
+            publish_weight(editor, number)
     announce_change(table)
 
 
 @compiled
-def remove_link(learner: Learner, number: int) -> None:
-    _cut(learner, number)
-    learner.tally.orphaned += _avalanche(learner)
+def remove_link(editor: Editor, number: int) -> None:
+    _cut(editor, number)
+    editor.tally.orphaned += _avalanche(editor)
 
 
 @compiled
-def remove_concept(learner: Learner, slot: int) -> None:
-    _doom(learner, slot)
-    learner.tally.orphaned += _avalanche(learner) - 1
+def remove_concept(editor: Editor, slot: int) -> None:
+    _doom(editor, slot)
+    editor.tally.orphaned += _avalanche(editor) - 1
 
 
 @compiled
-def _cut(learner: Learner, number: int) -> None:
-    table, target = learner.table, number // MAX_SOURCES
+def _cut(editor: Editor, number: int) -> None:
+    table, target = editor.table, number // MAX_SOURCES
     link = table.links[number]
     parent = table.concepts[link.source]
     begin_write(table, target)
@@ -182,37 +182,43 @@ def _cut(learner: Learner, number: int) -> None:
         store_release(table.fanout, link.source * MAX_LINKS + link.position, last)
         parent.links -= 1
     table.header.links -= 1
-    if not learner.is_doomed[target] and missing_input(table, target) != NONE:
-        _doom(learner, target)
+    if not editor.is_doomed[target] and missing_input(table, target) != NONE:
+        _doom(editor, target)
 
 
 @inlined
-def _doom(learner: Learner, slot: int) -> None:
-    learner.is_doomed[slot] = True
-    learner.doomed[learner.state.doomed] = slot
-    learner.state.doomed += 1
+def _doom(editor: Editor, slot: int) -> None:
+    editor.is_doomed[slot] = True
+    editor.doomed[editor.state.doomed] = slot
+    editor.state.doomed += 1
 
 
 @compiled
-def _avalanche(learner: Learner) -> int:
-    table, state, removed = learner.table, learner.state, 0
+def _avalanche(editor: Editor) -> int:
+    table, state, removed = editor.table, editor.state, 0
     while state.doomed:
         state.doomed -= 1
-        slot = learner.doomed[state.doomed]
+        slot = editor.doomed[state.doomed]
         concept = table.concepts[slot]
         for number in range(slot * MAX_SOURCES, (slot + 1) * MAX_SOURCES):
             if is_live(table.links[number]):
-                _cut(learner, number)
+                _cut(editor, number)
         while concept.links:
-            _cut(learner, outgoing(table, slot, concept.links - 1))
+            _cut(editor, outgoing(table, slot, concept.links - 1))
         begin_write(table, slot)
         concept.kind, concept.id = Kind.FREE.value, 0
         end_write(table, slot)
         table.header.concepts -= 1
         table.header.levels[concept.level] -= 1
-        learner.is_doomed[slot] = False
-        learner.free[state.free] = slot
+        editor.is_doomed[slot] = False
+        editor.free[state.free] = slot
         state.free += 1
         removed += 1
     announce_change(table)
     return removed
+
+
+@inlined
+def is_disused(editor: Editor, concept: Record) -> bool:
+    idle_s, settings = editor.table.header.age_s - concept.used_s, editor.removal
+    return idle_s > settings.disuse_s + settings.disuse_per_use_s * concept.uses

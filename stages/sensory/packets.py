@@ -1,94 +1,34 @@
 """Sends events to the workers in packets of neighbours, so that they can meet in a join."""
 
+from typing import Protocol
+
 from aginao.compiler.jit import Array, compiled, inlined
 from aginao.shm.devices import Sense
-from aginao.shm.messages import END_OF_PLACES, MAX_MOMENT_EVENTS, MAX_PACKET_EVENTS, Stream
-from aginao.shm.ring import Ring, compile_producer, count_drops, publish, room, vacant
-
-_LEAST_SHARE = 64  # fewer events are not worth parting
+from aginao.shm.messages import END_OF_PLACES
+from aginao.shm.ring import Ring, publish, vacant
 
 
-class Dealer:
-    """A worker that has fallen behind is passed over, so a ring never drops part of a percept."""
+class Dispatcher(Protocol):
+    """An engine's way to get events to its workers, and to keep them within what those can take."""
 
-    def __init__(self, rings: list[Ring], packet_events: int, home_s: float = 2.0) -> None:
-        self._rings, self._packet_events, self._home_s = rings, packet_events, home_s
-        self._slots = [0] * len(rings)
-        self._open = list(range(len(rings)))
-        self._turns = [0] * len(Stream)
-        compile_producer(rings[0])
+    rate: float  # the allowance, in events a second
+    load: float  # of the workers, if it steers by that
+    parts: int  # into which it divides a picture
+    rests: bool  # as a stage does
 
-    def room(self, sense: int = Sense.PIXEL) -> int:
-        """How many events of this sense the next `deal` can take."""
-        self._slots = [_slots_for(ring, int(sense)) for ring in self._rings]
-        most = max(self._slots)
-        self._open = [worker for worker, slots in enumerate(self._slots) if 2 * slots >= most]
-        each = min(self._slots[worker] for worker in self._open) * self._packet_events
-        return each * len(self._open) if sense == Sense.PIXEL else each
+    def update(self, now_s: float) -> None: ...
 
-    def deal(
-        self, sense: int, time_s: float, events: Array, count: int, stream: int = Stream.ORDINARY
-    ) -> None:
-        if sense == Sense.PIXEL:
-            self._shard(time_s, events, count, int(stream))
-        else:
-            self._broadcast(int(sense), time_s, events, count, int(stream))
+    def room(self, sense: Sense) -> int:
+        """How many events the next `send` can take."""
 
-    def _shard(self, time_s: float, events: Array, count: int, stream: int) -> None:
-        """Each worker gets one band of the picture, with an equal number of events."""
-        rings, most = [self._rings[worker] for worker in self._open], self._packet_events
-        if count < _LEAST_SHARE * len(rings) and count <= most:
-            self._turns[stream] += 1
-            rings = [rings[self._turns[stream] % len(rings)]]
-        for number, ring in enumerate(rings):
-            start, end = count * number // len(rings), count * (number + 1) // len(rings)
-            _send(ring, int(Sense.PIXEL), time_s, 0, stream, False, events, count, start, end, most)
+    def send(self, sense: Sense, time_s: float, events: Array, count: int) -> None:
+        """Of each percept, also one without events."""
 
-    def _broadcast(self, sense: int, time_s: float, events: Array, count: int, stream: int) -> None:
-        """All senses have the same home, so that their descendants can meet there too."""
-        turn, most = int(time_s / self._home_s), self._packet_events
-        home = min(self._open, key=lambda worker: (worker - turn) % len(self._rings))
-        packets = (count + most - 1) // most
-        for worker, ring in enumerate(self._rings):
-            if packets <= self._slots[worker]:
-                _send(ring, sense, time_s, 0, stream, worker != home, events, count, 0, count, most)
-            else:
-                count_drops(ring, packets)
-
-
-class Broadcaster:
-    """Gives every worker every moment whole, so that no join meets a seam. Workers divide the concepts."""
-
-    def __init__(self, rings: list[Ring]) -> None:
-        self._rings, self.moments = rings, [0] * len(Sense)
-        compile_producer(rings[0])
-
-    def room(self, sense: int = Sense.PIXEL) -> int:
-        """That of the emptiest ring, so that a worker that hangs does not blind the others."""
-        return min(max(map(room, self._rings)) * MAX_PACKET_EVENTS, MAX_MOMENT_EVENTS)
-
-    def deal(self, sense: int, time_s: float, events: Array, count: int) -> None:
-        """Also for a percept without events, which counts as a moment."""
-        self.moments[sense] += 1
-        packets, moment = -(-count // MAX_PACKET_EVENTS), self.moments[sense]
-        for ring in self._rings:
-            if packets <= room(ring):
-                _send(ring, int(sense), time_s, moment, 0, False, events, count, 0, count, MAX_PACKET_EVENTS)
-            else:
-                count_drops(ring, packets)
+    def compile(self, events: Array) -> None: ...
 
 
 @compiled
-def _slots_for(ring: Ring, sense: int) -> int:
-    """A sense may hold as much of a ring as it leaves free, so busy ones leave room for the rest."""
-    free, held = room(ring), 0
-    for offset in range(free, len(ring.records)):  # past the free records lie those not yet consumed
-        held += vacant(ring, offset).sense == sense
-    return max(0, (free - held + 1) // 2)
-
-
-@compiled
-def _send(
+def send_packets(
     ring: Ring,
     sense: int,
     time_s: float,

@@ -2,7 +2,6 @@
 
 from aginao.setting import Section, setting
 from aginao.shm.devices import Sense
-from aginao.shm.messages import MAX_PACKET_EVENTS
 
 
 class SensorySettings(Section):
@@ -21,33 +20,10 @@ class SensorySettings(Section):
     )
     fovea_size: float = setting(0.25, "share", "Of the picture's width and height; 0 for no fovea", 0, 1)
     periphery_step: int = setting(1, "pixels", "The periphery sees one row and column in this many", 1, 16)
-    home_ms: int = setting(2000, "ms", "A worker's turn at running every sense but pixels", 1, 3_600_000)
-    event_rate: float = setting(
-        60e3, "events/s", "Most that the senses give together under the novelty reward", 1, 1e8
-    )
-    start_rate: float = setting(
-        150e3, "events/s", "Events allowed for each worker before its load is known", 1, 1e8
-    )
     least_rate: float = setting(2e3, "events/s", "Overload never cuts the allowance below this", 1, 1e8)
-    most_rate: float = setting(
-        2e6, "events/s", "Idleness never raises a worker's allowance above this", 1, 1e8
-    )
-    target_load: float = setting(
-        0.8, "share", "The allowance is steered to keep the VM this busy", 0.05, 0.95
-    )
-    load_gain: float = setting(8.0, "1/s", "How fast the allowance follows the load", 0, 100)
     longest_gap_ms: int = setting(
         100, "ms", "A percept gets the allowance of at most this much time", 1, 10000
     )
-    packet_events: int = setting(1024, "events", "Most neighbours that travel together", 1, MAX_PACKET_EVENTS)
 
     def floor(self, sense: Sense) -> int:
         return int(getattr(self, f"{sense.name.lower()}_floor"))
-
-
-class ShadowSettings(Section):
-    share: float = setting(0.15, "share", "Of a busy sense's events, the shadow's part", 0.01, 0.5)
-    whole_below: float = setting(
-        2000.0, "events/s", "Each sense may have this many shadows in any case", 0, 1e8
-    )
-    block_ms: int = setting(300, "ms", "The shadow's percepts are shuffled within this time", 100, 10000)

@@ -2,26 +2,24 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
 from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Array, Record, precompile
+from aginao.shm.channels import Channels
 from aginao.shm.devices import Sense
 from aginao.shm.gauges import GAUGES
 from aginao.shm.ring import Ring, compile_consumer, consume, ready, waiting_index
 from aginao.shm.stage import Stage, StageContext
-from aginao.stages.economy.shadow import Shadow
 from aginao.stages.phases import STOPWATCH
-from aginao.stages.sensory.allowance import Allowance, BacklogAllowance
 from aginao.stages.sensory.bank import Bank, feel
 from aginao.stages.sensory.cochlea import CHANNELS, Cochlea
 from aginao.stages.sensory.floors import Floors
-from aginao.stages.sensory.packets import Broadcaster, Dealer
+from aginao.stages.sensory.packets import Dispatcher
 from aginao.stages.sensory.retina import Retina, see
-from aginao.stages.sensory.settings import SensorySettings, ShadowSettings
+from aginao.stages.sensory.settings import SensorySettings
 from aginao.stages.sensory.shares import Shares
 from aginao.stages.sensory.window import Window
 
@@ -38,43 +36,21 @@ TALLY = layout(
 
 
 class Sensory(Stage):
-    def __init__(
-        self,
-        context: StageContext,
-        settings: SensorySettings,
-        *,
-        busy_s: Callable[[], float],
-        shadow: ShadowSettings | None = None,
-        whole_moments: bool = False,
-    ) -> None:
-        _, channels, tally, seed = context
-        self.tally, self._channels, self.rests = tally, channels, whole_moments
+    def __init__(self, context: StageContext, settings: SensorySettings, dispatcher: Dispatcher) -> None:
+        _, channels, tally, _ = context
+        self.tally, self._channels, self._dispatcher = tally, channels, dispatcher
+        self.rests = dispatcher.rests
         self._eyes = _eyes(settings, channels.width, channels.height)
         self._has_seen, self._ticks = False, tally["stopwatch"]["ticks"]
         self._cochlea = Cochlea(settings.hearing_floor)
-        self._banks = {sense: Bank.new(GAUGES[sense], settings.refresh_ms / 1000) for sense in GAUGES}
-        self._banks[Sense.SOUND] = Bank.new(CHANNELS, 0, level=0)
-        packets = [rings.packets for rings in channels.workers]
-        self._dealer: Any
-        self._allowance: Allowance
-        if whole_moments:
-            self._dealer, self._allowance = Broadcaster(packets), BacklogAllowance(settings, packets)
-        else:
-            self._dealer = Dealer(packets, settings.packet_events, settings.home_ms / 1000)
-            self._allowance = Allowance(settings, len(packets), busy_s, float(tally["rate"]))
-        self._shares = Shares(1 if whole_moments else len(packets), settings.longest_gap_ms / 1000)
+        self._banks = _banks(settings)
+        self._shares = Shares(dispatcher.parts, settings.longest_gap_ms / 1000)
         self._floors = Floors(settings, tally["thresholds"])
-        self._shadows = {
-            sense: Shadow(shadow, *extent, seed, sense.name) for sense, extent in self._extents() if shadow
-        }
+        self.percepts = np.zeros(len(Sense), np.int64)  # so far, those without events too
         self._compile()
 
-    def moments(self) -> Array:
-        """By sense, where it sends whole moments: how many there have been."""
-        return np.array(self._dealer.moments)
-
     def step(self, now_s: float) -> float:
-        self._allowance.update(now_s)
+        self._dispatcher.update(now_s)
         channels = self._channels
         marks_ns = [time.perf_counter_ns()]  # for the profile only
         for _, reading in _drain(channels.readings):
@@ -90,7 +66,7 @@ class Sensory(Stage):
         marks_ns.append(time.perf_counter_ns())
         for phase in range(len(PHASES)):
             self._ticks[phase] += marks_ns[phase + 1] - marks_ns[phase]
-        self.tally["rate"], self.tally["load"] = self._allowance.rate, self._allowance.load
+        self.tally["rate"], self.tally["load"] = self._dispatcher.rate, self._dispatcher.load
         return math.inf
 
     def _feel(self, sense: Sense, time_s: float, values: Array) -> None:
@@ -111,30 +87,17 @@ class Sensory(Stage):
 
     def _limits(self, sense: Sense, time_s: float) -> tuple[int, int]:
         """The least threshold and the most events for a percept."""
-        granted = self._shares.grant(sense, time_s, self._allowance.rate)
-        return self._floors.at(sense, time_s), min(granted, self._dealer.room(sense))
+        granted = self._shares.grant(sense, time_s, self._dispatcher.rate)
+        return self._floors.at(sense, time_s), min(granted, self._dispatcher.room(sense))
 
     def _send(
         self, sense: Sense, time_s: float, events: Array, count: int, threshold: int, offered: int
     ) -> None:
-        if self._shadows:
-            for stream, part in self._shadows[sense].streams(time_s, events[:, :count]):
-                # The room was granted for one stream, and part of a percept would bias the comparison.
-                if 0 < part.shape[1] <= self._dealer.room(sense):
-                    self._dealer.deal(sense, time_s, part, part.shape[1], stream)
-        elif count or isinstance(self._dealer, Broadcaster):
-            self._dealer.deal(sense, time_s, events, count)
-        if count:
-            self._allowance.use(count)
-            self.tally["events"][sense] += count
+        self._dispatcher.send(sense, time_s, events, count)
+        self.percepts[sense] += 1
+        self.tally["events"][sense] += count
         self._shares.spend(sense, count, offered)
         self.tally["thresholds"][sense] = threshold
-
-    def _extents(self) -> Iterator[tuple[Sense, tuple[int, int]]]:
-        for sense, (window, _) in self._eyes.items():
-            yield sense, (window.height, window.width)
-        for sense, bank in self._banks.items():
-            yield sense, (bank.channels["row"].max() + 1, bank.channels["column"].max() + 1)
 
     def _compile(self) -> None:
         channels = self._channels
@@ -143,8 +106,21 @@ class Sensory(Stage):
         precompile(feel, self._banks[Sense.SOUND], channels.readings.records[0]["values"], 0.0, 0, 0)
         for window, retina in self._eyes.values():
             precompile(see, retina, window.view(channels.pictures[0]), 0, 0)
-        self._dealer.room()
-        self._dealer.deal(Sense.SOUND, 0.0, self._banks[Sense.SOUND].events, 0)
+        self._dispatcher.compile(self._banks[Sense.SOUND].events)
+
+
+def extents(settings: SensorySettings, channels: Channels) -> dict[Sense, tuple[int, int]]:
+    """The rows and columns of each sense's places."""
+    eyes, banks = _eyes(settings, channels.width, channels.height), _banks(settings)
+    return {sense: (window.height, window.width) for sense, (window, _) in eyes.items()} | {
+        sense: (bank.channels["row"].max() + 1, bank.channels["column"].max() + 1)
+        for sense, bank in banks.items()
+    }
+
+
+def _banks(settings: SensorySettings) -> dict[Sense, Bank]:
+    gauges = {sense: Bank.new(GAUGES[sense], settings.refresh_ms / 1000) for sense in GAUGES}
+    return gauges | {Sense.SOUND: Bank.new(CHANNELS, 0, level=0)}
 
 
 def _eyes(settings: SensorySettings, width: int, height: int) -> dict[Sense, tuple[Window, Retina]]:

@@ -8,8 +8,8 @@ import numpy as np
 
 from aginao.shm.ring import consume
 from aginao.stages.codelet.verifier import violations
+from aginao.stages.generator.generator import step
 from aginao.stages.generator.settings import GeneratorSettings
-from aginao.stages.generator.stage import step
 from aginao.stages.generator.supply import private_generator, supply
 from tests.stages.generator.mix import behaviour, opcode_counts, shares
 

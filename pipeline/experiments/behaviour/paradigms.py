@@ -23,6 +23,7 @@ from aginao.pipeline.experiments.behaviour.observation import (
     observe,
     robot_of,
 )
+from aginao.stages.engines import AS_THE_PAPER
 
 _WHOLE, _MIDDLE_THIRD = np.array([[0, 0], [1, 1]]), np.array([[1, 1], [2, 2]]) / 3
 _OTHER_MIND = 1 << 63  # beyond any seed that can be asked for
@@ -129,7 +130,7 @@ class NoisyTvParadigm(Paradigm):
         return shapes, static
 
     def controls(self, own: Observation) -> Iterator[Observation]:
-        config = self._plan.config.changed({"learning.reward": "paper"})
+        config = self._plan.config.changed(AS_THE_PAPER)
         with robot_of(self._plan.model_copy(update={"config": config})) as robot:
             yield observe(robot, self.sample, self._watcher)
         script = deeds_of(own)

@@ -11,18 +11,17 @@ let library;
 const loaded = () =>
   (library ??= new Promise((load) => document.head.append(html("script", { src: "plotly.js", load }))));
 
-export async function drawCurves(history, rewardKind) {
-  const contrast = rewardKind !== "paper";
+export async function drawCurves(history, paysStructure) {
   const { age_s: x, levels } = history;
-  byId("structure").hidden = !contrast;
-  byId("no-structure").hidden = contrast;
-  byId("reward-unit").textContent = contrast ? "running average R" : "bits per runtime";
+  byId("structure").hidden = !paysStructure;
+  byId("no-structure").hidden = paysStructure;
+  byId("reward-unit").textContent = paysStructure ? "running average R" : "bits per runtime";
   byId("levels-note").textContent = levels.survivors ? "survivors" : "";
   await loaded();
   if (byId("overview").hidden) return;
   const line = (y, color, name = "") => ({ x, y, name, mode: "lines", line: { color, width: 2 } });
-  plot("reward", [line(contrast ? history.average_reward : history.reward_per_runtime, colour("green"))]);
-  if (contrast) plot("structure", [line(history.reward_per_runtime, colour("blue"))]);
+  plot("reward", [line(paysStructure ? history.average_reward : history.reward_per_runtime, colour("green"))]);
+  if (paysStructure) plot("structure", [line(history.reward_per_runtime, colour("blue"))]);
   const thresholds = Object.entries(history.thresholds).map(([name, y], at) => line(y, SENSE_COLOURS[at], name));
   const key = ({ name, line }) => html("span", { style: `color: ${line.color}` }, `${name} `);
   byId("threshold-keys").replaceChildren(...thresholds.map(key));

@@ -15,7 +15,7 @@ const CURVES_MS = 3000;
 // While a stage is the bottleneck less is drawn, since the browser may share its cores.
 const SPARING = { polls: 3, curvesMs: 20000 };
 
-let view, overlaid, rewardKind, shownFigures;
+let view, overlaid, paysStructure, shownFigures;
 let sparing = false;
 let polls = 0;
 
@@ -63,8 +63,8 @@ async function updateNow() {
   if (now.absent) return;
   setState(now.state);
   for (const key of ["name", "source", "note"]) setText(key, now[key] ?? "");
-  if (!rewardKind) {
-    rewardKind = now.reward_kind;
+  if (paysStructure === undefined) {
+    paysStructure = now.pays_structure;
     document.title = `${now.name} · AGINAO`;
     updateCurves();
   }
@@ -81,9 +81,9 @@ async function updateNow() {
 }
 
 async function updateCurves() {
-  if (view !== "overview" || !rewardKind) return;
+  if (view !== "overview" || paysStructure === undefined) return;
   const history = await get("history");
-  if (!history.absent) await drawCurves(history, rewardKind);
+  if (!history.absent) await drawCurves(history, paysStructure);
 }
 
 async function repeat(update, pauseMs) {

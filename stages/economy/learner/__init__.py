@@ -1,1 +1,1 @@
-"""The learner stage: the only writer of the concept table."""
+"""Values links by TD learning, explores where the workers ask, and forgets."""

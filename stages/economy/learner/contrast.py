@@ -1,23 +1,12 @@
 """The contrast reward: how far a link's match probability on real input lies from that on its shadow."""
 
-import math
-
 from aginao.compiler.jit import Record, compiled, inlined
 from aginao.shm.messages import Stream
 from aginao.shm.table import MAX_SOURCES, outgoing
 from aginao.stages.economy.learner.learner import Learner
 from aginao.stages.economy.learner.values import approach, match_probability, self_information
 from aginao.stages.graph.editing import publish_weight
-
-RAREST = 1 / 256  # no probability counts as nearer to 0 or 1, which bounds the divergence at 8 bits
-
-
-@inlined
-def divergence(matches: float, trials: float, shadow_matches: float, shadow_trials: float) -> float:
-    """Binary Kullback-Leibler, in bits. One real trial is added to the shadow's, so none gives 0."""
-    real = min(max(matches / max(trials, 1e-9), RAREST), 1 - RAREST)
-    shadow = min(max((shadow_matches + real) / (shadow_trials + 1), RAREST), 1 - RAREST)
-    return real * math.log2(real / shadow) + (1 - real) * math.log2((1 - real) / (1 - shadow))
+from aginao.stages.graph.structure import divergence
 
 
 @inlined
@@ -34,7 +23,7 @@ def contrast_link(learner: Learner, report: Record) -> float:
             _clear(pair.before)
         elif pair.block != block:
             _turn(learner, report.link, block)
-        counts = pair.shadow if report.stream == Stream.SHADOW else pair.real
+        counts = pair.shadow if report.stream == Stream.CHANCE else pair.real
         counts.executed += report.executed
         counts.completed += completed
         counts.weight += min(completed, learner.contrast.report_runtimes)
@@ -61,20 +50,20 @@ def _turn(learner: Learner, number: int, block: int) -> None:
 def _compare(learner: Learner, number: int, real: Record, shadow: Record) -> None:
     settings, link = learner.contrast, learner.table.links[number]
     weight = min(real.weight, shadow.weight, settings.block_runtimes)
-    fade = min(1.0, settings.memory_runtimes / max(link.trials + weight, 1))
-    link.trials = (link.trials + weight) * fade
-    link.matches = min((link.matches + weight * real.matched / max(real.completed, 1)) * fade, link.trials)
+    fade = min(1.0, settings.memory_runtimes / max(link.runs + weight, 1))
+    link.runs = (link.runs + weight) * fade
+    link.matches = min((link.matches + weight * real.matched / max(real.completed, 1)) * fade, link.runs)
     matched = weight * shadow.matched / max(shadow.completed, 1)
-    link.shadow_matches = min((link.shadow_matches + matched) * fade, link.trials)
+    link.chance_matches = min((link.chance_matches + matched) * fade, link.runs)
     link.bits = self_information(match_probability(link))
-    found = divergence(link.matches, link.trials, link.shadow_matches, link.trials)
+    found = divergence(link.matches, link.runs, link.chance_matches, link.runs)
     # A newcomer's first blocks may be lucky ones, and must not put proven links out.
-    trust = link.trials / (link.trials + settings.doubt_runtimes + 1)
-    link.structure = trust * max(0.0, found - settings.caution / (link.trials + 1))
+    trust = link.runs / (link.runs + settings.doubt_runtimes + 1)
+    link.structure = trust * max(0.0, found - settings.caution / (link.runs + 1))
     reward = link.structure * link.novelty * real.completed / max(real.executed, 1)
     approach(learner, number, real.executed, real.unmet, reward)
     hopeless = weight == settings.block_runtimes and link.structure == 0
-    link.credit = 0 if hopeless else max(0, link.credit - weight / settings.trial_runtimes)
+    link.trial_left = 0 if hopeless else max(0, link.trial_left - weight / settings.trial_runtimes)
     publish_weight(learner, number)
 
 
@@ -102,7 +91,7 @@ def weigh_novelty(learner: Learner, slot: int) -> None:
 def _difference(link: Record, rival: Record) -> float:
     """A test and its opposite are the same split."""
     real, other = match_probability(link), match_probability(rival)
-    shadow = link.shadow_matches / max(link.trials, 1e-9)
-    other_shadow = rival.shadow_matches / max(rival.trials, 1e-9)
+    shadow = link.chance_matches / max(link.runs, 1e-9)
+    other_shadow = rival.chance_matches / max(rival.runs, 1e-9)
     same = max(abs(real - other), abs(shadow - other_shadow))
     return min(same, max(abs(1 - real - other), abs(1 - shadow - other_shadow)))

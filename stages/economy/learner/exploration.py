@@ -3,8 +3,8 @@
 from aginao.compiler.jit import Record, compiled, inlined
 from aginao.shm.ring import consume, ready, waiting, waiting_index
 from aginao.shm.table import MAX_SOURCES, Kind, Origin, Table, is_live, outgoing
+from aginao.stages.acting.deeds import draft_actuator, launch_actuator
 from aginao.stages.codelet.demands import CALLS, WAITS, demands
-from aginao.stages.economy.learner.actuators import copy_template
 from aginao.stages.economy.learner.integration import integrate
 from aginao.stages.economy.learner.learner import Learner
 from aginao.stages.economy.learner.removal import concept_worth, make_room_for_link
@@ -25,15 +25,15 @@ def explore(learner: Learner, request: Record) -> None:
         tally.refused += 1
         return
     if not may_explore(learner, slot):
-        concept.explore_chance = 0
+        concept.explore_probability = 0
         tally.refused += 1
         return
     concept.width = request.width
-    choice = uniform(learner.chance)
-    if copy_template(learner, slot):
+    choice = uniform(learner.random)
+    if _copy_actuator(learner, slot):
         tally.actuators += 1
     elif (
-        learner.contrasts and uniform(learner.chance) < learner.contrast.variant_share and vary(learner, slot)
+        learner.contrasts and uniform(learner.random) < learner.contrast.variant_share and vary(learner, slot)
     ):
         tally.copied += 1
     elif concept.id != request.id:  # making room took the explorer
@@ -96,7 +96,7 @@ def _link(learner: Learner, source: int) -> bool:
     if target == NONE or target == source or vacant_link(table, target) == NONE:
         return False
     concept, parent = table.concepts[target], table.concepts[source]
-    number, ids = below(learner.chance, concept.codelet.inputs), (concept.id, parent.id)
+    number, ids = below(learner.random, concept.codelet.inputs), (concept.id, parent.id)
     demands(concept.codelet, learner.needs)
     if learner.needs[number] > parent.width or _is_linked(table, source, target):
         return False
@@ -111,7 +111,7 @@ def _choose_concept(learner: Learner) -> int:
     """The most valuable of a few that are drawn from the hierarchy."""
     best, best_worth = NONE, 0.0
     for _ in range(_CANDIDATES):
-        slot = below(learner.chance, learner.table.header.end)
+        slot = below(learner.random, learner.table.header.end)
         concept = learner.table.concepts[slot]
         if concept.kind == Kind.CODELET and concept.uses and concept_worth(learner, slot) > best_worth:
             best, best_worth = slot, concept_worth(learner, slot)
@@ -124,7 +124,7 @@ def _choose_callee(learner: Learner, source: int) -> bool:
     table, draft, links = learner.table, learner.draft[0], learner.table.concepts[source].links
     if links == 0:
         return False
-    slot = outgoing(table, source, below(learner.chance, links)) // MAX_SOURCES
+    slot = outgoing(table, source, below(learner.random, links)) // MAX_SOURCES
     callee = table.concepts[slot]
     draft.callee, draft.callee_id = slot, callee.id
     usable = callee.kind == Kind.CODELET and callee.codelet.inputs <= draft.codelet.inputs
@@ -136,8 +136,8 @@ def _fitting_inputs(learner: Learner, source: int) -> tuple[int, int]:
     """Which of the draft's inputs the explorer feeds: the first, and how many (0 if it cannot)."""
     inputs, width = learner.draft[0].codelet.inputs + 0, learner.table.concepts[source].width
     demands(learner.draft[0].codelet, learner.needs)
-    first_input, count = below(learner.chance, inputs), 1
-    if uniform(learner.chance) < learner.exploration.own_join_share:
+    first_input, count = below(learner.random, inputs), 1
+    if uniform(learner.random) < learner.exploration.own_join_share:
         first_input, count = 0, inputs
     for number in range(first_input, first_input + count):
         if learner.needs[number] > width:
@@ -151,3 +151,12 @@ def _is_linked(table: Table, source: int, target: int) -> bool:
         if is_live(table.links[number]) and table.links[number].source == source:
             return True
     return False
+
+
+@compiled
+def _copy_actuator(learner: Learner, source: int) -> bool:
+    """Link in a copy of one of the actuators that the body offers, if it is time for another."""
+    slot = attach_draft(learner, source, 0, 1) if draft_actuator(learner, learner.deeds, source) else NONE
+    if slot != NONE:
+        launch_actuator(learner, learner.deeds, slot)
+    return slot != NONE

@@ -40,11 +40,11 @@ def integrate(learner: Learner, second: int) -> bool:
 
 @inlined
 def _proven_link_into(learner: Learner, slot: int) -> int:
-    table, start = learner.table, below(learner.chance, MAX_SOURCES)
+    table, start = learner.table, below(learner.random, MAX_SOURCES)
     for turn in range(MAX_SOURCES):
         number = slot * MAX_SOURCES + (start + turn) % MAX_SOURCES
         link = table.links[number]
-        if is_live(link) and link.credit == 0 and link.matches > 0 and can_be_source(table, link.source):
+        if is_live(link) and link.trial_left == 0 and link.matches > 0 and can_be_source(table, link.source):
             return number
     return NONE
 
@@ -61,5 +61,5 @@ def _inherit_links(learner: Learner, fused: int, tail: int) -> None:
             table.concepts[fused].links < learner.exploration.max_trials
             and vacant_link(table, target) != NONE
         )
-        if room and table.links[number].credit == 0 and is_code and not table.concepts[target].pending:
+        if room and table.links[number].trial_left == 0 and is_code and not table.concepts[target].pending:
             add_link(learner, fused, target, table.links[number].input + 0)

@@ -9,7 +9,15 @@ from aginao.shm.table import MAX_SOURCES, Kind, is_live, outgoing
 from aginao.stages.economy.learner.contrast import weigh_novelty
 from aginao.stages.economy.learner.learner import Learner
 from aginao.stages.economy.learner.values import appraise
-from aginao.stages.graph.editing import NONE, publish_weight, remove_concept, remove_link, settle_level, worth
+from aginao.stages.graph.editing import (
+    NONE,
+    is_disused,
+    publish_weight,
+    remove_concept,
+    remove_link,
+    settle_level,
+    worth,
+)
 from aginao.stages.rng import below
 
 SENSORS = len(Sense)
@@ -27,16 +35,16 @@ def tend(learner: Learner, slot: int) -> None:
     for position in range(concept.links):
         number = outgoing(table, slot, position)
         link = table.links[number]
-        if link.credit > 0 and table.header.age_s > link.born_s + 1 + learner.learning.trial_s:
-            link.credit = 0
+        if link.trial_left > 0 and table.header.age_s > link.born_s + 1 + learner.learning.trial_s:
+            link.trial_left = 0
             publish_weight(learner, number)
         if table.concepts[number // MAX_SOURCES].kind != Kind.ACTUATOR:
-            best = max(best, link.q)
+            best = max(best, link.value)
     for position in range(concept.links - 1, -1, -1):
         if position < concept.links:  # an avalanche may have taken several
             number = outgoing(table, slot, position)
             link = table.links[number]
-            if _competes(learner, number) and link.q < max(learner.removal.low_value_share * best, floor):
+            if _competes(learner, number) and link.value < max(learner.removal.low_value_share * best, floor):
                 learner.tally.low_value += 1
                 remove_link(learner, number)
     if learner.contrasts:
@@ -47,25 +55,22 @@ def tend(learner: Learner, slot: int) -> None:
 @compiled
 def sweep(learner: Learner, elapsed_s: float) -> None:
     """Review a share of the table, for the concepts that no report brings up."""
-    table, state, settings = learner.table, learner.state, learner.removal
-    start = int(state.sweep)
-    state.sweep += table.header.end * min(1.0, elapsed_s / settings.sweep_s)
-    for slot in range(start, min(int(state.sweep), table.header.end)):
+    table, search, settings = learner.table, learner.search, learner.removal
+    start = int(search.sweep)
+    search.sweep += table.header.end * min(1.0, elapsed_s / settings.sweep_s)
+    for slot in range(start, min(int(search.sweep), table.header.end)):
         concept = table.concepts[slot]
         if concept.kind == Kind.FREE or concept.pending:
             continue
         if concept.kind != Kind.SENSOR:
-            if (
-                table.header.age_s - concept.used_s
-                > settings.disuse_s + settings.disuse_per_use_s * concept.uses
-            ):
+            if is_disused(learner, concept):
                 learner.tally.disused += 1
                 remove_concept(learner, slot)
                 continue
             settle_level(table, slot)
         tend(learner, slot)
-    if state.sweep >= table.header.end:
-        state.sweep = 0
+    if search.sweep >= table.header.end:
+        search.sweep = 0
 
 
 @compiled
@@ -76,11 +81,11 @@ def make_room_for_link(learner: Learner, slot: int, links: int, trials_allowed: 
         weakest, on_trial, kept = NONE, 0, 0
         for position in range(concept.links):
             number = outgoing(table, slot, position)
-            if table.links[number].credit > 0:
+            if table.links[number].trial_left > 0:
                 on_trial += 1
             if not _competes(learner, number):
                 kept += 1
-            elif weakest == NONE or table.links[number].q < table.links[weakest].q:
+            elif weakest == NONE or table.links[number].value < table.links[weakest].value:
                 weakest = number
         if on_trial >= trials_allowed or kept + links > learner.exploration.max_links:
             return False
@@ -96,7 +101,7 @@ def make_room_for_concept(learner: Learner) -> None:
         return
     least, least_worth = NONE, math.inf
     for _ in range(learner.removal.eviction_sample):
-        slot = SENSORS + below(learner.chance, learner.table.header.end - SENSORS)
+        slot = SENSORS + below(learner.random, learner.table.header.end - SENSORS)
         # What it feeds may go with it.
         candidate = concept_worth(learner, slot) * (1 + learner.table.concepts[slot].links)
         if candidate < least_worth:
@@ -119,4 +124,4 @@ def concept_worth(learner: Learner, slot: int) -> float:
 def _competes(learner: Learner, number: int) -> bool:
     """A link on credit does not yet, and one to an actuator stands or falls by the actuator's own value."""
     table = learner.table
-    return table.links[number].credit == 0 and table.concepts[number // MAX_SOURCES].kind != Kind.ACTUATOR
+    return table.links[number].trial_left == 0 and table.concepts[number // MAX_SOURCES].kind != Kind.ACTUATOR

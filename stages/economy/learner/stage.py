@@ -1,20 +1,24 @@
 """The learner's step: learn from the workers' reports, explore where they ask, and forget."""
 
+import math
+
 from aginao.compiler.jit import Record, compiled, inlined, precompile
 from aginao.compiler.lanes import prefetch
 from aginao.shm.messages import Stream
 from aginao.shm.ring import Ring, consume, ready, waiting
 from aginao.shm.stage import Stage, StageContext
 from aginao.shm.table import CONCEPT, MAX_LINKS, MAX_SOURCES, Kind
-from aginao.stages.economy.learner.actuators import follow_deeds
+from aginao.stages.acting.deeds import follow_deeds, follow_reward
 from aginao.stages.economy.learner.contrast import contrast_link
 from aginao.stages.economy.learner.exploration import explore
-from aginao.stages.economy.learner.learner import EXPLORE, REVIEW, VALUES, Learner, Settings
+from aginao.stages.economy.learner.learner import Learner, new_learner
 from aginao.stages.economy.learner.removal import sweep, tend
 from aginao.stages.economy.learner.values import update_concept, update_link
 from aginao.stages.economy.learner.wiring import expire_pending, offer
+from aginao.stages.economy.settings import EconomyTables
 from aginao.stages.graph.clock import advance_clock
 from aginao.stages.graph.editing import open_table, remove_concept
+from aginao.stages.graph.tally import EXPLORE, REVIEW, VALUES
 from aginao.stages.phases import begin_step, enter
 from aginao.stages.rng import uniform
 
@@ -22,26 +26,28 @@ _AHEAD, _CONCEPT_WORDS = 4, CONCEPT.itemsize // 4
 
 
 class Learning(Stage):
-    def __init__(self, context: StageContext, settings: Settings, *, block_s: float = 1.0) -> None:
-        table, channels, tally, seed = context
-        self.tally, self._workers = tally, channels.workers
-        self.learner = Learner.new(settings, table, channels, tally, seed, block_s)
+    def __init__(self, context: StageContext, settings: EconomyTables, contrasts: bool) -> None:
+        channels = context.channels
+        self.tally, self._workers = context.tally, channels.workers
+        self.learner = new_learner(context, settings, contrasts)
         open_table(self.learner)
         precompile(_keep_time, self.learner, 0.0)
-        precompile(follow_deeds, self.learner)
+        precompile(follow_deeds, self.learner, self.learner.deeds)
         precompile(_listen, self.learner, channels.workers[0].reports, channels.workers[0].explorations)
 
     def step(self, now_s: float) -> float:
         _keep_time(self.learner, float(now_s))
         for _, reports, explorations, _ in self._workers:
             _listen(self.learner, reports, explorations)
-        return follow_deeds(self.learner)
+        return follow_deeds(self.learner, self.learner.deeds)
 
 
 @compiled
 def _keep_time(learner: Learner, now_s: float) -> None:
     begin_step(learner.tally.stopwatch, REVIEW)
     lived_s = advance_clock(learner, now_s)
+    follow_reward(learner, learner.deeds)
+    learner.search.matches *= math.exp(-learner.state.elapsed_s)
     expire_pending(learner)
     sweep(learner, lived_s)
     enter(learner.tally.stopwatch, VALUES)
@@ -87,8 +93,8 @@ def _learn(learner: Learner, report: Record) -> None:
     elif table.links[report.link].generation == report.generation:
         reward = contrast_link(learner, report) if learner.contrasts else update_link(learner, report)
         reward *= report.initiated
-        if report.stream == Stream.SHADOW:
-            tally.shadow_runtimes += report.initiated
+        if report.stream == Stream.CHANCE:
+            tally.chance_runtimes += report.initiated
             return
         if concept.kind == Kind.ACTUATOR:  # its value and uses come from its deeds
             return
@@ -108,9 +114,9 @@ def _learn(learner: Learner, report: Record) -> None:
         enter(learner.tally.stopwatch, REVIEW)
         tend(learner, slot)
         enter(learner.tally.stopwatch, VALUES)
-    state, exploration = learner.state, learner.exploration
-    state.matches += report.matched
-    needed = min(exploration.partner_matches, state.matches / exploration.least_offers)
-    chosen = state.pending and uniform(learner.chance) * needed < report.matched
+    search, exploration = learner.search, learner.exploration
+    search.matches += report.matched
+    needed = min(exploration.partner_matches, search.matches / exploration.least_offers)
+    chosen = search.pending and uniform(learner.random) * needed < report.matched
     if chosen and concept.id == concept_id:
         offer(learner, slot)

@@ -13,7 +13,7 @@ _FAILURE_MEMORY_RUNTIMES = 10_000
 
 @inlined
 def match_probability(link: Record) -> float:
-    return link.matches / link.trials if link.trials > 0 else 0.0
+    return link.matches / link.runs if link.runs > 0 else 0.0
 
 
 @inlined
@@ -26,14 +26,16 @@ def update_link(learner: Learner, report: Record) -> float:
     """Learn from a report. Returns the immediate reward of each of its runtimes."""
     settings, link = learner.learning, learner.table.links[report.link]
     completed = report.executed - report.failed
-    trials, matches = link.trials + completed, link.matches + report.matched
-    fade = min(1.0, settings.memory_runtimes / max(trials, 1))
-    link.trials, link.matches = trials * fade, matches * fade
+    runs, matches = link.runs + completed, link.matches + report.matched
+    fade = min(1.0, settings.memory_runtimes / max(runs, 1))
+    link.runs, link.matches = runs * fade, matches * fade
     probability = match_probability(link)
     link.bits = self_information(probability)
     reward = probability * link.bits * completed / max(report.executed, 1)
     updates = approach(learner, report.link, report.executed, report.unmet, reward)
-    link.credit = max(0, link.credit - min(updates, settings.trial_step_runtimes) / settings.trial_runtimes)
+    link.trial_left = max(
+        0, link.trial_left - min(updates, settings.trial_step_runtimes) / settings.trial_runtimes
+    )
     publish_weight(learner, report.link)
     return reward
 
@@ -46,9 +48,9 @@ def approach(learner: Learner, number: int, executed: int, unmet: int, reward: f
     # A runtime whose inputs never came has earned nothing, and counts for less as it cost less.
     updates = executed + settings.unmet_weight * unmet
     if updates > 0:
-        discount = learner.actuators.discount if concept.kind == Kind.ACTUATOR else settings.discount
+        discount = learner.deeds.settings.discount if concept.kind == Kind.ACTUATOR else settings.discount
         target = (reward + discount * concept.value) * executed / updates
-        link.q += (1 - (1 - settings.rate) ** updates) * (target - link.q)
+        link.value += (1 - (1 - settings.rate) ** updates) * (target - link.value)
     return updates
 
 
@@ -66,7 +68,7 @@ def update_concept(learner: Learner, concept: Record, report: Record) -> None:
 
 @compiled
 def appraise(learner: Learner, slot: int) -> None:
-    """Refresh a concept's mean value and its chance of exploring."""
+    """Refresh a concept's mean value and its probability of exploring."""
     table, settings, concept = learner.table, learner.exploration, learner.table.concepts[slot]
     if concept.kind == Kind.ACTUATOR:
         return
@@ -74,14 +76,16 @@ def appraise(learner: Learner, slot: int) -> None:
     on_trial = 0
     for position in range(concept.links):
         link = table.links[outgoing(table, slot, position)]
-        weight = match_probability(link) if learner.learning.weigh_by_match else max(link.q, 0.0)
-        weighted += weight * link.q
+        weight = match_probability(link) if learner.learning.weigh_by_match else max(link.value, 0.0)
+        weighted += weight * link.value
         weights += weight
-        total += max(link.q, 0.0)
-        on_trial += link.credit > 0
+        total += max(link.value, 0.0)
+        on_trial += link.trial_left > 0
     concept.value = weighted / weights if weights > 0 else 0.0
-    chance = settings.scale * settings.q_const / (settings.q_const + total)
-    concept.explore_chance = chance if on_trial < most_trials(learner) and may_explore(learner, slot) else 0.0
+    probability = settings.scale * settings.q_const / (settings.q_const + total)
+    concept.explore_probability = (
+        probability if on_trial < most_trials(learner) and may_explore(learner, slot) else 0.0
+    )
 
 
 @inlined
@@ -94,5 +98,5 @@ def may_explore(learner: Learner, slot: int) -> bool:
     """Under contrast a trial is slow and mostly fails, so nothing is built on a concept before it passes."""
     proven = not learner.contrasts or learner.table.concepts[slot].kind == Kind.SENSOR
     for number in range(slot * MAX_SOURCES, (slot + 1) * MAX_SOURCES):
-        proven |= is_live(learner.table.links[number]) and learner.table.links[number].credit == 0
+        proven |= is_live(learner.table.links[number]) and learner.table.links[number].trial_left == 0
     return proven

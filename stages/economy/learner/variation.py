@@ -22,7 +22,7 @@ def vary(learner: Learner, source: int) -> bool:
     original = number // MAX_SOURCES
     original_id = table.concepts[original].id
     learner.draft[0] = table.concepts[original]
-    draft.origin, change = Origin.COPIED.value, below(learner.chance, 3)
+    draft.origin, change = Origin.COPIED.value, below(learner.random, 3)
     if change == 0 and draft.codelet.inputs > 1:
         aim(learner)
     elif change == 1:
@@ -40,21 +40,21 @@ def _proven_link(learner: Learner, source: int) -> int:
     """The most valuable of a few."""
     table, best, best_value = learner.table, NONE, 0.0
     for _ in range(_CANDIDATES if table.concepts[source].links else 0):
-        number = outgoing(table, source, below(learner.chance, table.concepts[source].links))
+        number = outgoing(table, source, below(learner.random, table.concepts[source].links))
         link = table.links[number]
         if (
             table.concepts[number // MAX_SOURCES].kind == Kind.CODELET
-            and link.credit == 0
-            and link.q > best_value
+            and link.trial_left == 0
+            and link.value > best_value
         ):
-            best, best_value = number, link.q
+            best, best_value = number, link.value
     return best
 
 
 @inlined
 def _change_word(learner: Learner, codelet: Record, width: int) -> None:
     """Wherever the first word that it reads is read."""
-    old, new, at = NONE, below(learner.chance, width), 0
+    old, new, at = NONE, below(learner.random, width), 0
     while size_at(codelet.code, codelet.length, at):
         size = DECODING[codelet.code[at]].size
         if DECODING[codelet.code[at]].source == Operand.VAR_AT:
@@ -75,6 +75,6 @@ def _change_constants(learner: Learner, codelet: Record) -> None:
         if instruction.source == Operand.CONSTANT and Action.ADD <= instruction.action <= Action.COMPARE:
             old = parameters_at(codelet.code, at, size)[1]
             write_word(
-                codelet.code, at + size - 2, round(old * 2 ** (2 * uniform(learner.chance) - 1)) or old
+                codelet.code, at + size - 2, round(old * 2 ** (2 * uniform(learner.random) - 1)) or old
             )
         at += size

@@ -22,9 +22,9 @@ def can_be_source(table: Table, slot: int) -> bool:
 @compiled
 def attach_draft(learner: Learner, source: int, first_input: int, inputs: int) -> int:
     """Enter the draft with `inputs` of its inputs linked from `source`. Returns its slot, or NONE."""
-    table, state, source_id = learner.table, learner.state, learner.table.concepts[source].id
+    table, search, source_id = learner.table, learner.search, learner.table.concepts[source].id
     incomplete = inputs < learner.draft[0].codelet.inputs
-    if incomplete and state.pending >= MAX_PENDING:
+    if incomplete and search.pending >= MAX_PENDING:
         return NONE
     # A fusion goes to the source of a proven pair, which always has its fill of trials.
     trials = most_trials(learner) + (_FUSION_TRIALS if learner.draft[0].origin == Origin.FUSED else 0)
@@ -37,9 +37,9 @@ def attach_draft(learner: Learner, source: int, first_input: int, inputs: int) -
     for number in range(first_input, first_input + inputs):
         add_link(learner, source, slot, number)
     if incomplete:
-        waiting = learner.pending[state.pending]
+        waiting = learner.pending[search.pending]
         waiting.id, waiting.slot = table.concepts[slot].id, slot
-        state.pending += 1
+        search.pending += 1
     else:
         activate(learner, slot)
     return slot
@@ -67,7 +67,7 @@ def supply(learner: Learner, source: int, slot: int, input_number: int) -> bool:
 @compiled
 def offer(learner: Learner, source: int) -> None:
     """An active concept offers its output to one of the pending concepts."""
-    table, waiting = learner.table, learner.pending[below(learner.chance, learner.state.pending)]
+    table, waiting = learner.table, learner.pending[below(learner.random, learner.search.pending)]
     concept = table.concepts[waiting.slot]
     if concept.id == waiting.id and concept.pending:
         number = missing_input(table, waiting.slot)
@@ -78,8 +78,8 @@ def offer(learner: Learner, source: int) -> None:
 
 @compiled
 def expire_pending(learner: Learner) -> None:
-    table, state = learner.table, learner.state
-    for index in range(state.pending - 1, -1, -1):
+    table, search = learner.table, learner.search
+    for index in range(search.pending - 1, -1, -1):
         waiting = learner.pending[index]
         concept = table.concepts[waiting.slot]
         if concept.id == waiting.id and concept.pending:
@@ -87,8 +87,8 @@ def expire_pending(learner: Learner) -> None:
                 continue
             learner.tally.incomplete += 1
             remove_concept(learner, waiting.slot)
-        state.pending -= 1
-        learner.pending[index] = learner.pending[state.pending]
+        search.pending -= 1
+        learner.pending[index] = learner.pending[search.pending]
 
 
 @inlined
@@ -111,7 +111,7 @@ def aim(learner: Learner) -> None:
         own = draft.aims[number]
         own.rows = own.columns = own.lag = 0
         if 0 < number < draft.codelet.inputs:
-            reach = below(learner.chance, settings.join_reach + 1)
-            own.rows = below(learner.chance, 2 * reach + 1) - reach
-            own.columns = below(learner.chance, 2 * reach + 1) - reach
-            own.lag = uniform(learner.chance) < settings.lagged_join_share
+            reach = below(learner.random, settings.join_reach + 1)
+            own.rows = below(learner.random, 2 * reach + 1) - reach
+            own.columns = below(learner.random, 2 * reach + 1) - reach
+            own.lag = uniform(learner.random) < settings.lagged_join_share

@@ -1,1 +1,1 @@
-"""The VM workers: runtimes from creation to their end."""
+"""Runtimes from their creation to their end, by priority and for resources."""

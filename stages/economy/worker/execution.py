@@ -32,7 +32,7 @@ from aginao.stages.economy.worker.reports import report_for
 from aginao.stages.economy.worker.schedule import NONE, release
 from aginao.stages.economy.worker.sleeping import fall_asleep, wake_next
 from aginao.stages.economy.worker.spawning import exploit, explore, grants
-from aginao.stages.economy.worker.worker import Worker, discard, is_shadow, machine_of
+from aginao.stages.economy.worker.worker import EconomyWorker, discard, is_shadow, machine_of
 from aginao.stages.phases import enter
 from aginao.stages.runtime.callees import load_with_callees
 from aginao.stages.runtime.lifecycle import EXECUTE, JOIN, QUEUE, REPORT, SPAWN, State, move
@@ -41,7 +41,7 @@ _LONGEST_DELAY_MS = 0x7FFF
 
 
 @compiled
-def execute(worker: Worker, index: int) -> int:
+def execute(worker: EconomyWorker, index: int) -> int:
     """Run a CREATED cohort, or resume a sleeping one. Returns how many runtimes ran."""
     cohort, execution = worker.schedule.cohorts[index], worker.execution
     expired = execution.now_s > cohort.deadline_s
@@ -75,7 +75,7 @@ def execute(worker: Worker, index: int) -> int:
 
 
 @compiled
-def pass_on(worker: Worker, slot: int, created_s: float) -> None:
+def pass_on(worker: EconomyWorker, slot: int, created_s: float) -> None:
     """The staged runtimes have TERMINATED: they explore, leave their outputs and launch children."""
     enter(worker.tally.stopwatch, SPAWN)
     if not is_shadow(worker):
@@ -85,7 +85,7 @@ def pass_on(worker: Worker, slot: int, created_s: float) -> None:
 
 
 @inlined
-def leave_outputs(worker: Worker, slot: int, created_s: float) -> int:
+def leave_outputs(worker: EconomyWorker, slot: int, created_s: float) -> int:
     """Store the staged runtimes as a batch, and return its serial number."""
     execution, words, runtimes = worker.execution, worker.outputs.words, worker.execution.matched
     serial = add_batch(worker.outputs, execution.ancestry.stream, slot, runtimes, execution.width)
@@ -104,7 +104,7 @@ def staged(column: int) -> int:
 
 
 @inlined
-def _read_concept(worker: Worker, cohort: Record) -> bool:
+def _read_concept(worker: EconomyWorker, cohort: Record) -> bool:
     own = cohort.inputs[cohort.initiator]
     if not read_concept(worker.table, cohort.slot, worker.concepts, 0):
         return False
@@ -119,7 +119,7 @@ def _read_concept(worker: Worker, cohort: Record) -> bool:
 
 
 @inlined
-def _run(worker: Worker, cohort: Record) -> None:
+def _run(worker: EconomyWorker, cohort: Record) -> None:
     machine, words, codelet = machine_of(worker), worker.outputs.words, worker.concepts[0].codelet
     own = batch_of(worker.outputs, cohort.inputs[cohort.initiator].batch)
     worker.execution.ancestry = own.ancestry
@@ -156,7 +156,7 @@ def _run(worker: Worker, cohort: Record) -> None:
 
 
 @compiled
-def _resume(worker: Worker, group: Record) -> None:
+def _resume(worker: EconomyWorker, group: Record) -> None:
     words, rows_at, columns_at = worker.outputs.words, JOINED_AT, JOINED_AT + LANES
     worker.execution.ancestry = group.ancestry
     _load_scalar(worker, group.slot)
@@ -173,12 +173,12 @@ def _resume(worker: Worker, group: Record) -> None:
 
 
 @inlined
-def _load_scalar(worker: Worker, slot: int) -> None:
+def _load_scalar(worker: EconomyWorker, slot: int) -> None:
     load_with_callees(machine_of(worker).scalar, worker.table, worker.concepts, slot)
 
 
 @inlined
-def _collect(worker: Worker, cohort: Record, rows_at: int, columns_at: int) -> None:
+def _collect(worker: EconomyWorker, cohort: Record, rows_at: int, columns_at: int) -> None:
     """Count a block's outcomes, and stage its terminated runtimes with their pay."""
     block, execution, tally, words = (
         machine_of(worker).block,
@@ -206,7 +206,7 @@ def _collect(worker: Worker, cohort: Record, rows_at: int, columns_at: int) -> N
 
 
 @inlined
-def _report(worker: Worker, cohort: Record) -> None:
+def _report(worker: EconomyWorker, cohort: Record) -> None:
     """Every link that supplied an input learns from the outcome."""
     execution = worker.execution
     ended = execution.matched + execution.exited + execution.failed

@@ -9,19 +9,19 @@ from aginao.stages.economy.worker.outputs import (
     is_held,
     place_of,
 )
-from aginao.stages.economy.worker.worker import Worker
+from aginao.stages.economy.worker.worker import EconomyWorker
 from aginao.stages.rng import below
 
 _MAX_BATCHES_SEARCHED = 64
 
 
 @compiled
-def find_inputs(worker: Worker, cohort: Record) -> bool:
+def find_inputs(worker: EconomyWorker, cohort: Record) -> bool:
     """Give a PENDING cohort the batches that are available for its missing inputs; True if it has all."""
     table, complete = worker.table, True
     for number in range(table.concepts[cohort.slot].codelet.inputs):
         found = cohort.inputs[number]
-        first = below(worker.chance, MAX_SOURCES)
+        first = below(worker.random, MAX_SOURCES)
         for turn in range(MAX_SOURCES):
             if found.batch:
                 break
@@ -36,7 +36,7 @@ def find_inputs(worker: Worker, cohort: Record) -> bool:
 
 
 @inlined
-def _available_batch(worker: Worker, cohort: Record, number: int, source: int) -> int:
+def _available_batch(worker: EconomyWorker, cohort: Record, number: int, source: int) -> int:
     outputs, aims = worker.outputs, worker.table.concepts[cohort.slot].aims
     own = batch_of(outputs, cohort.inputs[cohort.initiator].batch)
     place = place_of(outputs, own, own.runtimes // 2)

@@ -32,14 +32,14 @@ from aginao.stages.economy.worker.outputs import (
     column_at,
     place_of,
 )
-from aginao.stages.economy.worker.worker import Worker, machine_of
+from aginao.stages.economy.worker.worker import EconomyWorker, machine_of
 from aginao.stages.rng import below
 
 _FAR = 0x7FFF
 
 
 @compiled
-def gather(worker: Worker, cohort: Record, number: int) -> None:
+def gather(worker: EconomyWorker, cohort: Record, number: int) -> None:
     """Pair each runtime with a lane of one input's batch, and line those vectors up for the machine."""
     outputs, words, partners = worker.outputs, worker.outputs.words, worker.partners[number]
     own = batch_of(outputs, cohort.inputs[cohort.initiator].batch)
@@ -51,7 +51,7 @@ def gather(worker: Worker, cohort: Record, number: int) -> None:
     elif own.ancestry.sense == other.ancestry.sense:
         _pair_by_place(outputs, own, other, aim.rows - own_aim.rows, aim.columns - own_aim.columns, partners)
     else:  # places of different senses mean nothing to each other
-        shift = below(worker.chance, other.runtimes)
+        shift = below(worker.random, other.runtimes)
         for lane in range(own.runtimes):
             partners[lane] = shift
             shift = shift + 1 if shift + 1 < other.runtimes else 0
@@ -146,7 +146,7 @@ def _first_from(outputs: Outputs, batch: Record, place: int) -> int:
 
 
 @inlined
-def _keep_apart(worker: Worker, cohort: Record, number: int, lanes: int, choices: int) -> None:
+def _keep_apart(worker: EconomyWorker, cohort: Record, number: int, lanes: int, choices: int) -> None:
     """Move to the next lane, either way, that no other input of the same runtime has."""
     for lane in range(lanes):
         partner, step = worker.partners[number, lane], 1
@@ -157,7 +157,7 @@ def _keep_apart(worker: Worker, cohort: Record, number: int, lanes: int, choices
 
 
 @inlined
-def _is_taken(worker: Worker, cohort: Record, number: int, lane: int, partner: int) -> bool:
+def _is_taken(worker: EconomyWorker, cohort: Record, number: int, lane: int, partner: int) -> bool:
     serial = cohort.inputs[number].batch
     if partner == lane and cohort.inputs[cohort.initiator].batch == serial:
         return True

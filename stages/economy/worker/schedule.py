@@ -13,8 +13,8 @@ from aginao.compiler.jit import Array, Record, inlined
 from aginao.compiler.lanes import highest_bit, lowest_bit
 from aginao.shm.codelet import MAX_INPUTS
 from aginao.stages.codelet.scalar import FRAME
+from aginao.stages.economy.settings import EconomySettings, WorkerSettings
 from aginao.stages.economy.worker.outputs import ANCESTRY
-from aginao.stages.runtime.settings import EconomySettings, WorkerSettings
 
 NONE = -1
 _PRIORITIES = 56
@@ -45,7 +45,7 @@ SLEEPER = layout(next=np.int32, row=np.int16, column=np.int16, frame=FRAME)
 _LIST = layout(head=np.int32, tail=np.int32)
 
 
-class Schedule(Bundle):
+class RunQueue(Bundle):
     cohorts: Array
     sleepers: Array
     queue: Array  # a list for each priority
@@ -55,7 +55,7 @@ class Schedule(Bundle):
     tick_s: float
 
     @classmethod
-    def new(cls, settings: WorkerSettings, economy: EconomySettings, tally: Record) -> "Schedule":
+    def new(cls, settings: WorkerSettings, economy: EconomySettings, tally: Record) -> "RunQueue":
         cohorts, sleepers = np.zeros(settings.cohorts, COHORT), np.zeros(settings.sleepers, SLEEPER)
         for pool in (cohorts, sleepers):
             pool["next"] = np.append(np.arange(1, len(pool)), NONE)
@@ -75,7 +75,7 @@ def priority_of(weight: int) -> int:
 
 
 @inlined
-def acquire(schedule: Schedule, runtimes: int) -> int:
+def acquire(schedule: RunQueue, runtimes: int) -> int:
     index = schedule.state.free_cohort
     if index != NONE:
         schedule.state.free_cohort = schedule.cohorts[index].next
@@ -85,20 +85,20 @@ def acquire(schedule: Schedule, runtimes: int) -> int:
 
 
 @inlined
-def release(schedule: Schedule, index: int) -> None:
+def release(schedule: RunQueue, index: int) -> None:
     schedule.tally.live -= schedule.cohorts[index].runtimes
     schedule.cohorts[index].next, schedule.state.free_cohort = schedule.state.free_cohort, index
 
 
 @inlined
-def enqueue(schedule: Schedule, index: int) -> None:
+def enqueue(schedule: RunQueue, index: int) -> None:
     priority = schedule.cohorts[index].priority
     _append(schedule, schedule.queue[priority], index)
     schedule.state.occupied |= 1 << priority
 
 
 @inlined
-def dequeue(schedule: Schedule, priority: int) -> int:
+def dequeue(schedule: RunQueue, priority: int) -> int:
     index = _pop(schedule, schedule.queue[priority])
     if schedule.queue[priority].head == NONE:
         schedule.state.occupied &= ~(1 << priority)
@@ -106,17 +106,17 @@ def dequeue(schedule: Schedule, priority: int) -> int:
 
 
 @inlined
-def highest_priority(schedule: Schedule) -> int:
+def highest_priority(schedule: RunQueue) -> int:
     return highest_bit(schedule.state.occupied)  # NONE when the queue is empty
 
 
 @inlined
-def lowest_priority(schedule: Schedule) -> int:
+def lowest_priority(schedule: RunQueue) -> int:
     return lowest_bit(schedule.state.occupied) if schedule.state.occupied else NONE
 
 
 @inlined
-def timer_at(schedule: Schedule, time_s: float) -> Record:
+def timer_at(schedule: RunQueue, time_s: float) -> Record:
     """The list of the first tick that is not before a time."""
     first = schedule.state.tick + 1
     tick = min(max(math.ceil(time_s / schedule.tick_s - _ROUNDING), first), first + len(schedule.wheel) - 2)
@@ -124,13 +124,13 @@ def timer_at(schedule: Schedule, time_s: float) -> Record:
 
 
 @inlined
-def set_timer(schedule: Schedule, timer: Record, index: int) -> None:
+def set_timer(schedule: RunQueue, timer: Record, index: int) -> None:
     _append(schedule, timer, index)
     schedule.state.timed += 1
 
 
 @inlined
-def next_due(schedule: Schedule, now_s: float) -> int:
+def next_due(schedule: RunQueue, now_s: float) -> int:
     """Take a cohort whose timer has run out."""
     state, now = schedule.state, int(now_s / schedule.tick_s + _ROUNDING)
     while state.timed:
@@ -146,7 +146,7 @@ def next_due(schedule: Schedule, now_s: float) -> int:
 
 
 @inlined
-def _append(schedule: Schedule, cohorts: Record, index: int) -> None:
+def _append(schedule: RunQueue, cohorts: Record, index: int) -> None:
     schedule.cohorts[index].next = NONE
     if cohorts.head == NONE:
         cohorts.head = index
@@ -156,7 +156,7 @@ def _append(schedule: Schedule, cohorts: Record, index: int) -> None:
 
 
 @inlined
-def _pop(schedule: Schedule, cohorts: Record) -> int:
+def _pop(schedule: RunQueue, cohorts: Record) -> int:
     index = cohorts.head
     cohorts.head = schedule.cohorts[index].next
     return index

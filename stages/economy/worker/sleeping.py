@@ -2,12 +2,12 @@
 
 from aginao.compiler.jit import Record, compiled, inlined
 from aginao.stages.economy.worker.schedule import NONE, acquire, set_timer, timer_at
-from aginao.stages.economy.worker.worker import Worker, chain_deadline_s, machine_of
+from aginao.stages.economy.worker.worker import EconomyWorker, chain_deadline_s, machine_of
 from aginao.stages.runtime.lifecycle import State, move
 
 
 @compiled
-def fall_asleep(worker: Worker, cohort: Record, row: int, column: int) -> None:
+def fall_asleep(worker: EconomyWorker, cohort: Record, row: int, column: int) -> None:
     """Suspend the scalar machine's runtime for the milliseconds in its accumulator."""
     schedule, tally, frame = worker.schedule, worker.tally, machine_of(worker).scalar.frames[0]
     wake_s = worker.execution.now_s + frame.a / 1000
@@ -33,7 +33,7 @@ def fall_asleep(worker: Worker, cohort: Record, row: int, column: int) -> None:
 
 
 @inlined
-def wake_next(worker: Worker, group: Record) -> tuple[int, int]:
+def wake_next(worker: EconomyWorker, group: Record) -> tuple[int, int]:
     """Put the group's next sleeper back on the scalar machine, and return its row and column."""
     schedule, at = worker.schedule, group.first_sleeper
     sleeper = schedule.sleepers[at]
@@ -44,7 +44,7 @@ def wake_next(worker: Worker, group: Record) -> tuple[int, int]:
 
 
 @inlined
-def _group(worker: Worker, cohort: Record, wake_s: float) -> int:
+def _group(worker: EconomyWorker, cohort: Record, wake_s: float) -> int:
     schedule, execution = worker.schedule, worker.execution
     timer = timer_at(schedule, wake_s)
     if timer.head != NONE:

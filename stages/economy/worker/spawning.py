@@ -31,19 +31,19 @@ from aginao.stages.economy.worker.schedule import (
     set_timer,
     timer_at,
 )
-from aginao.stages.economy.worker.worker import Worker, chain_deadline_s, discard
+from aginao.stages.economy.worker.worker import EconomyWorker, chain_deadline_s, discard
 from aginao.stages.phases import enter
 from aginao.stages.rng import below, uniform
 from aginao.stages.runtime.lifecycle import JOIN, NOWHERE, SPAWN, State, move
 
 
 @inlined
-def explore(worker: Worker, slot: int, resources_at: int, runtimes: int, size_at: int) -> None:
+def explore(worker: EconomyWorker, slot: int, resources_at: int, runtimes: int, size_at: int) -> None:
     """At most one runtime of a batch explores. A request that finds the ring full is dropped."""
     concept, words, ring = worker.concepts[0], worker.outputs.words, worker.explorations
-    if uniform(worker.chance) >= runtimes * concept.explore_chance:
+    if uniform(worker.random) >= runtimes * concept.explore_probability:
         return
-    lane = below(worker.chance, runtimes)
+    lane = below(worker.random, runtimes)
     if words[resources_at + lane] < worker.economy.exploration_cost:
         return
     words[resources_at + lane] -= worker.economy.exploration_cost
@@ -57,7 +57,7 @@ def explore(worker: Worker, slot: int, resources_at: int, runtimes: int, size_at
 
 
 @compiled
-def exploit(worker: Worker, slot: int, serial: int) -> None:
+def exploit(worker: EconomyWorker, slot: int, serial: int) -> None:
     """Draw links in proportion to their value, none twice, until no runtime can pay for another."""
     fanout, total = worker.fanout, 0
     for position in range(worker.concepts[0].links):
@@ -75,7 +75,7 @@ def exploit(worker: Worker, slot: int, serial: int) -> None:
             runtimes += count_bits(grants(worker, batch, first_lane, spent)[1])
         if runtimes == 0:
             return
-        draw, position = below(worker.chance, total), 0
+        draw, position = below(worker.random, total), 0
         while draw >= entry_weight(fanout[position]):
             draw -= entry_weight(fanout[position])
             position += 1
@@ -86,7 +86,7 @@ def exploit(worker: Worker, slot: int, serial: int) -> None:
 
 
 @inlined
-def grants(worker: Worker, batch: Record, first_lane: int, spent: int) -> tuple[Lanes, int]:
+def grants(worker: EconomyWorker, batch: Record, first_lane: int, spent: int) -> tuple[Lanes, int]:
     """What 32 parents hand to their next children, and which of them can afford one."""
     economy = worker.economy
     left = load(worker.outputs.words, column_at(batch, RESOURCES) + first_lane)
@@ -96,7 +96,7 @@ def grants(worker: Worker, batch: Record, first_lane: int, spent: int) -> tuple[
 
 
 @inlined
-def _launch(worker: Worker, entry: int, serial: int, runtimes: int, spent: int) -> None:
+def _launch(worker: EconomyWorker, entry: int, serial: int, runtimes: int, spent: int) -> None:
     table, schedule, link = worker.table, worker.schedule, entry_link(entry)
     slot, number = link // MAX_SOURCES, table.links[link].input
     state = State.CREATED if table.concepts[slot].codelet.inputs == 1 else State.PENDING
@@ -129,7 +129,7 @@ def _launch(worker: Worker, entry: int, serial: int, runtimes: int, spent: int) 
 
 
 @compiled
-def complete(worker: Worker, index: int) -> None:
+def complete(worker: EconomyWorker, index: int) -> None:
     """Queue a PENDING cohort if its inputs are all available; else it waits, or expires."""
     schedule = worker.schedule
     cohort = schedule.cohorts[index]
@@ -152,12 +152,12 @@ def complete(worker: Worker, index: int) -> None:
 
 
 @inlined
-def _queue(worker: Worker, index: int) -> None:
+def _queue(worker: EconomyWorker, index: int) -> None:
     _set_deadline(worker, worker.schedule.cohorts[index], worker.economy.queue_life_ms)
     enqueue(worker.schedule, index)
 
 
 @inlined
-def _set_deadline(worker: Worker, cohort: Record, life_ms: int) -> None:
+def _set_deadline(worker: EconomyWorker, cohort: Record, life_ms: int) -> None:
     ancestry = batch_of(worker.outputs, cohort.inputs[cohort.initiator].batch).ancestry
     cohort.deadline_s = min(worker.execution.now_s + life_ms / 1000, chain_deadline_s(worker, ancestry))

@@ -14,16 +14,16 @@ from aginao.shm.stage import StageContext, Working
 from aginao.shm.table import CONCEPT, MAX_LINKS, read_concept
 from aginao.stages.codelet.cohort import CohortMachine
 from aginao.stages.codelet.scalar import Machine
+from aginao.stages.economy.settings import EconomySettings, WorkerSettings
 from aginao.stages.economy.worker.execution import execute, leave_outputs, pass_on, staged
 from aginao.stages.economy.worker.outputs import COLUMN, FIRST_WORD, RESOURCES, ROW, SIZE, Outputs
 from aginao.stages.economy.worker.reports import Reports, report_for, send
-from aginao.stages.economy.worker.schedule import NONE, Schedule, dequeue, highest_priority, next_due
+from aginao.stages.economy.worker.schedule import NONE, RunQueue, dequeue, highest_priority, next_due
 from aginao.stages.economy.worker.spawning import complete
-from aginao.stages.economy.worker.worker import EXECUTION, Worker, discard, is_shadow
+from aginao.stages.economy.worker.worker import EXECUTION, EconomyWorker, discard, is_shadow
 from aginao.stages.phases import begin_step, enter
 from aginao.stages.rng import new_source
 from aginao.stages.runtime.lifecycle import INTAKE, QUEUE, REPORT, State
-from aginao.stages.runtime.settings import EconomySettings, WorkerSettings
 
 _RUNTIMES_PER_STEP = 20_000  # about a millisecond, after which the clock and the rings are read again
 
@@ -40,7 +40,7 @@ class Executor(Working):
         scalar = Machine.new(table.memory, instruction_cost=economy.instruction_cost)
         shadow_scalar = Machine.new(table.memory.copy(), instruction_cost=economy.instruction_cost)
         self.tally = tally
-        self.worker = Worker(
+        self.worker = EconomyWorker(
             economy=economy,
             settings=settings,
             table=table,
@@ -49,7 +49,7 @@ class Executor(Working):
             commands=commands,
             reports=Reports.new(reports),
             outputs=outputs,
-            schedule=Schedule.new(settings, economy, tally),
+            schedule=RunQueue.new(settings, economy, tally),
             machine=CohortMachine.new(outputs.words, scalar),
             shadow_machine=CohortMachine.new(outputs.words, shadow_scalar),
             tally=tally,
@@ -58,7 +58,7 @@ class Executor(Working):
             fanout=np.zeros(MAX_LINKS, np.int64),
             partners=np.zeros((MAX_INPUTS, MAX_PACKET_EVENTS), np.int16),
             requested_s=np.full(1021, -math.inf),
-            chance=new_source(seed, f"vm{number}"),
+            random=new_source(seed, f"vm{number}"),
         )
         precompile(_work, self.worker, 0.0, 0)
 
@@ -71,7 +71,7 @@ class Executor(Working):
 
 
 @compiled
-def _work(worker: Worker, now_s: float, budget: int) -> tuple[int, float]:
+def _work(worker: EconomyWorker, now_s: float, budget: int) -> tuple[int, float]:
     schedule, reports, ran = worker.schedule, worker.reports, 0
     worker.execution.now_s = now_s
     begin_step(worker.tally.stopwatch, QUEUE)
@@ -104,7 +104,7 @@ def _work(worker: Worker, now_s: float, budget: int) -> tuple[int, float]:
 
 
 @inlined
-def _expire_queued(worker: Worker) -> None:
+def _expire_queued(worker: EconomyWorker) -> None:
     """Under overload the low priorities are never reached, so their deadlines are checked here."""
     schedule, priorities = worker.schedule, worker.schedule.state.occupied
     while priorities:
@@ -117,7 +117,7 @@ def _expire_queued(worker: Worker) -> None:
 
 
 @compiled
-def _take_in(worker: Worker, packet: Record) -> None:
+def _take_in(worker: EconomyWorker, packet: Record) -> None:
     """Sensory runtimes are created TERMINATED."""
     execution, words, events, slot = worker.execution, worker.outputs.words, packet.events, packet.sense + 0
     enter(worker.tally.stopwatch, INTAKE)
@@ -145,7 +145,7 @@ def _take_in(worker: Worker, packet: Record) -> None:
 
 
 @inlined
-def _fill(worker: Worker, column: int, count: int, value: int) -> None:
+def _fill(worker: EconomyWorker, column: int, count: int, value: int) -> None:
     target = worker.outputs.words[staged(column) :]
     for index in range(count):
         target[index] = value

@@ -8,11 +8,11 @@ from aginao.shm.messages import Stream
 from aginao.shm.ring import Ring
 from aginao.shm.table import Table
 from aginao.stages.codelet.cohort import CohortMachine
+from aginao.stages.economy.settings import EconomySettings, WorkerSettings
 from aginao.stages.economy.worker.outputs import ANCESTRY, Outputs
 from aginao.stages.economy.worker.reports import Reports
-from aginao.stages.economy.worker.schedule import NONE, Schedule, release
+from aginao.stages.economy.worker.schedule import NONE, RunQueue, release
 from aginao.stages.runtime.lifecycle import NOWHERE, State, move
-from aginao.stages.runtime.settings import EconomySettings, WorkerSettings
 
 # The execution in progress, and the terminated runtimes that it has staged so far.
 EXECUTION = layout(
@@ -26,7 +26,7 @@ EXECUTION = layout(
 )
 
 
-class Worker(Bundle):
+class EconomyWorker(Bundle):
     economy: EconomySettings
     settings: WorkerSettings
     table: Table
@@ -35,7 +35,7 @@ class Worker(Bundle):
     commands: Ring
     reports: Reports
     outputs: Outputs
-    schedule: Schedule
+    schedule: RunQueue
     machine: CohortMachine
     shadow_machine: CohortMachine  # with a private copy of static memory
     tally: Record
@@ -44,22 +44,22 @@ class Worker(Bundle):
     fanout: Array  # a copy of the running concept's
     partners: Array  # for each input, the lane of its batch that each runtime is joined with
     requested_s: Array  # by hash of the slot: when an actuator concept last asked
-    chance: Array
+    random: Array
 
 
 @inlined
-def is_shadow(worker: Worker) -> bool:
+def is_shadow(worker: EconomyWorker) -> bool:
     """Of the execution in progress."""
-    return worker.execution.ancestry.stream == Stream.SHADOW
+    return worker.execution.ancestry.stream == Stream.CHANCE
 
 
 @inlined
-def machine_of(worker: Worker) -> CohortMachine:
+def machine_of(worker: EconomyWorker) -> CohortMachine:
     return worker.shadow_machine if is_shadow(worker) else worker.machine
 
 
 @inlined
-def discard(worker: Worker, index: int, expired: bool) -> None:
+def discard(worker: EconomyWorker, index: int, expired: bool) -> None:
     """End a waiting cohort, because its deadline has passed or else as dropped."""
     schedule = worker.schedule
     cohort = schedule.cohorts[index]
@@ -76,6 +76,6 @@ def discard(worker: Worker, index: int, expired: bool) -> None:
 
 
 @inlined
-def chain_deadline_s(worker: Worker, ancestry: Record) -> float:
+def chain_deadline_s(worker: EconomyWorker, ancestry: Record) -> float:
     """Inherited, so a cycle of links cannot keep itself running without input."""
     return ancestry.sensed_s + worker.economy.chain_life_ms / 1000

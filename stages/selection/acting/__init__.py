@@ -1,1 +1,1 @@
-"""Learning to act under the default rule: what each deed brought, and the maps and weights that follow."""
+"""Learning to act: what each deed brought, and the maps and weights that follow."""

@@ -1,4 +1,4 @@
-"""The default arbiter. A few deeds begin together, and then the body keeps still to sense what came of them.
+"""The arbiter of bouts. A few deeds begin together, and then the body keeps still to sense what came of them.
 
 Each deed is either an actuator concept's, drawn by weight, or a babble: a random move of a random
 actuator. A babble has the weight 1 against the best concept that asks, so it gives way to what works.
@@ -16,8 +16,8 @@ from aginao.shm.gauges import JOINT_RANGES
 from aginao.shm.messages import BABBLE, BOUT, COMMAND, COMMAND_WORDS
 from aginao.shm.motor import LEVELS_USED, SPREAD, aim, from_words
 from aginao.shm.ring import Ring, count_drops, push
+from aginao.stages.selection.settings import ActingSettings
 
-_LEAST_BABBLING = 0.1  # of the deeds
 _BABBLE_SPREADS = 0.06, 0.6  # of a range; small and large moves are alike common
 _HEARD_CYCLES = 4  # two frames, so that a sense is not outvoted for being late once
 _SETTLING_S = 0.12
@@ -30,9 +30,10 @@ _LOWS, _HIGHS = np.array([JOINT_RANGES[joint] for joint in MOTORS]).T
 
 
 class Bouts(Arbiter):
-    def __init__(self, ring: Ring, look_s: float, seed: int, pace: Pace) -> None:
-        """The body rests for `look_s` after each bout, which then goes into the ring."""
-        self._ring, self._look_s, self._pace = ring, look_s, pace
+    def __init__(self, ring: Ring, settings: ActingSettings, seed: int, pace: Pace) -> None:
+        """A bout goes into the ring once the body has rested after it."""
+        self._ring, self._pace = ring, pace
+        self._feedback_s, self._least_babbling = settings.feedback_ms / 1000, settings.least_babbling
         self._random = np.random.default_rng([seed, *b"bouts"])
         self._postures = np.full((len(ACTUATORS), COMMAND_WORDS), 0.5)
         self._latest = deque[Array](maxlen=_HEARD_CYCLES)  # the requests of each cycle that had any
@@ -57,7 +58,7 @@ class Bouts(Arbiter):
         self._bout["ids"][actuator] = self._bout["senses"][actuator] = 0
 
     def begin_cycle(self, now_s: float) -> None:
-        end_s = max(self._bout["start_s"] + self._pace.hold_s, self._rest_s + _SETTLING_S + self._look_s)
+        end_s = max(self._bout["start_s"] + self._pace.hold_s, self._rest_s + _SETTLING_S + self._feedback_s)
         if now_s >= end_s and self._bout["ids"].any():
             self._bout["end_s"] = now_s
             count_drops(self._ring, 1 - push(self._ring, self._bouts))
@@ -108,7 +109,7 @@ class Bouts(Arbiter):
         if not (len(unused) and free.any()):
             return None
         weights = requests["weight"].astype(np.float64) * free[requests["actuator"]]
-        if self._random.random() < max(_LEAST_BABBLING, 1 / (1 + weights.max())):
+        if self._random.random() < max(self._least_babbling, 1 / (1 + weights.max())):
             actuator = int(self._random.choice(np.flatnonzero(free)))
             return int(unused[weights[unused].argmin()]), actuator, self._babble(actuator), True
         index = int(self._random.choice(len(weights), p=weights / weights.sum()))

@@ -1,19 +1,18 @@
 """What each concept costs and what each worker can afford, both in runtimes a second."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.shm.devices import Sense
+from aginao.shm.devices import MOTORS, Sense
+from aginao.stages.engine import Efforts
 from aginao.stages.selection.learner.evidence import Evidence
 from aginao.stages.selection.learner.population import Population
+from aginao.stages.selection.settings import ActingSettings
 
 _LOAD_MEMORY_S, _SPEED_MEMORY_S = 30.0, 5.0
 _LOADS = "load", "chance_load"
-
-Efforts = Callable[[], Array]  # for each worker: the runtimes that it has spent so far, and its busy seconds
 
 
 class Budget:
@@ -24,7 +23,7 @@ class Budget:
         self._now_s: float | None = None
         self._elapsed_s = 0.0  # since the last update
         # By slot: what a concept that it fed would cost, and what measuring its own chance does.
-        self.outputs = self.contrasts = np.zeros(0)
+        self.outputs = self.chance_costs = np.zeros(0)
 
     def keep_time(self, now_s: float) -> None:
         self._elapsed_s += 0 if self._now_s is None else now_s - self._now_s
@@ -47,15 +46,23 @@ class Budget:
         if len(before := self.outputs[: len(Sense)]):
             for name in _LOADS:
                 traits[name][dormant] *= ((rates + 1) / (before + 1))[traits["sense"][dormant]]
-        self.outputs, self.contrasts = (
+        self.outputs, self.chance_costs = (
             traits[name] / np.maximum(traits["loaded_s"], 1e-9) for name in _LOADS
         )
         for name in (*_LOADS, "loaded_s"):
             traits[name] *= np.exp(-elapsed_s * ~dormant / _LOAD_MEMORY_S)
 
     def costs(self, population: Population) -> Array:
-        return self.outputs[population.sources[:, 0]] + self.contrasts
+        return self.outputs[population.sources[:, 0]] + self.chance_costs
 
     def means(self) -> Array:
         """By worker, from the speed that it has lately shown."""
         return self._load * self._effort[:, 0] / np.maximum(self._effort[:, 1], 1e-9)
+
+
+def speed_reserve(settings: ActingSettings, offered: Array) -> int:
+    """A worker's speed over what its mind may plan on.
+
+    A mind that moves joints floods its own senses, and must catch up before it can act again.
+    """
+    return 2 if settings.in_bouts and offered[: len(MOTORS)].any() else 1

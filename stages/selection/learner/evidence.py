@@ -19,9 +19,9 @@ from aginao.shm.memory import aligned_zeros, sparse_zeros
 from aginao.shm.messages import SAMPLE_WORDS, Stream
 from aginao.shm.ring import Ring, consume, ready, waiting_index
 from aginao.shm.table import COHORT_COST, MAX_SOURCES, Kind
-from aginao.stages.economy.learner.learner import Learner
-from aginao.stages.economy.settings import SelectionSettings
+from aginao.stages.graph.editor import Editor
 from aginao.stages.selection.learner.order import Order, hear_echo
+from aginao.stages.selection.settings import SelectionSettings
 
 OVERDUE_S = 1.0  # a round or a bout is judged without a worker that is later, or senses that are silent
 SAMPLES = 16
@@ -101,10 +101,10 @@ class Evidence(Bundle):
 
 
 @compiled
-def listen(learner: Learner, evidence: Evidence, reports: Ring, worker: int) -> None:
+def listen(editor: Editor, evidence: Evidence, reports: Ring, worker: int) -> None:
     count, sense, sensed_s, window = ready(reports), -1, 0.0, -1
     first, last_index = waiting_index(reports, 0), len(reports.records) - 1
-    shadow_runtimes, runtimes, reward = 0, 0, 0.0
+    chance_runtimes, runtimes, reward = 0, 0, 0.0
     for offset in range(first, first + count):
         _fetch_ahead(evidence, reports.records, offset, first + count - 1, max(window, 0))
         report = reports.records[np.uint64(offset & last_index)]
@@ -116,33 +116,33 @@ def listen(learner: Learner, evidence: Evidence, reports: Ring, worker: int) -> 
         if report.link < 0 or traits.sense != sense or report.sensed_s != sensed_s:
             sense, sensed_s = traits.sense + 0, report.sensed_s
             window = _window_of(evidence, sense, sensed_s)
-        if not (worker == 0 if report.link < 0 else _stands(learner, traits, report)):
+        if not (worker == 0 if report.link < 0 else _stands(editor, traits, report)):
             continue  # each worker reports the same events
-        if report.stream == Stream.SHADOW:
+        if report.stream == Stream.CHANCE:
             _hear_chance(traits, report, window)
-            shadow_runtimes += report.executed
+            chance_runtimes += report.executed
         elif report.stream == Stream.ECHO:
             if offset > first:
                 hear_echo(evidence.order, slot, sense, reports.records[offset - 1 & last_index], report)
             traits.chance_load += np.float32(report.executed + COHORT_COST)
-            shadow_runtimes += report.executed
+            chance_runtimes += report.executed
         else:
-            _hear(evidence, report, slot, window, learner.table.header.age_s)
+            _hear(evidence, report, slot, window, editor.table.header.age_s)
             proven = report.executed * (traits.structure != _ON_TRIAL)
             runtimes, reward = runtimes + proven, reward + traits.structure * proven
     consume(reports, count)
-    tally = learner.tally
-    tally.reports, tally.shadow_runtimes = tally.reports + count, tally.shadow_runtimes + shadow_runtimes
+    tally = editor.tally
+    tally.reports, tally.chance_runtimes = tally.reports + count, tally.chance_runtimes + chance_runtimes
     tally.runtimes, tally.reward = tally.runtimes + runtimes, tally.reward + reward
     tally.average_reward += reward
     if count:
-        learner.state.active_s = learner.state.now_s
+        editor.state.active_s = editor.state.now_s
 
 
 @compiled
-def settle(learner: Learner, evidence: Evidence) -> None:
+def settle(editor: Editor, evidence: Evidence) -> None:
     """Enter in the table what has been heard since the last time."""
-    table = learner.table
+    table = editor.table
     for slot in range(table.header.end):
         traits, concept = evidence.traits[slot], table.concepts[slot]
         if traits.uses and concept.kind != Kind.FREE:
@@ -189,15 +189,15 @@ def _fetch_ahead(evidence: Evidence, reports: Array, offset: int, last: int, win
 
 
 @inlined
-def _stands(learner: Learner, traits: Record, report: Record) -> bool:
+def _stands(editor: Editor, traits: Record, report: Record) -> bool:
     """Whether it is of the slot's present concept, or of one that is gone and has no successor yet."""
     if traits.generation == report.generation and traits.link == report.link:
         return True
-    link = learner.table.links[report.link]
+    link = editor.table.links[report.link]
     if link.generation != report.generation:
         return False
     traits.link, traits.generation = report.link, report.generation
-    traits.structure = link.structure if link.credit == 0 else _ON_TRIAL
+    traits.structure = link.structure if link.trial_left == 0 else _ON_TRIAL
     return True
 
 

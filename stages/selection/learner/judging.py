@@ -5,14 +5,13 @@ import math
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.stages.economy.settings import SelectionSettings
 from aginao.stages.selection.learner.evidence import Evidence
 from aginao.stages.selection.learner.population import NO_SOURCE, Population
-from aginao.stages.selection.learner.scoring import LEAST_COVER, Pause, novelties, novelties_in_turn, score
+from aginao.stages.selection.learner.scoring import Pause, novelties, novelties_in_turn, score
+from aginao.stages.selection.settings import SelectionSettings
 
 _MOST_PROVEN_LINKS = 40  # out of one concept, which leaves room for trials and actuators
 _MOST_SENSE_LINKS = 80  # more, as a hierarchy on a handful of first concepts is only as good as their luck
-_MOST_PASSES = 512  # in a round, for each worker: more trials than that needs only sharpen the choice
 _AT_ONCE = 256  # trials that are compared with the proven concepts
 _LEADING = 32  # compared at once, as one product of matrices costs little more than one row of it
 _MOST_REVALUED = 2048  # in a round, which bounds the learner's work in a large mind
@@ -42,15 +41,15 @@ class Round:
         )
         activity = evidence.activity_of(slots)
         self._scores = score(
-            self._counts, population.joins[slots], activity, evidence.activity[:, sense].copy()
+            settings, self._counts, population.joins[slots], activity, evidence.activity[:, sense].copy()
         )
         self._proven, self._trials = (
             np.flatnonzero(of[slots]) for of in (population.proven, population.on_trial)
         )
         cover = np.zeros(len(population.coded))
         cover[slots], cover[sense] = self._scores.cover, np.mean(evidence.activity[:, sense] > 0)
-        self._heard = cover[population.sources[slots, 0]] >= LEAST_COVER
-        self._most_passes = _MOST_PASSES * population.workers
+        self._heard = cover[population.sources[slots, 0]] >= settings.least_cover
+        self._most_passes = settings.most_passes * population.workers
         most_links = np.where(population.sensors, _MOST_SENSE_LINKS, _MOST_PROVEN_LINKS)
         self._room = (most_links - population.fed(population.proven)).tolist()
 
@@ -147,18 +146,18 @@ class Round:
         return fits
 
     def _record(self, indices: Array, novelty: Array, steps: Array) -> None:
-        """In all the links into each concept. The credit comes last, since it marks the end of a trial."""
+        """In all the links into each concept. The end of the trial is marked last."""
         scores, runs, slots = self._scores, self._counts["runs"][indices], self._slots[indices]
         links = self._population.links
         for name, values in {
-            "q": np.minimum(scores.merit[indices] * novelty, _MOST_VALUE),
+            "value": np.minimum(scores.merit[indices] * novelty, _MOST_VALUE),
             "structure": scores.structure[indices],
             "novelty": novelty,
             "bits": -np.log2(scores.real[indices].clip(2.0**-_MOST_BITS, 1)),
-            "trials": runs,
+            "runs": runs,
             "matches": scores.real[indices] * runs,
-            "shadow_matches": scores.chance[indices] * runs,
+            "chance_matches": scores.chance[indices] * runs,
         }.items():
             blend = links[name][slots] + steps[:, None] * (values[:, None] - links[name][slots])
-            links[name][slots] = blend.clip(0, links["trials"][slots] if "matches" in name else None)
-        links["credit"][slots] = 0
+            links[name][slots] = blend.clip(0, links["runs"][slots] if "matches" in name else None)
+        links["trial_left"][slots] = 0

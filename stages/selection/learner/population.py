@@ -23,9 +23,9 @@ class Population:
         self.coded = (kinds == Kind.CODELET) & ~self.concepts["pending"]
         self.joins = self.concepts["codelet"]["inputs"] > 1
         self.sources, self.values = np.full((end, MAX_INPUTS), NO_SOURCE), np.zeros(end, np.float32)
-        on_credit = np.zeros(end, np.bool_)
-        _trace(table, self.sources, self.values, on_credit)
-        self.on_trial = self.coded & on_credit
+        on_trial = np.zeros(end, np.bool_)
+        _trace(table, self.sources, self.values, on_trial)
+        self.on_trial = self.coded & on_trial
         self.proven = self.coded & ~self.on_trial
         self.dormant = self.concepts["dormant"] & self.proven
 
@@ -61,7 +61,7 @@ class Population:
 
 
 @compiled
-def _trace(table: Table, sources: Array, values: Array, on_credit: Array) -> None:
+def _trace(table: Table, sources: Array, values: Array, on_trial: Array) -> None:
     """As in a worker, each input takes its first link from a lower level. The first input's has the value."""
     for slot in range(len(sources)):
         concept = table.concepts[slot]
@@ -78,4 +78,4 @@ def _trace(table: Table, sources: Array, values: Array, on_credit: Array) -> Non
                 unfed ^= 1 << link.input
                 sources[slot, link.input] = link.source
                 if link.input == 0:
-                    values[slot], on_credit[slot] = link.q, link.credit > 0
+                    values[slot], on_trial[slot] = link.value, link.trial_left > 0

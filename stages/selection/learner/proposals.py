@@ -6,16 +6,15 @@ from aginao.compiler.jit import Array
 from aginao.shm.codelet import MAX_INPUTS
 from aginao.shm.devices import PICTURES, Sense
 from aginao.shm.table import MAX_LAG, MAX_LEVEL
-from aginao.stages.economy.settings import JoinSettings
 from aginao.stages.selection.learner.population import Population
 from aginao.stages.selection.learner.trials import MOST_LINKS, PROPOSAL
+from aginao.stages.selection.settings import JoinSettings
 
 _SHARED_LEVELS = 1  # any worker may build on these; higher ones would bring too many ancestors along
-_LEVEL_WEIGHT = 0.7  # for each level: deep concepts outnumber the rest, and would take every trial
 _OTHER_ROW_SHARE, _MOST_ROWS = 0.15, 4  # of a gauge's joins, such as between two limbs
 
 
-def source_weights(population: Population, outputs: Array, worker: int) -> Array:
+def source_weights(settings: JoinSettings, population: Population, outputs: Array, worker: int) -> Array:
     """Busy concepts are built on more often."""
     usable = (
         population.runs_on[worker]
@@ -24,7 +23,8 @@ def source_weights(population: Population, outputs: Array, worker: int) -> Array
     )
     usable &= population.sensors | (population.concepts["links"] < MOST_LINKS)
     usable &= ~population.dormant & (population.levels < MAX_LEVEL - 1)
-    return usable * np.sqrt(outputs) * _LEVEL_WEIGHT ** np.minimum(population.levels, 100)
+    # Deep concepts outnumber the rest, and would take every trial.
+    return usable * np.sqrt(outputs) * settings.level_weight ** np.minimum(population.levels, 100)
 
 
 def propose(

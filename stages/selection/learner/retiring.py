@@ -1,10 +1,13 @@
-"""Keeps a worker's proven concepts within its means, by naming those that give least for their cost."""
+"""What has to go: the proven concepts that give least for their cost, and actuators that are not used."""
 
 import numpy as np
 from sortedcontainers import SortedList
 
-from aginao.compiler.jit import Array
+from aginao.compiler.jit import Array, compiled
 from aginao.shm.devices import PICTURES, Sense
+from aginao.shm.table import Kind
+from aginao.stages.graph.editing import is_disused, remove_concept
+from aginao.stages.graph.editor import Editor
 from aginao.stages.selection.learner.population import NO_SOURCE, Population
 
 _SIGHT, _HEARING, _BODY = _MODALITIES = range(3)
@@ -64,3 +67,12 @@ def to_retire(population: Population, spare: Array, newcomers: int) -> Array:
     """
     ids = population.concepts["id"]
     return spare[ids[spare] >= np.median(ids[population.proven])][:newcomers] if len(spare) else spare
+
+
+@compiled
+def remove_disused_actuators(editor: Editor) -> None:
+    for slot in range(editor.table.header.end):
+        concept = editor.table.concepts[slot]
+        if concept.kind == Kind.ACTUATOR and is_disused(editor, concept):
+            editor.tally.disused += 1
+            remove_concept(editor, slot)

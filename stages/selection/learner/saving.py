@@ -5,7 +5,7 @@ from numpy.lib.recfunctions import structured_to_unstructured
 
 from aginao.compiler.jit import Array
 from aginao.shm.stage import State
-from aginao.shm.table import Kind, Table
+from aginao.shm.table import Kind, Table, announce_change
 from aginao.stages.selection.learner.budget import Budget
 from aginao.stages.selection.learner.evidence import SAMPLES, Evidence
 
@@ -42,7 +42,7 @@ def restore_rounds(table: Table, evidence: Evidence, budget: Budget, state: Stat
     evidence.activity[: len(activity), slots] = activity
     budget.restore(state["budget"].clip(0, _LARGEST))
     table.concepts["dormant"][slots] = state["dormant"]
-    table.header["edition"] += 1
+    announce_change(table)
     for sense, windows in enumerate(state["windows"].clip(0, len(activity)).astype(int)):
         evidence.rounds["windows"][sense] = windows
         evidence.windows[sense, :windows] = np.arange(-windows, 0)  # before this run's clock began

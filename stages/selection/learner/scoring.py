@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.stages.economy.learner.contrast import RAREST
+from aginao.stages.graph.structure import RAREST
+from aginao.stages.selection.settings import SelectionSettings
 
-LEAST_COVER = 0.15  # of a round's windows: a concept that matches in fewer cannot be judged
 _MOST_RATE = 0.95  # above it, a concept only repeats its input
-_CAUTION = 3.0  # standard errors taken off the persistence, as thousands of trials compete
 _LONE_WEIGHT = 0.5  # of the paper's reward, which stands in for structure where there is no partner
 _CHUNK, _RIVALS = 256, 512  # compared at once, so that their product stays in the cache
 
@@ -27,13 +26,13 @@ class Scores(NamedTuple):
     signatures: Array  # unit rows: how its matches go from window to window
 
 
-def score(counts: Array, joins: Array, activity: Array, events: Array) -> Scores:
+def score(settings: SelectionSettings, counts: Array, joins: Array, activity: Array, events: Array) -> Scores:
     """`activity` has each concept's matches by window, and `events` its sense's."""
     real = counts["matches"] / np.maximum(counts["runs"], 1)
     chance = np.where(joins, (counts["chance_matches"] + real) / (counts["chance_runs"] + 1), real)
     structure = _divergences(real, chance)
     cover = np.count_nonzero(activity, axis=1) / len(events)
-    viable = (cover >= LEAST_COVER) & (real < _MOST_RATE) & (counts["failures"] == 0)
+    viable = (cover >= settings.least_cover) & (real < _MOST_RATE) & (counts["failures"] == 0)
     # Roots give rare and common concepts the same noise. What follows from the sense being busy is no news.
     rows = np.sqrt(activity)
     basis = np.linalg.qr(np.column_stack((np.ones_like(events), np.sqrt(events))))[0]
@@ -45,10 +44,10 @@ def score(counts: Array, joins: Array, activity: Array, events: Array) -> Scores
     persistence = np.einsum("ij,ij->i", rows[:, 1:], rows[:, :-1])
     # Where things last, a concept of their brief beginnings tells of them too. In noise nothing lasts.
     persistence += persistence[viable].mean() if viable.any() else 0
-    persistence = np.maximum(persistence - _CAUTION / windows**0.5, 0)
+    persistence = np.maximum(persistence - settings.caution / windows**0.5, 0)
     bits = np.where(joins, structure, _LONE_WEIGHT * -real * np.log2(np.maximum(real, 1e-9)))
     # Persistence weighs most, as that gave the best recognition of both pictures and sound.
-    merit = viable * bits**0.25 * persistence * np.sqrt(cover * norms / windows**0.5)
+    merit = viable * bits**settings.structure_power * persistence * np.sqrt(cover * norms / windows**0.5)
     return Scores(real, chance, structure, cover, viable, merit, rows)
 
 

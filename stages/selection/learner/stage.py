@@ -1,32 +1,34 @@
 """The learner's step: listen; and when a sense's round is over, judge it, retire, and open the next."""
 
 import math
+from functools import partial
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from aginao.compiler.jit import Array, compiled, precompile
 from aginao.shm.devices import Sense
-from aginao.shm.motor import speed_reserve
 from aginao.shm.stage import Stage, StageContext, State
-from aginao.stages.economy.learner.actuators import follow_deeds
-from aginao.stages.economy.learner.learner import EXPLORE, REVIEW, VALUES, Learner, Settings
-from aginao.stages.economy.settings import JoinSettings, SelectionSettings
+from aginao.shm.table import announce_change
+from aginao.stages.acting.deeds import Deeds
 from aginao.stages.graph.clock import advance_clock
 from aginao.stages.graph.editing import open_table
+from aginao.stages.graph.editor import Editor
+from aginao.stages.graph.tally import EXPLORE, REVIEW, VALUES
 from aginao.stages.phases import begin_step, enter
+from aginao.stages.selection.acting.paper_rule import PaperRule
 from aginao.stages.selection.acting.practice import Practice
-from aginao.stages.selection.learner.babbling import babble, forget_disused_actuators
-from aginao.stages.selection.learner.budget import Budget, Efforts
+from aginao.stages.selection.learner.budget import Budget, Efforts, speed_reserve
 from aginao.stages.selection.learner.evidence import OVERDUE_S, SAMPLES, Evidence, listen, settle
 from aginao.stages.selection.learner.judging import Round
 from aginao.stages.selection.learner.population import Population
 from aginao.stages.selection.learner.proposals import propose, source_weights
-from aginao.stages.selection.learner.retiring import surplus, to_retire
+from aginao.stages.selection.learner.retiring import remove_disused_actuators, surplus, to_retire
 from aginao.stages.selection.learner.saving import restore_rounds, save_rounds
 from aginao.stages.selection.learner.trials import PROPOSAL, put_on_trial, remove_all
+from aginao.stages.selection.settings import SelectionTables
 
-_LOOK_S = 0.05  # also the time that workers get to take new trials in
+_REVIEW_S = 0.05  # also the time that workers get to take new trials in
 _SETTLE_S = 1.0  # how far the table's counts of uses may lag; less at first, for a short run
 _FIRST_WINDOWS = 8  # a new sense is listened to for these, which shows its values and its load
 _FIRST_PROPOSALS, _PROPOSALS_PER_SOURCE = 500, 100
@@ -34,57 +36,52 @@ _MOST_TRIALS = 16384  # of a sense on all workers, since each is compared with e
 _RELIEF_S = 8.0  # longer than a burst. A worker that has not caught up once in it loses half of its trials
 
 
-class Selection(Stage):
+class Selector(Stage):
     rests = True
 
-    def __init__(
-        self,
-        context: StageContext,
-        settings: Settings,
-        selection: SelectionSettings,
-        joins: JoinSettings,
-        *,
-        efforts: Efforts,
-    ) -> None:
-        table, channels, tally, seed = context
+    def __init__(self, context: StageContext, settings: SelectionTables, efforts: Efforts) -> None:
+        (table, channels, tally, seed), selection = context, settings.selection
         self.tally, self._table, self._workers = tally, table, channels.workers
-        self._settings, self._joins = selection, joins
+        self._settings, self._joins = selection, settings.joins
+        self._reserve = partial(speed_reserve, settings.actuators, channels.offered)
         self.quotas = np.full(len(Sense), math.inf)  # of proven concepts: a control is held to its mind's
-        self.learner = Learner.new(settings, table, channels, tally, seed)
-        open_table(self.learner)
+        self.editor = Editor.new(context, settings.learning, settings.removal)
+        open_table(self.editor)
         self._evidence = Evidence.new(len(table.concepts), len(self._workers), selection)
         self._budget = Budget(selection.load, self._evidence, efforts)
         self._random, self._values = np.random.default_rng([seed, *b"selection"]), np.zeros(SAMPLES, np.int64)
         # By sense: proposals that lack a codelet, and their means.
         self._waiting: dict[int, tuple[Array, Array]] = {}
-        self._look_s = self._settle_s = 0.0
+        self._review_s = self._settle_s = 0.0
         self._punctual_s: list[float] = []  # by worker: when it was last seen to keep up
         self._adopt()
-        self._practice: Practice | None = None
-        if self.learner.actuators.rule == "bouts":
-            self._practice = Practice(self.learner, self._evidence, channels.bouts, seed)
-        else:
-            precompile(follow_deeds, self.learner)
-            precompile(babble, self.learner, self._evidence)
+        deeds = Deeds.new(settings.actuators, channels)
+        self._acting: Practice | PaperRule = (
+            Practice(self.editor, deeds, self._evidence, channels.bouts, seed)
+            if settings.actuators.in_bouts
+            else PaperRule(self.editor, deeds, self._evidence)
+        )
         threadpool_limits(1)  # more would ignore the pinning, and take the workers' cores
-        precompile(forget_disused_actuators, self.learner)
-        precompile(settle, self.learner, self._evidence)
-        precompile(_keep_time, self.learner, 0.0)
-        precompile(_enter, self.learner, 0)
-        precompile(listen, self.learner, self._evidence, channels.workers[0].reports, 0)
+        precompile(remove_disused_actuators, self.editor)
+        precompile(announce_change, table)
+        precompile(settle, self.editor, self._evidence)
+        precompile(_keep_time, self.editor, 0.0)
+        precompile(_enter, self.editor, 0)
+        precompile(listen, self.editor, self._evidence, channels.workers[0].reports, 0)
         self._evidence.activity_of(nothing := np.zeros(0, np.int64))
         self._evidence.begin_round(0, nothing, 0.0)
-        put_on_trial(self.learner, self._evidence, np.zeros(0, PROPOSAL), np.zeros((1, 2)), self._values)
+        put_on_trial(self.editor, self._evidence, np.zeros(0, PROPOSAL), np.zeros((1, 2)), self._values)
 
     def step(self, now_s: float) -> float:
-        _keep_time(self.learner, float(now_s))
+        _keep_time(self.editor, float(now_s))
+        self._acting.begin_step()
         self._listen()
-        if now_s >= self._look_s:
-            self._look_s = now_s + _LOOK_S
+        if now_s >= self._review_s:
+            self._review_s = now_s + _REVIEW_S
             self._budget.keep_time(now_s)
-            self._look(now_s)
-        _enter(self.learner, VALUES)
-        return self._look_s if self._practice else min(follow_deeds(self.learner), self._look_s)
+            self._review(now_s)
+        _enter(self.editor, VALUES)
+        return min(self._acting.end_step(), self._review_s)
 
     def warm_up(self) -> None:
         self._evidence.activity[:, : self._table.header["end"]] *= 1  # maps its pages
@@ -96,30 +93,27 @@ class Selection(Stage):
         restore_rounds(self._table, self._evidence, self._budget, state)
 
     def close(self) -> None:
-        settle(self.learner, self._evidence)
+        settle(self.editor, self._evidence)
 
     def _listen(self) -> None:
         """Also between the parts of long work, or the workers' rings would overflow."""
         for number, rings in enumerate(self._workers):
-            listen(self.learner, self._evidence, rings.reports, number)
+            listen(self.editor, self._evidence, rings.reports, number)
 
     def _adopt(self) -> None:
-        """A mind from the paper's economy may have pending concepts, and build on those on trial."""
-        remove_all(self.learner, np.flatnonzero(self._population().concepts["pending"]))
+        """A mind that another engine grew may have pending concepts, and build on those on trial."""
+        remove_all(self.editor, np.flatnonzero(self._population().concepts["pending"]))
         population = self._population()
-        population.links["credit"][population.fed(population.coded | population.actuators) > 0] = 0
+        population.links["trial_left"][population.fed(population.coded | population.actuators) > 0] = 0
         self._evidence.traits["sense"][: len(population.coded)] = senses = population.senses
         self._opened = set(senses[population.coded].tolist())  # their first round judges what is there
 
-    def _look(self, now_s: float) -> None:
+    def _review(self, now_s: float) -> None:
         evidence = self._evidence
         if now_s >= self._settle_s:
             self._settle_s = min(now_s + _SETTLE_S, 2 * now_s)
-            settle(self.learner, evidence)
-        if self._practice:
-            self._practice.look(now_s)
-        else:
-            babble(self.learner, evidence)
+            settle(self.editor, evidence)
+        self._acting.look(now_s)
         self._relieve(now_s)
         for sense, windows in enumerate(evidence.rounds["windows"].tolist()):
             if sense in self._waiting:
@@ -146,7 +140,7 @@ class Selection(Stage):
                 self._remove(trials[::2], "put_off")
 
     def _close_round(self, sense: int) -> None:
-        _enter(self.learner, REVIEW)
+        _enter(self.editor, REVIEW)
         settings, population = self._settings, self._survey()
         room = self.quotas[sense] - np.count_nonzero(population.proven & self._of_sense(sense))
         round_ = Round(settings, population, self._evidence, sense, self._listen)
@@ -155,7 +149,7 @@ class Selection(Stage):
         self.tally["admitted"] += len(passed)
         self._remove(failed, "rejected")
         self._listen()
-        forget_disused_actuators(self.learner)
+        remove_disused_actuators(self.editor)
         if settings.selects:
             self._fit_means(passed)
 
@@ -169,11 +163,11 @@ class Selection(Stage):
             dormant[np.setdiff1d(spare, gone)] = True
             self._remove(gone, "retired")
         population.concepts["dormant"] = dormant
-        self._table.header["edition"] += 1
+        announce_change(self._table)
 
     def _open_round(self, sense: int, now_s: float) -> None:
         """Trials get what proven concepts leave. A sense has its share of that, or what the others leave."""
-        _enter(self.learner, EXPLORE)
+        _enter(self.editor, EXPLORE)
         settings, population, of_sense = self._settings, self._survey(), self._of_sense(sense)
         costs, outputs = self._budget.costs(population), self._budget.outputs
         share = outputs[sense] / max(outputs[: len(Sense)].sum(), 1e-9)
@@ -181,17 +175,17 @@ class Selection(Stage):
         most = min(settings.most_trials, max(settings.most_trials, _MOST_TRIALS) // len(self._workers))
         count = min(2 * most, _FIRST_PROPOSALS + _PROPOSALS_PER_SOURCE * proven)
         count *= proven < self.quotas[sense]
-        contrast = self._budget.contrasts[of_sense].max()
+        chance_cost = self._budget.chance_costs[of_sense].max()
         allowed, proposals = np.zeros((len(self._workers), 2)), []
         for worker, means in enumerate(self._means()):
             spare = means - costs[population.runs_on[worker] & ~population.dormant].sum()
             others = costs[population.on_trial & (population.homes == worker)].sum()
             allowed[worker] = max(share * spare, spare - others), most
-            weights = source_weights(population, outputs, worker)
+            weights = source_weights(self._joins, population, outputs, worker)
             proposals.append(
                 own := propose(self._joins, population, weights, of_sense, sense, count, self._random)
             )
-            own["home"], own["cost"] = worker, outputs[own["sources"][:, 0]] + contrast
+            own["home"], own["cost"] = worker, outputs[own["sources"][:, 0]] + chance_cost
         drawn = np.concatenate(proposals, dtype=PROPOSAL)
         self._waiting[sense] = drawn.take(self._random.permutation(len(drawn))), allowed
         self._opened.add(sense)
@@ -199,24 +193,24 @@ class Selection(Stage):
         self._enter_trials(sense, now_s)
 
     def _enter_trials(self, sense: int, now_s: float) -> None:
-        _enter(self.learner, EXPLORE)
+        _enter(self.editor, EXPLORE)
         proposals, allowed = self._waiting.pop(sense)
-        done = put_on_trial(self.learner, self._evidence, proposals, allowed, self._values)
+        done = put_on_trial(self.editor, self._evidence, proposals, allowed, self._values)
         if done < len(proposals):
             self._waiting[sense] = proposals[done:], allowed
         else:
-            self._evidence.begin_round(sense, np.flatnonzero(self._of_sense(sense)), now_s + _LOOK_S)
-        _enter(self.learner, VALUES)
+            self._evidence.begin_round(sense, np.flatnonzero(self._of_sense(sense)), now_s + _REVIEW_S)
+        _enter(self.editor, VALUES)
 
     def _means(self) -> Array:
-        return self._budget.means() / speed_reserve(self._practice is not None, self.learner.offered)
+        return self._budget.means() / self._reserve()
 
     def _remove(self, slots: Array, cause: str) -> None:
-        remove_all(self.learner, np.array(slots, np.int64))
+        remove_all(self.editor, np.array(slots, np.int64))
         self.tally[cause] += len(slots)
 
     def _survey(self) -> Population:
-        settle(self.learner, self._evidence)
+        settle(self.editor, self._evidence)
         population = self._population()
         self._budget.update(population.dormant)
         return population
@@ -229,11 +223,11 @@ class Selection(Stage):
 
 
 @compiled
-def _keep_time(learner: Learner, now_s: float) -> None:
-    begin_step(learner.tally.stopwatch, VALUES)
-    advance_clock(learner, now_s)
+def _keep_time(editor: Editor, now_s: float) -> None:
+    begin_step(editor.tally.stopwatch, VALUES)
+    advance_clock(editor, now_s)
 
 
 @compiled
-def _enter(learner: Learner, phase: int) -> None:
-    enter(learner.tally.stopwatch, phase)
+def _enter(editor: Editor, phase: int) -> None:
+    enter(editor.tally.stopwatch, phase)

@@ -1,1 +1,1 @@
-"""The worker of the novelty reward: every concept runs once for each place and moment, after its inputs."""
+"""Every concept runs once for each place and moment, after its inputs."""

@@ -25,7 +25,7 @@ def has_echo(table: Table, step: Record) -> bool:
     if not (step.filters and step.own and step.arity == 2 and wanted.slot == step.sense):
         return False
     apart = max(abs(wanted.rows), abs(wanted.columns)) > step.tolerance + 1 or wanted.lag > step.lag_tolerance
-    return apart and table.links[step.link].credit == 0
+    return apart and table.links[step.link].trial_left == 0
 
 
 @inlined

@@ -59,8 +59,8 @@ def run_filter(worker: Worker, step: Record, source: Record, count: int) -> None
         at = to
     elif step.arity == 1:
         tiles, passed = _keep_all(worker, at, tiles, to), count
-    joined, matched, contrasts = passed, passed, measures_chance(worker, step)
-    if step.arity > 1 and (passed or contrasts):
+    joined, matched, for_chance = passed, passed, measures_chance(worker, step)
+    if step.arity > 1 and (passed or for_chance):
         enter(worker.tally.stopwatch, JOIN)
         find_partners(worker, step, 1)
         if step.inputs[1].sense == step.sense and worker.partners[1].moments:
@@ -69,12 +69,12 @@ def run_filter(worker: Worker, step: Record, source: Record, count: int) -> None
             matched = joined
             if step.filter.partner.word != NO_WORD:
                 tiles, matched = _keep_by_partner(worker, step, to, tiles)
-            if contrasts:
+            if for_chance:
                 _measure_chance(worker, step, source, count)
             clear_marks(worker, step.inputs[1], worker.partners[1], worker.marks[1])
         else:
             tiles, joined, matched = _keep_alike(worker, step, at, tiles, to, passed)
-            if contrasts:
+            if for_chance:
                 _measure_chance(worker, step, source, count)
     if count and step.feeds:
         enter(worker.tally.stopwatch, SPAWN)
@@ -82,7 +82,7 @@ def run_filter(worker: Worker, step: Record, source: Record, count: int) -> None
     enter(worker.tally.stopwatch, REPORT)
     if count:
         heard = _report(worker, step, step.stream + 0, count, passed, joined, matched)
-        if heard and worker.present.contrasts and matched:
+        if heard and worker.present.for_chance and matched:
             add_sample(worker, to, matched, source.vectors_at + 0)
 
 
@@ -182,7 +182,7 @@ def _measure_chance(worker: Worker, step: Record, source: Record, count: int) ->
     if past_inputs.kept:
         joined, matched = _try_keepsakes(worker, step, past_inputs)
         lanes, passed = min(past_inputs.kept, LANES), count_bits(past_inputs.passed)
-        _report(worker, step, Stream.SHADOW.value, lanes, passed, joined, matched)
+        _report(worker, step, Stream.CHANCE.value, lanes, passed, joined, matched)
     for _ in range(min(count, KEPT_AT_ONCE)):
         lane = keep_one(worker, past_inputs, source)
         cell = past_inputs.cells[lane] + 0

@@ -25,7 +25,7 @@ from aginao.stages.selection.worker.reporting import add_sample, write_report
 from aginao.stages.selection.worker.tiles import PLACES, ROWS, filled
 from aginao.stages.selection.worker.worker import Worker
 
-_CONTRAST_SHARE = 0.2  # of the moments
+_CHANCE_SHARE = 0.2  # of the moments
 _USUAL_MOMENTS = 64
 _SHEET_LINES = SHEET_BYTES // LINE_BYTES
 
@@ -105,5 +105,5 @@ def _choose_contrast(worker: Worker, events: int) -> None:
     """Moments are drawn by their events. Else a join would be paid for silence being common."""
     present, usual = worker.present, worker.usual_events
     usual[present.sense] += (events - usual[present.sense]) / _USUAL_MOMENTS
-    drawn = uniform(worker.chance) * usual[present.sense] < _CONTRAST_SHARE * events
-    present.contrasts = drawn and present.may_contrast
+    drawn = uniform(worker.random) * usual[present.sense] < _CHANCE_SHARE * events
+    present.for_chance = drawn and present.with_chance

@@ -1,6 +1,6 @@
 """Runs any codelet at the places of its first input, 32 runtimes at a time.
 
-It serves the concepts that are no filters, as those of a mind from the paper's economy.
+It serves the concepts that are no filters, as those of a mind that another engine grew.
 """
 
 import numpy as np
@@ -24,7 +24,7 @@ from aginao.stages.codelet.scalar import Machine
 from aginao.stages.phases import enter
 from aginao.stages.runtime.callees import load_with_callees
 from aginao.stages.runtime.lifecycle import EXECUTE, JOIN, REPORT, SPAWN
-from aginao.stages.runtime.settings import EconomySettings
+from aginao.stages.runtime.settings import ResourceSettings
 from aginao.stages.selection.worker.batches import keep_batch, reserve_tiles
 from aginao.stages.selection.worker.grid import block_of, column_of, moved, row_of
 from aginao.stages.selection.worker.history import (
@@ -69,16 +69,16 @@ class Interpreter(Bundle):
     kept_vectors: Array  # those of the worker's past inputs
 
     @classmethod
-    def new(cls, economy: EconomySettings, worker: Worker) -> "Interpreter":
+    def new(cls, resources: ResourceSettings, worker: Worker) -> "Interpreter":
         words = np.zeros(BLOCKS_AT + MAX_INPUTS * BLOCK_WORDS + LANES, np.int16)
         machine = CohortMachine.new(
-            words, Machine.new(worker.table.memory, instruction_cost=economy.instruction_cost)
+            words, Machine.new(worker.table.memory, instruction_cost=resources.instruction_cost)
         )
         machine.inputs["start"][1:] = BLOCKS_AT + BLOCK_WORDS * np.arange(MAX_INPUTS)
         machine.inputs["stride"] = LANES
         reads, cells = np.zeros(MAX_INPUTS, np.int64), np.zeros(MAX_MOMENT_EVENTS, np.uint32)
         return cls(
-            economy.grant, machine, reads, cells, np.zeros((len(worker.past_inputs), BLOCK_WORDS), np.int16)
+            resources.grant, machine, reads, cells, np.zeros((len(worker.past_inputs), BLOCK_WORDS), np.int16)
         )
 
 
@@ -247,7 +247,7 @@ def _run_cohort(
         batch = keep_batch(worker, step, source, to, tiles, matched)
         batch.vectors_at, batch.width = vectors_at, width if writes else source.width
     heard = report(worker, step, Stream.ORDINARY.value, source.count, matched, failed)
-    if heard and worker.present.contrasts and matched:
+    if heard and worker.present.for_chance and matched:
         add_sample(worker, to, matched, vectors_at)
 
 
@@ -291,7 +291,7 @@ def _measure_chance(
     if lanes:
         run_loaded(worker, interpreter, step, past_inputs.cells[:lanes])
         failed = count_bits(block.faulted | block.out_of_resources)
-        report(worker, step, Stream.SHADOW.value, lanes, count_bits(block.terminated), failed)
+        report(worker, step, Stream.CHANCE.value, lanes, count_bits(block.terminated), failed)
     for _ in range(min(count, KEPT_AT_ONCE)):
         lane = keep_one(worker, past_inputs, source)
         _copy(worker, interpreter, step, 0, worker.present.phase, past_inputs.cells[lane] + 0, lane)

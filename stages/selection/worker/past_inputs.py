@@ -12,7 +12,7 @@ KEPT_AT_ONCE = 4
 
 @inlined
 def measures_chance(worker: Worker, step: Record) -> bool:
-    return worker.present.contrasts and step.own and step.arity > 1 and step.stream == Stream.ORDINARY
+    return worker.present.for_chance and step.own and step.arity > 1 and step.stream == Stream.ORDINARY
 
 
 @inlined
@@ -35,6 +35,6 @@ def prefetch_past_inputs(worker: Worker, step: Record) -> None:
 def keep_one(worker: Worker, past_inputs: Record, source: Record) -> int:
     """The place of a first input that is drawn at random. Returns its lane."""
     lane = past_inputs.kept & LANES - 1
-    past_inputs.cells[lane] = nth_cell(worker.history, source.at + 0, below(worker.chance, source.count))
+    past_inputs.cells[lane] = nth_cell(worker.history, source.at + 0, below(worker.random, source.count))
     past_inputs.kept += 1
     return lane

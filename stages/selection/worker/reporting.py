@@ -38,13 +38,13 @@ def write_report(
 
 @compiled
 def add_sample(worker: Worker, at: int, count: int, vectors_at: int) -> None:
-    """Leaves one of a cohort's matches in the last report, each with the same chance."""
+    """Leaves one of a cohort's matches in the last report, each as likely."""
     history, present, own = (
         worker.history,
         worker.present,
         vacant(worker.reports, worker.present.reported - 1),
     )
-    cell = nth_cell(history, at, below(worker.chance, count))
+    cell = nth_cell(history, at, below(worker.random, count))
     vector = history.words[vectors_at + event_at(history, present.sense, present.phase, cell) :]
     events = history.moments[present.sense, present.phase].events
     own.sampled, own.width = True, vector[0]

@@ -23,7 +23,7 @@ def request(worker: Worker, step: Record, source: Record) -> None:
         count_drops(worker.commands, 1)
         return
     worker.asks_s[step.slot], command = present.sensed_s + worker.request_gap_s, vacant(worker.commands, 0)
-    cell = nth_cell(history, source.at + 0, below(worker.chance, source.count))
+    cell = nth_cell(history, source.at + 0, below(worker.random, source.count))
     vector = history.words[source.vectors_at + event_at(history, present.sense, present.phase, cell) :]
     events = history.moments[present.sense, present.phase].events
     fill_command(command, step, step.slot, table.concepts[step.slot].value, vector, events)

@@ -17,7 +17,7 @@ from aginao.stages.codelet.filters import LONGEST_FILTER
 from aginao.stages.phases import begin_step, enter
 from aginao.stages.rng import new_source
 from aginao.stages.runtime.lifecycle import INTAKE, QUEUE
-from aginao.stages.runtime.settings import EconomySettings, WorkerSettings
+from aginao.stages.runtime.settings import OutputSettings, ResourceSettings
 from aginao.stages.selection.worker.echoes import is_steady
 from aginao.stages.selection.worker.filtering import run_filter
 from aginao.stages.selection.worker.grid import extent
@@ -42,8 +42,8 @@ class Dataflow(Working):
     def __init__(
         self,
         context: StageContext,
-        economy: EconomySettings,
-        settings: WorkerSettings,
+        resources: ResourceSettings,
+        settings: OutputSettings,
         *,
         number: int = 0,
         in_bouts: bool = False,
@@ -55,8 +55,8 @@ class Dataflow(Working):
             (channels.width, channels.height),
         )
         capacity, (strip_rows, blocks) = len(table.concepts), extent(frame_size)
-        affords_filters = economy.grant >= LONGEST_FILTER * economy.instruction_cost
-        self.tally, self.economy = tally, economy
+        affords_filters = resources.grant >= LONGEST_FILTER * resources.instruction_cost
+        self.tally, self.resources = tally, resources
         self.worker = Worker(
             join_window_s=settings.join_window_ms / 1000,
             table=table,
@@ -76,9 +76,9 @@ class Dataflow(Working):
             asks_s=sparse_zeros((capacity,), np.float64),
             present=record(PRESENT),
             tally=tally,
-            chance=new_source(seed, f"vm{number}"),
+            random=new_source(seed, f"vm{number}"),
         )
-        self.worker.present["may_contrast"] = True
+        self.worker.present["with_chance"] = True
         self.worker.schedule.state["interprets"] = not affords_filters
         self._interpreter: Interpreter | None = None
         self._refresh()
@@ -103,7 +103,7 @@ class Dataflow(Working):
     def _refresh(self) -> None:
         """A mind that the grammar has grown needs no interpreter, which saves half of the compiling."""
         if refresh(self.worker.schedule, self.worker.table) and self._interpreter is None:
-            self._interpreter = Interpreter.new(self.economy, self.worker)
+            self._interpreter = Interpreter.new(self.resources, self.worker)
 
 
 @compiled
@@ -133,7 +133,7 @@ def _run_moment(worker: Worker, interpreter: Interpreter | None) -> None:
         prefetch(batches, coming.slot)
         prefetch(batches, coming.inputs[0].slot)
         prefetch(batches, coming.inputs[1].slot)
-        if present.contrasts:
+        if present.for_chance:
             prefetch_past_inputs(worker, coming)
         source = batches[step.inputs[0].slot]
         count = source.count + 0 if source.serial == serial else 0

@@ -17,8 +17,8 @@ PRESENT = layout(
     sense=np.int64,
     number=np.int64,
     phase=np.int64,
-    contrasts=np.bool_,  # chance is measured in this moment
-    may_contrast=np.bool_,
+    for_chance=np.bool_,  # chance is measured in this moment
+    with_chance=np.bool_,
     spent=np.int64,
     reported=np.int64,  # reports that are not yet published
     report_room=np.int64,
@@ -65,4 +65,4 @@ class Worker(Bundle):
     asks_s: Array  # by slot: when an actuator concept may next ask
     present: Record
     tally: Record
-    chance: Array
+    random: Array

@@ -1,6 +1,9 @@
+import contextlib
+import io
 import json
 import os
 import shutil
+from unittest import mock
 
 import pytest
 
@@ -12,40 +15,30 @@ from tests.product import aginao
 pytestmark = pytest.mark.slow
 
 QUICK = ("--seconds", 0.3, "--repeats", 1)
-ONE_CPU = {"workers", "rings"} if len(os.sched_getaffinity(0)) < 2 else set()
+ONE_CPU = {"workers"} if len(os.sched_getaffinity(0)) < 2 else set()
 
 
-@pytest.fixture(scope="module")
-def measured(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("bench")
-    result = aginao("bench", "--size", "160x120", "--concepts", 300, "--save", folder, "--json", *QUICK)
-    assert result.returncode == 0, result.stderr
-    return folder, json.loads(result.stdout)
+@pytest.fixture(scope="module", params=["novelty", "paper"])
+def measured(request, tmp_path_factory):
+    folder, output = tmp_path_factory.mktemp("bench"), io.StringIO()
+    words = "bench", "--source", "shapes", "--reward", request.param, "--save", folder, "--json", *QUICK
+    with mock.patch("aginao.pipeline.commands.bench._GROWING_S", 2), contextlib.redirect_stdout(output):
+        assert main(list(map(str, words))) == 0
+    return folder, json.loads(output.getvalue()), request.param
 
 
-def test_every_part_is_measured(measured):
-    _, result = measured
-    skipped = ONE_CPU | {"scaling"}
-    assert set(result["parts"]) == set(PARTS) - skipped and set(result["skipped"]) == skipped
+def test_a_mind_is_grown_and_every_part_is_measured(measured):
+    _, result, reward = measured
+    assert set(result["parts"]) == set(PARTS) - ONE_CPU and set(result["skipped"]) == ONE_CPU
     assert all(next(iter(part.values()))["median"] > 0 for part in result["parts"].values())
-    assert result["mind"]["concepts"] >= 300 and result["settings"]["removal.disuse_s"] == 1e9
+    assert result["reward"] == reward and set(result["settings"]) <= {"learning.reward"}
     assert ("times_the_baseline" in result["parts"]["pipeline"]) == bool(shutil.which("gcc"))
 
 
-def test_a_mind_is_grown_and_measured_with_default_settings(monkeypatch, capsys):
-    monkeypatch.setattr("aginao.pipeline.commands.bench._GROWING_S", 2)
-    parts = set(PARTS) - {"rings", "sensory"} - ONE_CPU
-    assert main(["bench", "--source", "shapes", "--json", *map(str, QUICK), "--only", *parts]) == 0
-    result = json.loads(capsys.readouterr().out)
-    assert result["reward"] == "novelty" and not result["settings"]
-    assert set(result["parts"]) | set(result["skipped"]) == parts
-    assert result["parts"]["pipeline"]["runtimes_per_cpu_second"]["median"] > 0
-
-
 def test_a_saved_mind_is_only_read_and_no_compiler_is_needed(measured):
-    folder, first = measured
+    folder, first, _ = measured
     before = {path: path.read_bytes() for path in folder.iterdir()}
-    result = aginao("bench", folder, "--only", "VM", *QUICK, env=os.environ | {"PATH": str(folder)})
+    result = aginao("bench", folder, "--only", "Pipeline", *QUICK, env=os.environ | {"PATH": str(folder)})
     assert result.returncode == 0, result.stderr
     assert "gcc is not installed" in result.stdout and "times the baseline" not in result.stdout
     assert f"{first['mind']['concepts']:,} concepts" in result.stdout and "per cpu second" in result.stdout
@@ -56,10 +49,9 @@ def test_a_saved_mind_is_only_read_and_no_compiler_is_needed(measured):
     ("words", "cause"),
     [
         ("missing", "missing"),
-        ("somewhere --concepts 1000", "--concepts"),
+        ("somewhere --save kept", "--save"),
         ("--source missing.mp4 --save kept", "no such file"),
         ("--only everything", "--only"),
-        ("--reward novelty --concepts 1000", "--concepts"),
         ("--repeats 0", "--repeats"),
     ],
 )

@@ -3,12 +3,12 @@ import shutil
 import numpy as np
 import pytest
 
-from aginao.pipeline.bench.replay import Replay
 from aginao.pipeline.bench.sample import take_sample
 from aginao.pipeline.growth.growing import run_for
 from aginao.stages.runtime.lifecycle import executed
-from aginao.stages.selection.worker.inspection import Inspector
+from aginao.stages.selection.worker.watcher import MomentWatcher
 from tests.bench.baseline import Baseline, build
+from tests.bench.lanes import LaneRunner
 from tests.growing import started
 
 
@@ -17,11 +17,11 @@ def window(request):
     """The sample of one window, and what the worker counted in it."""
     runner = started(settings={"learning.reward": request.param})
     if request.param == "novelty":  # a sample leaves out the runtimes that measure chance
-        runner.stages["vm0"].worker.present["may_contrast"] = False
+        runner.stages["vm0"].worker.present["with_chance"] = False
     run_for(runner, 2)
     tally = runner.values["vm0"]["tally"]
     before = np.array([executed(tally), tally["cohorts"], tally["instructions"]])
-    sample = take_sample(runner, 6, 0)
+    sample = take_sample(runner, 0.2)
     runner.stop()
     return sample, [executed(tally), tally["cohorts"], tally["instructions"]] - before
 
@@ -29,14 +29,14 @@ def window(request):
 def test_a_sample_holds_the_work_that_the_worker_did(window):
     sample, (runtimes, cohorts, instructions) = window
     assert (sample.runtimes, len(sample.cohorts)) == (runtimes, cohorts) and runtimes > 10_000
-    assert Replay(sample).run() == pytest.approx(instructions, rel=0.05)
+    assert LaneRunner(sample).run() == pytest.approx(instructions, rel=0.05)
 
 
 def test_a_sample_is_in_the_order_in_which_the_worker_ran_it():
     runner = started()
     run_for(runner, 1)
     worker, ran = runner.stages["vm0"], []
-    work, inspector = worker.work, Inspector(worker)
+    work, inspector = worker.work, MomentWatcher(worker)
 
     def watched(now_s, budget):
         if (result := work(now_s, budget))[0]:
@@ -44,7 +44,7 @@ def test_a_sample_is_in_the_order_in_which_the_worker_ran_it():
         return result
 
     worker.work = watched
-    sample = take_sample(runner, 1, 0)
+    sample = take_sample(runner, 1 / 30)
     runner.stop()
     assert len(ran) > 100
     assert np.array_equal(sample.programs["codelet"]["code"][sample.cohorts["program"]], ran)
@@ -53,6 +53,6 @@ def test_a_sample_is_in_the_order_in_which_the_worker_ran_it():
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("gcc"), reason="gcc is not installed")
 def test_both_sides_of_the_race_do_the_same_work(window):
-    replay, baseline = Replay(window[0]), Baseline(build(), window[0])
+    replay, baseline = LaneRunner(window[0]), Baseline(build(), window[0])
     assert replay.run() == baseline.run()
     assert np.array_equal(replay.memory, baseline.memory)

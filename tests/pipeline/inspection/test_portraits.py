@@ -9,7 +9,6 @@ from aginao.errors import InputError
 from aginao.pipeline.commands.cli import main
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.config.origins import Origins
-from aginao.pipeline.inspection import trial
 from aginao.pipeline.inspection.anatomy import anatomy
 from aginao.pipeline.inspection.gallery import COLUMNS, gallery
 from aginao.pipeline.inspection.playback import excerpt_of, own_plan
@@ -19,6 +18,7 @@ from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.mind import Mind
 from aginao.pipeline.web.pictures import overlay
 from aginao.shm.devices import Sense
+from aginao.stages.economy import sandbox as trial
 from tests.growing import BRISK, SMALL
 from tests.letters import write_grey, write_letters
 from tests.stages.economy.worker import rig as paper

@@ -24,7 +24,7 @@ _DAMAGE = {
     "each link is in its source's fanout": ("links", _LINK, "position", 1),
     "every input has a link from a lower level": ("concepts", 12, "pending", False),
     "free slots have no id": ("concepts", 15, "id", 3),
-    "values are in range": ("links", _LINK, "q", math.nan),
+    "values are in range": ("links", _LINK, "value", math.nan),
     "matches are in range": ("links", _LINK, "matches", 1e6),
     "widths are in range": ("concepts", 11, "width", 17),
 }

@@ -19,7 +19,7 @@ _B = [0, 4717, 7, 45, 7380, 189, 74, 5321, 4921, 0, 234, 0, 281, 0, 0]
 @pytest.mark.parametrize(("p", "b"), list(zip(_P, _B, strict=True)))
 def test_b_follows_from_p_as_in_figure_14(rig, p, b):
     link = rig.links[rig.link(9, 11)]
-    link["trials"], link["matches"] = 1000, p
+    link["runs"], link["matches"] = 1000, p
     assert f"p:{p:4} b:{b:4}" in Listing(Mind.of(rig.table)).describe(9)
 
 

@@ -45,7 +45,7 @@ def test_the_digest_follows_memory_hash_pool_maps_and_header(rig):
 
 def test_the_digest_ignores_free_slots_and_padding(rig):
     before, raw = digest(rig), rig.concepts.view(np.uint8).reshape(16, -1)
-    rig.concepts[15]["uses"] = rig.links[15 * MAX_SOURCES]["q"] = rig.table.memory[-1] = 5
+    rig.concepts[15]["uses"] = rig.links[15 * MAX_SOURCES]["value"] = rig.table.memory[-1] = 5
     padding = np.ones(CONCEPT.itemsize, bool)
     for dtype, offset in CONCEPT.fields.values():
         padding[offset : offset + dtype.itemsize] = False

@@ -8,11 +8,11 @@ from tests.stages.economy.learner.rig import ODD, SENSOR
 def test_a_removal_cut_short_is_finished(rig, caplog):
     rig.links[9 * MAX_SOURCES]["generation"] += 1
     rig.concepts[9]["version"] += 1
-    value = rig.links[rig.link(SENSOR, 10)]["q"]
+    value = rig.links[rig.link(SENSOR, 10)]["value"]
     mend(rig.table, lambda: None)
     rig.restart()
     assert "repaired" in caplog.text and violations(rig.table) == []
-    assert rig.alive() == {SENSOR, 10} and rig.links[rig.link(SENSOR, 10)]["q"] == value
+    assert rig.alive() == {SENSOR, 10} and rig.links[rig.link(SENSOR, 10)]["value"] == value
     assert rig.weight(rig.link(SENSOR, 10)) > 0 and rig.explore(10, ODD)
 
 

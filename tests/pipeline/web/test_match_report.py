@@ -13,6 +13,7 @@ from aginao.pipeline.mind.mind import Mind
 from aginao.pipeline.web.match_report import match_report
 from aginao.shm.devices import Sense
 from aginao.shm.messages import Stream
+from tests.growing import PAPER
 from tests.stages.economy.worker.rig import COPY, PIXEL, Rig
 from tests.stages.selection.worker import rig as dataflow
 
@@ -64,7 +65,7 @@ def test_a_callee_is_brought_along(rig):
 
 def test_shadows_copies_and_torn_packets_are_left_out():
     rig = Rig()
-    for stream in (Stream.SHADOW, *[Stream.ORDINARY] * 5):
+    for stream in (Stream.CHANCE, *[Stream.ORDINARY] * 5):
         rig.sense(*EVENTS, stream=stream)
     packets = rig.channels.workers[0].packets.records
     packets["for_joins"][1], packets["events"][2], packets["words"][3, 0], packets["sense"][4] = (
@@ -95,7 +96,7 @@ def test_shadows_copies_and_torn_packets_are_left_out():
 def test_a_test_is_put_in_words(listing, inputs, sentence):
     rig = Rig()
     slot = rig.concept(listing, *[rig.concept(COPY, PIXEL)] * inputs)
-    assert Conditions(Mind.of(rig.table)).sentence(slot) == sentence
+    assert Conditions(Mind.of(rig.table), Config().changed(PAPER).engine.traits).sentence(slot) == sentence
 
 
 def test_a_word_that_an_ancestor_computed_is_explained():
@@ -103,4 +104,4 @@ def test_a_word_that_an_ancestor_computed_is_explained():
     edge = rig.concept(EDGE, PIXEL, PIXEL)
     slot = rig.concept("FLAGS var1[0] | EXITZ | RET", rig.concept(COPY, edge))
     expected = f"Matches when [brightness₁ - brightness₂ in #{rig.table.concepts['id'][edge]}] ≠ 0."
-    assert Conditions(Mind.of(rig.table)).sentence(slot) == expected
+    assert Conditions(Mind.of(rig.table), Config().changed(PAPER).engine.traits).sentence(slot) == expected

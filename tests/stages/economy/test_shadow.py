@@ -3,9 +3,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aginao.shm.messages import Stream
+from aginao.stages.economy.settings import ShadowSettings
 from aginao.stages.economy.shadow import Shadow, scramble
 from aginao.stages.rng import new_source
-from aginao.stages.sensory.settings import ShadowSettings
 
 
 def events_at(places, words=4):
@@ -39,6 +39,6 @@ def test_a_blocks_band_comes_back_in_the_next_in_another_order():
         events[3] = number
         for stream, part in shadow.streams(number / 10, events):
             sent[stream].append((int(part[3, 0]), part.shape[1]))
-    paired, shadows = sent[Stream.PAIRED][10:20], sent[Stream.SHADOW][10:]
+    paired, shadows = sent[Stream.PAIRED][10:20], sent[Stream.CHANCE][10:]
     assert sorted(shadows) == paired != shadows
     assert {count for _, count in paired} == {25} and sent[Stream.ORDINARY][0] == (10, 75)

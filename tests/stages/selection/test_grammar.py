@@ -7,9 +7,9 @@ from aginao.shm.ring import Ring, pop
 from aginao.stages.codelet.assembly import disassemble
 from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.generator.check import broken
-from aginao.stages.generator.settings import GrammarSettings
 from aginao.stages.rng import new_source
-from aginao.stages.selection.grammar import Grammar, derive
+from aginao.stages.selection.generator import Grammar, derive
+from aginao.stages.selection.settings import GrammarSettings
 
 
 def derived(**shares):

@@ -3,13 +3,13 @@
 import numpy as np
 
 from aginao.compiler.bundle import record
+from aginao.pipeline.config.config import Config
 from aginao.shm.channels import Channels
 from aginao.shm.devices import EVENT_WORDS, Sense
 from aginao.shm.memory import Memory
 from aginao.shm.messages import MAX_SOUND_SAMPLES, SOUND_RATE_HZ
 from aginao.shm.ring import consume, publish, ready, vacant_index, waiting_index
 from aginao.shm.stage import StageContext
-from aginao.stages.sensory.settings import SensorySettings
 from aginao.stages.sensory.stage import TALLY, Sensory
 
 FRAME_S = 1 / 16
@@ -26,8 +26,12 @@ class Rig:
         self.shape, self.now_s = (height, width), 0.0
         self.tally = record(TALLY) if tally is None else tally
         rates = {"start_rate": allowance / FRAME_S / workers, "least_rate": 1, "most_rate": 1e8}
-        fixed = SensorySettings(load_gain=0, **rates, **{"fovea_size": 0} | changes)
-        self.stage = Sensory(StageContext(None, self.channels, self.tally), fixed, busy_s=lambda: 0.0)
+        fixed = {"load_gain": 0, **rates, "fovea_size": 0} | changes
+        config = Config().changed(
+            {"learning.reward": "paper"} | {f"sensory.{name}": own for name, own in fixed.items()}
+        )
+        context = StageContext(None, self.channels, self.tally)
+        self.stage = Sensory(context, config.sensory, config.engine.dispatcher(context, lambda: 0.0))
         self.show(first)
 
     def show(self, luminance, chroma=128, after_s=FRAME_S, gaze=(0.5, 0.5)):

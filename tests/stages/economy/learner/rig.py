@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from aginao.compiler.bundle import record
+from aginao.pipeline.config.config import Config
 from aginao.pipeline.mind.invariants import violations
 from aginao.shm.channels import Channels
 from aginao.shm.codelet import CODELET
@@ -15,16 +16,8 @@ from aginao.shm.ring import push
 from aginao.shm.stage import StageContext
 from aginao.shm.table import MAX_LINKS, MAX_SOURCES, Kind, Table
 from aginao.stages.codelet.codelet import Codelet
-from aginao.stages.economy.learner.learner import TALLY
-from aginao.stages.economy.learner.stage import Learning
-from aginao.stages.economy.settings import (
-    ActuatorSettings,
-    ContrastSettings,
-    ExplorationSettings,
-    LearningSettings,
-    RemovalSettings,
-)
 from aginao.stages.graph.editing import add_link
+from aginao.stages.graph.tally import TALLY
 from tests.stages.codelet.samples import FIGURE_13, program
 
 SENSOR = 0
@@ -35,9 +28,13 @@ TRIPLE = program("MOV A,var1[00] / ADD A,var2[00] / CMP A,var3[00] / EXITM / APP
 CALLER = program("sources:1 / CALL / RET")
 SLEEPER = program("MOV A,var1[00] / WAIT A / APPEND A / RET")
 
-_SECTIONS = LearningSettings, ExplorationSettings, RemovalSettings
+_KEYS = {
+    key.partition(".")[2]: key
+    for key in Config().by_key()
+    if key.startswith(("learning.", "exploration.", "removal."))
+}
 _RINGS = defaultdict(lambda: 16)
-# Nothing is left to chance, and nothing is removed for its value, unless a test asks for it.
+# Nothing is random, and nothing is removed for its value, unless a test asks for it.
 _PLAIN = dict(
     copy_share=0, link_share=0, fusion_share=0, own_join_share=0, partner_matches=1e9, low_value_share=0
 )
@@ -47,12 +44,10 @@ class Rig:
     def __init__(self, capacity=64, seed=1, actuators=None, contrast=None, **settings):
         """`capacity` leaves out the senses other than SENSOR, as `alive` does."""
         settings = _PLAIN | {"tend_ms": 0, "least_offers": 0} | settings
-        self._settings = tuple(
-            section(**{name: settings.pop(name) for name in section.model_fields if name in settings})
-            for section in _SECTIONS
-        )
-        self._settings += (ActuatorSettings(**actuators or {}), ContrastSettings(**contrast or {}))
-        assert not settings, "no such setting"
+        changes = {_KEYS[name]: value for name, value in settings.items()}
+        for title, own in {"actuators": actuators, "contrast": contrast}.items():
+            changes |= {f"{title}.{name}": value for name, value in (own or {}).items()}
+        self._settings = Config().changed({"learning.reward": "paper"} | changes)
         capacity += len(Sense) - 1
         self.table, self.channels = Table.carve(Memory(), capacity), Channels(Memory(), (2, 2), 1, _RINGS)
         self.concepts, self.links = self.table.concepts, self.table.links
@@ -60,7 +55,9 @@ class Rig:
         self.restart()
 
     def restart(self):
-        self.stage = Learning(StageContext(self.table, self.channels, self.tally, self._seed), self._settings)
+        self.stage = self._settings.engine.learner(
+            StageContext(self.table, self.channels, self.tally, self._seed), None
+        )
 
     def step(self, seconds=0.0):
         self.now_s += seconds
@@ -82,7 +79,7 @@ class Rig:
 
     def prove(self, link, matched=12):
         """Use up a link's credit, with `matched` in every 32 runtimes."""
-        while self.links[link]["credit"] > 0:
+        while self.links[link]["trial_left"] > 0:
             self.report(link, 32, matched)
 
     def explore(self, slot, *codelets, **fields):
@@ -143,5 +140,5 @@ def siblings(rig, values, source=SENSOR):
     for value in values:
         slots.append(rig.explore(source, ODD))
         link = rig.links[rig.link(source, slots[-1])]
-        link["q"], link["credit"] = value, 0
+        link["value"], link["trial_left"] = value, 0
     return slots

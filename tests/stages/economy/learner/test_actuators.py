@@ -73,5 +73,5 @@ def test_the_value_stands_for_the_mean_value_in_the_td_rule():
     rig.concepts["value"][slot] = 1.5
     rig.report(rig.link(SENSOR, slot), 10_000, 10_000)
     rig.live(1)
-    assert rig.links[rig.link(SENSOR, slot)]["q"] == pytest.approx(0.3 * 1.5)
+    assert rig.links[rig.link(SENSOR, slot)]["value"] == pytest.approx(0.3 * 1.5)
     assert (rig.concepts["value"][slot], rig.tally["runtimes"]) == (1.5, 0)

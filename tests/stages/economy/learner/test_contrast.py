@@ -21,7 +21,7 @@ def live(rig, links, real, shadow):
     for block in range(len(real) + 2):
         for link in links:
             rig.report(link, 256, real[min(block, len(real) - 1)], stream=Stream.PAIRED)
-            rig.report(link, 256, shadow[min(max(block - 1, 0), len(real) - 1)], stream=Stream.SHADOW)
+            rig.report(link, 256, shadow[min(max(block - 1, 0), len(real) - 1)], stream=Stream.CHANCE)
         rig.sense()
         rig.step(1)
 
@@ -29,13 +29,13 @@ def live(rig, links, real, shadow):
 def test_the_reward_is_the_divergence_of_real_from_shadow():
     rig, links = rig_with(1)
     live(rig, links, [192] * 8, [64] * 8)
-    assert rig.links[links[0]]["q"] == pytest.approx(0.5 * math.log2(3), rel=0.01)
+    assert rig.links[links[0]]["value"] == pytest.approx(0.5 * math.log2(3), rel=0.01)
 
 
 def test_a_change_of_scene_is_no_structure():
     rig, links = rig_with(1)
     live(rig, links, [10, 200, 30, 250], [10, 200, 30, 250])
-    assert rig.links[links[0]]["trials"] == 1024 and rig.links[links[0]]["q"] < 1e-6
+    assert rig.links[links[0]]["runs"] == 1024 and rig.links[links[0]]["value"] < 1e-6
 
 
 def test_a_link_with_no_structure_is_removed_though_it_has_no_rival():
@@ -47,7 +47,7 @@ def test_a_link_with_no_structure_is_removed_though_it_has_no_rival():
 def test_duplicates_earn_less_than_the_first():
     rig, links = rig_with(3)
     live(rig, links, [192] * 8, [64] * 8)
-    values = rig.links["q"][links]
+    values = rig.links["value"][links]
     assert values / values[0] == pytest.approx([1, 0.5, 0.25], rel=0.01)
 
 

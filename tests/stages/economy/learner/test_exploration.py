@@ -58,7 +58,7 @@ def test_links_into_one_input_learn_apart():
     links = rig.link(SENSOR, used), rig.connect(explorer, used)
     before = rig.links[links[0]].tolist()
     rig.report(links[1], 64, 4)
-    assert rig.links[links[0]].tolist() == before and rig.links[links[1]]["q"] == 0.25
+    assert rig.links[links[0]].tolist() == before and rig.links[links[1]]["value"] == 0.25
 
 
 def test_a_concept_takes_a_limited_number_of_links():
@@ -99,7 +99,7 @@ def test_the_fifty_first_link_replaces_the_least_valuable():
     rig = Rig()
     slots = siblings(rig, [0.1 + (7 * number + 3) % 50 for number in range(50)])
     ids = set(rig.concepts["id"][slots])
-    weakest = rig.concepts[min(slots, key=lambda slot: rig.links[rig.link(SENSOR, slot)]["q"])]["id"]
+    weakest = rig.concepts[min(slots, key=lambda slot: rig.links[rig.link(SENSOR, slot)]["value"])]["id"]
     assert rig.tally["replaced"] == 0 and rig.explore(SENSOR, ODD)
     assert ids - set(rig.concepts["id"]) == {weakest}
     assert (rig.concepts[SENSOR]["links"], rig.tally["replaced"]) == (50, 1)

@@ -13,7 +13,7 @@ def test_a_link_is_removed_for_low_value_beside_its_rivals(scale):
     rig = Rig(low_value_share=0.4)
     slots = siblings(rig, [0, 0, 0])
     for slot, value in zip(slots, [0.39, 1, 0.41], strict=True):
-        rig.links[rig.link(SENSOR, slot)]["q"] = scale * value
+        rig.links[rig.link(SENSOR, slot)]["value"] = scale * value
     on_credit = rig.explore(SENSOR, ODD)
     rig.sense()
     assert rig.alive() == {SENSOR, *slots[1:], on_credit} and rig.tally["low_value"] == 1

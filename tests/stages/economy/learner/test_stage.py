@@ -12,7 +12,7 @@ from aginao.shm.devices import Sense
 from aginao.shm.messages import COMMAND
 from aginao.shm.ring import push
 from aginao.shm.table import Kind
-from aginao.stages.economy.learner.learner import GROWTH, LOSSES
+from aginao.stages.graph.tally import GROWTH, LOSSES
 from tests.stages.economy.learner.rig import BRIGHT, CALLER, ODD, PAIR, SENSOR, SLEEPER, TRIPLE, Rig, one_link
 
 _HURRIED = dict(

@@ -6,28 +6,25 @@ from typing import NamedTuple
 import numpy as np
 
 from aginao.compiler.bundle import record
+from aginao.pipeline.config.config import Config
 from aginao.shm.channels import Channels
 from aginao.shm.devices import Sense
 from aginao.shm.memory import Memory
 from aginao.shm.stage import StageContext
 from aginao.shm.table import Kind, Table, outgoing
 from aginao.stages.codelet.assembly import assemble
-from aginao.stages.economy.learner import learner
-from aginao.stages.economy.learner.stage import Learning
+from aginao.stages.economy.dispatch import Dealer
 from aginao.stages.economy.settings import (
-    ActuatorSettings,
-    ContrastSettings,
-    ExplorationSettings,
-    LearningSettings,
-    RemovalSettings,
+    EconomySettings,
+    WorkerSettings,
 )
 from aginao.stages.economy.worker.outputs import FIRST_WORD
 from aginao.stages.economy.worker.stage import Executor
 from aginao.stages.graph import editing as graph
+from aginao.stages.graph.editor import Editor
+from aginao.stages.graph.tally import TALLY
 from aginao.stages.runtime import lifecycle
 from aginao.stages.runtime.lifecycle import NOWHERE, State, runtime_counts
-from aginao.stages.runtime.settings import EconomySettings, WorkerSettings
-from aginao.stages.sensory.packets import Dealer
 
 PIXEL = int(Sense.PIXEL)
 TICK_MS = 5
@@ -51,17 +48,10 @@ class Rig:
         economy = {key: changes.pop(key) for key in EconomySettings.model_fields if key in changes}
         self.economy, self.settings = EconomySettings(**economy), WorkerSettings(**_SMALL | changes)
         self.table, self.channels = Table.carve(Memory(), 64), Channels(Memory(), self.size, workers, _RINGS)
-        settings = (
-            LearningSettings(),
-            ExplorationSettings(),
-            RemovalSettings(),
-            ActuatorSettings(),
-            ContrastSettings(),
-        )
-        self.learner = Learning(
-            StageContext(self.table, self.channels, record(learner.TALLY)), settings
-        ).learner
-        self.table.concepts["explore_chance"][PIXEL] = 0
+        config, context = Config(), StageContext(self.table, self.channels, record(TALLY))
+        self.learner = Editor.new(context, config.learning, config.removal, config.learning.credit)
+        graph.open_table(self.learner)
+        self.table.concepts["explore_probability"][PIXEL] = 0
         self.executors = [self.new_executor(number, record(lifecycle.TALLY)) for number in range(workers)]
         self.tally, self.now_ms = self.executors[0].tally, 0
 
@@ -81,7 +71,7 @@ class Rig:
         if callee is not None:
             draft["callee"], draft["callee_id"] = callee, self.table.concepts["id"][callee]
         slot = graph.add_concept(self.learner)
-        self.table.concepts["explore_chance"][slot] = 0
+        self.table.concepts["explore_probability"][slot] = 0
         for number, source in enumerate(sources):
             self.link(source, slot, number, value[number] if isinstance(value, tuple) else value, bits)
         if sources:
@@ -91,7 +81,7 @@ class Rig:
     def link(self, source, target, number=0, value=1.0, bits=0.0):
         graph.add_link(self.learner, source, target, number)
         link = self.table.links[self.last_link(source)]
-        link["q"], link["credit"], link["bits"] = value, 0, bits
+        link["value"], link["trial_left"], link["bits"] = value, 0, bits
         graph.publish_weight(self.learner, self.last_link(source))
 
     def last_link(self, source):

@@ -83,7 +83,7 @@ def test_each_runtime_of_a_batch_spends_only_its_own_resources():
 def test_exploration_is_requested_only_by_a_runtime_that_pays_for_it(cost, left, requests):
     rig = Rig(exploration_cost=cost)
     slot, ring = rig.watched(COPY, PIXEL), rig.channels.workers[0].explorations
-    rig.table.concepts["explore_chance"][slot] = 1
+    rig.table.concepts["explore_probability"][slot] = 1
     rig.sense(*line(1))
     rig.run()
     assert [output.resources for output in rig.outputs(slot)] == [left]
@@ -92,7 +92,7 @@ def test_exploration_is_requested_only_by_a_runtime_that_pays_for_it(cost, left,
 
 def test_exploration_follows_the_concepts_chance_and_never_waits_for_the_learner():
     rig = Rig()
-    rig.table.concepts["explore_chance"][PIXEL] = 0.01
+    rig.table.concepts["explore_probability"][PIXEL] = 0.01
     for _ in range(100):
         rig.sense(*line(1000), packet_events=20)
         rig.run()

@@ -10,12 +10,12 @@ def test_only_real_runtimes_act_remember_or_explore(stream):
     rig = Rig()
     rig.concept("MOVI A,7 | MEMSAVI [00],A | APPEND A | RET", PIXEL)
     rig.table.concepts["kind"][rig.concept("EXIT", PIXEL)] = Kind.ACTUATOR
-    rig.table.concepts["explore_chance"][PIXEL] = 1
+    rig.table.concepts["explore_probability"][PIXEL] = 1
     rig.sense(*line(3), stream=stream)
     rig.run(20)
     rings = rig.channels.workers[0]
     effects = rig.table.memory.any(), rings.commands.published > 0, rings.explorations.published > 0
-    assert effects == (stream != Stream.SHADOW,) * 3 and rig.counts()["terminated"] == 6
+    assert effects == (stream != Stream.CHANCE,) * 3 and rig.counts()["terminated"] == 6
 
 
 @pytest.mark.parametrize(("earlier", "later"), [(a, b) for a in (1, 2) for b in (1, 2)])

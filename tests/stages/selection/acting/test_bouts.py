@@ -15,6 +15,7 @@ from aginao.shm.messages import BABBLE, BOUT, COMMAND
 from aginao.shm.motor import COLUMN, MAP_SHAPE, PULL, SPREAD, to_words
 from aginao.shm.ring import pop, push
 from aginao.stages.selection.acting.bouts import Bouts
+from aginao.stages.selection.settings import ActingSettings
 from tests.nao.test_acting import Puppet
 
 LOOK_S = 0.4
@@ -24,7 +25,7 @@ class Rig:
     def __init__(self, **settings):
         self.body, self.tally, self.now_s = Puppet(), record(TALLY), 0.0
         self.channels = Channels(Memory(), (4, 4), 1, defaultdict(lambda: 16))
-        self.new_arbiter = partial(Bouts, self.channels.bouts, LOOK_S, 0)
+        self.new_arbiter = partial(Bouts, self.channels.bouts, ActingSettings(feedback_ms=1000 * LOOK_S), 0)
         self.acting = Acting(
             MotionSettings(**settings), self.body, self.channels, self.tally, self.new_arbiter
         )

@@ -3,6 +3,7 @@ import pytest
 
 from aginao.stages.selection.learner.evidence import COUNTS
 from aginao.stages.selection.learner.scoring import novelties, novelties_in_turn, score
+from aginao.stages.selection.settings import SelectionSettings
 
 WINDOWS = 200
 
@@ -13,7 +14,9 @@ def scored(activity, chance=0.05, events=None, failures=0):
     counts["runs"], counts["matches"], counts["failures"] = 1e4, 3e3, failures
     counts["chance_runs"], counts["chance_matches"] = 1e4, 1e4 * chance
     events = np.full(WINDOWS, 100.0) if events is None else events
-    return score(counts, np.ones(len(activity), bool), np.array(activity, np.float32), events)
+    return score(
+        SelectionSettings(), counts, np.ones(len(activity), bool), np.array(activity, np.float32), events
+    )
 
 
 def lasting(seed, count=1, windows=4):

@@ -9,8 +9,9 @@ from aginao.shm.messages import REPORT, Stream
 from aginao.shm.ring import pop
 from aginao.shm.stage import StageContext
 from aginao.shm.table import MAX_SOURCES
+from aginao.stages.selection.dispatch import Broadcaster
+from aginao.stages.selection.settings import EventRateSettings
 from aginao.stages.selection.worker.stage import Dataflow
-from aginao.stages.sensory.packets import Broadcaster
 from tests.stages.economy.worker import rig
 
 SIZE = (64, 48)
@@ -24,7 +25,7 @@ class Rig(rig.Rig):
     def __init__(self, workers=1, in_bouts=False, **changes):
         self._in_bouts = in_bouts
         super().__init__(workers, **changes)
-        self._sender = Broadcaster([rings.packets for rings in self.channels.workers])
+        self._sender = Broadcaster(EventRateSettings(), [rings.packets for rings in self.channels.workers])
 
     def new_executor(self, number, tally):
         context = StageContext(self.table, self.channels, tally)
@@ -40,7 +41,7 @@ class Rig(rig.Rig):
         """Each event is its words. Returns the reports."""
         self.now_ms += after_ms
         columns = np.array(sorted(events) or np.zeros((0, 5)), np.int16).T.copy()
-        self._sender.deal(sense, self.now_ms / 1000, columns, len(events))
+        self._sender.send(sense, self.now_ms / 1000, columns, len(events))
         heard = []
         for executor, rings in zip(self.executors, self.channels.workers, strict=True):
             executor.work(self.now_ms / 1000, 1 << 30)

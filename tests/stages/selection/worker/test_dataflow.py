@@ -13,7 +13,7 @@ from aginao.stages.codelet.debugger import trace
 from aginao.stages.codelet.scalar import Outcome
 from aginao.stages.graph import editing as graph
 from aginao.stages.runtime.lifecycle import runtime_counts
-from aginao.stages.selection.worker.inspection import Inspector
+from aginao.stages.selection.worker.watcher import MomentWatcher
 from tests.stages.economy.worker.rig import COPY, PIXEL
 from tests.stages.selection.worker.rig import ABSENT, THERE, Rig, nearest, pixels, random_event, summed
 
@@ -73,7 +73,7 @@ def test_a_join_takes_the_nearest_partner_within_its_tolerance_or_none():
     rig = Rig()
     slot = rig.join(THERE, PIXEL, PIXEL, (5, 10, 0), tolerance=2)
     rig.moment(pixels((10, 10), (13, 18), (16, 20), (17, 22), (30, 30), (38, 40)))
-    seen = Inspector(rig.executors[0]).observe(slot)
+    seen = MomentWatcher(rig.executors[0]).observe(slot)
     assert seen.places[:, seen.matched].T.tolist() == [[10, 10]]
     assert seen.inputs[1][:3, 0].tolist() == [5, 16, 20] and not seen.inputs[1][0, 1:].any()
 
@@ -91,7 +91,7 @@ def test_a_moment_of_several_packets_has_no_seam():
     rig = Rig(2)
     slot = rig.join(THERE, PIXEL, PIXEL, (1, 0, 0), home=1)
     assert summed(rig.moment(pixels(*np.ndindex(48, 64)))) == {slot: 47 * 64}
-    assert not Inspector(rig.executors[0]).running_now().size
+    assert not MomentWatcher(rig.executors[0]).running_now().size
 
 
 def test_a_partner_from_another_sense_is_its_latest_match_within_the_window():
@@ -107,7 +107,7 @@ def test_chance_is_the_same_test_across_moments():
     for _ in range(600):
         row, column = random.integers((10, 0), (48, 60))
         reports = rig.moment(pixels((row, column), (row, column + 2), (0, 0), (1, 0)))
-        for sums, stream in ((real, Stream.ORDINARY), (chance, Stream.SHADOW)):
+        for sums, stream in ((real, Stream.ORDINARY), (chance, Stream.CHANCE)):
             sums += summed(reports, stream=stream) + Counter(runs=summed(reports, "executed", stream)[paired])
     assert real[paired] == real[fixed] == real["runs"] / 4
     assert chance[paired] < 0.01 * chance["runs"]

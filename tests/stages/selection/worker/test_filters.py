@@ -19,9 +19,9 @@ from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.codelet.debugger import trace
 from aginao.stages.codelet.filters import FILTER, decode_filter
 from aginao.stages.codelet.scalar import Outcome
-from aginao.stages.generator.settings import GrammarSettings
 from aginao.stages.rng import new_source
-from aginao.stages.selection.grammar import Grammar, derive
+from aginao.stages.selection.generator import Grammar, derive
+from aginao.stages.selection.settings import GrammarSettings
 from tests.stages.economy.worker.rig import COPY
 from tests.stages.selection.worker.rig import ABSENT, SIZE, THERE, Rig, nearest, random_event, summed
 
@@ -87,7 +87,7 @@ def random_moment(random, sense):
 def test_filters_match_and_count_instructions_as_the_scalar_interpreter_does(seed, sense):
     random, rig, instructions = np.random.default_rng(seed), Rig(), 0
     mind, worker = random_mind(random, rig, [sense]), rig.executors[0].worker
-    worker.present["may_contrast"], outputs = False, {slot: [] for slot in mind}
+    worker.present["with_chance"], outputs = False, {slot: [] for slot in mind}
     for _ in range(5):
         outputs[sense].append(events := random_moment(random, sense))
         matched = summed(rig.moment(list(events.values()), sense))
@@ -115,7 +115,7 @@ def test_across_senses_and_in_measuring_chance_filters_report_as_the_interpreter
         reports = np.concatenate(
             [rig.moment(list(random_moment(random, s).values()), s, 60) for s in moments]
         )
-        assert (reports["stream"] == Stream.SHADOW).any()
+        assert (reports["stream"] == Stream.CHANCE).any()
         counts = reports[["link", "stream", "executed", "matched", "failed"]].tolist()
         return counts, reports["sample"][reports["sampled"]].tolist(), rig.tally["instructions"]
 

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from aginao.pipeline.bench import scaling, workers
+from aginao.pipeline.bench import workers
 from aginao.pipeline.bench.copies import copied
 from aginao.pipeline.bench.workload import ENDLESS_S, Workload
 from aginao.pipeline.config.plan import Plan
@@ -28,12 +28,6 @@ def test_each_copy_of_a_mind_matches_as_the_mind_does(workload):
         for past in (workload.past, copied(workload.past, 3))
     )
     assert one.shape[1] > 20 and one.any() and np.array_equal(three, np.tile(one, 3))
-
-
-def test_the_loads_that_are_compared_differ_tenfold(workload):
-    (figures,) = scaling.measure(workload)
-    assert figures["concepts.many"] - len(Sense) == 10 * (figures["concepts.few"] - len(Sense))
-    assert figures["events.times_as_many"] == pytest.approx(10, rel=0.5)
 
 
 @pytest.mark.slow

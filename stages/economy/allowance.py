@@ -1,24 +1,20 @@
-"""How many events a second the workers can take, from their load or from their backlog."""
+"""How many events a second the workers can take, from their load."""
 
 import math
-from collections import deque
 from collections.abc import Callable
 
-from aginao.shm.ring import Ring, ready
-from aginao.stages.sensory.settings import SensorySettings
+from aginao.stages.economy.settings import AllowanceSettings
 
 _INTERVAL_S = 0.1  # spans several frames, because the load comes in a burst with each
 _LONGEST_STEP_S = 0.25
 _SATURATED = 0.98
-_USUAL_BACKLOG_S = 0.035  # a frame's
-_BACKLOG_SCALE_S = 0.015  # so that a steady overload leaves requests fresh
 
 
 class Allowance:
     """Steers towards a target load."""
 
     def __init__(
-        self, settings: SensorySettings, workers: int, busy_s: Callable[[], float], rate: float
+        self, settings: AllowanceSettings, workers: int, busy_s: Callable[[], float], rate: float
     ) -> None:
         """`busy_s` gives the workers' mean busy time so far. `rate` is where to start; 0 for the default."""
         self._settings, self._workers, self._busy_s = settings, workers, busy_s
@@ -48,28 +44,3 @@ class Allowance:
 
     def _bounded(self, rate: float) -> float:
         return min(max(rate, self._settings.least_rate), self._settings.most_rate * self._workers)
-
-
-class BacklogAllowance(Allowance):
-    """A fixed rate, cut only while a worker is behind. The load is the learner's to steer."""
-
-    def __init__(self, settings: SensorySettings, rings: list[Ring]) -> None:
-        self._settings, self._rings = settings, rings
-        self.rate, self.load, self._used = settings.event_rate, 0.0, 0
-        # By ring, when each count of packets was reached. A packet's own time includes the body's delay.
-        self._sent: list[deque[tuple[int, float]]] = [deque() for _ in rings]
-        self._before_s = 0.0
-        ready(rings[0])  # compiles
-
-    def update(self, now_s: float) -> None:
-        oldest_s = now_s
-        for ring, sent in zip(self._rings, self._sent, strict=True):
-            if not sent or ring.published > sent[-1][0]:
-                sent.append((ring.published, self._before_s))
-            consumed = ring.published - ready(ring)
-            while sent and sent[0][0] <= consumed:
-                sent.popleft()
-            oldest_s = min(oldest_s, sent[0][1]) if sent else oldest_s
-        late_s, self._before_s = max(now_s - oldest_s - _USUAL_BACKLOG_S, 0), now_s
-        full = self._settings.event_rate
-        self.rate = max(full * math.exp(-late_s / _BACKLOG_SCALE_S), min(self._settings.least_rate, full))

@@ -1,12 +1,9 @@
-import numpy as np
 import pytest
 
-from aginao.shm.memory import Memory
-from aginao.shm.ring import Ring, pop, push
-from aginao.stages.sensory.allowance import Allowance, BacklogAllowance
-from aginao.stages.sensory.settings import SensorySettings
+from aginao.stages.economy.allowance import Allowance
+from aginao.stages.economy.settings import AllowanceSettings
 
-SETTINGS = SensorySettings()
+SETTINGS = AllowanceSettings()
 FRAME_S = 1 / 30
 
 
@@ -46,17 +43,3 @@ def test_the_allowance_keeps_to_its_bounds():
 def test_it_starts_in_proportion_to_the_workers_or_where_it_was_before_a_restart():
     assert Load(workers=3).allowance.rate == 3 * SETTINGS.start_rate
     assert Load(workers=3, rate=12345.0).allowance.rate == 12345
-
-
-def test_the_fixed_rate_is_cut_while_any_worker_is_behind_and_no_longer():
-    rings, packets = [Ring.carve(Memory(), np.dtype(np.int64), 64) for _ in range(2)], np.zeros(64, np.int64)
-    allowance, rates = BacklogAllowance(SETTINGS, rings), []
-    for step in range(60):
-        allowance.update(step * 0.01)
-        rates.append(allowance.rate)
-        for ring in rings:
-            push(ring, packets[:1])
-        for ring in rings[: 1 if 10 <= step < 40 else 2]:
-            pop(ring, packets)
-    assert set(rates[:14] + rates[41:]) == {SETTINGS.event_rate}
-    assert (np.diff(rates[13:19]) < 0).all() and rates[18] > rates[25] == rates[40] == SETTINGS.least_rate

@@ -14,7 +14,7 @@ from aginao.stages.codelet.cohort import (
 from aginao.stages.codelet.scalar import MAX_CALL_DEPTH, Machine
 
 
-class Replay:
+class LaneRunner:
     def __init__(self, sample: Sample) -> None:
         self.memory = sample.programs["memory"].copy()
         machine = Machine.new(self.memory.reshape(-1), instruction_cost=sample.instruction_cost)

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aginao.compiler.jit import Array, compiled
+from aginao.compiler.jit import Array, Record, compiled
 from aginao.compiler.lanes import LANES
 from aginao.shm.codelet import MAX_WORDS
 from aginao.shm.messages import Stream
+from aginao.shm.stage import Working
 from aginao.stages.selection.worker.grid import places_of
 from aginao.stages.selection.worker.interpreting import (
     ALL_WORDS,
@@ -30,10 +31,22 @@ class Observed(NamedTuple):
     delays_ms: list[int]
 
 
-class Inspector:
-    def __init__(self, stage: Dataflow) -> None:
-        self._worker, self._interpreter = stage.worker, Interpreter.new(stage.economy, stage.worker)
+class MomentWatcher:
+    def __init__(self, stage: Working) -> None:
+        assert isinstance(stage, Dataflow)
+        self._stage, self._slots = stage, np.zeros(0, np.int64)
+        self._worker, self._interpreter = stage.worker, Interpreter.new(stage.resources, stage.worker)
         self._interpreter.reads[:] = ALL_WORDS
+
+    def step(self, now_s: float) -> tuple[int, int]:
+        """The runtimes that measure chance are left out."""
+        spent = self._stage.work(now_s, 1)[0]
+        self._slots = self.running_now() if spent else self._slots[:0]
+        return spent, len(self._slots)
+
+    def cohort(self, number: int) -> tuple[Record, list[Array], list[int]]:
+        seen = self.observe(slot := self._slots[number])
+        return self._worker.table.concepts[slot], seen.inputs, seen.delays_ms
 
     def running_now(self) -> Array:
         """The slots of the concepts whose code ran in the latest moment."""

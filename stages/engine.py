@@ -1,0 +1,88 @@
+"""All that the pipeline knows of an engine: how to build its stages, and how to measure its minds."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
+
+from aginao.compiler.jit import Array, Record
+from aginao.shm.arbiter import Arbiter, Pace
+from aginao.shm.stage import Stage, StageContext, Working
+from aginao.shm.table import Table
+from aginao.stages.runtime.sandbox import Sandbox
+from aginao.stages.sensory.packets import Dispatcher
+
+Changes = dict[str, Any]  # of settings, by their keys
+Efforts = Callable[[], Array]  # for each worker: the runtimes that it has spent so far, and its busy seconds
+
+
+class Traits(NamedTuple):
+    wake_fill: float  # a worker wakes the learner once its ring of reports is this full
+    broadcasts: bool  # every worker is sent every event
+    clockless: bool  # what matches depends on the events alone, and not on when a worker gets them
+    exact_joins: bool  # a join has its own tolerances, and runs also when its partner is absent
+    motor_maps: bool  # an actuator concept aims by a map, and not by its input's words
+    pays_structure: bool
+    chance_delay_s: int  # a frozen worker measures chance this long after the real events
+    sandbox_concepts: int  # the most that one sandbox samples
+
+
+class Frozen(NamedTuple):
+    """A worker for a mind that neither learns nor acts."""
+
+    worker: Working
+    lost: Callable[[], int] = int  # matches that should be in its reports, and are not
+    # By level from the top, how far it looks back: moments in each sense, and seconds across senses.
+    # None if there is no bound.
+    reaches: list[tuple[Array, float | None]] | None = None
+
+
+class Control(Protocol):
+    """Steers the growth of a mind that is as large as another, but not selected by value."""
+
+    changes: Changes
+    size: int  # so far
+
+    def begin(self, table: Table, learner: Stage) -> None: ...
+
+    def is_grown(self, now_s: float) -> bool: ...
+
+    def finish(self) -> None:
+        """Leaves nothing on trial."""
+
+
+class Watcher(Protocol):
+    def step(self, now_s: float) -> tuple[int, int]:
+        """Has its worker do the least that it can. Returns what it spent, and how many cohorts ran code."""
+
+    def cohort(self, number: int) -> tuple[Record, list[Array], list[int]]:
+        """One of those: its concept, its inputs as a `Cohort` has them, and their delays."""
+
+
+class Engine(Protocol):
+    traits: Traits
+    keys: list[str]  # of its settings
+    idle_keys: list[str]  # those of them that its present choices leave without effect
+
+    def arbiter(self, context: StageContext, pace: Pace) -> Arbiter: ...
+
+    def dispatcher(self, context: StageContext, busy_s: Callable[[], float]) -> Dispatcher: ...
+
+    def generator(self, context: StageContext) -> Stage: ...
+
+    def worker(self, context: StageContext, number: int) -> Working: ...
+
+    def learner(self, context: StageContext, efforts: Efforts) -> Stage: ...
+
+    def speed_reserve(self, offered: Array) -> int:
+        """A worker's speed over what its mind plans on, for a body that offers these actuators."""
+
+    def passive(self, events_per_s: float, with_chance: bool) -> Changes:
+        """What `frozen` needs, with the senses held to a fixed rate."""
+
+    def frozen(self, context: StageContext, with_chance: bool) -> Frozen:
+        """It runs only what has been proven, and may change the table to that end."""
+
+    def control(self, like: Table) -> Control: ...
+
+    def sandbox(self, table: Table, frame_size: tuple[int, int]) -> Sandbox: ...
+
+    def watcher(self, worker: Working) -> Watcher: ...

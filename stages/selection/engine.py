@@ -1,0 +1,96 @@
+"""The selection engine. Its parts are imported as they are built, so that a process loads only its own."""
+
+import sys
+from collections.abc import Callable
+
+from aginao.compiler.jit import Array
+from aginao.setting import keys_of
+from aginao.shm.arbiter import Arbiter, Pace
+from aginao.shm.stage import Stage, StageContext, Working
+from aginao.shm.table import Table
+from aginao.stages.acting.lottery import Lottery
+from aginao.stages.acting.settings import DEED_KEYS
+from aginao.stages.engine import Changes, Control, Efforts, Frozen, Traits, Watcher
+from aginao.stages.runtime.sandbox import Sandbox
+from aginao.stages.selection.settings import SelectionTables
+from aginao.stages.sensory.packets import Dispatcher
+
+_PASSIVE_OUTPUTS_MB = 192  # nothing throttles the senses then, so a mind may match far more than it did live
+
+
+class Selection:
+    keys = keys_of(SelectionTables)
+
+    def __init__(self, settings: SelectionTables) -> None:
+        self._settings, self._in_bouts = settings, settings.actuators.in_bouts
+        self.idle_keys = [*DEED_KEYS] if self._in_bouts else ["actuators.least_babbling"]
+        self.traits = Traits(
+            wake_fill=1 / 8,  # the learner looks often enough by itself, and waking costs more than listening
+            broadcasts=True,
+            clockless=True,
+            exact_joins=True,
+            motor_maps=self._in_bouts,
+            pays_structure=True,
+            chance_delay_s=0,
+            sandbox_concepts=sys.maxsize,
+        )
+
+    def arbiter(self, context: StageContext, pace: Pace) -> Arbiter:
+        from aginao.stages.selection.acting.bouts import Bouts
+
+        if self._in_bouts:
+            return Bouts(context.channels.bouts, self._settings.actuators, context.seed, pace)
+        return Lottery(context.seed, pace)
+
+    def dispatcher(self, context: StageContext, busy_s: Callable[[], float]) -> Dispatcher:
+        from aginao.stages.selection.dispatch import Broadcaster
+
+        return Broadcaster(self._settings.sensory, [rings.packets for rings in context.channels.workers])
+
+    def generator(self, context: StageContext) -> Stage:
+        from aginao.stages.selection.generator import GrammarProducer
+
+        return GrammarProducer(context, self._settings.grammar)
+
+    def worker(self, context: StageContext, number: int) -> Working:
+        from aginao.stages.selection.worker.stage import Dataflow
+
+        settings = self._settings
+        return Dataflow(context, settings.economy, settings.worker, number=number, in_bouts=self._in_bouts)
+
+    def learner(self, context: StageContext, efforts: Efforts) -> Stage:
+        from aginao.stages.selection.learner.stage import Selector
+
+        return Selector(context, self._settings, efforts)
+
+    def speed_reserve(self, offered: Array) -> int:
+        from aginao.stages.selection.learner.budget import speed_reserve
+
+        return speed_reserve(self._settings.actuators, offered)
+
+    def passive(self, events_per_s: float, with_chance: bool) -> Changes:
+        return {
+            "sensory.event_rate": events_per_s,
+            "sensory.least_rate": events_per_s,
+            "worker.outputs_mb": max(self._settings.worker.outputs_mb, _PASSIVE_OUTPUTS_MB),
+        }
+
+    def frozen(self, context: StageContext, with_chance: bool) -> Frozen:
+        from aginao.stages.selection.frozen import freeze
+
+        return freeze(context, self._settings, with_chance)
+
+    def control(self, like: Table) -> Control:
+        from aginao.stages.selection.control import ByLot
+
+        return ByLot(like, self._settings.selection)
+
+    def sandbox(self, table: Table, frame_size: tuple[int, int]) -> Sandbox:
+        from aginao.stages.selection.sandbox import MomentSandbox
+
+        return MomentSandbox(table, frame_size, self._settings)
+
+    def watcher(self, worker: Working) -> Watcher:
+        from aginao.stages.selection.worker.watcher import MomentWatcher
+
+        return MomentWatcher(worker)
