@@ -18,7 +18,7 @@ from pathlib import Path
 from aginao.errors import InputError
 from aginao.pipeline.mind import store
 from aginao.pipeline.mind.invariants import violations
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.runner.observer import Observer
 from tests.product import PATIENCE_S, children_of, finished, is_alive, shared_objects_of, started, wait_for
 
@@ -130,7 +130,7 @@ class Round:
             assert newest >= self.saved and mind.digest() == store.load(newest).mind.digest()
         else:
             assert violations(self.runner.wiring.table) == []
-            assert mind.digest() == Mind.of(self.runner.wiring.table).digest()
+            assert mind.digest() == Snapshot.of(self.runner.wiring.table).digest()
         return mind.age_s
 
     def _attach(self):

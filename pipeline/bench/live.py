@@ -14,7 +14,7 @@ from aginao.pipeline.console.log import log
 from aginao.pipeline.console.progress import progress
 from aginao.pipeline.growth.growing import run_for
 from aginao.pipeline.mind.checkpoint import Checkpoint
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.reporting.summary import Summary, summarise
 from aginao.pipeline.runner.checkpointer import checkpoint_of, wake
 from aginao.pipeline.runner.supervisor import Supervisor
@@ -48,7 +48,7 @@ def grow_live(plan: Plan, seconds: float) -> Checkpoint:
             runner.advance(seconds)
             tell(runner.now_s)
         runner.stop()
-        return checkpoint_of(runner, Mind.of(runner.wiring.table))
+        return checkpoint_of(runner, Snapshot.of(runner.wiring.table))
 
 
 def _run(workload: Workload) -> tuple[Summary, Summary]:

@@ -15,7 +15,8 @@ from aginao.pipeline.console.log import COMPILING, log
 from aginao.pipeline.console.progress import progress
 from aginao.pipeline.files import replaced
 from aginao.pipeline.inspection.export import write_dot, write_graphml
-from aginao.pipeline.inspection.saved_mind import SavedMind, load_mind, rows_of
+from aginao.pipeline.inspection.mind_view import MindView, rows_of
+from aginao.pipeline.library.mind import load
 from aginao.pipeline.mind.listing import RULE
 from aginao.pipeline.web.launch import announce, listen, new_token
 
@@ -65,7 +66,7 @@ def main(arguments: argparse.Namespace) -> int:
         raise InputError(f"--export takes a file named .graphml or .dot, not {str(arguments.export)!r}")
     if arguments.export and os.path.lexists(arguments.export):
         raise InputError(f"cannot write {arguments.export}: File exists")
-    saved, one = load_mind(arguments.mind), arguments.concept
+    saved, one = load(arguments.mind), arguments.concept
     lineage = [] if one is None else [one, *saved.ancestry(one)]
     if arguments.export:
         with replaced(arguments.export) as file:
@@ -89,7 +90,7 @@ def _serve(arguments: argparse.Namespace) -> int:
         from aginao.pipeline.web.app import serve  # slow to load
         from aginao.pipeline.web.saved import Saved
 
-        backend = Saved(load_mind(arguments.mind), Path(arguments.mind), **source_options(arguments))
+        backend = Saved(load(arguments.mind), Path(arguments.mind), **source_options(arguments))
         announce(listener, token := new_token())
         serve(backend, listener, token)
     return 0
@@ -104,7 +105,7 @@ def _draw(arguments: argparse.Namespace) -> int:
         raise InputError("--gallery does not go with --json or --export")
     if arguments.gallery.suffix.lower() != ".png":
         raise InputError(f"--gallery takes a file named .png, not {str(arguments.gallery)!r}")
-    saved, options, one = load_mind(arguments.mind), source_options(arguments), arguments.concept
+    saved, options, one = load(arguments.mind), source_options(arguments), arguments.concept
     if one is None:
         senses = senses_of(saved, arguments.sense)
     else:
@@ -120,12 +121,12 @@ def _draw(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _best(saved: SavedMind, count: int) -> list[dict]:
+def _best(saved: MindView, count: int) -> list[dict]:
     rows = rows_of(saved.concepts(saved.best_indices(count)))
     return [row | {"sentence": saved.sentence(row["id"])} for row in rows]
 
 
-def _overview(saved: SavedMind, count: int) -> Iterator[str]:
+def _overview(saved: MindView, count: int) -> Iterator[str]:
     about = saved.overview()
     yield "{concepts:,} concepts and {links:,} links, up to level {max_level}; mind {mind_digest}".format(
         **about

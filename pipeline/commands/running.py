@@ -14,7 +14,7 @@ from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.console.log import log
 from aginao.pipeline.mind import store
 from aginao.pipeline.mind.checkpoint import Checkpoint
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.reporting.display import display
 from aginao.pipeline.reporting.monitor import Monitor
 from aginao.pipeline.reporting.run_folder import Folder
@@ -35,7 +35,7 @@ def run(
     cpus: dict[str, list[int]],
     past: Checkpoint | None = None,
     page: socket.socket | None = None,
-) -> tuple[Summary, Mind]:
+) -> tuple[Summary, Snapshot]:
     """Run until the time is up, the source ends or a signal says stop. `past` is the mind to continue."""
     with contextlib.ExitStack() as cleanup:
         stop = cleanup.enter_context(StopRequest().listening())
@@ -77,7 +77,7 @@ def run(
 
 def _live(
     runner: Runner, folder: Folder, past: Origins | None, stop: "StopRequest", switch: StopSwitch
-) -> tuple[Summary, Mind]:
+) -> tuple[Summary, Snapshot]:
     begin_files(folder, runner.wiring.plan)
     checkpointer, failure = Checkpointer(folder.path, runner, past), None
     switch.on_signal = checkpointer.hasten
@@ -104,7 +104,7 @@ def _live(
     return summary, mind
 
 
-def _last_saved(folder: Folder, past: Checkpoint | None) -> Mind | None:
+def _last_saved(folder: Folder, past: Checkpoint | None) -> Snapshot | None:
     try:
         return store.load(folder.path).mind
     except InputError:

@@ -14,7 +14,7 @@ from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.experiments.estimates import reward_of, structure_of
 from aginao.pipeline.features.frozen import frozen
 from aginao.pipeline.growth.control import unselected
-from aginao.pipeline.inspection.saved_mind import SavedMind, rows_of
+from aginao.pipeline.inspection.mind_view import MindView, rows_of
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.listing import code_of, wiring_of
 from aginao.pipeline.runner.readahead import read_ahead
@@ -73,7 +73,7 @@ def score(checkpoint: Checkpoint, plan: Plan, cancelled: Callable[[], bool] = bo
     leading = leading[np.argsort(-carried[mind.targets[leading]], stable=True)][:_COMPARED]
     leading = leading[carried[mind.targets[leading]] > 0]
     links, indices = leading[:_BEST], mind.targets[leading[:_BEST]]
-    saved = SavedMind(checkpoint)
+    saved = MindView(checkpoint)
     concepts = saved.concepts(indices)
     best = {name: concepts[name] for name in ("id", "level", "senses")} | {
         "structure": structure[links],

@@ -18,7 +18,7 @@ from aginao.pipeline.features.parallel_replay import Relay
 from aginao.pipeline.features.tape import Taping
 from aginao.pipeline.growth.growing import run_for
 from aginao.pipeline.mind.checkpoint import Checkpoint
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.runner.lockstep import Lockstep
 from aginao.shm.ring import Ring, consume, ready, waiting
 from aginao.shm.table import MAX_SOURCES, Kind
@@ -77,7 +77,7 @@ def warn_of_gaps(features: Features, plan: Plan) -> None:
         log.warning("the source ended after %.2f s", features.end_s)
 
 
-def counted(mind: Mind) -> Array:
+def counted(mind: Snapshot) -> Array:
     """Indices of the concepts that have a column: the senses, and all with code that are not on trial."""
     return np.flatnonzero((mind.concepts["kind"] != Kind.ACTUATOR) & ~mind.on_trial())
 
@@ -142,7 +142,7 @@ def _in_threads(checkpoint: Checkpoint, plan: Plan, counter: "_Counter") -> Gene
 
 
 class _Counter:
-    def __init__(self, mind: Mind, indices: Array, limit_s: float) -> None:
+    def __init__(self, mind: Snapshot, indices: Array, limit_s: float) -> None:
         self.limit_s, self._lock = limit_s, threading.Lock()
         self.edges_s, self.counts = np.zeros(1), np.zeros((0, len(indices)), np.int32)
         self.runtimes = 0

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 from aginao.compiler.jit import Record
 from aginao.pipeline.inspection.excerpt import Excerpt
+from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.parts import Part, parts_of
 from aginao.pipeline.inspection.portraits import Portrait, portraits_of, shown_for
-from aginao.pipeline.inspection.saved_mind import SavedMind
 from aginao.pipeline.inspection.sentences import whereabouts
 from aginao.shm.devices import PICTURES, Sense
 
@@ -20,7 +20,7 @@ class Placed(NamedTuple):
     box: Box | None  # in which it is sought; None for another sense
 
 
-def anatomy(saved: SavedMind, concept_id: int, excerpt: Excerpt) -> tuple[Portrait, list[Placed]]:
+def anatomy(saved: MindView, concept_id: int, excerpt: Excerpt) -> tuple[Portrait, list[Placed]]:
     index = shown_for(saved, concept_id)
     parts, concepts = parts_of(saved.mind, index), saved.mind.concepts
     ids = [concept_id, *(int(concepts["id"][part.at]) for part in parts)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from aginao.pipeline.inspection.symbolic import Path, TooIntricateError, comparison, matching_paths, text
 from aginao.pipeline.mind.listing import map_lines
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.codelet import MAX_WORDS
 from aginao.shm.devices import ACTUATORS, EVENT_WORDS, Sense
 from aginao.shm.table import MAX_SOURCES, Kind
@@ -22,7 +22,7 @@ Names = list[str | None]
 
 
 class Conditions:
-    def __init__(self, mind: Mind, traits: Traits) -> None:
+    def __init__(self, mind: Snapshot, traits: Traits) -> None:
         self._mind, self._traits = mind, traits
         self._known: dict[int, tuple[list[Path] | None, Names]] = {}
 

@@ -7,8 +7,8 @@ from aginao.errors import InputError
 from aginao.pipeline.inspection.anatomy import anatomy
 from aginao.pipeline.inspection.excerpt import Excerpt
 from aginao.pipeline.inspection.gallery import COLUMNS, gallery, seconds_of
+from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.portraits import Portrait
-from aginao.pipeline.inspection.saved_mind import SavedMind
 from aginao.shm.devices import Sense
 
 _GROUND, _EMPTY, _TEXT, _DIM = "#171e2a", "#0e131b", "#e6ebf3", "#97a4b9"
@@ -16,7 +16,7 @@ _PART_COLOURS = "#ffc14d", "#5cb8ff", "#56dba0", "#c79bff"
 _TILE, _GAP, _LINE, _LABELS = 84, 8, 18, 104
 
 
-def draw_gallery(saved: SavedMind, excerpt: Excerpt, senses: list[Sense]) -> Image.Image:
+def draw_gallery(saved: MindView, excerpt: Excerpt, senses: list[Sense]) -> Image.Image:
     """Of the eyes and the ears among these senses, or else of the others."""
     galleries = {sense: gallery(saved, sense, excerpt) for sense in senses if sense <= Sense.SOUND}
     if not any(galleries.values()):
@@ -47,7 +47,7 @@ def draw_gallery(saved: SavedMind, excerpt: Excerpt, senses: list[Sense]) -> Ima
     return image
 
 
-def draw_concept(saved: SavedMind, concept_id: int, excerpt: Excerpt) -> Image.Image:
+def draw_concept(saved: MindView, concept_id: int, excerpt: Excerpt) -> Image.Image:
     """Its mean with its parts' places, then examples, then the parts."""
     whole, parts = anatomy(saved, concept_id, excerpt)
     side, top = 2 * _TILE + _GAP, _LINE + _GAP

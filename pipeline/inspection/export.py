@@ -6,7 +6,7 @@ from xml.sax.saxutils import XMLGenerator
 
 import numpy as np
 
-from aginao.pipeline.inspection.saved_mind import SavedMind, rows_of
+from aginao.pipeline.inspection.mind_view import MindView, rows_of
 from aginao.pipeline.mind.listing import code_of
 
 _TYPES = {"b": "boolean", "i": "long", "f": "double", "O": "string"}
@@ -14,7 +14,7 @@ _SHAPES = {"sensor": "house", "codelet": "box", "actuator": "invhouse"}
 _IDS = ("id", "source", "target")  # attributes of the element itself, where other columns are its data
 
 
-def write_graphml(saved: SavedMind, file: TextIOBase) -> None:
+def write_graphml(saved: MindView, file: TextIOBase) -> None:
     codes = np.array(list(map(code_of, saved.mind.concepts, saved.mind.memory)), object)
     tables = {"node": saved.concepts() | {"code": codes}, "edge": saved.links()}
     xml: Any = XMLGenerator(file, "UTF-8")  # takes a dict for attributes, whatever its stub says
@@ -40,7 +40,7 @@ def write_graphml(saved: SavedMind, file: TextIOBase) -> None:
     xml.endElement("graphml")
 
 
-def write_dot(saved: SavedMind, file: TextIOBase) -> None:
+def write_dot(saved: MindView, file: TextIOBase) -> None:
     file.write("digraph mind {\nrankdir=BT\n")
     for row in rows_of(saved.concepts()):
         title = row["senses"] if row["kind"] == "sensor" else row["actuator"] or f"level {row['level']}"

@@ -8,8 +8,8 @@ import numpy as np
 from aginao.compiler.jit import Array
 from aginao.errors import InputError
 from aginao.pipeline.inspection.excerpt import Excerpt
+from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.portraits import Portrait, portraits_of
-from aginao.pipeline.inspection.saved_mind import SavedMind
 from aginao.shm.devices import Sense
 from aginao.shm.table import Kind
 
@@ -25,7 +25,7 @@ class Shelf(NamedTuple):
     portraits: list[Portrait]
 
 
-def senses_of(saved: SavedMind, only: str | None = None) -> list[Sense]:
+def senses_of(saved: MindView, only: str | None = None) -> list[Sense]:
     """Those that have concepts to show."""
     masks = saved.mind.senses()[_eligible(saved)]
     senses = {sense.name.lower(): sense for sense in Sense if (masks == 1 << sense).any()}
@@ -36,7 +36,7 @@ def senses_of(saved: SavedMind, only: str | None = None) -> list[Sense]:
     return list(senses.values()) if only is None else [senses[only.lower()]]
 
 
-def gallery(saved: SavedMind, sense: Sense, excerpt: Excerpt, candidates: int = CANDIDATES) -> list[Shelf]:
+def gallery(saved: MindView, sense: Sense, excerpt: Excerpt, candidates: int = CANDIDATES) -> list[Shelf]:
     """Of the concepts that rest on this sense alone."""
     concepts, order = saved.mind.concepts, np.argsort(-saved.mind.worths(), stable=True)
     order = order[(_eligible(saved) & (saved.mind.senses() == 1 << sense))[order]]
@@ -56,7 +56,7 @@ def seconds_of(shelves: list[Shelf]) -> float:
     return max((own.seconds for shelf in shelves for own in shelf.portraits), default=0)
 
 
-def _eligible(saved: SavedMind) -> Array:
+def _eligible(saved: MindView) -> Array:
     """The proven concepts, or until there are any, those on trial."""
     coded = (saved.mind.concepts["kind"] == Kind.CODELET) & ~saved.mind.concepts["pending"]
     proven = coded & ~saved.mind.on_trial()

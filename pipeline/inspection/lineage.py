@@ -7,15 +7,15 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.errors import InputError
-from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.mind.invariants import flaws
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.memory import Memory
 from aginao.shm.table import MAX_SOURCES, Kind, Table
 from aginao.stages.codelet.scalar import MAX_CALL_DEPTH
 
 
-def _lineage(saved: SavedMind, concept_ids: Sequence[int]) -> Mind:
+def _lineage(saved: MindView, concept_ids: Sequence[int]) -> Snapshot:
     """The senses, the concepts, their ancestry and their callees, moved into the first slots."""
     ids, callees = saved.mind.concepts["id"], saved.mind.concepts["callee_id"]
     kept = own = saved.mind.lineage(np.isin(ids, concept_ids))
@@ -33,7 +33,7 @@ def _lineage(saved: SavedMind, concept_ids: Sequence[int]) -> Mind:
     return replace(mind, slots=np.arange(len(concepts)), links=links, link_numbers=numbers)
 
 
-def lineage_of(saved: SavedMind, concept_ids: Sequence[int]) -> tuple[Table, Array]:
+def lineage_of(saved: MindView, concept_ids: Sequence[int]) -> tuple[Table, Array]:
     """With the concepts' slots in it."""
     mind = _lineage(saved, concept_ids)
     if found := flaws(mind):  # compiled code trusts a table

@@ -8,7 +8,7 @@ import numpy as np
 from aginao.compiler.jit import Array
 from aginao.pipeline.inspection.excerpt import Moment
 from aginao.pipeline.inspection.lineage import lineage_of
-from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.inspection.mind_view import MindView
 
 
 class Matches(NamedTuple):
@@ -18,7 +18,7 @@ class Matches(NamedTuple):
 
 
 def find_matches(
-    saved: SavedMind,
+    saved: MindView,
     ids: Sequence[int],
     moments: list[Moment],
     frame_size: tuple[int, int],

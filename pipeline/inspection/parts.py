@@ -6,7 +6,7 @@ import numpy as np
 
 from aginao.compiler.bundle import record
 from aginao.compiler.jit import Record
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.devices import Sense
 from aginao.shm.table import MAX_SOURCES, Kind
 from aginao.stages.codelet.filters import FILTER, decode_filter
@@ -21,7 +21,7 @@ class Part(NamedTuple):
     foreign: bool  # of another sense, whose places mean nothing here
 
 
-def parts_of(mind: Mind, index: int) -> list[Part]:
+def parts_of(mind: Snapshot, index: int) -> list[Part]:
     """One for each input."""
     concept, sources, tests = mind.concepts[index], _sources(mind, index), filter_of(mind, index)
     senses = [sense_of(mind, source) for source in sources]
@@ -32,7 +32,7 @@ def parts_of(mind: Mind, index: int) -> list[Part]:
     ]
 
 
-def sense_of(mind: Mind, index: int) -> Sense:
+def sense_of(mind: Snapshot, index: int) -> Sense:
     """That of its places, which are those of its first input."""
     while sources := _sources(mind, index):
         index = sources[0]
@@ -40,13 +40,13 @@ def sense_of(mind: Mind, index: int) -> Sense:
     return Sense(concept["device"]) if concept["kind"] == Kind.SENSOR else Sense.PIXEL
 
 
-def filter_of(mind: Mind, index: int) -> Record | None:
+def filter_of(mind: Snapshot, index: int) -> Record | None:
     """Its tests, if it only filters its first input, as all that the grammar makes do."""
     concept, tests = mind.concepts[index], record(FILTER)
     return tests if concept["kind"] == Kind.CODELET and decode_filter(concept["codelet"], tests) else None
 
 
-def _sources(mind: Mind, index: int) -> list[int]:
+def _sources(mind: Snapshot, index: int) -> list[int]:
     """For each input, its first link from a lower level, as a worker takes it. None if one lacks any."""
     first, levels = mind.slots[index] * MAX_SOURCES, mind.concepts["level"]
     links = range(*np.searchsorted(mind.link_numbers, [first, first + MAX_SOURCES]))

@@ -11,9 +11,9 @@ from aginao.nao.robot.address import is_robot
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.console.progress import Progress
 from aginao.pipeline.inspection.excerpt import Excerpt
+from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.preview import preview
 from aginao.pipeline.inspection.ring_reader import SAMPLE_S, Sample, packets_of, sight_of
-from aginao.pipeline.inspection.saved_mind import SavedMind
 from aginao.pipeline.mind.passive import passive
 from aginao.pipeline.runner.wiring import Wiring
 from aginao.pipeline.text import printable
@@ -24,7 +24,7 @@ EXCERPT_S = 60.0
 _STEPS_PER_PREVIEW = 25
 
 
-def own_plan(saved: SavedMind, source: str | None, options: dict[str, Any]) -> Plan:
+def own_plan(saved: MindView, source: str | None, options: dict[str, Any]) -> Plan:
     """With no source, the mind's own. Raises what is wrong with it."""
     options = (saved.origins.source_options() if source is None else {"source": source}) | options
     if is_robot(options["source"]):
@@ -35,7 +35,7 @@ def own_plan(saved: SavedMind, source: str | None, options: dict[str, Any]) -> P
 
 
 def play(
-    saved: SavedMind, source: str | None, options: dict[str, Any] | None = None
+    saved: MindView, source: str | None, options: dict[str, Any] | None = None
 ) -> tuple[Sample, list[dict[str, Any]]]:
     """Its first seconds, and a preview of each quarter of one."""
     wiring = _wiring(saved, own_plan(saved, source, options or {}))
@@ -51,7 +51,7 @@ def play(
     return Sample(packets, sight, _origin(wiring.plan)), previews
 
 
-def excerpt_of(saved: SavedMind, plan: Plan, progress: Progress = lambda _: None) -> Excerpt:
+def excerpt_of(saved: MindView, plan: Plan, progress: Progress = lambda _: None) -> Excerpt:
     """The source's first `plan.seconds`, or minute, as far as an excerpt has room."""
     wiring = _wiring(saved, plan)
     excerpt = Excerpt(wiring.channels, wiring.plan.config, _origin(plan))
@@ -68,7 +68,7 @@ def _origin(plan: Plan) -> str:
     return f"the start of {printable(plan.source)}"
 
 
-def _wiring(saved: SavedMind, plan: Plan) -> Wiring:
+def _wiring(saved: MindView, plan: Plan) -> Wiring:
     config = passive(saved.checkpoint)
     config = config.changed({"table.capacity": 64, "rings.packets": 512, "rings.frames": 16})
     plan = plan.model_copy(update={"config": config, "seconds": None, "lockstep": True})

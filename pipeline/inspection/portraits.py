@@ -10,9 +10,9 @@ import numpy as np
 from aginao.compiler.jit import Array, compiled
 from aginao.pipeline.inspection.excerpt import Excerpt, Moment
 from aginao.pipeline.inspection.matching import find_matches
+from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.parts import parts_of, sense_of
 from aginao.pipeline.inspection.ring_reader import LABELS
-from aginao.pipeline.inspection.saved_mind import SavedMind
 from aginao.shm.devices import PICTURES, Sense
 from aginao.shm.table import Kind
 from aginao.stages.sensory.cochlea import BANDS
@@ -37,7 +37,7 @@ class Portrait(NamedTuple):
     halves: Array  # the means of the earlier and of the later matches, as raw values
 
 
-def portraits_of(saved: SavedMind, ids: Sequence[int], excerpt: Excerpt) -> list[Portrait]:
+def portraits_of(saved: MindView, ids: Sequence[int], excerpt: Excerpt) -> list[Portrait]:
     """An actuator concept has that of its input."""
     mind = saved.mind
     indices = [shown_for(saved, concept_id) for concept_id in ids]
@@ -61,14 +61,14 @@ def portraits_of(saved: SavedMind, ids: Sequence[int], excerpt: Excerpt) -> list
     return portraits
 
 
-def shown_for(saved: SavedMind, concept_id: int) -> int:
+def shown_for(saved: MindView, concept_id: int) -> int:
     """The index of the concept whose matches stand for this one's."""
     index = saved.index_of(concept_id)
     acts = saved.mind.concepts["kind"][index] == Kind.ACTUATOR
     return parts[0].at if acts and (parts := parts_of(saved.mind, index)) else index
 
 
-def senses_under(saved: SavedMind, indices: Sequence[int]) -> list[Sense]:
+def senses_under(saved: MindView, indices: Sequence[int]) -> list[Sense]:
     mask = int(np.bitwise_or.reduce(saved.mind.senses()[list(indices)]))
     return [sense for sense in Sense if mask >> sense & 1]
 

@@ -4,7 +4,7 @@ from aginao.compiler.jit import Record
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.inspection.conditions import Conditions, counted, word_names
 from aginao.pipeline.inspection.parts import Part, filter_of, parts_of, sense_of
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.devices import PICTURES, Sense
 from aginao.shm.messages import SOUND_RATE_HZ
 from aginao.shm.table import Kind
@@ -33,7 +33,7 @@ Ranges = dict[int, tuple[int, int]]  # by word
 
 
 class Sentences:
-    def __init__(self, mind: Mind, config: Config) -> None:
+    def __init__(self, mind: Snapshot, config: Config) -> None:
         self._mind, self._traits = mind, config.engine.traits
 
     def of(self, index: int) -> str:

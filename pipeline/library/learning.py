@@ -12,7 +12,7 @@ from aginao.pipeline.config.config import Config, spelled_settings, warn_of_idle
 from aginao.pipeline.console import progress as bars
 from aginao.pipeline.console.log import log
 from aginao.pipeline.growth.growing import running
-from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.library.arguments import Size, Source, plan_of
 from aginao.pipeline.library.context import library_call
 from aginao.pipeline.library.mind import Mind, load
@@ -33,7 +33,7 @@ def learn(
     rate: int | None = None,
     sound: ArrayLike | None = None,
     topic: str | None = None,
-    resume: SavedMind | str | os.PathLike[str] | None = None,
+    resume: MindView | str | os.PathLike[str] | None = None,
     settings: Mapping[str, Any] | None = None,
     progress: bool = True,
 ) -> Mind:
@@ -80,7 +80,7 @@ def learn(
 def _past(resume: Any) -> Checkpoint | None:
     if isinstance(resume, str | os.PathLike):
         resume = load(resume)
-    if not (resume is None or isinstance(resume, SavedMind)):
+    if not (resume is None or isinstance(resume, MindView)):
         raise InputError(f"resume should be a mind or its path, not this {type(resume).__name__}")
     return None if resume is None else resume.checkpoint
 
@@ -89,5 +89,5 @@ def _settings(settings: Any) -> dict[str, Any]:
     if settings is None:
         return {}
     if not (isinstance(settings, Mapping) and all(isinstance(key, str) for key in settings)):
-        raise InputError(f"settings should be like {{'learning.rate': 0.01}}, not {settings!r:.40}")
+        raise InputError(f"settings should be like {{'selection.load': 0.5}}, not {settings!r:.40}")
     return spelled_settings(settings)

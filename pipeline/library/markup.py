@@ -6,13 +6,13 @@ from typing import Any
 
 from PIL import Image
 
-from aginao.pipeline.inspection.saved_mind import SavedMind, rows_of
+from aginao.pipeline.inspection.mind_view import MindView, rows_of
 from aginao.pipeline.pictures import data_url
 
 _BEST = 5
 
 
-def mind_card(saved: SavedMind) -> str:
+def mind_card(saved: MindView) -> str:
     about = saved.overview()
     title = (
         "A mind of {concepts:,} concepts ({concepts_on_trial:,} on trial), grown for {seconds:,.0f} s, "

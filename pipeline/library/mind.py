@@ -14,8 +14,8 @@ from aginao.pipeline.files import replaced
 from aginao.pipeline.inspection.drawing import draw_concept, draw_gallery
 from aginao.pipeline.inspection.excerpt import Excerpt
 from aginao.pipeline.inspection.gallery import senses_of
+from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.playback import EXCERPT_S, excerpt_of, own_plan
-from aginao.pipeline.inspection.saved_mind import SavedMind
 from aginao.pipeline.library import markup
 from aginao.pipeline.library.arguments import Size, Source, number, plan_of
 from aginao.pipeline.library.context import library_call
@@ -42,7 +42,7 @@ class Concept(dict[str, Any]):
         return markup.concept_card(self, picture)
 
 
-class Mind(SavedMind):
+class Mind(MindView):
     """What has been learned. It never changes: `learn(..., resume=mind)` gives a new one."""
 
     def __init__(

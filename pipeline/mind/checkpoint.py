@@ -18,7 +18,7 @@ from aginao.errors import InputError
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.config.origins import Origins
 from aginao.pipeline.mind.invariants import MAX_CONCEPTS, flaws
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.codelet import MAX_MEMORY_WORDS
 from aginao.shm.stage import State
 from aginao.shm.table import CONCEPT, HASH_POOL_SIZE, LINK, MAX_SOURCES
@@ -36,7 +36,7 @@ class DamagedError(InputError):
 
 @dataclass(frozen=True)
 class Checkpoint:
-    mind: Mind
+    mind: Snapshot
     config: Config
     origins: Origins
     learner_state: State = field(default_factory=dict)
@@ -99,13 +99,13 @@ def _verified(path: Path) -> bytes:
     return data
 
 
-def _mind(header: dict[str, Any], data: memoryview) -> tuple[Mind, memoryview]:
+def _mind(header: dict[str, Any], data: memoryview) -> tuple[Snapshot, memoryview]:
     """With the data after it. A column that the file lacks stays zero, and one that has gone is skipped."""
     concepts, links = header["concepts"], header["links"]
     plausible = concepts <= MAX_CONCEPTS and links <= concepts * MAX_SOURCES
     if not plausible or (concepts + links) * _LEAST_ROW_BYTES > len(data):
         raise ValueError("it counts more than it holds")
-    mind = Mind(
+    mind = Snapshot(
         np.zeros(concepts, np.int64),
         np.zeros(concepts, CONCEPT),
         np.zeros((concepts, MAX_MEMORY_WORDS), np.int16),

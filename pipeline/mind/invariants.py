@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.codelet import MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
 from aginao.shm.devices import ACTUATORS, Sense
 from aginao.shm.table import MAX_LEVEL, MAX_LINKS, UNLISTED, Kind, Origin, Table, fanout_places
@@ -20,24 +20,24 @@ _MOST_S, _MOST_COUNT, _MOST_VALUE = 2**31 - 2**26, 2**48, 1e3
 Checks = Iterator[tuple[str, Array]]
 
 
-def flaws(mind: Mind) -> list[str]:
+def flaws(mind: Snapshot) -> list[str]:
     """The first check that fails, if any."""
     return _first_failure(_ranges(mind)) or _first_failure(_graph(mind))
 
 
 def violations(table: Table) -> list[str]:
-    mind = Mind.of(table)
+    mind = Snapshot.of(table)
     return flaws(mind) or _first_failure(_bookkeeping(table, mind))
 
 
-def fed_inputs(mind: Mind, links: Array) -> Array:
+def fed_inputs(mind: Snapshot, links: Array) -> Array:
     """For each concept, a bit for every input that one of the chosen links enters."""
     masks = np.zeros(len(mind.slots), np.int64)
     np.bitwise_or.at(masks, mind.targets[links], 1 << mind.links["input"][links].astype(np.int64))
     return masks
 
 
-def is_grounded(mind: Mind) -> Array:
+def is_grounded(mind: Snapshot) -> Array:
     """For each concept, whether every input has a link from a lower level."""
     levels, inputs = mind.concepts["level"], mind.concepts["codelet"]["inputs"].astype(np.int64)
     return fed_inputs(mind, levels[mind.sources] < levels[mind.targets]) == (1 << inputs) - 1
@@ -47,7 +47,7 @@ def _first_failure(checks: Checks) -> list[str]:
     return next(([name] for name, holds in checks if not np.all(holds)), [])
 
 
-def _ranges(mind: Mind) -> Checks:
+def _ranges(mind: Snapshot) -> Checks:
     concepts, code, links = mind.concepts, mind.concepts["codelet"], mind.links
     for name, values, low, high in (
         ("slots", mind.slots, 0, MAX_CONCEPTS - 1),
@@ -85,7 +85,7 @@ def _ranges(mind: Mind) -> Checks:
         yield f"{name} are in range", (values >= low) & (values <= high)
 
 
-def _graph(mind: Mind) -> Checks:
+def _graph(mind: Snapshot) -> Checks:
     concepts, links, count = mind.concepts, mind.links, len(mind.slots)
     kinds, pending, inputs = concepts["kind"], concepts["pending"], concepts["codelet"]["inputs"]
     yield (
@@ -115,7 +115,7 @@ def _graph(mind: Mind) -> Checks:
     yield "pending concepts lack a link", (entering < inputs)[pending]
 
 
-def _bookkeeping(table: Table, mind: Mind) -> Checks:
+def _bookkeeping(table: Table, mind: Snapshot) -> Checks:
     header, links = table.header, mind.links
     yield "no concept is mid-write", table.concepts["version"] & 1 == 0
     yield (

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from aginao.compiler.jit import Array, Record
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.devices import ACTUATORS, EVENT_WORDS, Sense
 from aginao.shm.motor import LEVELS_USED, from_words
 from aginao.shm.table import Kind, Origin
@@ -15,13 +15,13 @@ from aginao.stages.codelet.codelet import Codelet
 RULE = "-" * 40
 
 
-def best_concepts(mind: Mind) -> Array:
+def best_concepts(mind: Snapshot) -> Array:
     """Indices of the concepts with code, by the value of their best incoming link."""
     order = np.argsort(-mind.worths(), kind="stable")
     return order[mind.concepts["kind"][order] == Kind.CODELET]
 
 
-def describe_best(mind: Mind, count: int) -> str:
+def describe_best(mind: Snapshot, count: int) -> str:
     listing = Listing(mind)
     return f"\n{RULE}\n".join(listing.describe(index) for index in best_concepts(mind)[:count])
 
@@ -54,7 +54,7 @@ def millibits(thousandths: int) -> int:
 
 
 class Listing:
-    def __init__(self, mind: Mind) -> None:
+    def __init__(self, mind: Snapshot) -> None:
         self._mind, self._sources, self._targets = mind, mind.sources, mind.targets
 
     def describe(self, index: int) -> str:

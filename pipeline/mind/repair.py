@@ -6,14 +6,14 @@ import numpy as np
 
 from aginao.pipeline.console.log import log
 from aginao.pipeline.mind.invariants import flaws, is_grounded
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.table import Kind, Table
 
 
-def mend(table: Table, last_saved: Callable[[], Mind | None]) -> None:
+def mend(table: Table, last_saved: Callable[[], Snapshot | None]) -> None:
     """No stage that uses the table may be running."""
-    found = Mind.of(table)
-    mind: Mind | None = salvage(found)
+    found = Snapshot.of(table)
+    mind: Snapshot | None = salvage(found)
     if mind and not flaws(mind):
         log.warning(
             "repaired the concept table, dropping %d unfinished concepts", len(found.slots) - len(mind.slots)
@@ -30,7 +30,7 @@ def mend(table: Table, last_saved: Callable[[], Mind | None]) -> None:
         mind.install(table)
 
 
-def salvage(mind: Mind) -> Mind:
+def salvage(mind: Snapshot) -> Snapshot:
     """Drop what was being added, and finish what was being removed."""
     sensors = mind.concepts["kind"] == Kind.SENSOR
     mind = mind.only(sensors | ~mind.concepts["pending"] & (mind.concepts["codelet"]["inputs"] > 0))

@@ -12,7 +12,7 @@ from aginao.pipeline.console.log import log
 from aginao.pipeline.mind import store
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.invariants import flaws
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.runner.runner import Runner
 from aginao.pipeline.runner.wiring import Wiring
 from aginao.shm.devices import Sense
@@ -31,7 +31,7 @@ def wake(checkpoint: Checkpoint, wiring: Wiring) -> None:
     wiring.counters["sensory"].publish(values)
 
 
-def checkpoint_of(runner: Runner, mind: Mind, past: Origins | None = None) -> Checkpoint:
+def checkpoint_of(runner: Runner, mind: Snapshot, past: Origins | None = None) -> Checkpoint:
     plan, sensory = runner.wiring.plan, runner.wiring.counters["sensory"].read()["tally"]
     origins = Origins(
         source=plan.lasting_source,
@@ -83,10 +83,10 @@ class Checkpointer:
     def hasten(self) -> None:
         self._due_s = 0
 
-    def finish(self) -> Mind:
+    def finish(self) -> Snapshot:
         """Once the engine has stopped."""
         self._writer.shutdown()
-        checkpoint = checkpoint_of(self._runner, Mind.of(self._runner.wiring.table), self._past)
+        checkpoint = checkpoint_of(self._runner, Snapshot.of(self._runner.wiring.table), self._past)
         self._failing = False
         if self._save(checkpoint):
             log.info("saved %s as %s", size_of(checkpoint), self._latest)

@@ -10,7 +10,7 @@ import time
 from collections.abc import Collection
 
 from aginao.compiler.jit import Record
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.runner.precompiling import build_all
 from aginao.pipeline.runner.wiring import Wiring
 from aginao.shm.stage import Stage, Working
@@ -46,9 +46,9 @@ class Lockstep:
                 self._tick()
         self.wiring.control["now_s"] = self.now_s
 
-    def snapshot(self) -> Mind:
+    def snapshot(self) -> Snapshot:
         self._keep_state()
-        return Mind.of(self.wiring.table)
+        return Snapshot.of(self.wiring.table)
 
     def stop(self) -> None:
         self._keep_state()

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import Protocol
 
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.runner.wiring import Wiring
 
 
@@ -19,7 +19,7 @@ class Runner(Watched, Protocol):
 
     def advance(self, limit_s: float) -> None: ...
 
-    def snapshot(self) -> Mind | None:
+    def snapshot(self) -> Snapshot | None:
         """A whole copy of the running mind; None if there is none to be had just now."""
 
     def stop(self) -> None:

@@ -11,8 +11,8 @@ from aginao.errors import InputError, RunError
 from aginao.pipeline.console.log import BAD_INPUT, COMPILING, log
 from aginao.pipeline.console.progress import compiling
 from aginao.pipeline.mind.invariants import violations
-from aginao.pipeline.mind.mind import Mind
 from aginao.pipeline.mind.repair import mend
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.runner.robot import closing_patience_s, let_go
 from aginao.pipeline.runner.stage_process import StageProcess
 from aginao.pipeline.runner.state_file import read_state, write_state
@@ -32,7 +32,7 @@ class Supervisor:
         wiring: Wiring,
         segment_name: str,
         cpus: dict[str, list[int]],
-        last_saved: Callable[[], Mind | None] = lambda: None,
+        last_saved: Callable[[], Snapshot | None] = lambda: None,
     ) -> None:
         self.wiring, self.cpus = wiring, cpus
         self.now_s = 0.0
@@ -63,7 +63,7 @@ class Supervisor:
         self._watch(min(_LOOK_S, max(0.0, limit_s - self._clock_s())))
         self.now_s = self.wiring.control["now_s"] = self._clock_s()
 
-    def snapshot(self) -> Mind | None:
+    def snapshot(self) -> Snapshot | None:
         """Only the learner waits meanwhile, and its rings hold what the workers report."""
         control, learner = self.wiring.control, self._children["learner"]
         if not learner.ready:
@@ -73,7 +73,7 @@ class Supervisor:
             self._doorbells["learner"].ring()
             if not self._await_learner("paused_until_s", until_s):
                 return None
-            mind = Mind.of(self.wiring.table)
+            mind = Snapshot.of(self.wiring.table)
             stated = self._await_learner("stated_until_s", until_s)
             self.wiring.learner_state = read_state(self._state_file) if stated else {}
             return mind if time.monotonic() < until_s else None

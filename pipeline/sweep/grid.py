@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from aginao.errors import InputError
-from aginao.pipeline.config.config import Config, spelled
+from aginao.pipeline.config.config import Config, no_effect, spelled
 from aginao.pipeline.config.toml import read_toml
 from aginao.pipeline.console.log import log
 from aginao.pipeline.sources.kinds import FPS_RANGE
@@ -88,7 +88,21 @@ def _points(
             parts.insert(0, f"train={names_of(sources)}")
         points.append((", ".join(parts), choices, config, sources))
     _refuse_repeats("the grid", [point[0] for point in points])
+    _check_effects([point[2] for point in points], fixed, grid)
     return points
+
+
+def _check_effects(configs: list[Config], fixed: Table, grid: Table) -> None:
+    """A setting may serve only some points, such as one of several rewards."""
+    idle = [config.idle_keys() for config in configs]
+    if keys := [key for key in grid if all(key in own for own in idle)]:
+        raise InputError(f"{no_effect(keys, configs[0])}, so a sweep would only repeat its jobs")
+    for config, own in zip(configs, idle, strict=True):
+        if keys := [key for key in grid if key in own]:
+            log.warning("%s, so some points are the same", no_effect(keys, config))
+            break
+    if keys := [key for key in fixed if all(key in own for own in idle)]:
+        log.warning("%s", no_effect(keys, configs[0]))
 
 
 def names_of(sources: tuple[Source, ...]) -> str:

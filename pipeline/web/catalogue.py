@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field
 
 from aginao.compiler.jit import Array
-from aginao.pipeline.inspection.saved_mind import SavedMind, rows_of
+from aginao.pipeline.inspection.mind_view import MindView, rows_of
 
 PAGE_ROWS = 50
 
@@ -30,7 +30,7 @@ class Query(BaseModel):
 
 
 class Catalogue:
-    def __init__(self, saved: SavedMind) -> None:
+    def __init__(self, saved: MindView) -> None:
         self.saved, self._made_s = saved, time.monotonic()
         self._columns = {name: np.ascontiguousarray(column) for name, column in saved.concepts().items()}
         self._columns["age_s"] = np.maximum(saved.mind.age_s - self._columns.pop("born_s"), 0)

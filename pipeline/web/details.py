@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from aginao.pipeline.inspection.conditions import Conditions
-from aginao.pipeline.inspection.saved_mind import rows_of
+from aginao.pipeline.inspection.mind_view import rows_of
 from aginao.pipeline.mind.listing import code_of, wiring_of
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.web.catalogue import Catalogue
 
 _MOST_DRAWN = 40
@@ -33,7 +33,7 @@ def details(catalogue: Catalogue, concept_id: int) -> dict[str, Any]:
     }
 
 
-def _nearest(mind: Mind, index: int) -> tuple[list[int], list[int]]:
+def _nearest(mind: Snapshot, index: int) -> tuple[list[int], list[int]]:
     """From the top down: the indices of it and its ancestors, and of the links between them.
 
     One way down to each of its senses is drawn however far that is, so that the graph bears out its label.

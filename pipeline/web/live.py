@@ -9,9 +9,9 @@ from typing import Any
 from aginao.errors import InputError
 from aginao.pipeline.config.origins import Origins
 from aginao.pipeline.inspection.excerpt import Excerpt
+from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.preview import preview
 from aginao.pipeline.inspection.ring_reader import Sample, packets_of, sight_of
-from aginao.pipeline.inspection.saved_mind import SavedMind
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.live_copy import copy_of_live
 from aginao.pipeline.reporting.profile import profile
@@ -124,7 +124,7 @@ class Live:
     def _copy(self) -> Catalogue:
         began_s = time.thread_time()
         mind = copy_of_live(self._wiring.table)
-        catalogue = Catalogue(SavedMind(Checkpoint(mind, self._config, Origins())))
+        catalogue = Catalogue(MindView(Checkpoint(mind, self._config, Origins())))
         gap_s = max(_LEAST_COPY_GAP_S, (time.thread_time() - began_s) / _COPYING_SHARE)
         self._copy_due_s = time.monotonic() + (gap_s if len(mind.links) else _LEAST_COPY_GAP_S)
         return catalogue

@@ -11,10 +11,10 @@ from aginao.pipeline.inspection.anatomy import anatomy
 from aginao.pipeline.inspection.excerpt import Excerpt, span_s
 from aginao.pipeline.inspection.gallery import gallery, seconds_of, senses_of
 from aginao.pipeline.inspection.matching import find_matches
+from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.parts import sense_of
 from aginao.pipeline.inspection.portraits import senses_under, shown_for
 from aginao.pipeline.inspection.preview import mask_of
-from aginao.pipeline.inspection.saved_mind import SavedMind
 from aginao.pipeline.pictures import data_url
 from aginao.shm.devices import PICTURES
 from aginao.shm.messages import MAX_MOMENT_EVENTS
@@ -22,7 +22,7 @@ from aginao.shm.messages import MAX_MOMENT_EVENTS
 _LEAD_IN_S = 1.0
 
 
-def gallery_page(saved: SavedMind, wanted: str, excerpt: Excerpt, candidates: int) -> dict[str, Any]:
+def gallery_page(saved: MindView, wanted: str, excerpt: Excerpt, candidates: int) -> dict[str, Any]:
     senses = {sense.name.lower(): sense for sense in senses_of(saved)}
     name = wanted if wanted in senses else next(iter(senses))
     shelves = gallery(saved, senses[name], excerpt, candidates)
@@ -45,7 +45,7 @@ def gallery_page(saved: SavedMind, wanted: str, excerpt: Excerpt, candidates: in
     }
 
 
-def portrait_page(saved: SavedMind, concept_id: int, excerpt: Excerpt) -> dict[str, Any]:
+def portrait_page(saved: MindView, concept_id: int, excerpt: Excerpt) -> dict[str, Any]:
     whole, parts = anatomy(saved, concept_id, excerpt)
     return {
         "sense": whole.sense.name.lower(),
@@ -62,7 +62,7 @@ def portrait_page(saved: SavedMind, concept_id: int, excerpt: Excerpt) -> dict[s
     }
 
 
-def overlay(saved: SavedMind, concept_id: int, excerpt: Excerpt, time_s: float) -> dict[str, Any]:
+def overlay(saved: MindView, concept_id: int, excerpt: Excerpt, time_s: float) -> dict[str, Any]:
     """Its matches in the frame of that time, by eye."""
     index = shown_for(saved, concept_id)
     if (sense := sense_of(saved.mind, index)) not in PICTURES:

@@ -12,9 +12,9 @@ import numpy as np
 from aginao.errors import InputError
 from aginao.pipeline.inspection.excerpt import Excerpt
 from aginao.pipeline.inspection.gallery import CANDIDATES
+from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.playback import PREVIEW_S, excerpt_of, own_plan, play
 from aginao.pipeline.inspection.ring_reader import Sample
-from aginao.pipeline.inspection.saved_mind import SavedMind
 from aginao.pipeline.text import printable
 from aginao.pipeline.web.backend import Json
 from aginao.pipeline.web.catalogue import Catalogue
@@ -29,7 +29,7 @@ Result = TypeVar("Result")
 class Saved:
     candidates = CANDIDATES
 
-    def __init__(self, saved: SavedMind, path: Path, source: str | None = None, **options: Any) -> None:
+    def __init__(self, saved: MindView, path: Path, source: str | None = None, **options: Any) -> None:
         """A source that was asked for must work; the mind's own may be gone."""
         folder = path if path.is_dir() else path.parent
         self._name, self._source = path.resolve().name, saved.origins.source if source is None else source
@@ -82,7 +82,7 @@ class Saved:
     def excerpt(self) -> Excerpt:
         return _played(self._excerpt)
 
-    def _play(self, saved: SavedMind, source: str | None, options: dict[str, Any]) -> None:
+    def _play(self, saved: MindView, source: str | None, options: dict[str, Any]) -> None:
         try:
             self._playback.set_result(play(saved, source, options))
             self._excerpt.set_result(excerpt_of(saved, own_plan(saved, source, options)))

@@ -10,7 +10,7 @@ import numpy as np
 
 from aginao.pipeline.mind import store
 from aginao.pipeline.mind.invariants import flaws
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.runner.checkpointer import checkpoint_of
 from aginao.shm.devices import Sense
 from aginao.shm.memory import Memory
@@ -35,7 +35,7 @@ def enlarged(mind, count):
     links["source"] = parents[targets]
     links["input"] = np.arange(len(targets)) - np.repeat(np.cumsum(inputs) - inputs, inputs)
     numbers = targets * MAX_SOURCES + links["input"]
-    return Mind(slots, concepts, mind.memory[picks], numbers, links, mind.hash_pool, count, mind.age_s)
+    return Snapshot(slots, concepts, mind.memory[picks], numbers, links, mind.hash_pool, count, mind.age_s)
 
 
 def timed(action):
@@ -46,10 +46,10 @@ def timed(action):
 def measure(small, count, folder):
     table, fresh = Table.carve(Memory(), count), Table.carve(Memory(), count)
     enlarged(small.mind, count).install(table)
-    mind, copy_s = timed(lambda: Mind.of(table))
+    mind, copy_s = timed(lambda: Snapshot.of(table))
     path, save_s = timed(lambda: flaws(mind) or store.save(folder, replace(small, mind=mind), 2))
     _, load_s = timed(lambda: store.load(path).mind.install(fresh))
-    assert Mind.of(fresh).digest() == mind.digest()
+    assert Snapshot.of(fresh).digest() == mind.digest()
     return copy_s, copy_s + save_s, load_s, path.stat().st_size / 1e6
 
 
@@ -57,7 +57,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--concepts", type=int, nargs="+", default=[25_000, 250_000, 2_500_000])
     runner, _ = grow_as_the_paper(seconds=5)
-    small = checkpoint_of(runner, Mind.of(runner.wiring.table))
+    small = checkpoint_of(runner, Snapshot.of(runner.wiring.table))
     for count in parser.parse_args().concepts:
         with tempfile.TemporaryDirectory() as folder:
             runs = [measure(small, count, Path(folder)) for _ in range(3)]

@@ -15,7 +15,7 @@ import numpy as np
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.experiments.intervals import interval
 from aginao.pipeline.mind import store
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.reporting.summary import summarise
 from aginao.pipeline.runner.checkpointer import checkpoint_of
 from aginao.pipeline.runner.observer import Observer
@@ -138,7 +138,7 @@ def default_run(folder, browser, arguments):
 def large_mind(folder, browser, arguments):
     """The paper's economy fills every core."""
     runner, _ = grow_as_the_paper(seconds=3)
-    small = checkpoint_of(runner, Mind.of(runner.wiring.table))
+    small = checkpoint_of(runner, Snapshot.of(runner.wiring.table))
     config = Config().changed(
         {"learning.reward": "paper", "table.capacity": max(1 << 18, arguments.concepts)}
     )

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from aginao.pipeline.commands.cli import main
-from aginao.pipeline.inspection.saved_mind import load_mind
+from aginao.pipeline.library.mind import load
 from tests.product import ROOT
 
 MIND = str(ROOT / "tests" / "fixtures" / "mind-1.mind")
@@ -14,7 +14,7 @@ MIND = str(ROOT / "tests" / "fixtures" / "mind-1.mind")
 
 @pytest.fixture(scope="module")
 def saved():
-    return load_mind(MIND)
+    return load(MIND)
 
 
 @pytest.fixture

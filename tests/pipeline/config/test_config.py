@@ -58,37 +58,36 @@ def test_any_assignment_gives_a_valid_config_or_an_input_error(key, value):
 
 def shown(capsys, *assignments):
     assert main(["config", *["--set", *assignments] * bool(assignments)]) == 0
-    text, errors = capsys.readouterr()
-    return re.findall(r"^(\S+) = ", text, re.MULTILINE), text, errors
+    text = capsys.readouterr().out
+    return re.findall(r"^(\S+) = ", text, re.MULTILINE), text
 
 
-def test_the_command_shows_the_chosen_engines_settings_with_the_common_ones_first(capsys):
-    (usual, _, errors), (papers, *_) = shown(capsys), shown(capsys, "learning.reward=paper")
-    assert usual[: len(COMMON_KEYS)] == list(COMMON_KEYS) and not errors
+def test_the_command_shows_the_chosen_engines_settings_with_the_common_ones_first(capsys, caplog):
+    (usual, _), (papers, _) = shown(capsys), shown(capsys, "learning.reward=paper")
+    assert usual[: len(COMMON_KEYS)] == list(COMMON_KEYS) and not caplog.text
     assert {*usual, *papers} == set(KEYS)
     assert "learning.rate" in set(papers) - set(usual) and "selection.load" in set(usual) - set(papers)
 
 
-def test_another_engines_setting_is_said_to_have_no_effect_and_is_kept(tmp_path, capsys):
-    _, text, errors = shown(capsys, "motion.allow=Head", "learning.rate=0.5")
-    assert errors == "warning: learning.rate has no effect here, with the reward novelty\n"
+def test_another_engines_setting_is_said_to_have_no_effect_and_is_kept(tmp_path, capsys, caplog):
+    _, text = shown(capsys, "motion.allow=Head", "learning.rate=0.5")
+    assert caplog.messages == ["learning.rate has no effect here, with the reward novelty"]
     (tmp_path / "c.toml").write_text(text)
     assert load(tmp_path / "c.toml") == Config().changed({"motion.allow": "Head", "learning.rate": 0.5})
 
 
-def test_a_released_config_opens_whole_and_without_a_warning(capsys):
+def test_a_released_config_opens_whole_and_without_a_warning(caplog):
     path = ROOT / "tests" / "fixtures" / "config-1.toml"
     written, read = spelled_settings(tomllib.loads(path.read_text())), load(path).by_key()
     assert len(written) > 190 and json.dumps(
         {key: read[key] for key in written.keys() - GONE_KEYS}, sort_keys=True
     ) == json.dumps({key: written[key] for key in written.keys() - GONE_KEYS}, sort_keys=True)
-    assert main(["config", "--config", str(path)]) == 0 and "no effect" not in capsys.readouterr().err
+    assert main(["config", "--config", str(path)]) == 0 and "no effect" not in caplog.text
 
 
-def test_a_file_may_hold_a_setting_that_has_gone_but_no_misspelt_one(tmp_path, monkeypatch, capsys):
+def test_a_file_may_hold_a_setting_that_has_gone_but_no_misspelt_one(tmp_path, monkeypatch, capsys, caplog):
     (path := tmp_path / "c.toml").write_text("[selection]\nload = 0.5\nwhim = 3")
     assert main(["config", "--config", str(path)]) == 2
     monkeypatch.setattr("aginao.pipeline.config.config.GONE_KEYS", {"selection.whim"})
     assert main(["config", "--config", str(path)]) == 0
-    text, errors = capsys.readouterr()
-    assert "selection.load = 0.5" in text and "selection.whim has gone" in errors
+    assert "selection.load = 0.5" in capsys.readouterr().out and "selection.whim has gone" in caplog.text

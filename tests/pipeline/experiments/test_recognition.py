@@ -9,7 +9,7 @@ from PIL import Image
 
 from aginao.pipeline.experiments.classifier import guesses
 from aginao.pipeline.experiments.labelled.scoring import held_out
-from aginao.pipeline.inspection.saved_mind import load_mind
+from aginao.pipeline.library.mind import load
 from tests.letters import ITEM_S, write_labels, write_letters
 from tests.product import ROOT, aginao, finished
 
@@ -68,7 +68,7 @@ def test_counts_do_not_depend_on_the_window_or_the_format(home, tmp_path):
     coarse = features(*given, tmp_path / "coarse.CSV", "--window", 1, "--seconds", 3)
     assert np.allclose(fine["start_s"], np.arange(30) / 10) and coarse.pop("start_s").tolist() == [0, 1, 2]
     assert np.array_equal(fine["counts"].reshape(3, 10, -1).sum(axis=1), coarse) and coarse.to_numpy().any()
-    concepts = pd.DataFrame(load_mind(home / "mind").concepts()).query("~on_trial and kind != 'actuator'")
+    concepts = pd.DataFrame(load(home / "mind").concepts()).query("~on_trial and kind != 'actuator'")
     assert list(coarse) == [f"c{row.id}_level{row.level}" for row in concepts.itertuples()]
     assert np.array_equal(fine["ids"], concepts["id"]) and np.array_equal(fine["levels"], concepts["level"])
 

@@ -11,11 +11,11 @@ from aginao.pipeline.config.config import Config
 from aginao.pipeline.config.origins import Origins
 from aginao.pipeline.inspection.anatomy import anatomy
 from aginao.pipeline.inspection.gallery import COLUMNS, gallery
+from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.playback import excerpt_of, own_plan
 from aginao.pipeline.inspection.portraits import portraits_of
-from aginao.pipeline.inspection.saved_mind import SavedMind
 from aginao.pipeline.mind.checkpoint import Checkpoint
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.web.pictures import overlay
 from aginao.shm.devices import Sense
 from aginao.stages.economy import sandbox as trial
@@ -49,7 +49,7 @@ def known(tmp_path_factory):
         "end": rig.join(ABSENT, lying, bright, (0, -1, 0)),
         "never": rig.join(THERE, bright, bright, (3, 3, 0)),
     }
-    saved = SavedMind(Checkpoint(Mind.of(rig.table), Config(), Origins(source=str(clip))))
+    saved = MindView(Checkpoint(Snapshot.of(rig.table), Config(), Origins(source=str(clip))))
     ids = {name: int(rig.table.concepts["id"][slot]) for name, slot in slots.items()}
     return saved, ids, excerpt_of(saved, own_plan(saved, None, {"seconds": 2 * BARS / 30}))
 
@@ -86,7 +86,7 @@ def papers(known):
     rig = paper.Rig()
     bright = rig.concept(BRIGHT, PIXEL)
     config = Config().changed({"learning.reward": "paper"})
-    saved = SavedMind(Checkpoint(Mind.of(rig.table), config, known[0].origins))
+    saved = MindView(Checkpoint(Snapshot.of(rig.table), config, known[0].origins))
     excerpt = excerpt_of(saved, own_plan(saved, None, {"seconds": 2 * BARS / 30}))
     return saved, int(rig.table.concepts["id"][bright]), excerpt
 

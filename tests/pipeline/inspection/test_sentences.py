@@ -4,9 +4,10 @@ import pytest
 
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.config.origins import Origins
-from aginao.pipeline.inspection.saved_mind import SavedMind, load_mind
+from aginao.pipeline.inspection.mind_view import MindView
+from aginao.pipeline.library.mind import load
 from aginao.pipeline.mind.checkpoint import Checkpoint
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from tests.growing import BRISK, grow
 from tests.product import ROOT
 from tests.stages.economy.worker.rig import PIXEL
@@ -16,7 +17,7 @@ BRIGHT = "MOV A,var1[2] | CMPI A,100 | EXITM | APPENDV var1 | RET"
 
 
 def saved(table):
-    return SavedMind(Checkpoint(Mind.of(table), Config(), Origins()))
+    return MindView(Checkpoint(Snapshot.of(table), Config(), Origins()))
 
 
 def test_tests_and_joins_along_the_first_inputs_make_one_sentence():
@@ -39,7 +40,7 @@ def test_tests_and_joins_along_the_first_inputs_make_one_sentence():
 @pytest.mark.parametrize("released", [False, True])
 def test_every_concept_has_one_that_names_no_register(released):
     if released:
-        mind = load_mind(ROOT / "tests" / "fixtures" / "mind-1.mind")
+        mind = load(ROOT / "tests" / "fixtures" / "mind-1.mind")
     else:
         mind = saved(grow("sim", 6, BRISK, size=(80, 60))[0].wiring.table)
     sentences = [mind.sentence(concept_id) for concept_id in mind.concepts()["id"][:600]]

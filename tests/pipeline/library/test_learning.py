@@ -10,7 +10,7 @@ from nbclient import NotebookClient
 from threadpoolctl import threadpool_info
 
 import aginao
-from aginao.pipeline.inspection.saved_mind import SavedMind
+from aginao.pipeline.inspection.mind_view import MindView
 from tests.product import PATIENCE_S, ROOT, finished
 from tests.product import aginao as command
 
@@ -46,7 +46,7 @@ def test_a_mind_is_saved_whole_and_resumed_without_changing(mind, tmp_path):
     before, threads = mind.overview(), threadpool_info()
     mind.save(tmp_path / "a.mind")
     loaded = aginao.load(tmp_path / "a.mind")
-    assert isinstance(loaded, SavedMind) and loaded.overview() == before
+    assert isinstance(loaded, MindView) and loaded.overview() == before
     first, second = (aginao.learn(FRAMES, fps=30, resume=past) for past in (mind, tmp_path / "a.mind"))
     assert first.overview()["mind_digest"] == second.overview()["mind_digest"] != before["mind_digest"]
     assert first.overview()["seconds"] == pytest.approx(43, abs=0.5)

@@ -9,12 +9,13 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from aginao.errors import InputError
-from aginao.pipeline.inspection.saved_mind import SavedMind, load_mind
+from aginao.pipeline.inspection.mind_view import MindView
+from aginao.pipeline.library.mind import load
 from aginao.pipeline.mind import store
 from aginao.pipeline.mind.checkpoint import Checkpoint, DamagedError
 from aginao.pipeline.mind.invariants import violations
 from aginao.pipeline.mind.listing import describe_best
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.runner.checkpointer import checkpoint_of
 from tests.growing import BRISK, grow, started
 from tests.product import ROOT
@@ -27,7 +28,7 @@ _QUICK = settings(derandomize=True, deadline=None, database=None, suppress_healt
 def checkpoint(request):
     settings = _TINY | BRISK | {"learning.reward": request.param, "actuators.copy_every_s": 0.2}
     runner, _ = grow(seconds=4, settings=settings, size=(64, 48))
-    return checkpoint_of(runner, Mind.of(runner.wiring.table))
+    return checkpoint_of(runner, Snapshot.of(runner.wiring.table))
 
 
 def bytes_of(checkpoint):
@@ -49,7 +50,7 @@ def test_saving_loading_and_installing_in_a_larger_table_keep_the_digest(tmp_pat
     assert (loaded.config, loaded.origins) == (checkpoint.config, checkpoint.origins)
     runner = started(settings={"learning.reward": loaded.config.learning.reward}, past=loaded)
     assert violations(runner.wiring.table) == []
-    assert Mind.of(runner.wiring.table).digest() == loaded.mind.digest() == checkpoint.mind.digest()
+    assert Snapshot.of(runner.wiring.table).digest() == loaded.mind.digest() == checkpoint.mind.digest()
     assert runner.values["sensory"]["tally"]["rate"] == checkpoint.origins.events_per_s > 0
 
 
@@ -60,7 +61,7 @@ def test_each_format_opens_whole_and_runs(version, reward, least_bits):
     path = ROOT / "tests" / "fixtures" / f"mind-{version}.mind"
     assert path.read_bytes().startswith(b"aginao-mind %d\n" % version)
     expected = json.loads(path.with_suffix(".json").read_text())
-    overview = load_mind(path).overview()
+    overview = load(path).overview()
     assert {key: overview[key] for key in expected} == expected
     past = store.load(path)
     assert past.config.learning.reward == reward and bool(past.learner_state) == (version > 2)
@@ -77,6 +78,19 @@ def test_any_cut_or_flipped_bit_is_detected(tmp_path, checkpoint, share, bit):
         data[at] ^= 1 << bit
     with pytest.raises(DamagedError):
         read(tmp_path, data if bit < 8 else data[:at])
+
+
+def test_a_setting_or_a_column_that_has_gone_is_passed_over(tmp_path, checkpoint):
+    first, text, columns = bytes_of(checkpoint)[:-32].split(b"\n", 2)
+    header, count = json.loads(text), len(checkpoint.mind.slots)
+    header["config"] |= {"learning.whim": 3, "whims.many": True}
+    header["columns"].insert(0, ["concepts.whim", "<f4", [count, 3]])
+    gone = np.ones((count, 3), "<f4").tobytes()
+    loaded = read(tmp_path, sealed(b"\n".join([first, json.dumps(header).encode(), gone + columns])))
+    assert (loaded.mind.digest(), loaded.config) == (checkpoint.mind.digest(), checkpoint.config)
+    assert all(
+        np.array_equal(loaded.learner_state[name], own) for name, own in checkpoint.learner_state.items()
+    )
 
 
 def test_a_newer_format_is_refused_by_name_and_not_passed_over(tmp_path, checkpoint):
@@ -109,7 +123,7 @@ def test_any_header_loads_or_is_refused(tmp_path, checkpoint, data):
     except DamagedError as error:
         assert "\n" not in str(error)
     else:
-        assert SavedMind(loaded).overview()["concepts"] == len(checkpoint.mind.slots)
+        assert MindView(loaded).overview()["concepts"] == len(checkpoint.mind.slots)
 
 
 @pytest.mark.slow

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from aginao.pipeline.mind.listing import Listing, best_concepts, code_of, describe_best, millibits
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.devices import ACTUATORS
 from aginao.shm.motor import MAP_SHAPE, to_words
 from aginao.shm.table import Kind
@@ -20,7 +20,7 @@ _B = [0, 4717, 7, 45, 7380, 189, 74, 5321, 4921, 0, 234, 0, 281, 0, 0]
 def test_b_follows_from_p_as_in_figure_14(rig, p, b):
     link = rig.links[rig.link(9, 11)]
     link["runs"], link["matches"] = 1000, p
-    assert f"p:{p:4} b:{b:4}" in Listing(Mind.of(rig.table)).describe(9)
+    assert f"p:{p:4} b:{b:4}" in Listing(Snapshot.of(rig.table)).describe(9)
 
 
 def test_a_link_that_never_matched_has_no_information():
@@ -28,7 +28,7 @@ def test_a_link_that_never_matched_has_no_information():
 
 
 def test_a_concept_is_listed_with_its_code_inputs_and_links(rig):
-    *code, header, details, proven, pending = describe_best(Mind.of(rig.table), 1).splitlines()
+    *code, header, details, proven, pending = describe_best(Snapshot.of(rig.table), 1).splitlines()
     assert assemble("\n".join(code)) == BRIGHT
     assert header == "0000010[001]<1>-(0000001[000]:0 q:500) cumul:250 value:250"
     assert details == "elapsed:0000.000 uses:256 axonsize:2 origin:generated"
@@ -37,16 +37,16 @@ def test_a_concept_is_listed_with_its_code_inputs_and_links(rig):
 
 
 def test_the_best_concepts_come_first_and_the_sensor_is_not_among_them(rig):
-    mind = Mind.of(rig.table)
+    mind = Snapshot.of(rig.table)
     assert best_concepts(mind).tolist() == [9, 10, 11, 12]
     assert [describe_best(mind, count).count("axonsize") for count in (0, 2, 99)] == [0, 2, 4]
-    assert describe_best(Mind.of(Rig().table), 3) == ""
+    assert describe_best(Snapshot.of(Rig().table), 3) == ""
 
 
 def test_senses_credit_aims_and_callees_are_shown(rig):
     rig.concepts[12]["aims"][1] = (-1, 2, 1)
     caller = rig.explore(10, BRIGHT, width=3) and rig.explore(10, CALLER, width=3)
-    listing = Listing(Mind.of(rig.table))
+    listing = Listing(Snapshot.of(rig.table))
     assert listing.describe(SENSOR).startswith("sense:pixel (row, col, Y, U, V)\n")
     assert "->0000011:0c" in listing.describe(SENSOR)
     assert "var2@(-1,+2,earlier)" in listing.describe(12)
@@ -54,7 +54,7 @@ def test_senses_credit_aims_and_callees_are_shown(rig):
 
 
 def test_an_actuator_concepts_map_is_listed_once_it_has_one():
-    concept, motor_map = Mind.of(Rig().table).concepts[0], np.zeros(MAP_SHAPE)
+    concept, motor_map = Snapshot.of(Rig().table).concepts[0], np.zeros(MAP_SHAPE)
     concept["kind"], concept["device"] = Kind.ACTUATOR, ACTUATORS.index("HeadYaw")
     assert code_of(concept, to_words(motor_map)) == "actuator:HeadYaw from var1[00]"
     motor_map[:] = 0.01, 0.02, -0.25, 0.5, 0.03

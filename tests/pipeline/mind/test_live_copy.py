@@ -2,13 +2,13 @@ import pytest
 
 from aginao.pipeline.mind.invariants import flaws
 from aginao.pipeline.mind.live_copy import copy_of_live
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.runner.observer import Observer
 from tests.product import running_summary, started
 
 
 def test_a_table_at_rest_is_copied_but_for_its_pending_concept(rig):
-    copy, whole = copy_of_live(rig.table), Mind.of(rig.table)
+    copy, whole = copy_of_live(rig.table), Snapshot.of(rig.table)
     assert copy.slots.tolist() == list(range(12)) and copy.worths().tolist() == whole.worths()[:12].tolist()
 
 

@@ -1,6 +1,6 @@
 from aginao.pipeline.mind.invariants import violations
-from aginao.pipeline.mind.mind import Mind
 from aginao.pipeline.mind.repair import mend
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.table import MAX_SOURCES
 from tests.stages.economy.learner.rig import ODD, SENSOR
 
@@ -17,8 +17,8 @@ def test_a_removal_cut_short_is_finished(rig, caplog):
 
 
 def test_a_table_beyond_repair_is_restored(rig, caplog):
-    saved = Mind.of(rig.table)
+    saved = Snapshot.of(rig.table)
     rig.concepts[3]["kind"] = 77
     mend(rig.table, lambda: saved)
     assert "restored" in caplog.text and violations(rig.table) == []
-    assert Mind.of(rig.table).digest() == saved.digest()
+    assert Snapshot.of(rig.table).digest() == saved.digest()

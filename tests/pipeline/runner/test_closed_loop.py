@@ -5,7 +5,7 @@ import pytest
 
 from aginao.pipeline.growth.growing import finish
 from aginao.pipeline.mind.invariants import violations
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.runner.checkpointer import checkpoint_of
 from aginao.shm.devices import ACTUATORS, Sense
 from aginao.shm.motor import MAP_SHAPE, MAPS_SHAPE, SPREAD, from_words, to_words
@@ -21,7 +21,7 @@ _LIGHT = {"learning.reward": "paper", "lockstep.budget": 500_000}
 @pytest.mark.parametrize("workers", [1, 2])
 def test_every_sense_has_descendants_and_some_join_two_senses(workers):
     runner, summary = grow("sim", 15, _LIGHT, size=(80, 60), workers=workers)
-    mind = Mind.of(runner.wiring.table)
+    mind = Snapshot.of(runner.wiring.table)
     ran = (mind.concepts["kind"] == Kind.CODELET) & (mind.concepts["uses"] > 0)
     senses = mind.senses()
     assert [sense for sense in Sense if not (senses[ran] == 1 << sense).any()] == []
@@ -73,7 +73,7 @@ def test_a_resumed_mind_acts_on_the_maps_that_it_saved(held_by):
 def test_the_simulator_repeats_in_lockstep(reward):
     settings = _LIGHT | {"learning.reward": reward, "actuators.copy_every_s": 0.2}
     runs = [grow("sim", 3, settings, size=(80, 60)) for _ in range(2)]
-    assert len({Mind.of(runner.wiring.table).digest() for runner, _ in runs}) == 1
+    assert len({Snapshot.of(runner.wiring.table).digest() for runner, _ in runs}) == 1
     assert runs[0][1]["commands"]["done"] > 0
 
 

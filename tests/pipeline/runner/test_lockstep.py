@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from aginao.pipeline.mind.invariants import violations
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.table import Origin
 from aginao.stages.codelet.assembly import disassemble
 from aginao.stages.codelet.codelet import Codelet
@@ -66,7 +66,7 @@ def test_real_footage_grows_a_hierarchy_and_doubles_the_reward():
 
 
 def test_fusions_calls_waits_and_delays_get_executed_in_an_ordinary_run(grown):
-    concepts = Mind.of(grown[0].wiring.table).concepts
+    concepts = Snapshot.of(grown[0].wiring.table).concepts
     used = concepts[concepts["uses"] > 0]
     listings = "\n".join(disassemble(Codelet.from_record(codelet)) for codelet in used["codelet"])
     assert np.any(used["origin"] == Origin.FUSED)

@@ -10,7 +10,7 @@ from signal import SIGKILL, SIGSTOP
 import pandas as pd
 import pytest
 
-from aginao.pipeline.inspection.saved_mind import load_mind
+from aginao.pipeline.library.mind import load
 from aginao.pipeline.mind import store
 from aginao.pipeline.runner import checkpointer
 from aginao.pipeline.runner.runner import moments
@@ -77,7 +77,7 @@ def test_repeated_failure_ends_the_run_with_a_saved_mind_and_a_reason(tmp_path):
         _, errors = process.communicate()
     assert process.returncode == 1 and "error: the vm0 stage was killed" in errors.splitlines()[-1]
     summary = summary_in(tmp_path)
-    assert load_mind(tmp_path).mind.digest() == summary["mind_digest"]
+    assert load(tmp_path).mind.digest() == summary["mind_digest"]
     assert summary["stages"]["vm0"]["restarts"] == 1
     assert aginao("top", tmp_path).stderr.startswith("error: no engine is running")
 
@@ -102,7 +102,7 @@ def test_a_mind_resumes_with_another_source_workers_and_table_and_is_never_overw
     words = ("--source", "noise", "--workers", 2, "--set", "table.capacity=20000")
     result = aginao("--out", tmp_path, "--resume", *_QUICK, *words)
     assert result.returncode == 0 and "warning" in result.stderr and "damaged" in result.stderr
-    saved = load_mind(tmp_path)
+    saved = load(tmp_path)
     assert (saved.origins.runs, saved.origins.seconds, saved.origins.source) == (2, 5, "noise")
     assert saved.config.learning.rate == 0.004 and "LLeg" not in saved.config.motion.allow
     assert saved.mind.concepts["born_s"][9:].min() < first["age_s"] < saved.mind.age_s
@@ -125,7 +125,7 @@ def test_a_full_disk_costs_a_warning_and_not_the_last_checkpoint(tmp_path, monke
         _, errors = process.communicate()
     assert process.returncode == 0 and errors.count("cannot save") == 2
     assert store.checkpoints_in(tmp_path / "run") == kept and not list(tmp_path.glob("run/.check*"))
-    assert load_mind(tmp_path / "run").mind.age_s > first["age_s"]
+    assert load(tmp_path / "run").mind.age_s > first["age_s"]
 
 
 def test_a_recording_replays_to_the_same_mind_twice(tmp_path):

@@ -23,21 +23,29 @@ def keys(folder, text):
 
 
 def test_the_grid_is_crossed_with_the_seeds(tmp_path):
-    text = 'seeds = [1, 2]\n[grid]\ntrain = ["noise", ["shapes", "noise"]]\nlearning.rate = [0.1, 0.2]'
+    text = 'seeds = [1, 2]\n[grid]\ntrain = ["noise", ["shapes", "noise"]]\nselection.load = [0.1, 0.2]'
     jobs = read_jobs(str(written(tmp_path, text)))
-    assert [(len(job.train), job.config.learning.rate, job.seed) for job in jobs] == [
+    assert [(len(job.train), job.config.selection.load, job.seed) for job in jobs] == [
         (sources, rate, seed) for sources in (1, 2) for rate in (0.1, 0.2) for seed in (1, 2)
     ]
-    assert str(jobs[-1]) == "train=shapes > noise, learning.rate=0.2, seed 2"
+    assert str(jobs[-1]) == "train=shapes > noise, selection.load=0.2, seed 2"
     assert len({job.key for job in jobs}) == 8
     assert {job.config.table.capacity for job in jobs} == {1024}
 
 
+def test_a_setting_that_serves_one_of_several_rewards_may_be_swept(tmp_path, caplog):
+    assert (
+        len(keys(tmp_path, BASE + '[grid]\nlearning.reward = ["novelty", "paper"]\nlearning.rate = [0.1]'))
+        == 4
+    )
+    assert "some points are the same" in caplog.text
+
+
 def test_keys_follow_content_and_not_spelling(tmp_path):
-    plain = keys(tmp_path, BASE + "[grid]\nlearning.rate = [0.1]")
-    assert plain == keys(tmp_path, 'TRAIN = ["Shapes"]\nSeeds = [1, 2]\n[Grid]\n"Learning.Rate" = [0.1]')
-    assert plain == keys(tmp_path, BASE + "[grid.learning]\nrate = [0.2, 0.1]")[2:]
-    assert not set(plain) & set(keys(tmp_path, BASE + 'test = "noise"\n[grid]\nlearning.rate = [0.1]'))
+    plain = keys(tmp_path, BASE + "[grid]\nselection.load = [0.1]")
+    assert plain == keys(tmp_path, 'TRAIN = ["Shapes"]\nSeeds = [1, 2]\n[Grid]\n"Selection.Load" = [0.1]')
+    assert plain == keys(tmp_path, BASE + "[grid.selection]\nload = [0.2, 0.1]")[2:]
+    assert not set(plain) & set(keys(tmp_path, BASE + 'test = "noise"\n[grid]\nselection.load = [0.1]'))
 
 
 def test_a_file_lies_beside_the_sweep_and_is_known_by_its_content(tmp_path, caplog):
@@ -70,6 +78,14 @@ def body(tmp_path, monkeypatch):
         ("entry_point = 'lab.optics:Env'", "lab/optics.py"),
     ],
 )
+def test_a_setting_that_serves_one_of_several_rewards_may_be_swept(tmp_path, caplog):
+    assert (
+        len(keys(tmp_path, BASE + '[grid]\nlearning.reward = ["novelty", "paper"]\nlearning.rate = [0.1]'))
+        == 4
+    )
+    assert "some points are the same" in caplog.text
+
+
 def test_keys_follow_all_that_a_body_imports_and_nothing_else(tmp_path, body, line, edited):
     body_in(tmp_path, line)
     (tmp_path / "lab" / "deep").mkdir(parents=True)
@@ -81,6 +97,14 @@ def test_keys_follow_all_that_a_body_imports_and_nothing_else(tmp_path, body, li
     with open(tmp_path / edited, "a") as file:
         file.write("EDITED = True\n")
     assert keys(tmp_path, body) != before
+
+
+def test_a_setting_that_serves_one_of_several_rewards_may_be_swept(tmp_path, caplog):
+    assert (
+        len(keys(tmp_path, BASE + '[grid]\nlearning.reward = ["novelty", "paper"]\nlearning.rate = [0.1]'))
+        == 4
+    )
+    assert "some points are the same" in caplog.text
 
 
 def test_keys_follow_a_module_in_a_folder_that_the_body_adds(tmp_path, body):
@@ -113,10 +137,14 @@ def test_a_job_fails_where_the_code_is_not_that_of_its_key(tmp_path, body):
         ('train = "shapes"\nseeds = [1, 1]', "seeds has 1 twice"),
         ('train = "shapes"\nseeds = [true]', "whole numbers"),
         ('train = "shapes"\n[grid]\nseeds = [1]', "belongs at the top"),
-        (BASE + "[grid]\nlearning.rat = [0.1]", "did you mean learning.rate"),
-        (BASE + "[grid]\nlearning.rate = [0.1, -1]", "learning.rate should"),
-        (BASE + "[grid]\nlearning.rate = [0.1, 0.10]", "twice"),
-        (BASE + "[grid]\nlearning.rate = 0.1", "should be a list"),
+        (BASE + "[grid]\nselection.loa = [0.1]", "did you mean selection.load"),
+        (BASE + "[grid]\nselection.load = [0.1, -1]", "selection.load should"),
+        (BASE + "[grid]\nselection.load = [0.1, 0.10]", "twice"),
+        (
+            BASE + "[grid]\nlearning.rate = [0.1, 0.2]",
+            "learning.rate has no effect here, with the reward novelty",
+        ),
+        (BASE + "[grid]\nselection.load = 0.1", "should be a list"),
         (BASE + "[grid]\ntable.capacity = [64]", "both fixed and in"),
         (BASE + f"[grid]\nlockstep.budget = {list(range(1000, 6001))}", "limit of 10,000"),
     ],

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.slow
 
 def test_a_sweep_outlives_its_workers_and_a_grown_grid_reuses_its_jobs(tmp_path, capsys, caplog):
     text = 'train = ["shapes", "noise"]\ntest = ["shapes", "noise"]\nseeds = [1, 2]\n[grid]\n'
-    with background(*words(tmp_path, text + "learning.rate = [0.1, 0.2]"), "--jobs", 2) as sweep:
+    with background(*words(tmp_path, text + "selection.load = [0.1, 0.2]"), "--jobs", 2) as sweep:
         wait_for(lambda: results_in(tmp_path))
         for worker in children_of(sweep.pid):
             os.kill(worker, signal.SIGKILL)
@@ -24,16 +24,16 @@ def test_a_sweep_outlives_its_workers_and_a_grown_grid_reuses_its_jobs(tmp_path,
     assert sweep.returncode == 0, errors
     assert "its worker was lost (Killed)" in errors and "tested on noise" in output
     before = table_in(tmp_path)
-    assert [(row["learning.rate"], row["seed"], row["test"]) for row in before] == [
+    assert [(row["selection.load"], row["seed"], row["test"]) for row in before] == [
         (rate, seed, test) for rate in ("0.1", "0.2") for seed in "12" for test in ("shapes", "noise")
     ]
     saved = store.load(tmp_path / "out" / before[0]["folder"])
     assert saved.mind.digest() == before[0]["mind_digest"] != before[2]["mind_digest"]
-    assert (saved.origins.runs, saved.origins.seconds, saved.config.learning.rate) == (2, 1, 0.1)
+    assert (saved.origins.runs, saved.origins.seconds, saved.config.selection.load) == (2, 1, 0.1)
     assert (tmp_path / "out" / "structure_per_runtime.png").read_bytes().startswith(b"\x89PNG")
 
     (tmp_path / "out" / before[-1]["folder"] / "result.json").write_text("{")
-    status = here(*words(tmp_path, text + "learning.rate = [0.1, 0.2, 0.3]"), "--jobs", 1)
+    status = here(*words(tmp_path, text + "selection.load = [0.1, 0.2, 0.3]"), "--jobs", 1)
     assert status == 0 and "6 jobs, 3 already finished" in capsys.readouterr().out
     assert "is damaged" in caplog.text
     after = table_in(tmp_path)

@@ -2,8 +2,8 @@ import os
 
 import pytest
 
-from aginao.pipeline.inspection.saved_mind import SavedMind
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.inspection.mind_view import MindView
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.runner.checkpointer import checkpoint_of
 from tests.growing import grow
 from tests.pipeline.web.browsing import CHROMIUM, chromium
@@ -22,4 +22,4 @@ def browser():
 def grown():
     settings = {"learning.reward": "paper", "lockstep.budget": 500_000}
     runner, _ = grow(seconds=2, size=(80, 60), settings=settings)
-    return SavedMind(checkpoint_of(runner, Mind.of(runner.wiring.table)))
+    return MindView(checkpoint_of(runner, Snapshot.of(runner.wiring.table)))

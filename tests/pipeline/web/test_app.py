@@ -3,7 +3,7 @@ import json
 import pytest
 
 from aginao.errors import InputError
-from aginao.pipeline.inspection.saved_mind import SavedMind, rows_of
+from aginao.pipeline.inspection.mind_view import MindView, rows_of
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.web.app import application
 from aginao.pipeline.web.curves import MOST_POINTS, Curves
@@ -71,7 +71,7 @@ def test_concepts_of_every_kind_can_be_opened(client, grown):
     ("source", "reason"), [("gone\udcff.mp4", "no such file"), ("tcp:", "never connects")]
 )
 def test_a_mind_whose_source_cannot_be_played_is_still_shown(grown, tmp_path, source, reason):
-    saved = SavedMind(
+    saved = MindView(
         Checkpoint(grown.mind, grown.config, grown.origins.model_copy(update={"source": source}))
     )
     client = client_of(Saved(saved, tmp_path))

@@ -6,10 +6,10 @@ import pytest
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.config.origins import Origins
 from aginao.pipeline.inspection.conditions import Conditions
+from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.ring_reader import Grid, Sample, Sight, packets_of
-from aginao.pipeline.inspection.saved_mind import SavedMind
 from aginao.pipeline.mind.checkpoint import Checkpoint
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.web.match_report import match_report
 from aginao.shm.devices import Sense
 from aginao.shm.messages import Stream
@@ -32,7 +32,7 @@ def tried_out(rig, slot):
             rig.sense(*EVENTS)
     config = Config().changed({"learning.reward": "novelty" if whole else "paper"})
     sample = Sample(packets_of(rig.channels, GRIDS), Sight(0, np.zeros((2, 8, 2), np.uint8), GRIDS), "a test")
-    saved = SavedMind(Checkpoint(Mind.of(rig.table), config, Origins()))
+    saved = MindView(Checkpoint(Snapshot.of(rig.table), config, Origins()))
     return match_report(saved, int(rig.table.concepts["id"][slot]), sample)
 
 
@@ -96,7 +96,9 @@ def test_shadows_copies_and_torn_packets_are_left_out():
 def test_a_test_is_put_in_words(listing, inputs, sentence):
     rig = Rig()
     slot = rig.concept(listing, *[rig.concept(COPY, PIXEL)] * inputs)
-    assert Conditions(Mind.of(rig.table), Config().changed(PAPER).engine.traits).sentence(slot) == sentence
+    assert (
+        Conditions(Snapshot.of(rig.table), Config().changed(PAPER).engine.traits).sentence(slot) == sentence
+    )
 
 
 def test_a_word_that_an_ancestor_computed_is_explained():
@@ -104,4 +106,6 @@ def test_a_word_that_an_ancestor_computed_is_explained():
     edge = rig.concept(EDGE, PIXEL, PIXEL)
     slot = rig.concept("FLAGS var1[0] | EXITZ | RET", rig.concept(COPY, edge))
     expected = f"Matches when [brightness₁ - brightness₂ in #{rig.table.concepts['id'][edge]}] ≠ 0."
-    assert Conditions(Mind.of(rig.table), Config().changed(PAPER).engine.traits).sentence(slot) == expected
+    assert (
+        Conditions(Snapshot.of(rig.table), Config().changed(PAPER).engine.traits).sentence(slot) == expected
+    )

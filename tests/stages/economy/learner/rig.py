@@ -47,7 +47,7 @@ class Rig:
         changes = {_KEYS[name]: value for name, value in settings.items()}
         for title, own in {"actuators": actuators, "contrast": contrast}.items():
             changes |= {f"{title}.{name}": value for name, value in (own or {}).items()}
-        self._settings = Config().changed({"learning.reward": "paper"} | changes)
+        self._settings = Config().changed({"learning.reward": "paper", "shadow.block_ms": 1000} | changes)
         capacity += len(Sense) - 1
         self.table, self.channels = Table.carve(Memory(), capacity), Channels(Memory(), (2, 2), 1, _RINGS)
         self.concepts, self.links = self.table.concepts, self.table.links

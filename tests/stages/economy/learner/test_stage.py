@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.devices import Sense
 from aginao.shm.messages import COMMAND
 from aginao.shm.ring import push
@@ -43,10 +43,10 @@ def test_stale_reports_and_requests_are_ignored():
     generation, concept_id = rig.links[link]["generation"], rig.concepts[slot]["id"]
     rig.report(link, 100, failed=100)
     assert rig.explore(SENSOR, ODD) == slot and rig.into(slot) == [link]
-    before = Mind.of(rig.table).digest()
+    before = Snapshot.of(rig.table).digest()
     rig.report(link, 100, 50, failed=50, generation=generation)
     rig.explore(slot, ODD, id=concept_id)
-    assert Mind.of(rig.table).digest() == before
+    assert Snapshot.of(rig.table).digest() == before
 
 
 def test_the_minds_clock_stops_without_input():

@@ -1,6 +1,5 @@
-"""A saved mind for scripts and notebooks: `load_mind("runs/first")`."""
+"""A checkpoint's concepts and links, as tables and in words."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,20 +7,14 @@ import numpy as np
 from aginao.compiler.jit import Array
 from aginao.errors import InputError
 from aginao.pipeline.inspection.sentences import Sentences
-from aginao.pipeline.mind import store
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.listing import Listing, best_concepts, code_of
-from aginao.pipeline.mind.mind import LINK_NAMES
+from aginao.pipeline.mind.snapshot import LINK_NAMES
 from aginao.shm.devices import ACTUATORS, Sense
 from aginao.shm.table import Kind, Origin
 
 
-def load_mind(path: str | Path) -> "SavedMind":
-    """From a checkpoint file, or the newest good one in a run's folder."""
-    return SavedMind(store.load(path))
-
-
-class SavedMind:
+class MindView:
     def __init__(self, checkpoint: Checkpoint) -> None:
         self.mind, self.config, self.origins = checkpoint.mind, checkpoint.config, checkpoint.origins
         self.checkpoint = checkpoint
@@ -107,9 +100,9 @@ class SavedMind:
             "ancestry": self.ancestry(concept_id),
         }
 
-    def part(self, concept_ids: list[int]) -> "SavedMind":
+    def part(self, concept_ids: list[int]) -> "MindView":
         """Only these concepts, and the links between them."""
-        return SavedMind(
+        return MindView(
             Checkpoint(self.mind.only(np.isin(self._ids, concept_ids)), self.config, self.origins)
         )
 

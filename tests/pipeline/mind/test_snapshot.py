@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from aginao.pipeline.mind.mind import Mind
+from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.codelet import MAX_MEMORY_WORDS
 from aginao.shm.table import CONCEPT, LINK, MAX_SOURCES
 
@@ -16,7 +16,7 @@ _FIELDS = [("concepts", name) for name in CONCEPT.names] + [("links", name) for 
 
 
 def digest(rig):
-    return Mind.of(rig.table).digest()
+    return Snapshot.of(rig.table).digest()
 
 
 def leaves(array):
@@ -55,7 +55,7 @@ def test_the_digest_ignores_free_slots_and_padding(rig):
 
 def test_a_mind_is_a_copy_whose_links_skip_free_slots(rig):
     rig.report(rig.link(0, 10), 100, failed=100)
-    mind = Mind.of(rig.table)
+    mind = Snapshot.of(rig.table)
     before = mind.digest()
     rig.report(rig.link(0, 9), 100, failed=100)
     assert mind.slots.tolist() == [*range(10), 11, 12] and mind.digest() == before

@@ -20,7 +20,7 @@ _STORED_NAMES = {"links": LINK_NAMES, "concepts": {"explore_probability": "explo
 
 
 @dataclass(frozen=True, eq=False)
-class Mind:
+class Snapshot:
     slots: Array  # rising; links and callees refer to concepts by slot
     concepts: Array
     memory: Array  # a row for each concept
@@ -32,7 +32,7 @@ class Mind:
     motor_maps: Array = field(default_factory=lambda: np.zeros(MAPS_WORDS, np.int16))
 
     @classmethod
-    def of(cls, table: Table) -> "Mind":
+    def of(cls, table: Table) -> "Snapshot":
         """Whole only if the learner is not writing."""
         slots = np.flatnonzero(table.concepts["kind"] != Kind.FREE)
         numbers = np.flatnonzero(table.links["generation"] & 1)
@@ -87,7 +87,7 @@ class Mind:
         judged = np.bincount(self.targets, self.links["trial_left"] == 0, len(self.slots)) > 0
         return self.concepts["pending"] | ~judged & (self.concepts["kind"] != Kind.SENSOR)
 
-    def only(self, kept: Array) -> "Mind":
+    def only(self, kept: Array) -> "Snapshot":
         """The concepts of a mask, and the links between them."""
         ends = np.append(kept, False)  # for an index of -1
         links = ends[self.sources] & ends[self.targets]
