@@ -23,7 +23,7 @@ COMMAND_WORDS = 3
 
 
 class Stream(IntEnum):
-    """Runtimes join only with their own stream. Without a shadow, all are ordinary."""
+    """Runtimes join only with their own stream."""
 
     ORDINARY = 0
     PAIRED = 1  # real, and compared with its shadow

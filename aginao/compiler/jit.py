@@ -22,7 +22,7 @@ from numba.core import event
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
 from numba.core.runtime import rtsys
 
-from aginao.compiler.linking import Dispatcher
+from aginao.compiler.linking import LazyDispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Record: TypeAlias = Any  # one element of a structured array, whose fields compiled code reads as attributes
@@ -139,7 +139,7 @@ def _compile(function: Function, forceinline: bool) -> Function:
         "forceinline": forceinline,
         "boundscheck": None,
     }
-    dispatcher = Dispatcher(function, options)
+    dispatcher = LazyDispatcher(function, options)
     if _cache_folder(Path(function.__code__.co_filename)):
         dispatcher._cache = _LockedCache(function)
     return cast(Function, dispatcher)

@@ -83,7 +83,7 @@ class _Compiler(compiler.Compiler):
                 gc.enable()
 
 
-class Dispatcher(CPUDispatcher):
+class LazyDispatcher(CPUDispatcher):
     """Python calls its overloads, and compiled code its parts."""
 
     def __init__(self, function: Any, options: dict[str, Any]) -> None:

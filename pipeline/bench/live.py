@@ -122,6 +122,6 @@ def _profile(summary: Summary) -> Figures:
         | {
             f"phases.{name}.{phase}_share": share
             for name, stage in summary["stages"].items()
-            for phase, share in stage.get("phases", {}).items()
+            for phase, share in stage["phases"].items()
         }
     )

@@ -50,5 +50,5 @@ def _lines(result: dict[str, Any]) -> Iterator[str]:
     for row in result["best"]:
         yield (
             "\nconcept {id}, level {level}, on {senses}: {structure:.2f} bits; "
-            "matches {p:.0%} of real input and {shadow_p:.0%} of its shadow {wiring}\n{sentence}\n{code}"
+            "matches {p:.0%} of real input and {shadow_p:.0%} by chance {wiring}\n{sentence}\n{code}"
         ).format(**row)

@@ -193,10 +193,7 @@ def _assignments(texts: Iterable[str]) -> Iterator[tuple[str, Any]]:
         key, equals, value = text.partition("=")
         if not equals:
             raise InputError(f"--set takes KEY=VALUE, not {text[:80]!r}")
-        try:
-            yield key, parse_value(value)
-        except InputError as error:
-            raise InputError(f"--set {key[:80]}: {error}") from None
+        yield key, parse_value(value)
 
 
 def _hint(key: str, known: list[str]) -> str:

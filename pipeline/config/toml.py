@@ -6,6 +6,8 @@ from typing import Any
 from aginao.errors import InputError
 from aginao.pipeline.text import read_text
 
+_MOST_DOTS = 5000  # tomllib's memory grows with the square of a key's parts
+
 
 def read_toml(path: str) -> dict[str, Any]:
     text = read_text(path)
@@ -26,6 +28,8 @@ def parse_value(text: str) -> Any:
 
 
 def _parse(text: str) -> dict[str, Any]:
+    if text.count(".") > _MOST_DOTS:
+        raise ValueError(f"it has more than the limit of {_MOST_DOTS:,} dots")
     document = tomllib.loads(text)
     repr(document)  # raises for a value that is too long or too deep for a message to quote
     return document

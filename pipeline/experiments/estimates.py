@@ -14,7 +14,7 @@ def reward_of(matches: Array, runs: Array) -> Array:
 
 
 def structure_of(matches: Array, runs: Array) -> Array:
-    """Counts are by (real or shadow, half of the time, link).
+    """Counts are by (real or chance, half of the time, link).
 
     Neighbouring runtimes are alike, so their number says little about the error. A jackknife over
     the two halves measures the bias instead. The result scatters round 0 where there is no structure.

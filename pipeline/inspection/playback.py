@@ -13,7 +13,7 @@ from aginao.pipeline.console.progress import Progress
 from aginao.pipeline.inspection.excerpt import Excerpt
 from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.preview import preview
-from aginao.pipeline.inspection.ring_reader import SAMPLE_S, Sample, packets_of, sight_of
+from aginao.pipeline.inspection.ring_reader import SAMPLE_S, RecentEvents, packets_of, sight_of
 from aginao.pipeline.mind.passive import passive
 from aginao.pipeline.runner.wiring import Wiring
 from aginao.pipeline.text import printable
@@ -36,7 +36,7 @@ def own_plan(saved: MindView, source: str | None, options: dict[str, Any]) -> Pl
 
 def play(
     saved: MindView, source: str | None, options: dict[str, Any] | None = None
-) -> tuple[Sample, list[dict[str, Any]]]:
+) -> tuple[RecentEvents, list[dict[str, Any]]]:
     """Its first seconds, and a preview of each quarter of one."""
     wiring = _wiring(saved, own_plan(saved, source, options or {}))
     channels, settings, heard, previews = wiring.channels, saved.config.sensory, [], []
@@ -48,7 +48,7 @@ def play(
             channels.workers[0].packets.records["events"] = 0  # so that none is taken twice
     packets = np.concatenate(heard, dtype=PACKET)
     packets = packets.take(np.argsort(packets["time_s"], stable=True))
-    return Sample(packets, sight, _origin(wiring.plan)), previews
+    return RecentEvents(packets, sight, _origin(wiring.plan)), previews
 
 
 def excerpt_of(saved: MindView, plan: Plan, progress: Progress = lambda _: None) -> Excerpt:

@@ -40,7 +40,7 @@ class Sight(NamedTuple):
     grids: dict[Sense, Grid]
 
 
-class Sample(NamedTuple):
+class RecentEvents(NamedTuple):
     packets: Array  # whole and real, in order of time
     sight: Sight
     origin: str  # in words

@@ -89,7 +89,7 @@ def stage_table(summary: Summary, row: Row) -> Group:
 
 
 def _causes(stage: Summary) -> str:
-    return "; ".join(f"{_count(count)} {cause}" for cause, count in stage.get("drops", {}).items())
+    return "; ".join(f"{_count(count)} {cause}" for cause, count in stage["drops"].items())
 
 
 def _refresh(live: Live, title: str, summary: Summary, row: Row) -> None:

@@ -50,24 +50,24 @@ class Planted(Pattern):
                 yield self._sound(round(frame.time_s * FRAMES_PER_S))
 
     def draw(self, number: int) -> NDArray[np.uint8]:
-        chance = np.random.default_rng([self._seed, number])
+        random = np.random.default_rng([self._seed, number])
         if self._kind == "spatial":
-            rows, columns = self._places(chance)
+            rows, columns = self._places(random)
             partners = (rows, (columns + _PARTNER_COLUMNS) % self.width)
             self._flash((rows, columns))
-            self._flash(partners if self._present else self._places(chance))
+            self._flash(partners if self._present else self._places(random))
             return self._pixels.copy()
         if self._bursts(number, 0):
-            self._flash(self._places(chance))
+            self._flash(self._places(random))
         if self._kind == "temporal" and self._bursts(cue := number - LAG_FRAMES, int(not self._present)):
-            self._flash(self._places(np.random.default_rng([self._seed, cue]) if self._present else chance))
+            self._flash(self._places(np.random.default_rng([self._seed, cue]) if self._present else random))
         return self._pixels.copy()
 
     def _burst(self, number: int, stream: int) -> bool:
         return number >= 0 and np.random.default_rng([self._seed, number, 1 + stream]).random() < _BURST_SHARE
 
-    def _places(self, chance: np.random.Generator) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-        return chance.integers(self.height, size=_DOTS), chance.integers(self.width, size=_DOTS)
+    def _places(self, random: np.random.Generator) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        return random.integers(self.height, size=_DOTS), random.integers(self.width, size=_DOTS)
 
     def _flash(self, places: tuple[NDArray[np.int64], NDArray[np.int64]]) -> None:
         rows, columns = places

@@ -101,8 +101,8 @@ def application(backend: Backend, token: str) -> Flask:
     def portrait(concept_id: int) -> Response:
         return _json(portrait_page(backend.catalogue(concept_id).saved, concept_id, backend.excerpt()))
 
-    @app.get("/api/concepts/<int:concept_id>/trial")
-    def trial(concept_id: int) -> Response:
+    @app.get("/api/concepts/<int:concept_id>/matches")
+    def matches(concept_id: int) -> Response:
         with one_trial:
             return _json(match_report(backend.catalogue(concept_id).saved, concept_id, backend.sample()))
 

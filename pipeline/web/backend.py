@@ -3,7 +3,7 @@
 from typing import Any, Protocol
 
 from aginao.pipeline.inspection.excerpt import Excerpt
-from aginao.pipeline.inspection.ring_reader import Sample
+from aginao.pipeline.inspection.ring_reader import RecentEvents
 from aginao.pipeline.web.catalogue import Catalogue
 
 Json = dict[str, Any]
@@ -20,7 +20,7 @@ class Backend(Protocol):
     def catalogue(self, concept_id: int | None = None) -> Catalogue:
         """To list, or to find one concept in."""
 
-    def sample(self) -> Sample:
+    def sample(self) -> RecentEvents:
         """Raises an InputError if there is no input to be had."""
 
     def excerpt(self) -> Excerpt:

@@ -12,13 +12,13 @@ def figures(summary: Summary, row: Row) -> dict[str, Any]:
     return {
         **{key: row[key] for key in (*_RATES, "bottleneck")},
         **{key: summary[key] for key in ("seconds", "age_s", "concepts", "max_level", "lockstep")},
-        "concepts_by_state": dict(summary.get("concepts_by_state", {})),  # a released summary has none
-        "latency_ms": dict(summary.get("request_latency_ms") or {}),
+        "concepts_by_state": dict(summary["concepts_by_state"]),
+        "latency_ms": dict(summary["latency_ms"]),
         "stages": [
             {
                 "name": name,
                 "cpus": list(stage["cpus"]),
-                "drops": dict(stage.get("drops", {})),
+                "drops": dict(stage["drops"]),
                 "phases": dict(stage["phases"]),
                 **{key: stage[key] for key in ("unit", "dropped", "ring_fill", "restarts")},
                 **{key: row[f"{name}_{key}"] for key in ("items_per_s", "cpu_share")},

@@ -11,7 +11,7 @@ from aginao.pipeline.config.origins import Origins
 from aginao.pipeline.inspection.excerpt import Excerpt
 from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.preview import preview
-from aginao.pipeline.inspection.ring_reader import Sample, packets_of, sight_of
+from aginao.pipeline.inspection.ring_reader import RecentEvents, packets_of, sight_of
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.live_copy import copy_of_live
 from aginao.pipeline.reporting.profile import profile
@@ -86,9 +86,11 @@ class Live:
         # It may have been removed since the reader saw it in a list or in the gallery.
         return next((own for own in (latest, *reversed(self._listed.copy())) if concept_id in own), latest)
 
-    def sample(self) -> Sample:
+    def sample(self) -> RecentEvents:
         sight = sight_of(self._wiring.channels, self._config.sensory)
-        return Sample(packets_of(self._wiring.channels, sight.grids), sight, "the engine's latest input")
+        return RecentEvents(
+            packets_of(self._wiring.channels, sight.grids), sight, "the engine's latest input"
+        )
 
     def excerpt(self) -> Excerpt:
         self._excerpt.extend()

@@ -13,7 +13,7 @@ from aginao.errors import InputError
 from aginao.pipeline.inspection.lineage import lineage_of
 from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.preview import picture_of
-from aginao.pipeline.inspection.ring_reader import LABELS, Grid, Sample
+from aginao.pipeline.inspection.ring_reader import LABELS, Grid, RecentEvents
 from aginao.shm.devices import Sense
 from aginao.shm.messages import places_of
 from aginao.shm.table import Kind, Table
@@ -27,7 +27,7 @@ _MOST_COLUMNS = 40  # of a heat map
 _MOST_TRACED, _MOST_STEPS = 24, 300
 
 
-def match_report(saved: MindView, concept_id: int, sample: Sample) -> dict[str, Any]:
+def match_report(saved: MindView, concept_id: int, sample: RecentEvents) -> dict[str, Any]:
     mind, index = saved.mind, saved.index_of(concept_id)
     concept, packets = mind.concepts[index], sample.packets
     if concept["pending"]:

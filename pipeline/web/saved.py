@@ -14,7 +14,7 @@ from aginao.pipeline.inspection.excerpt import Excerpt
 from aginao.pipeline.inspection.gallery import CANDIDATES
 from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.playback import PREVIEW_S, excerpt_of, own_plan, play
-from aginao.pipeline.inspection.ring_reader import Sample
+from aginao.pipeline.inspection.ring_reader import RecentEvents
 from aginao.pipeline.text import printable
 from aginao.pipeline.web.backend import Json
 from aginao.pipeline.web.catalogue import Catalogue
@@ -39,7 +39,7 @@ class Saved:
             "concepts": len(saved.mind.slots),
             "max_level": int(saved.mind.concepts["level"].max()),
         }
-        self._playback, self._excerpt = Future[tuple[Sample, list[Json]]](), Future[Excerpt]()
+        self._playback, self._excerpt = Future[tuple[RecentEvents, list[Json]]](), Future[Excerpt]()
         threading.Thread(target=self._play, args=(saved, source, options), daemon=True).start()
         if source is not None:
             self._playback.result()
@@ -76,7 +76,7 @@ class Saved:
     def catalogue(self, concept_id: int | None = None) -> Catalogue:
         return self._catalogue
 
-    def sample(self) -> Sample:
+    def sample(self) -> RecentEvents:
         return _played(self._playback)[0]
 
     def excerpt(self) -> Excerpt:

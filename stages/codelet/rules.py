@@ -1,6 +1,35 @@
 """The catalogue of heuristic rules that every generated codelet obeys.
 
 The generator's checker and the verifier implement these statements separately, and tests compare them.
+They use these terms:
+
+- gate: The first six rules are gates, judged in order. A codelet that breaks one breaks that rule alone,
+  since the later rules assume it. The other rules are judged independently of each other.
+- path: A walk along the control flow, from offset 0 unless another start is given. Every conditional can
+  go both ways, whatever the values. RET and EXIT end a path, and a conditional exit may.
+- conditional: A jump or exit with a condition: JZ, JNZ, JM, JP, EXITZ, EXITNZ, EXITM, EXITP. Only these
+  read the flags.
+- forward, backward: A jump is forward if its target is above its own offset, and backward if below.
+- section: PIPE instructions cut the code into sections, each PIPE being the last of its section. The
+  first has the header's inputs and output_max; one after `PIPE k` has 1 input and output_max k.
+- reads: An instruction reads a register that is its source; that is its target, unless it is a move or
+  CALL; and IDX if an operand is indexed by IDX. So XCHG reads both registers, and CALL neither.
+- writes: An instruction writes the register that is its target, unless it is a comparison. XCHG writes
+  both registers. Arithmetic, comparisons, FLAGS and CALL set the flags; moves do not.
+- names: An instruction names vector n if it has the operand `var{n}`, in any form.
+- set: A register or the flags are set before an instruction if every path to it writes them after the
+  path's last PIPE. Likewise the output, which APPEND, APPENDV and the SAV and ADDSAV forms write.
+- used: What an instruction writes is used if some path from it reaches a reader with no writer of the
+  same register (or of the flags) and no PIPE in between. An instruction reads before it writes.
+- dependent: An operand that names a vector other than 0 is dependent on an input (DELAY and SIZE too), as
+  are the A and flags that CALL leaves. Constants, var0 and static memory never are, whatever the index. A
+  move, XCHG or FLAGS passes on the dependence of its source; arithmetic and comparisons give a dependent
+  result and flags if the target or the source is. The output becomes dependent when an instruction writes
+  a dependent source to it. Nothing is dependent at offset 0 or after a PIPE. Where paths join, only what
+  is dependent on all of them stays so.
+- pair: Two instructions next to each other, of which the second is the target of no jump.
+- same operand: The same kind of operand with the same parameters. INC and DEC have the operand 1, which
+  is not the same operand as a constant 1.
 """
 
 from enum import IntEnum
@@ -56,38 +85,6 @@ class Rule(IntEnum):
     PIPE_WITHOUT_OUTPUT = 44
     PIPE_SIZE = 45
 
-
-GATES = tuple(rule for rule in Rule if rule <= Rule.JUMP_OVER_PIPE)
-
-TERMS: dict[str, str] = {
-    "gate": "The first six rules are gates, judged in order. A codelet that breaks one breaks that rule "
-    "alone, since the later rules assume it. The other rules are judged independently of each other.",
-    "path": "A walk along the control flow, from offset 0 unless another start is given. Every conditional "
-    "can go both ways, whatever the values. RET and EXIT end a path, and a conditional exit may.",
-    "conditional": "A jump or exit with a condition: JZ, JNZ, JM, JP, EXITZ, EXITNZ, EXITM, EXITP. "
-    "Only these read the flags.",
-    "forward, backward": "A jump is forward if its target is above its own offset, and backward if below.",
-    "section": "PIPE instructions cut the code into sections, each PIPE being the last of its section. "
-    "The first has the header's inputs and output_max; one after `PIPE k` has 1 input and output_max k.",
-    "reads": "An instruction reads a register that is its source; that is its target, unless it is a move "
-    "or CALL; and IDX if an operand is indexed by IDX. So XCHG reads both registers, and CALL neither.",
-    "writes": "An instruction writes the register that is its target, unless it is a comparison. "
-    "XCHG writes both registers. Arithmetic, comparisons, FLAGS and CALL set the flags; moves do not.",
-    "names": "An instruction names vector n if it has the operand `var{n}`, in any form.",
-    "set": "A register or the flags are set before an instruction if every path to it writes them after the "
-    "path's last PIPE. Likewise the output, which APPEND, APPENDV and the SAV and ADDSAV forms write.",
-    "used": "What an instruction writes is used if some path from it reaches a reader with no writer of the "
-    "same register (or of the flags) and no PIPE in between. An instruction reads before it writes.",
-    "dependent": "An operand that names a vector other than 0 is dependent on an input (DELAY and SIZE too), "
-    "as are the A and flags that CALL leaves. Constants, var0 and static memory never are, whatever the "
-    "index. A move, XCHG or FLAGS passes on the dependence of its source; arithmetic and comparisons give a "
-    "dependent result and flags if the target or the source is. The output becomes dependent when an "
-    "instruction writes a dependent source to it. Nothing is dependent at offset 0 or after a PIPE. "
-    "Where paths join, only what is dependent on all of them stays so.",
-    "pair": "Two instructions next to each other, of which the second is the target of no jump.",
-    "same operand": "The same kind of operand with the same parameters. INC and DEC have the operand 1, "
-    "which is not the same operand as a constant 1.",
-}
 
 STATEMENTS: dict[Rule, str] = {
     Rule.HEADER: "The code has 1 to 120 bytes, inputs is 1 to 4, output_max 1 to 16 and memory_size 0 to 16.",

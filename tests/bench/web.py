@@ -46,7 +46,7 @@ def answers(name, address):
         "list": [f"concepts?sort={key}&least_level=1" for key in ("worth", "level", "age_s", "senses")],
         "concept": [f"concepts/{number}" for number in ids],
         "portrait": [f"concepts/{number}/portrait" for number in ids],
-        "trial": [f"concepts/{number}/trial" for number in ids],
+        "matches": [f"concepts/{number}/matches" for number in ids],
     }.items():
         report(f"{name}: {title}, s", [timed(lambda path=path: fetch(address, path))[1] for path in paths])
 

@@ -10,14 +10,14 @@ from matplotlib.figure import Figure
 
 from aginao.pipeline.experiments.behaviour.observation import STEPS_PER_S
 from aginao.pipeline.experiments.behaviour.paradigms import Paradigm
-from aginao.pipeline.experiments.behaviour.seeds import Outcome
+from aginao.pipeline.experiments.behaviour.seeds import SeedResult
 from aginao.pipeline.experiments.intervals import interval
 
 _POINTS = 39
 _COLOURS = "C0", "0.45", "C1"
 
 
-def summarise(paradigm: type[Paradigm], outcomes: list[Outcome]) -> dict[str, Any]:
+def summarise(paradigm: type[Paradigm], outcomes: list[SeedResult]) -> dict[str, Any]:
     """`control` is the first of `controls`."""
     rows: list[dict[str, Any]] = []
     for seed, (own, *others), _ in outcomes:
@@ -61,7 +61,7 @@ def lines(result: dict[str, Any]) -> Iterator[str]:
         yield row("95% interval", ["{:.2f} to {:.2f}".format(*own["interval"]) for own in means])
 
 
-def plot(name: str, paradigm: type[Paradigm], outcomes: list[Outcome], file: BinaryIO) -> None:
+def plot(name: str, paradigm: type[Paradigm], outcomes: list[SeedResult], file: BinaryIO) -> None:
     figure = Figure((7, 3.4), dpi=110, layout="constrained")
     axes, steps = figure.subplots(), len(outcomes[0].samples[0])
     edges = np.linspace(0, steps, min(_POINTS, steps // STEPS_PER_S) + 1).astype(int)

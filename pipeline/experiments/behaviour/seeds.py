@@ -19,18 +19,18 @@ from aginao.pipeline.experiments.behaviour.paradigms import Paradigm
 from aginao.pipeline.experiments.process_pool import LostWorkerError, ProcessPool
 
 
-class Outcome(NamedTuple):
+class SeedResult(NamedTuple):
     seed: int
     samples: list[Array]  # of the robot, and then of each control
     film: bytes
 
 
-def run_seeds(paradigm: type[Paradigm], plans: list[Plan], jobs: int) -> list[Outcome]:
+def run_seeds(paradigm: type[Paradigm], plans: list[Plan], jobs: int) -> list[SeedResult]:
     """The first is filmed."""
     with robot_of(plans[0]):  # compiles once, and raises what is wrong with the plan
         pass
     total_s = sum(plan.seconds or 0 for plan in plans) * (1 + len(paradigm.CONTROLS))
-    waiting, outcomes = deque(enumerate(plans)), dict[int, Outcome]()
+    waiting, outcomes = deque(enumerate(plans)), dict[int, SeedResult]()
     with tempfile.TemporaryFile() as file, progress("experiment", "simulated seconds", total_s) as tell:
         steps = np.memmap(file, np.int64, "w+", shape=len(plans))  # that each seed has taken
         run = functools.partial(_run, paradigm, f"/proc/{os.getpid()}/fd/{file.fileno()}")
@@ -48,7 +48,7 @@ def run_seeds(paradigm: type[Paradigm], plans: list[Plan], jobs: int) -> list[Ou
     return [outcomes[number] for number in range(len(plans))]
 
 
-def _run(paradigm: type[Paradigm], steps_path: str, task: tuple[int, Plan]) -> Outcome:
+def _run(paradigm: type[Paradigm], steps_path: str, task: tuple[int, Plan]) -> SeedResult:
     (number, plan), steps = task, np.memmap(steps_path, np.int64)
 
     def count(robot: ObservedRobot) -> None:
@@ -61,4 +61,4 @@ def _run(paradigm: type[Paradigm], steps_path: str, task: tuple[int, Plan]) -> O
     film, own = Film(plan.seconds or 0), paradigm(plan, count)
     observation = own.run(count if number else count_and_film)
     samples = [np.array(seen.samples) for seen in (observation, *own.controls(observation))]
-    return Outcome(plan.seed, samples, b"" if number else film.encoded())
+    return SeedResult(plan.seed, samples, b"" if number else film.encoded())

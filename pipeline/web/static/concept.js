@@ -1,4 +1,4 @@
-// One concept. Its portrait and its trial take longer than the rest, and so come apart.
+// One concept. Its portrait and its matches take longer than the rest, and so come apart.
 
 import { drawAncestry } from "./ancestry.js";
 import { latestOnly, state } from "./api.js";
@@ -9,7 +9,7 @@ import { drawTraces } from "./trace.js";
 
 const getConcept = latestOnly();
 const getPortrait = latestOnly();
-const getTrial = latestOnly();
+const getReport = latestOnly();
 let shown;
 
 export async function showConcept(id) {
@@ -56,10 +56,10 @@ async function runTrial() {
   const portrait = await getPortrait(`concepts/${concept.id}/portrait`);
   if (!portrait || concept !== shown) return;
   drawPortrait(portrait, concept.id);
-  const trial = await getTrial(`concepts/${concept.id}/trial`);
-  if (!trial || concept !== shown) return;
-  drawTraces(trial.traces ?? {}, trial.of === concept.id ? "No runtime to trace." : "");
-  drawHeat(trial, concept);
+  const report = await getReport(`concepts/${concept.id}/matches`);
+  if (!report || concept !== shown) return;
+  drawTraces(report.traces ?? {}, report.of === concept.id ? "No runtime to trace." : "");
+  drawHeat(report, concept);
 }
 
 byId("again").addEventListener("click", runTrial);

@@ -9,28 +9,28 @@ const SURE_TRIES = 8; // a cell with fewer is fainter
 const total = (grid) => grid.flat().reduce((sum, count) => sum + count, 0);
 let drawing = 0;
 
-export async function drawHeat(trial, concept, sense, measure = concept.kind === "sensor" ? "count" : "rate") {
+export async function drawHeat(report, concept, sense, measure = concept.kind === "sensor" ? "count" : "rate") {
   const own = ++drawing;
-  const maps = (trial.maps ?? []).toSorted((one, other) => total(other.matched) - total(one.matched));
+  const maps = (report.maps ?? []).toSorted((one, other) => total(other.matched) - total(one.matched));
   const map = maps.find((other) => other.sense === sense) ?? maps[0];
-  const picture = map && (await image(trial.sight.picture));
+  const picture = map && (await image(report.sight.picture));
   if (own !== drawing) return;
   byId("scale").hidden = byId("heat").hidden = !map;
-  const input = trial.absent ?? `${trial.seconds.toFixed(1)} s of ${trial.origin}`;
+  const input = report.absent ?? `${report.seconds.toFixed(1)} s of ${report.origin}`;
   if (!map) {
-    byId("tried").textContent = trial.absent ?? `Nothing reached it in ${input}.`;
+    byId("tried").textContent = report.absent ?? `Nothing reached it in ${input}.`;
     return byId("map-choices").replaceChildren();
   }
   byId("map-choices").replaceChildren(
-    ...choices(["rate", "count"], measure, (other) => drawHeat(trial, concept, map.sense, other)),
-    ...choices(maps.map((other) => other.sense), map.sense, (other) => drawHeat(trial, concept, other, measure)),
+    ...choices(["rate", "count"], measure, (other) => drawHeat(report, concept, map.sense, other)),
+    ...choices(maps.map((other) => other.sense), map.sense, (other) => drawHeat(report, concept, other, measure)),
   );
   const [tried, matched] = [total(map.tried), total(map.matched)];
-  const who = trial.of === concept.id ? "Matched" : `Its input, #${trial.of}, matched`;
+  const who = report.of === concept.id ? "Matched" : `Its input, #${report.of}, matched`;
   byId("tried").textContent = `${who} ${brief(matched)} of ${brief(tried)} tries (${percent(matched / tried)}) in ${input}.`;
-  const eye = trial.sight.eyes[map.sense];
+  const eye = report.sight.eyes[map.sense];
   const cells = cellsOf(map, measure);
-  if (eye) overPicture(cells, map.cell, eye, picture, trial.sight.width);
+  if (eye) overPicture(cells, map.cell, eye, picture, report.sight.width);
   else asChannels(cells, map);
 }
 

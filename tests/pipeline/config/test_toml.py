@@ -47,3 +47,8 @@ def test_a_key_in_two_spellings_is_refused(tmp_path, capsys, text):
 def test_a_file_name_keeps_its_accents(tmp_path, encoding):
     (tmp_path / "a.toml").write_text('train = "café.mp4"', encoding=encoding)
     assert read_toml(str(tmp_path / "a.toml")) == {"train": "café.mp4"}
+
+
+def test_a_key_of_very_many_parts_is_refused_before_it_takes_the_memory(tmp_path, capsys):
+    (tmp_path / "a.toml").write_text("a." * 400_000 + "a = 1")
+    assert "limit of 5,000 dots" in refusal(capsys, "config", "--config", tmp_path / "a.toml")

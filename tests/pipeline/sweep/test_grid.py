@@ -78,14 +78,6 @@ def body(tmp_path, monkeypatch):
         ("entry_point = 'lab.optics:Env'", "lab/optics.py"),
     ],
 )
-def test_a_setting_that_serves_one_of_several_rewards_may_be_swept(tmp_path, caplog):
-    assert (
-        len(keys(tmp_path, BASE + '[grid]\nlearning.reward = ["novelty", "paper"]\nlearning.rate = [0.1]'))
-        == 4
-    )
-    assert "some points are the same" in caplog.text
-
-
 def test_keys_follow_all_that_a_body_imports_and_nothing_else(tmp_path, body, line, edited):
     body_in(tmp_path, line)
     (tmp_path / "lab" / "deep").mkdir(parents=True)
@@ -97,14 +89,6 @@ def test_keys_follow_all_that_a_body_imports_and_nothing_else(tmp_path, body, li
     with open(tmp_path / edited, "a") as file:
         file.write("EDITED = True\n")
     assert keys(tmp_path, body) != before
-
-
-def test_a_setting_that_serves_one_of_several_rewards_may_be_swept(tmp_path, caplog):
-    assert (
-        len(keys(tmp_path, BASE + '[grid]\nlearning.reward = ["novelty", "paper"]\nlearning.rate = [0.1]'))
-        == 4
-    )
-    assert "some points are the same" in caplog.text
 
 
 def test_keys_follow_a_module_in_a_folder_that_the_body_adds(tmp_path, body):

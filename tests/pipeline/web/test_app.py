@@ -63,8 +63,8 @@ def test_concepts_of_every_kind_can_be_opened(client, grown):
         concept = client.get(f"/api/concepts/{concept_id}").json
         assert {node["id"] for node in concept["nodes"]} <= {concept_id, *grown.ancestry(concept_id)}
     for concept_id in ids[:: len(ids) // 8]:
-        trial = client.get(f"/api/concepts/{concept_id}/trial").json
-        assert "maps" in trial or "lacks an input" in trial["absent"]
+        report = client.get(f"/api/concepts/{concept_id}/matches").json
+        assert "maps" in trial or "lacks an input" in report["absent"]
 
 
 @pytest.mark.parametrize(
@@ -75,7 +75,7 @@ def test_a_mind_whose_source_cannot_be_played_is_still_shown(grown, tmp_path, so
         Checkpoint(grown.mind, grown.config, grown.origins.model_copy(update={"source": source}))
     )
     client = client_of(Saved(saved, tmp_path))
-    assert reason in client.get("/api/concepts/1/trial").json["absent"]
+    assert reason in client.get("/api/concepts/1/matches").json["absent"]
     assert reason in client.get("/api/now").json["note"]
     assert client.get("/api/concepts").json["rows"]
     with pytest.raises(InputError, match=reason):

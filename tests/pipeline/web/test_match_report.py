@@ -7,7 +7,7 @@ from aginao.pipeline.config.config import Config
 from aginao.pipeline.config.origins import Origins
 from aginao.pipeline.inspection.conditions import Conditions
 from aginao.pipeline.inspection.mind_view import MindView
-from aginao.pipeline.inspection.ring_reader import Grid, Sample, Sight, packets_of
+from aginao.pipeline.inspection.ring_reader import Grid, RecentEvents, Sight, packets_of
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.web.match_report import match_report
@@ -31,7 +31,9 @@ def tried_out(rig, slot):
         else:
             rig.sense(*EVENTS)
     config = Config().changed({"learning.reward": "novelty" if whole else "paper"})
-    sample = Sample(packets_of(rig.channels, GRIDS), Sight(0, np.zeros((2, 8, 2), np.uint8), GRIDS), "a test")
+    sample = RecentEvents(
+        packets_of(rig.channels, GRIDS), Sight(0, np.zeros((2, 8, 2), np.uint8), GRIDS), "a test"
+    )
     saved = MindView(Checkpoint(Snapshot.of(rig.table), config, Origins()))
     return match_report(saved, int(rig.table.concepts["id"][slot]), sample)
 

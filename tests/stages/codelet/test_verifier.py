@@ -8,11 +8,12 @@ from hypothesis import strategies as st
 
 from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.codelet.debugger import trace
-from aginao.stages.codelet.rules import GATES, Rule
+from aginao.stages.codelet.rules import Rule
 from aginao.stages.codelet.scalar import Outcome
 from aginao.stages.codelet.verifier import violations
 from tests.stages.codelet import samples
 from tests.stages.codelet.samples import program, random_codelet
+from tests.stages.generator.twins import GATES
 
 
 @pytest.mark.parametrize("figure", samples.FIGURES)

@@ -10,12 +10,12 @@ from aginao.stages.codelet.assembly import disassemble
 from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.codelet.decoding import decode
 from aginao.stages.codelet.instructions import INSTRUCTIONS
-from aginao.stages.codelet.rules import GATES, Rule
+from aginao.stages.codelet.rules import Rule
 from aginao.stages.codelet.verifier import violations
 from aginao.stages.generator.check import broken
 from tests.stages.codelet.samples import FIGURES, program
 from tests.stages.generator.mix import generated
-from tests.stages.generator.twins import COMPANIONS, TWINS
+from tests.stages.generator.twins import COMPANIONS, GATES, TWINS
 
 
 @pytest.mark.parametrize("judge", [broken, violations], ids=["checker", "verifier"])

@@ -85,3 +85,6 @@ COMPANIONS = {
     Rule.EXIT_WITHOUT_BRANCH: {Rule.NO_RETURN},
     Rule.FLAGS_UNSET: {Rule.INDEPENDENT_CONDITION},
 }
+
+
+GATES = tuple(rule for rule in Rule if rule <= Rule.JUMP_OVER_PIPE)
