@@ -15,6 +15,7 @@ from aginao.stages.economy.settings import (
     WorkerSettings,
 )
 from aginao.stages.engine import Engine
+from aginao.stages.runtime.settings import ResourceSettings
 from aginao.stages.selection.engine import Selection
 from aginao.stages.selection.settings import ActingSettings, EventRateSettings, SelectionTables
 
@@ -25,6 +26,7 @@ ENGINES: dict[str, Callable[["EngineTables"], Engine]] = {
 }
 REWARD_KEY = "learning.reward"
 REWARD_HELP = "novelty (default); or, in the paper's economy, its own reward or contrast with a shadow"
+COMMON_ENGINE_KEYS = REWARD_KEY, "selection.most_concepts", "selection.load", "sensory.event_rate"
 AS_THE_PAPER = {REWARD_KEY: "paper"}
 
 
@@ -47,6 +49,10 @@ class EngineTables(EconomyTables, SelectionTables):
     worker: WorkerSettings = WorkerSettings()
     removal: RemovalSettings = RemovalSettings()
     actuators: ActingSettings = ActingSettings()
+
+    @property
+    def resources(self) -> ResourceSettings:
+        return self.economy
 
     @property
     def engine(self) -> Engine:

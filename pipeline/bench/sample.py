@@ -52,7 +52,7 @@ def take_sample(runner: Lockstep, seconds: float) -> Sample:
     runner.stages["vm0"] = tap = _Tap(config.engine.watcher(cast(Working, worker)))
     run_for(runner, seconds)
     runner.stages["vm0"] = worker
-    return _Packer(runner.wiring.table, config.economy).pack(tap.seen)
+    return _Packer(runner.wiring.table, config.resources).pack(tap.seen)
 
 
 class _Seen(NamedTuple):

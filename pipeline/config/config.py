@@ -21,13 +21,10 @@ from aginao.pipeline.config.settings import (
 from aginao.pipeline.config.toml import parse_value, read_toml
 from aginao.pipeline.console.log import log
 from aginao.setting import keys_of
-from aginao.stages.engines import REWARD_KEY, EngineTables
+from aginao.stages.engines import COMMON_ENGINE_KEYS, REWARD_KEY, EngineTables
 
 COMMON_KEYS = (
-    "learning.reward",
-    "selection.most_concepts",
-    "selection.load",
-    "sensory.event_rate",
+    *COMMON_ENGINE_KEYS,
     "sensory.pixel_floor",
     "sensory.hearing_floor",
     "motion.allow",
@@ -65,7 +62,7 @@ class Config(EngineTables):
         return dict(_flatten(self.model_dump()))
 
     def changed(self, values: Mapping[str, Any]) -> "Config":
-        """A copy with other values, by keys such as `selection.load`."""
+        """A copy with other values, by keys such as `table.capacity`."""
         sections = self.model_dump()
         known = list(self.by_key())
         for written, value in values.items():
@@ -130,7 +127,7 @@ def add_config_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         default=[],
-        help="one setting, such as selection.load=0.5; it overrides the file",
+        help="one setting, such as sensory.pixel_floor=8; it overrides the file",
     )
 
 
@@ -158,7 +155,7 @@ def no_effect(keys: list[str], config: Config) -> str:
 
 
 def spelled_settings(tables: Mapping[str, Any]) -> dict[str, Any]:
-    """By keys such as `selection.load`, whether they came so or in tables."""
+    """By keys such as `table.capacity`, whether they came so or in tables."""
     return spelled(_flatten(tables))
 
 

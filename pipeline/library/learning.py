@@ -89,5 +89,5 @@ def _settings(settings: Any) -> dict[str, Any]:
     if settings is None:
         return {}
     if not (isinstance(settings, Mapping) and all(isinstance(key, str) for key in settings)):
-        raise InputError(f"settings should be like {{'selection.load': 0.5}}, not {settings!r:.40}")
+        raise InputError(f"settings should be like {{'sensory.pixel_floor': 8}}, not {settings!r:.40}")
     return spelled_settings(settings)

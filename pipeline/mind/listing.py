@@ -92,7 +92,8 @@ class Listing:
         )
         return (
             f"->{target['id']:07}:{link['input']}{flags} d:{round(link['runs']):6} "
-            f"q:{_milli(link['value']):4} r:{p * millibits(p) // 1000:4} p:{p:4} b:{millibits(p):4} e:{link['born_s']:04}"
+            f"q:{_milli(link['value']):4} r:{p * millibits(p) // 1000:4} "
+            f"p:{p:4} b:{millibits(p):4} e:{link['born_s']:04}"
         )
 
 

@@ -45,7 +45,7 @@ def match_report(saved: MindView, concept_id: int, sample: RecentEvents) -> dict
         table, (slot,) = lineage_of(saved, [concept_id])
         sandbox = saved.config.engine.sandbox(table, (width, height))
         cohorts = list(sandbox.cohorts(slot, packets))
-        seconds, traces = sandbox.seconds, _traces(_program(table, slot, saved.config.economy), cohorts)
+        seconds, traces = sandbox.seconds, _traces(_program(table, slot, saved.config.resources), cohorts)
     senses = {cohort.sense for cohort in cohorts}
     maps = [_map(s, sample.sight.grids[s], [c for c in cohorts if c.sense == s]) for s in sorted(senses)]
     return {

@@ -1,6 +1,6 @@
 """The catalogue of heuristic rules that every generated codelet obeys.
 
-The generator's checker and the verifier implement these statements separately, and tests compare them.
+The generator's checker and the tests' verifier implement these statements separately, and are compared.
 They use these terms:
 
 - gate: The first six rules are gates, judged in order. A codelet that breaks one breaks that rule alone,

@@ -2,10 +2,9 @@
 
 from aginao.compiler.jit import Array, Record, compiled, inlined
 from aginao.shm.codelet import MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
-from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.codelet.instructions import Action, Condition, Operand, parameters_at, size_at
 from aginao.stages.codelet.rules import Rule
-from aginao.stages.generator.lines import FLAGS, IDX, NO_JUMPER, OUTPUT, REGISTERS, A, new_lines, set_line
+from aginao.stages.generator.lines import FLAGS, IDX, NO_JUMPER, OUTPUT, REGISTERS, A, set_line
 from aginao.stages.generator.status import (
     BRANCHED,
     UNREACHED,
@@ -15,15 +14,6 @@ from aginao.stages.generator.status import (
     spread_status,
     undecided,
 )
-
-
-def broken(codelet: Codelet) -> set[Rule]:
-    try:
-        stored = codelet.to_record()
-    except (ValueError, OverflowError):  # too large for a record
-        return {Rule.HEADER}
-    mask = check(stored, new_lines())
-    return {rule for rule in Rule if mask >> rule & 1}
 
 
 @compiled

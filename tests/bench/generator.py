@@ -7,10 +7,10 @@ import time
 import numpy as np
 
 from aginao.shm.ring import consume
-from aginao.stages.codelet.verifier import violations
 from aginao.stages.generator.generator import step
 from aginao.stages.generator.settings import GeneratorSettings
 from aginao.stages.generator.supply import private_generator, supply
+from tests.stages.codelet.verifier import violations
 from tests.stages.generator.mix import behaviour, opcode_counts, shares
 
 TIMED, VERIFIED, TRIED, TARGET_PER_S = 1_000_000, 100_000, 2_000, 100_000

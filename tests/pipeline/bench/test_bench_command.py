@@ -29,7 +29,8 @@ def measured(request, tmp_path_factory):
 
 def test_a_mind_is_grown_and_every_part_is_measured(measured):
     _, result, reward = measured
-    assert set(result["parts"]) == set(PARTS) - ONE_CPU and set(result["skipped"]) == ONE_CPU
+    skipped = {"workers"} if reward == "novelty" else ONE_CPU  # so young a mind has only trials
+    assert set(result["parts"]) == set(PARTS) - skipped and set(result["skipped"]) == skipped
     assert all(next(iter(part.values()))["median"] > 0 for part in result["parts"].values())
     assert result["reward"] == reward and set(result["settings"]) <= {"learning.reward"}
     assert ("times_the_baseline" in result["parts"]["pipeline"]) == bool(shutil.which("gcc"))

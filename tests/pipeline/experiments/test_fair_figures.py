@@ -16,7 +16,7 @@ from aginao.pipeline.experiments import evaluation
 from aginao.pipeline.experiments.labelled.scoring import held_out
 from aginao.pipeline.experiments.probing import probes
 from aginao.pipeline.features import counting
-from aginao.pipeline.mind import passive, store
+from aginao.pipeline.mind import store
 from tests.growing import SMALL
 from tests.letters import write_labels, write_letters
 from tests.pipeline.sources.bags import KINDS, Bag
@@ -105,7 +105,7 @@ def test_lost_matches_end_a_measurement(monkeypatch):
         size=(48, 36),
     ).checkpoint
     cramped = replace(grown, config=grown.config.changed({"worker.outputs_mb": 1}))
-    monkeypatch.setattr(passive, "_OUTPUTS_MB", 1)
+    monkeypatch.setattr("aginao.stages.selection.engine._PASSIVE_OUTPUTS_MB", 1)
     with pytest.raises(RunError, match="would be missing"):
         evaluation.score(cramped, Plan(source="noise", seconds=2))
     with pytest.raises(RunError, match="would be missing"):

@@ -64,7 +64,7 @@ def test_concepts_of_every_kind_can_be_opened(client, grown):
         assert {node["id"] for node in concept["nodes"]} <= {concept_id, *grown.ancestry(concept_id)}
     for concept_id in ids[:: len(ids) // 8]:
         report = client.get(f"/api/concepts/{concept_id}/matches").json
-        assert "maps" in trial or "lacks an input" in report["absent"]
+        assert "maps" in report or "lacks an input" in report["absent"]
 
 
 @pytest.mark.parametrize(

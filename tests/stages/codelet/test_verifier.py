@@ -10,9 +10,9 @@ from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.codelet.debugger import trace
 from aginao.stages.codelet.rules import Rule
 from aginao.stages.codelet.scalar import Outcome
-from aginao.stages.codelet.verifier import violations
 from tests.stages.codelet import samples
 from tests.stages.codelet.samples import program, random_codelet
+from tests.stages.codelet.verifier import violations
 from tests.stages.generator.twins import GATES
 
 

@@ -11,9 +11,9 @@ from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.codelet.decoding import decode
 from aginao.stages.codelet.instructions import INSTRUCTIONS
 from aginao.stages.codelet.rules import Rule
-from aginao.stages.codelet.verifier import violations
-from aginao.stages.generator.check import broken
 from tests.stages.codelet.samples import FIGURES, program
+from tests.stages.codelet.verifier import violations
+from tests.stages.generator.checking import broken
 from tests.stages.generator.mix import generated
 from tests.stages.generator.twins import COMPANIONS, GATES, TWINS
 

@@ -8,10 +8,10 @@ from aginao.shm.codelet import CODELET
 from aginao.shm.ring import consume, pop, ready
 from aginao.stages.codelet.decoding import decode
 from aginao.stages.codelet.instructions import OPCODES, Action
-from aginao.stages.codelet.verifier import violations
 from aginao.stages.generator.generator import step
 from aginao.stages.generator.settings import GeneratorSettings
 from aginao.stages.generator.supply import private_generator, supply
+from tests.stages.codelet.verifier import violations
 from tests.stages.generator.mix import behaviour, generated, opcode_counts, shares
 
 

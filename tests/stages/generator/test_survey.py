@@ -6,9 +6,9 @@ import pytest
 from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.codelet.instructions import INSTRUCTIONS, OPCODES
 from aginao.stages.codelet.rules import Rule
-from aginao.stages.generator.check import broken
 from aginao.stages.generator.settings import GeneratorSettings
 from aginao.stages.generator.survey import Sampler, blind_rejections, draft_rejections, estimate_space
+from tests.stages.generator.checking import broken
 
 
 @pytest.mark.slow

@@ -6,10 +6,10 @@ from aginao.shm.memory import Memory
 from aginao.shm.ring import Ring, pop
 from aginao.stages.codelet.assembly import disassemble
 from aginao.stages.codelet.codelet import Codelet
-from aginao.stages.generator.check import broken
 from aginao.stages.rng import new_source
 from aginao.stages.selection.generator import Grammar, derive
 from aginao.stages.selection.settings import GrammarSettings
+from tests.stages.generator.checking import broken
 
 
 def derived(**shares):

@@ -15,11 +15,11 @@ from aginao.pipeline.reporting.summary import summarise
 from aginao.pipeline.runner.checkpointer import checkpoint_of
 from aginao.shm.table import MAX_LINKS, Kind
 from aginao.stages.codelet.codelet import Codelet
-from aginao.stages.generator.check import broken
 from aginao.stages.selection.learner.judging import Round
 from tests.growing import grow, started
 from tests.letters import write_letters
 from tests.product import ROOT
+from tests.stages.generator.checking import broken
 
 BRISK = {"selection.round_windows": 100, "lockstep.tick_ms": 33, "lockstep.budget": 600_000}
 

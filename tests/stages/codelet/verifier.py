@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from aginao.shm.codelet import MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
 from aginao.stages.codelet.codelet import Codelet
-from aginao.stages.codelet.flow import (
+from aginao.stages.codelet.instructions import INSTRUCTIONS, Action, Operand
+from aginao.stages.codelet.rules import Rule
+from tests.stages.codelet.flow import (
     BRANCH,
     ENDING,
     FLAGS,
@@ -19,8 +21,6 @@ from aginao.stages.codelet.flow import (
     operation,
     used_after,
 )
-from aginao.stages.codelet.instructions import INSTRUCTIONS, Action, Operand
-from aginao.stages.codelet.rules import Rule
 
 _SIZES = {opcode: instruction.size for opcode, instruction in enumerate(INSTRUCTIONS)}
 _STEPS = {"ADDI", "SUBI", "INC", "DEC"}
