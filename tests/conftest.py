@@ -1,7 +1,4 @@
-"""Code that tests call directly is compiled with bounds checks; processes that they start get none.
-
-So one run of the suite covers both builds.
-"""
+"""Compiled code has bounds checks here, also in the processes that tests start, unless they ask for `unchecked`."""
 
 import gc
 import os
@@ -15,9 +12,8 @@ from hypothesis import HealthCheck, settings
 
 from tests.product import RUN
 
-_CHECKED = {"NUMBA_BOUNDSCHECK": "1"}
-
-numba.config.BOUNDSCHECK = 1
+os.environ["NUMBA_BOUNDSCHECK"] = "1"
+numba.config.reload_config()
 os.environ["AGINAO_TRACEBACK"] = "1"  # so that a bug in a process that a test starts shows itself
 
 settings.register_profile("untimed", deadline=None, suppress_health_check=[HealthCheck.too_slow])
@@ -26,23 +22,30 @@ settings.load_profile("untimed")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_sessionstart(session):
-    """Before the whole suite runs in parallel, compile each build once, side by side."""
+    """Before the whole suite runs in parallel, compile each engine once, side by side."""
     option = session.config.option
     if getattr(option, "numprocesses", None) and not (
         option.markexpr or hasattr(session.config, "workerinput")
     ):
         with tempfile.TemporaryDirectory() as folder:
             command = [sys.executable, RUN, "--lockstep", "--seconds", "0.2", "--set", "table.capacity=1024"]
-            for reward in ("novelty", "contrast"):
-                builds = [
-                    subprocess.Popen(
-                        [*command, "--reward", reward, "--out", f"{folder}/{reward}{number}"],
-                        env=os.environ | extra,
-                    )
-                    for number, extra in enumerate(({}, _CHECKED))
-                ]
-                for build in builds:
-                    build.wait()
+            builds = [
+                subprocess.Popen([*command, "--reward", reward, "--out", f"{folder}/{reward}"])
+                for reward in ("novelty", "contrast")
+            ]
+            # Also the libraries' bytecode, which each of pytest's workers would else make for itself.
+            subprocess.run([sys.executable, "-m", "pytest", "--collect-only"], stdout=subprocess.DEVNULL)
+            for build in builds:
+                build.wait()
+
+
+@pytest.fixture
+def unchecked(monkeypatch):
+    """The processes that a test starts run the code that users get."""
+    with monkeypatch.context() as patch:
+        patch.setattr(numba.config, "reload_config", lambda: None)  # this process keeps its checks
+        patch.delenv("NUMBA_BOUNDSCHECK")
+        yield
 
 
 def pytest_collection_finish():

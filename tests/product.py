@@ -1,13 +1,18 @@
 """Runs the product as a user does."""
 
 import contextlib
+import io
 import json
+import logging
 import subprocess
 import sys
 import time
 from pathlib import Path
+from unittest import mock
 
 import pytest
+
+from aginao.pipeline.commands.cli import main
 
 ROOT = Path(__file__).resolve().parent.parent
 RUN = str(ROOT / "run.py")
@@ -34,11 +39,32 @@ def aginao(*words, **options):
     return subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_S, **options)
 
 
-def finished(out, *words):
+def here(*words, cwd="."):
+    """As `aginao`, but in this process, which saves the seconds that loading the libraries takes."""
+    path, output, errors = list(sys.path), io.StringIO(), io.StringIO()
+    with (
+        contextlib.chdir(cwd),
+        contextlib.redirect_stdout(output),
+        contextlib.redirect_stderr(errors),
+        mock.patch.object(logging.root, "handlers", []),  # so that the command sets up its own
+    ):
+        try:
+            return subprocess.CompletedProcess(
+                words, main(list(map(str, words))), output.getvalue(), errors.getvalue()
+            )
+        finally:
+            sys.path[:] = path
+
+
+def finished(out, *words, run=aginao):
     """The summary of a run that ended well."""
-    result = aginao("--out", out, *SMALL, *words)
+    result = run("--out", out, *SMALL, *words)
     assert result.returncode == 0, result.stderr
     return summary_in(out)
+
+
+def finished_here(out, *words):
+    return finished(out, *words, run=here)
 
 
 def summary_in(out):

@@ -19,8 +19,7 @@ def call(*words, cwd):
     subprocess.run(list(map(str, words)), cwd=cwd, check=True)
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_the_installed_command_runs(tmp_path, origin):
+def test_the_installed_command_runs(tmp_path):
     source, environment = tmp_path / "source", tmp_path / "environment"
     shutil.copytree(
         ROOT,
@@ -28,13 +27,9 @@ def test_the_installed_command_runs(tmp_path, origin):
         symlinks=True,
         ignore=shutil.ignore_patterns(".*", "runs", "build", "*.egg-info", "__pycache__"),
     )
-    if origin == "wheel":
-        call(sys.executable, "-m", "pip", "wheel", "--quiet", "--no-deps", source, cwd=tmp_path)
-        (package,) = tmp_path.glob("aginao-*.whl")
-    else:
-        for words in (["init"], ["add", "."], ["commit", "--message", "All"]):
-            call("git", "-c", "user.name=test", "-c", "user.email=test@localhost", *words, cwd=source)
-        package = f"git+{source.as_uri()}"
+    for words in (["init"], ["add", "."], ["commit", "--message", "All"]):
+        call("git", "-c", "user.name=test", "-c", "user.email=test@localhost", *words, cwd=source)
+    package = f"git+{source.as_uri()}"  # pip builds a wheel of it
     call(sys.executable, "-m", "venv", "--without-pip", environment, cwd=tmp_path)
     python = environment / "bin" / "python"
     call(

@@ -18,7 +18,18 @@ from aginao.pipeline.sources.kinds import CLASS_NAME, ResolvedSource, SourceKind
 Fingerprint = dict[str, str]  # a hash or version, by the name of each package
 
 _PACKAGE = Path(__file__).parents[2]
-_LIBRARIES = "numpy", "scipy", "numba", "av", "mujoco-core", "pillow", "tifffile", "imagecodecs", "rosbags"
+_LIBRARIES = (
+    "numpy",
+    "scipy",
+    "numba",
+    "av",
+    "mujoco-core",
+    "pillow",
+    "tifffile",
+    "imagecodecs",
+    "imagecodecs",
+    "rosbags",
+)
 _INSTALLED = {"site-packages", "dist-packages"}
 _ENTRY_POINT = re.compile(r"[\w.]+:\w+")  # as Gymnasium registers an environment
 

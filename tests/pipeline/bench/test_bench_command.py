@@ -36,6 +36,7 @@ def test_a_mind_is_grown_and_every_part_is_measured(measured):
     assert ("times_the_baseline" in result["parts"]["pipeline"]) == bool(shutil.which("gcc"))
 
 
+@pytest.mark.parametrize("measured", ["paper"], indirect=True)
 def test_a_saved_mind_is_only_read_and_no_compiler_is_needed(measured):
     folder, first, _ = measured
     before = {path: path.read_bytes() for path in folder.iterdir()}

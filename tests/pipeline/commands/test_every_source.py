@@ -9,7 +9,7 @@ from PIL import Image
 from aginao.pipeline.commands.cli import main
 from tests.pipeline.sources.bags import Bag
 from tests.pipeline.sweep.sweeps import table_in, words
-from tests.product import aginao, example_in, finished
+from tests.product import example_in, finished_here, here
 
 pytestmark = pytest.mark.slow
 
@@ -31,7 +31,7 @@ def home(tmp_path_factory):
     np.savez(home / "a.npz", FRAMES)
     (home / "spot.py").write_text(example_in("guides/bodies.md"))
     (home / "labels.csv").write_text("".join(f"{at},{at + 1},{at % 2}\n" for at in range(12)))
-    finished(home / "mind", "--source", home / "walk", "--topic", "/top", "--lockstep")
+    finished_here(home / "mind", "--source", home / "walk", "--topic", "/top", "--lockstep")
     return home
 
 
@@ -68,11 +68,11 @@ def test_probe_takes_its_labels_from_the_column_that_is_named(home, monkeypatch,
 
 
 def test_a_resumed_run_keeps_its_topic(home, tmp_path):
-    assert finished(tmp_path, "--resume", home / "mind", "--lockstep", "--seconds", 1)["sensory_events"]
+    assert finished_here(tmp_path, "--resume", home / "mind", "--lockstep", "--seconds", 1)["sensory_events"]
 
 
 def test_a_sweep_takes_each(home):
     text = 'seeds = [1]\nfps = 10\ntopic = "/top"\ntrain = ["pictures", "spot:Spot", "gym:CartPole-v1"]\n'
-    result = aginao(*words(home, text + 'test = ["walk", "pictures/*.png"]'))
+    result = here(*words(home, text + 'test = ["walk", "pictures/*.png"]'))
     assert result.returncode == 0, result.stderr
     assert [row["test"] for row in table_in(home)] == ["walk", "pictures/*.png"]

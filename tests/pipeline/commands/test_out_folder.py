@@ -10,7 +10,15 @@ import pytest
 from aginao.errors import InputError
 from aginao.pipeline.mind import store
 from aginao.pipeline.reporting.run_folder import Folder
-from tests.product import PATIENCE_S, SMALL, aginao, finished, running_summary, started, summary_in
+from tests.product import (
+    PATIENCE_S,
+    SMALL,
+    finished_here,
+    here,
+    running_summary,
+    started,
+    summary_in,
+)
 
 slow = pytest.mark.slow
 QUICK = "--source", "shapes", "--size", "40x30", "--lockstep", "--seconds", 1
@@ -19,9 +27,9 @@ QUICK = "--source", "shapes", "--size", "40x30", "--lockstep", "--seconds", 1
 @slow
 @pytest.mark.parametrize("change", [("--source", "noise"), ("--reward", "paper")])
 def test_the_mind_before_a_change_is_never_pruned(tmp_path, change):
-    first = finished(tmp_path, *QUICK, "--set", "checkpoints.every_s=0.2", "checkpoints.keep=2")
-    finished(tmp_path, "--resume", "--lockstep", "--seconds", 1, *change)
-    finished(tmp_path, "--resume", "--lockstep", "--seconds", 1)
+    first = finished_here(tmp_path, *QUICK, "--set", "checkpoints.every_s=0.2", "checkpoints.keep=2")
+    finished_here(tmp_path, "--resume", "--lockstep", "--seconds", 1, *change)
+    finished_here(tmp_path, "--resume", "--lockstep", "--seconds", 1)
     (kept,) = set(tmp_path.glob("*.mind")) - set(store.checkpoints_in(tmp_path))
     assert store.load(kept).mind.digest() == first["mind_digest"]
     assert not list(tmp_path.glob("kept-*.toml"))
@@ -29,7 +37,7 @@ def test_the_mind_before_a_change_is_never_pruned(tmp_path, change):
 
 @slow
 def test_in_lockstep_checkpoints_follow_the_minds_age(tmp_path):
-    finished(tmp_path, *QUICK, "--seconds", 35, "--set", "checkpoints.every_s=10")
+    finished_here(tmp_path, *QUICK, "--seconds", 35, "--set", "checkpoints.every_s=10")
     ages_s = [store.load(path).origins.seconds for path in store.checkpoints_in(tmp_path)]
     assert ages_s == pytest.approx([10, 20, 30, 35], abs=0.35)
 
@@ -43,7 +51,7 @@ def test_in_lockstep_checkpoints_follow_the_minds_age(tmp_path):
 def test_a_users_file_is_not_overwritten_even_at_the_second_try(tmp_path, command, name):
     (tmp_path / name).write_text("mine")
     for _ in range(2):
-        result = aginao(*command, "--out", tmp_path)
+        result = here(*command, "--out", tmp_path)
         assert result.returncode == 2 and result.stderr.count("\n") == 1 and name in result.stderr
     assert (tmp_path / name).read_text() == "mine"
 
@@ -52,10 +60,10 @@ def test_a_users_file_is_not_overwritten_even_at_the_second_try(tmp_path, comman
 def test_a_users_config_stays_while_it_is_the_runs_and_is_kept_when_it_is_not(tmp_path):
     mine = "# mine\n" + "".join(f"{word}\n" for word in SMALL[1:])
     (tmp_path / "config.toml").write_text(mine)
-    finished(tmp_path, *QUICK, "--config", tmp_path / "config.toml")
+    finished_here(tmp_path, *QUICK, "--config", tmp_path / "config.toml")
     assert (tmp_path / "config.toml").read_text() == mine
     (tmp_path / "summary.json").write_text("{}")
-    finished(tmp_path, *QUICK, "--resume", "--set", "learning.rate=0.25")
+    finished_here(tmp_path, *QUICK, "--resume", "--set", "learning.rate=0.25")
     assert (tmp_path / "kept-1-config.toml").read_text() == mine
     assert (tmp_path / "kept-1-summary.json").read_text() == "{}"
     assert "rate = 0.25" in (tmp_path / "config.toml").read_text()
@@ -63,9 +71,9 @@ def test_a_users_config_stays_while_it_is_the_runs_and_is_kept_when_it_is_not(tm
 
 @slow
 def test_a_run_that_was_killed_before_its_first_checkpoint_can_start_again(tmp_path):
-    finished(tmp_path, *QUICK)
+    finished_here(tmp_path, *QUICK)
     store.checkpoints_in(tmp_path)[0].unlink()
-    assert finished(tmp_path, *QUICK, "--set", "learning.rate=0.25")["seconds"] == 1
+    assert finished_here(tmp_path, *QUICK, "--set", "learning.rate=0.25")["seconds"] == 1
 
 
 @slow

@@ -10,7 +10,7 @@ from aginao.pipeline.experiments.evaluation import evaluate, score
 from aginao.pipeline.growth.growing import grow
 from tests.bench.planted import found
 from tests.growing import SMALL
-from tests.product import ROOT, aginao
+from tests.product import ROOT, here
 
 pytestmark = pytest.mark.slow
 
@@ -63,6 +63,6 @@ def test_a_planted_pattern_is_found_and_not_when_it_is_absent():
 
 def test_the_command_prints_json():
     words = ("evaluate", ROOT / "tests/fixtures/mind-1.mind", "--source", "shapes", "--seconds", 2, "--json")
-    result = json.loads(aginao(*words).stdout)
+    result = json.loads(here(*words).stdout)
     assert result["reward_per_runtime"] > result["control"]["reward_per_runtime"] > 0
     assert {"id", "structure", "code"} <= set(result["best"][0])

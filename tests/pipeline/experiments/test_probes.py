@@ -20,7 +20,7 @@ from aginao.pipeline.runner.runner import moments
 from aginao.shm.devices import Sense
 from aginao.shm.messages import MAX_EVENT_WORDS
 from tests.growing import SMALL
-from tests.product import aginao, finished
+from tests.product import finished_here, here
 
 pytestmark = pytest.mark.slow
 
@@ -99,8 +99,10 @@ def test_in_the_medley_the_toy_heard_is_often_not_the_toy_seen():
 
 
 def test_the_command_reports_all_four_probes_and_says_which_had_too_few_examples(tmp_path):
-    finished(tmp_path / "mind", "--source", "sim:medley", "--size", "32x24", "--seconds", 1, "--lockstep")
-    done = aginao("probe", tmp_path / "mind", "--size", "32x24", "--seconds", 2, "--json")
+    finished_here(
+        tmp_path / "mind", "--source", "sim:medley", "--size", "32x24", "--seconds", 1, "--lockstep"
+    )
+    done = here("probe", tmp_path / "mind", "--size", "32x24", "--seconds", 2, "--json")
     probes = json.loads(done.stdout)["probes"]
     assert list(probes) == ["toy", "direction", "mover", "sounding"]
     assert probes["direction"]["chance"] == 0.25 and 0 <= probes["direction"]["histogram"] <= 1

@@ -11,7 +11,7 @@ from aginao.pipeline.experiments.classifier import guesses
 from aginao.pipeline.experiments.labelled.scoring import held_out
 from aginao.pipeline.library.mind import load
 from tests.letters import ITEM_S, write_labels, write_letters
-from tests.product import ROOT, aginao, finished
+from tests.product import ROOT, finished_here, here
 
 pytestmark = pytest.mark.slow
 
@@ -25,12 +25,12 @@ def home(tmp_path_factory):
     home = tmp_path_factory.mktemp("letters")
     write_letters(home / "seen.mkv", 600, 1)
     write_labels(home / "labels.csv", write_letters(home / "unseen.mkv", ITEMS, 2))
-    finished(home / "mind", "--source", home / "seen.mkv", *LIGHT)
+    finished_here(home / "mind", "--source", home / "seen.mkv", *LIGHT)
     return home
 
 
 def features(mind, source, out, *words):
-    result = aginao("features", mind, "--source", source, "--out", out, *words)
+    result = here("features", mind, "--source", source, "--out", out, *words)
     assert result.returncode == 0, result.stderr
     return np.load(out) if out.suffix == ".npz" else pd.read_csv(out)
 
@@ -43,12 +43,12 @@ def accuracy(home, mind):
 
 
 def test_letters_at_any_place_are_told_apart_and_not_in_the_papers_economy(home):
-    finished(home / "paper", "--source", home / "seen.mkv", "--reward", "paper", *LIGHT)
+    finished_here(home / "paper", "--source", home / "seen.mkv", "--reward", "paper", *LIGHT)
     assert accuracy(home, home / "paper") < 0.7 < 0.9 < accuracy(home, home / "mind")
 
 
 def test_probe_scores_labels_beside_the_control_and_the_baselines(home):
-    result = aginao(
+    result = here(
         "probe", home / "mind", "--source", home / "unseen.mkv", "--labels", home / "labels.csv", "--json"
     )
     assert result.returncode == 0, result.stderr
@@ -96,6 +96,6 @@ def test_bad_input_gets_one_line_and_leaves_no_file(home, words, cause):
     (folder := home / str(len(words) + len(cause))).mkdir()
     (folder / "late.csv").write_text("".join(f"{20 * at},{20 * at + 1},{at % 2}\n" for at in range(6)))
     command, *options = words.split()
-    result = aginao(command, home / "mind", *options, cwd=folder)
+    result = here(command, home / "mind", *options, cwd=folder)
     assert result.returncode == 2 and cause in result.stderr.splitlines()[-1]
     assert [path.name for path in folder.iterdir()] == ["late.csv"]

@@ -27,7 +27,7 @@ def mind():
     return aginao.learn(FRAMES, fps=30, seconds=40, seed=1, settings=SETTINGS)
 
 
-def test_it_learns_and_counts_as_the_commands_do(mind, tmp_path):
+def test_it_learns_and_counts_as_the_commands_do(mind, tmp_path, unchecked):
     np.save(source := tmp_path / "a.npy", FRAMES)
     words = "--source", source, "--fps", 30
     summary = finished(tmp_path / "run", *words, "--lockstep", "--seconds", 40, "--seed", 1)
@@ -111,7 +111,7 @@ def test_a_users_text_stays_text_in_a_notebook(tmp_path):
     assert "&lt;img src=x&gt;" in card and "<img src=x" not in card
 
 
-def test_the_example_notebook_runs_and_classifies(tmp_path):
+def test_the_example_notebook_runs_and_classifies(tmp_path, unchecked):
     book = nbformat.read(ROOT / "examples" / "digits.ipynb", 4)
     book.cells.append(nbformat.v4.new_code_cell("assert scores['pixels'] < 0.75 < 0.88 < scores['concepts']"))
     NotebookClient(book, timeout=PATIENCE_S, resources={"metadata": {"path": tmp_path}}).execute()

@@ -19,6 +19,7 @@ from tests.growing import started as lockstep
 from tests.product import (
     aginao,
     finished,
+    here,
     run_until,
     running_summary,
     shared_objects_of,
@@ -79,7 +80,7 @@ def test_repeated_failure_ends_the_run_with_a_saved_mind_and_a_reason(tmp_path):
     summary = summary_in(tmp_path)
     assert load(tmp_path).mind.digest() == summary["mind_digest"]
     assert summary["stages"]["vm0"]["restarts"] == 1
-    assert aginao("top", tmp_path).stderr.startswith("error: no engine is running")
+    assert here("top", tmp_path).stderr.startswith("error: no engine is running")
 
 
 def test_a_mind_resumes_with_another_source_workers_and_table_and_is_never_overwritten(tmp_path):
@@ -93,10 +94,10 @@ def test_a_mind_resumes_with_another_source_workers_and_table_and_is_never_overw
         "learning.rate=0.004",
         "motion.allow=LLeg",
     )
-    refused = aginao("--out", tmp_path, *_QUICK)
+    refused = here("--out", tmp_path, *_QUICK)
     assert refused.returncode == 2 and "--resume" in refused.stderr
     assert summary_in(tmp_path) == first
-    small = aginao("--resume", tmp_path, *_QUICK, "--set", "table.capacity=64")
+    small = here("--resume", tmp_path, *_QUICK, "--set", "table.capacity=64")
     assert small.returncode == 2 and "table.capacity of at least" in small.stderr
     (tmp_path / "checkpoint-000002.mind").write_bytes(b"aginao-mind 1\n")
     words = ("--source", "noise", "--workers", 2, "--set", "table.capacity=20000")
@@ -107,7 +108,7 @@ def test_a_mind_resumes_with_another_source_workers_and_table_and_is_never_overw
     assert saved.config.learning.rate == 0.004 and "LLeg" not in saved.config.motion.allow
     assert saved.mind.concepts["born_s"][9:].min() < first["age_s"] < saved.mind.age_s
     assert pd.read_json(tmp_path / "metrics.jsonl", lines=True)["run"].tolist() == [1, 1, 1, 1, 2]
-    overview = json.loads(aginao("inspect", tmp_path, "--json").stdout)
+    overview = json.loads(here("inspect", tmp_path, "--json").stdout)
     assert all(overview[key] == summary_in(tmp_path)[key] for key in ("mind_digest", "concepts", "links"))
 
 

@@ -54,7 +54,7 @@ def words(folder, text):
     return "sweep", written(folder, text), "--out", folder / "out"
 
 
-def here(*command):
+def run_here(*command):
     """Its status. In this process, which saves the seconds that loading the libraries takes."""
     path = list(sys.path)
     try:

@@ -15,7 +15,7 @@ from aginao.errors import InputError, RunError
 from aginao.pipeline.mind import store
 from aginao.pipeline.sweep.cluster import ClusterPool
 from tests.pipeline.sweep.ballast import Ballast, perform_packed
-from tests.pipeline.sweep.sweeps import background, body_in, here, results_in, table_in, words
+from tests.pipeline.sweep.sweeps import background, body_in, results_in, run_here, table_in, words
 from tests.product import ROOT, aginao, is_alive, wait_for
 from tests.proxy import SlowProxy
 
@@ -66,7 +66,7 @@ def test_a_lost_worker_resuming_here_ctrl_c_and_a_lost_scheduler(tmp_path, clust
     assert store.load(tmp_path / "out" / remote[0]["folder"]).mind.digest() == remote[0]["mind_digest"]
 
     (tmp_path / "out" / remote[0]["folder"] / "result.json").unlink()
-    assert here(*command, "--jobs", 1) == 0 and "3 jobs, 2 already finished" in capsys.readouterr().out
+    assert run_here(*command, "--jobs", 1) == 0 and "3 jobs, 2 already finished" in capsys.readouterr().out
     assert table_in(tmp_path)[0] | {"wall_seconds": 0} == remote[0] | {"wall_seconds": 0}
 
     command = words(tmp_path, f'train = "shapes"\nseeds = {list(range(200))}')
@@ -106,7 +106,7 @@ def test_a_job_that_kills_its_worker_is_tried_three_times(tmp_path, cluster):
 def test_an_edited_body_runs_anew_on_a_worker_that_ran_the_old_one(tmp_path, cluster):
     for name in ("old", "edited"):
         body_in(tmp_path, f"open({str(tmp_path / name)!r}, 'w').close()")
-        status = here(*words(tmp_path, 'train = "eye:Eye"\nseeds = [1]'), "--scheduler", cluster[0])
+        status = run_here(*words(tmp_path, 'train = "eye:Eye"\nseeds = [1]'), "--scheduler", cluster[0])
         assert status == 0 and (tmp_path / name).exists()
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from aginao.pipeline.mind import store
-from tests.pipeline.sweep.sweeps import background, body_in, here, results_in, table_in, words
+from tests.pipeline.sweep.sweeps import background, body_in, results_in, run_here, table_in, words
 from tests.product import ROOT, aginao, children_of, is_alive, wait_for
 
 pytestmark = pytest.mark.slow
@@ -33,7 +33,7 @@ def test_a_sweep_outlives_its_workers_and_a_grown_grid_reuses_its_jobs(tmp_path,
     assert (tmp_path / "out" / "structure_per_runtime.png").read_bytes().startswith(b"\x89PNG")
 
     (tmp_path / "out" / before[-1]["folder"] / "result.json").write_text("{")
-    status = here(*words(tmp_path, text + "selection.load = [0.1, 0.2, 0.3]"), "--jobs", 1)
+    status = run_here(*words(tmp_path, text + "selection.load = [0.1, 0.2, 0.3]"), "--jobs", 1)
     assert status == 0 and "6 jobs, 3 already finished" in capsys.readouterr().out
     assert "is damaged" in caplog.text
     after = table_in(tmp_path)
@@ -72,7 +72,10 @@ def test_an_edit_to_the_engine_makes_other_jobs_and_a_move_does_not(tmp_path):
 def test_two_bodies_of_one_name_each_run_their_own_code(tmp_path):
     for name in "ab":
         body_in(tmp_path / name, f"open({str(tmp_path / name / 'ran')!r}, 'w').close()")
-    assert here(*words(tmp_path, 'seeds = [1]\n[grid]\ntrain = ["a/eye:Eye", "b/eye:Eye"]'), "--jobs", 1) == 0
+    assert (
+        run_here(*words(tmp_path, 'seeds = [1]\n[grid]\ntrain = ["a/eye:Eye", "b/eye:Eye"]'), "--jobs", 1)
+        == 0
+    )
     assert sorted(path.parent.name for path in tmp_path.glob("*/ran")) == ["a", "b"]
 
 
@@ -80,7 +83,7 @@ def test_two_bodies_of_one_name_each_run_their_own_code(tmp_path):
 def test_a_users_own_file_is_not_overwritten(tmp_path, capsys, name):
     (tmp_path / "out").mkdir()
     (tmp_path / "out" / name).write_text("train,test\n")
-    assert here(*words(tmp_path, 'train = "shapes"\nseeds = [1]')) == 2
+    assert run_here(*words(tmp_path, 'train = "shapes"\nseeds = [1]')) == 2
     assert f"would overwrite {tmp_path / 'out' / name};" in capsys.readouterr().err
     assert [path.read_text() for path in (tmp_path / "out").iterdir()] == ["train,test\n"]
 

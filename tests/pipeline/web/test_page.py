@@ -15,9 +15,9 @@ from tests.pipeline.web.browsing import api, open_concept, serving, visit
 from tests.product import (
     PATIENCE_S,
     SMALL,
-    aginao,
     children_of,
-    finished,
+    finished_here,
+    here,
     is_alive,
     running_summary,
     wait_for,
@@ -138,7 +138,7 @@ def test_ctrl_c_ends_a_visited_run_and_its_server(tmp_path):
 @pytest.mark.parametrize("reward", ["novelty", "contrast"])
 def test_a_saved_mind_is_shown(browser, tmp_path, reward):
     out = tmp_path / MARKUP
-    summary = finished(out, "--lockstep", "--seconds", 7, "--reward", reward, *LIGHT)
+    summary = finished_here(out, "--lockstep", "--seconds", 7, "--reward", reward, *LIGHT)
     with serving("inspect", out) as (_, address), visit(browser, address) as page:
         expect(page.locator("#state")).to_have_text("saved")
         expect(page.locator("#name")).to_have_text(MARKUP)
@@ -194,7 +194,7 @@ def test_a_server_does_not_outlive_a_killed_run(tmp_path):
 def test_a_busy_port_is_refused_before_anything_starts(tmp_path, command):
     with socket.create_server(("127.0.0.1", 0)) as busy:
         port = busy.getsockname()[1]
-        result = aginao(*command, tmp_path / "out", "--web", port)
+        result = here(*command, tmp_path / "out", "--web", port)
     assert result.returncode == 2
     assert result.stderr == f"error: port {port} is in use; give --web another, or 0 for a free one\n"
     assert not (tmp_path / "out").exists()

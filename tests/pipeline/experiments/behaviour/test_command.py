@@ -4,7 +4,7 @@ import av
 import pytest
 from PIL import Image
 
-from tests.product import SMALL, aginao
+from tests.product import SMALL, aginao, here
 
 pytestmark = pytest.mark.slow
 
@@ -19,7 +19,9 @@ CONTROLS = {
 def test_it_gives_figures_by_seed_a_plot_and_a_film(tmp_path, name):
     seeds = [4, 5] if name == "mobile" else [4]
     words = "--seed", 4, "--seeds", len(seeds), "--seconds", 4, "--out", tmp_path, "--json"
-    done = aginao("experiment", name.upper(), *words, *SMALL, "lockstep.budget=500000")
+    done = (aginao if seeds[1:] else here)(
+        "experiment", name.upper(), *words, *SMALL, "lockstep.budget=500000"
+    )
     assert done.returncode == 0, done.stderr
     result = json.loads(done.stdout)
     assert json.loads((tmp_path / "result.json").read_text()).items() > result.items()
@@ -42,6 +44,6 @@ def test_it_gives_figures_by_seed_a_plot_and_a_film(tmp_path, name):
     ],
 )
 def test_bad_input_gets_one_line(tmp_path, words, cause):
-    done = aginao("experiment", *words, "--out", tmp_path / "out")
+    done = here("experiment", *words, "--out", tmp_path / "out")
     assert done.returncode == 2 and cause in done.stderr and len(done.stderr.splitlines()) == 1
     assert not (tmp_path / "out").exists()

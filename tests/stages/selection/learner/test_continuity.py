@@ -13,7 +13,7 @@ from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.invariants import flaws
 from tests.growing import SMALL
 from tests.letters import FPS, ITEM_S, write_letters
-from tests.product import finished, run_until
+from tests.product import finished_here, run_until
 
 pytestmark = pytest.mark.slow
 
@@ -61,7 +61,7 @@ def test_a_live_run_goes_on_with_a_round_and_hands_it_on(tmp_path):
     def windows(path):
         return store.load(path).learner_state["windows"][0]
 
-    finished(tmp_path, "--source", "shapes", "--size", "40x30", "--lockstep", "--seconds", 8)
+    finished_here(tmp_path, "--source", "shapes", "--size", "40x30", "--lockstep", "--seconds", 8)
     before = windows(tmp_path)
     words = "--resume", "--set", "checkpoints.every_s=0.3", "checkpoints.keep=1000"
     run_until(tmp_path, lambda _: len(store.checkpoints_in(tmp_path)) > 2, *words)
