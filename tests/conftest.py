@@ -1,10 +1,11 @@
-"""Compiled code has bounds checks here, also in the processes that tests start, unless they ask for `unchecked`."""
+"""Compiled code has bounds checks here, also in the processes that tests start, but for `unchecked`."""
 
 import gc
 import os
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 
 import numba
 import pytest
@@ -46,6 +47,15 @@ def unchecked(monkeypatch):
         patch.setattr(numba.config, "reload_config", lambda: None)  # this process keeps its checks
         patch.delenv("NUMBA_BOUNDSCHECK")
         yield
+
+
+def pytest_collection_modifyitems(items):
+    """Files with more of their tests slow come first, so that no worker is left alone with one at the end."""
+    counts, slow = (
+        Counter(own.path for own in items),
+        Counter(own.path for own in items if own.get_closest_marker("slow")),
+    )
+    items.sort(key=lambda own: -slow[own.path] / counts[own.path])
 
 
 def pytest_collection_finish():
