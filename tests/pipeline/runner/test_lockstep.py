@@ -52,7 +52,7 @@ def test_the_table_stays_whole(grown):
 def test_value_updates_double_the_reward():
     """Over three seeds, as the control's few links are a small random sample."""
     learned, control = (
-        sum(grow("sim", 20, settings, seed=seed)[1]["reward_per_runtime"] for seed in range(3))
+        sum(grow("sim", 20, settings, seed=seed, size=(80, 60))[1]["reward_per_runtime"] for seed in range(3))
         for settings in ({}, {"learning.rate": 0})
     )
     assert learned >= 2 * control > 0
