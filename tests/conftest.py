@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 import tempfile
-from collections import Counter
 
 import numba
 import pytest
@@ -47,15 +46,6 @@ def unchecked(monkeypatch):
         patch.setattr(numba.config, "reload_config", lambda: None)  # this process keeps its checks
         patch.delenv("NUMBA_BOUNDSCHECK")
         yield
-
-
-def pytest_collection_modifyitems(items):
-    """Files with more of their tests slow come first, so that no worker is left alone with one at the end."""
-    counts, slow = (
-        Counter(own.path for own in items),
-        Counter(own.path for own in items if own.get_closest_marker("slow")),
-    )
-    items.sort(key=lambda own: -slow[own.path] / counts[own.path])
 
 
 def pytest_collection_finish():
