@@ -114,7 +114,9 @@ class Config(EngineTables):
         title, name = key.split(".")
         section = getattr(self, title)
         field = type(section).model_fields[name]
-        limits = [str(getattr(m, "ge", None) or getattr(m, "le", 0)) for m in field.metadata]
+        limits = [
+            str(getattr(own, end)) for own in field.metadata for end in ("ge", "le") if hasattr(own, end)
+        ]
         scope = ", ".join(filter(None, [field.json_schema_extra["unit"], " to ".join(limits)]))
         return f"# {field.description} ({scope})\n{written} = {json.dumps(getattr(section, name))}\n"
 

@@ -91,3 +91,8 @@ def test_a_file_may_hold_a_setting_that_has_gone_but_no_misspelt_one(tmp_path, m
     monkeypatch.setattr("aginao.pipeline.config.config.GONE_KEYS", {"selection.whim"})
     assert main(["config", "--config", str(path)]) == 0
     assert "selection.load = 0.5" in capsys.readouterr().out and "selection.whim has gone" in caplog.text
+
+
+def test_a_number_is_shown_with_its_range_and_a_choice_with_its_names_alone():
+    guide = Config().to_guide()
+    assert "(share, 0.01 to 0.95)\nselection.load" in guide and "(top or bottom)\nrobot.camera" in guide
