@@ -1,10 +1,10 @@
 """The limits on what the mind may do with a body, and how a robot is used."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import field_validator
 
-from aginao.setting import Section, setting
+from aginao.setting import ANY_CASE, Section, setting
 from aginao.shm.devices import ACTUATORS, CHAINS, FOVEA, LEDS, SPEAKER
 
 _GROUPS = {**CHAINS, "Leds": LEDS, **{name: (name,) for name in ACTUATORS}}
@@ -46,7 +46,9 @@ class MotionSettings(Section):
 
 
 class RobotSettings(Section):
-    camera: Literal["top", "bottom"] = setting("top", "top or bottom", "Which of the robot's cameras")
+    camera: Annotated[Literal["top", "bottom"], ANY_CASE] = setting(
+        "top", "top or bottom", "Which of the robot's cameras"
+    )
     fps: int = setting(30, "frames/s", "Asked of the camera", 1, 30)
     readings_hz: float = setting(30.0, "Hz", "How often joints, touch and the rest are read", 10, 100)
     deadline_s: float = setting(2.0, "s", "A call with no answer by then counts as a lost link", 0.2, 10)
@@ -62,8 +64,3 @@ class RobotSettings(Section):
     restore_life: bool = setting(
         False, "switch", "End by switching autonomous life back on; the robot may stand. Only --set counts"
     )
-
-    @field_validator("camera", mode="before")
-    @classmethod
-    def _lower(cls, name: Any) -> Any:
-        return name.lower() if isinstance(name, str) else name

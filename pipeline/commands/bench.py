@@ -122,14 +122,14 @@ def _grown(plan: Plan, out: str | None) -> Checkpoint:
 
 
 def _setting(workload: Workload) -> dict[str, Any]:
-    plan, usual, mind = workload.plan, Config().by_key(), workload.past.mind
+    plan, values, mind = workload.plan, workload.plan.config.by_key(), workload.past.mind
     return {
         "hardware": report.hardware(),
         "source": plan.source,
         "size": plan.frame_size(),
         "reward": plan.config.learning.reward,
         "mind": {"concepts": len(mind.slots), "links": len(mind.links)},
-        "settings": {key: value for key, value in plan.config.by_key().items() if value != usual[key]},
+        "settings": {key: values[key] for key in plan.config.changed_keys(Config())},
         "seconds": workload.seconds,
         "repeats": workload.repeats,
     }

@@ -10,8 +10,6 @@ import sys
 import threading
 from collections.abc import Callable, Sequence
 
-import numba
-
 from aginao.compiler.jit import cache_root, on_compile
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.console.progress import Progress, compiling
@@ -54,7 +52,7 @@ def _helper(wiring: Wiring, name: str) -> subprocess.Popen:
         stdin=subprocess.PIPE,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
-        env=environment() | ({"NUMBA_BOUNDSCHECK": "1"} if numba.config.BOUNDSCHECK else {}),
+        env=environment(),
     )
     assert process.stdin
     with contextlib.suppress(OSError), process.stdin:

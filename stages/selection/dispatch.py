@@ -18,7 +18,7 @@ class Broadcaster:
     load, parts, rests = 0.0, 1, True
 
     def __init__(self, settings: EventRateSettings, rings: list[Ring]) -> None:
-        self._settings, self._rings, self.moments = settings, rings, [0] * len(Sense)
+        self._settings, self._rings, self._moments = settings, rings, [0] * len(Sense)
         self.rate = settings.event_rate
         # By ring, when each count of packets was reached. A packet's own time includes the body's delay.
         self._sent: list[deque[tuple[int, float]]] = [deque() for _ in rings]
@@ -49,8 +49,8 @@ class Broadcaster:
 
     def send(self, sense: Sense, time_s: float, events: Array, count: int) -> None:
         """Also for a percept without events, which counts as a moment."""
-        self.moments[sense] += 1
-        packets, moment = -(-count // MAX_PACKET_EVENTS), self.moments[sense]
+        self._moments[sense] += 1
+        packets, moment = -(-count // MAX_PACKET_EVENTS), self._moments[sense]
         for ring in self._rings:
             if packets <= room(ring):
                 send_packets(
