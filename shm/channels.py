@@ -5,14 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aginao.shm.codelet import CODELET
+from aginao.shm.codelet import CODELET, Family
 from aginao.shm.devices import ACTUATORS
+from aginao.shm.episodes import ANSWER, EPISODE
 from aginao.shm.memory import Memory
 from aginao.shm.messages import BOUT, COMMAND, EXPLORATION, FRAME, PACKET, READING, REPORT, SOUND
 from aginao.shm.ring import Ring
 
 _SLACK_WORDS = 32  # for vector loads
 _BOUTS = 64  # they come one or two a second
+_EPISODES, _ANSWERS = 64, 1 << 18
 
 
 class WorkerRings(NamedTuple):
@@ -20,6 +22,8 @@ class WorkerRings(NamedTuple):
     reports: Ring
     explorations: Ring
     commands: Ring
+    replays: Ring
+    answers: Ring
 
 
 class Channels:
@@ -37,12 +41,16 @@ class Channels:
         self.bouts = Ring.carve(memory, BOUT, _BOUTS)
         self.offered = memory.array(np.bool_, len(ACTUATORS))  # by the body, to the learner
         self.codelets = Ring.carve(memory, CODELET, capacities["codelets"])
+        self.shares = memory.array(np.float64, len(Family))  # of the trials; the learner to the generator
+        self.episodes = Ring.carve(memory, EPISODE, _EPISODES)
         self.workers = [
             WorkerRings(
                 Ring.carve(memory, PACKET, capacities["packets"]),
                 Ring.carve(memory, REPORT, capacities["reports"]),
                 Ring.carve(memory, EXPLORATION, capacities["explorations"]),
                 Ring.carve(memory, COMMAND, capacities["commands"]),
+                Ring.carve(memory, EPISODE, _EPISODES),
+                Ring.carve(memory, ANSWER, _ANSWERS),
             )
             for _ in range(workers)
         ]

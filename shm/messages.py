@@ -6,14 +6,15 @@ import numpy as np
 
 from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Array, Record
-from aginao.shm.codelet import MAX_MEMORY_WORDS
-from aginao.shm.devices import ACTUATORS, Sense
+from aginao.shm.codelet import MAX_MEMORY_WORDS, MAX_WORDS
+from aginao.shm.devices import ACTUATORS, CHANGE_SENSES, EVENT_WORDS
 
 MAX_PACKET_EVENTS = 1024
-MAX_EVENT_WORDS = 5
+MAX_EVENT_WORDS = max(map(len, EVENT_WORDS.values()))
+PACKET_WORDS = 5 * MAX_PACKET_EVENTS
 MAX_MOMENT_EVENTS = 1 << 14  # of one sense, where a worker takes a moment whole
-MAX_MOMENT_PACKETS = MAX_MOMENT_EVENTS // MAX_PACKET_EVENTS
-SAMPLE_WORDS = 8
+MAX_MOMENT_PACKETS = 64
+SAMPLE_WORDS = MAX_WORDS
 END_OF_PLACES = 1 << 40
 SOUND_RATE_HZ = 16_000
 MICROPHONES = 4
@@ -29,6 +30,14 @@ class Stream(IntEnum):
     PAIRED = 1  # real, and compared with its shadow
     CHANCE = 2  # runtimes whose inputs have no relation: a shadow's, or a join's with past first inputs
     ECHO = 3  # a join's runtimes again, with the partners of a little earlier
+
+
+class Jump(IntEnum):
+    """Why a moment does not follow from the one before."""
+
+    NONE = 0
+    CUT = 1
+    SACCADE = 2  # the robot's own
 
 
 # Body to sensory. The pixels lie beside the ring.
@@ -56,7 +65,9 @@ PACKET = layout(
     width=np.int16,
     stream=np.int8,
     for_joins=np.bool_,  # another worker launches their runtimes; here they only complete joins
-    words=(np.int16, MAX_EVENT_WORDS * MAX_PACKET_EVENTS),  # column after column, `events` words each
+    jump=np.int8,
+    padding=(np.int8, 7),
+    words=(np.int16, PACKET_WORDS),  # column after column, `events` words each
 )
 
 # A worker to the learner: sums for one link since the last report. A sensor reports its events as
@@ -71,6 +82,7 @@ REPORT = layout(
     matched=np.int32,
     failed=np.int32,  # faulted or out of resources
     unmet=np.int32,  # PENDING runtimes that this link created, and whose other inputs never came
+    jump=np.int8,  # of a sense's moment
     sampled=np.bool_,
     sample=(np.int16, SAMPLE_WORDS),  # one of the outputs
     sensed_s=np.float64,  # of the latest events that it counts
@@ -101,12 +113,17 @@ BABBLE = -1
 BOUT = layout(
     start_s=np.float64,
     end_s=np.float64,
-    places=(np.float32, (len(Sense), 2)),  # of a match at the start; NaN where there was none
+    places=(np.float32, (CHANGE_SENSES, 2)),  # of a match at the start; NaN where there was none
     # By actuator:
     ids=(np.int64, len(ACTUATORS)),  # of its concept, or BABBLE; 0 if it did nothing
     senses=(np.int8, len(ACTUATORS)),  # whose map aimed it, or BABBLE
     postures=(np.float32, (len(ACTUATORS), COMMAND_WORDS)),  # its levels before, from 0 to 1
 )
+
+
+def packet_events(width: int) -> int:
+    """The most that a packet holds of events with so many words."""
+    return min(PACKET_WORDS // width, MAX_PACKET_EVENTS)
 
 
 def places_of(packet: Record) -> Array:

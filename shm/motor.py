@@ -14,12 +14,12 @@ import math
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.shm.devices import ACTUATORS, FOVEA, MOTORS, Sense
+from aginao.shm.devices import ACTUATORS, CHANGE_SENSES, FOVEA, MOTORS
 from aginao.shm.messages import COMMAND_WORDS
 
 BIAS, ROW, COLUMN, PULL, SPREAD = range(5)
 MAP_SHAPE = COMMAND_WORDS, SPREAD + 1
-MAPS_SHAPE = len(Sense) + 1, len(ACTUATORS), *MAP_SHAPE  # the last row takes no notice of places
+MAPS_SHAPE = CHANGE_SENSES + 1, len(ACTUATORS), *MAP_SHAPE  # the last row takes no notice of places
 # By actuator: the levels that a map chooses. A joint's speed is not among them.
 LEVELS_USED = np.array([1 if name in MOTORS else 2 if name == FOVEA else COMMAND_WORDS for name in ACTUATORS])
 MAPS_WORDS = math.prod(MAPS_SHAPE)

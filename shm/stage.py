@@ -8,6 +8,7 @@ from aginao.shm.channels import Channels
 from aginao.shm.table import Table
 
 State = dict[str, Array]  # of plain numbers
+MEMORIES = "memories."  # begins the names of the arrays that hold what the senses took in
 
 
 class StageContext(NamedTuple):

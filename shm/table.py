@@ -24,6 +24,7 @@ from aginao.shm.atomics import (
     store_release,
 )
 from aginao.shm.codelet import CODELET, MAX_INPUTS, MAX_MEMORY_WORDS
+from aginao.shm.devices import CHANGE_SENSES
 from aginao.shm.memory import Memory
 from aginao.shm.motor import MAPS_WORDS
 
@@ -34,6 +35,7 @@ MAX_LEVEL = 1023
 MAX_REACH, MAX_TOLERANCE = 60, 7  # of a join, in places
 MAX_LAG = 31  # moments, with the tolerance
 COHORT_COST = 24  # what running a concept in a moment costs beside its runtimes, in runtimes
+INTERPRETED_COST = 16  # of a runtime that is interpreted, in those of a filter
 HASH_POOL_SIZE = 1 << 14
 WEIGHT_PER_BIT = 8192
 _READ_ATTEMPTS = 200  # then give up: the writer may be dead
@@ -73,15 +75,15 @@ CONCEPT = layout(
     word=np.int8,  # the first of the input words that an actuator takes
     device=np.int16,  # which sense or actuator
     codelet=CODELET,
-    uses=np.int64,  # executed runtimes, or an actuator's deeds
     failure_share=np.float32,
+    uses=np.int64,  # executed runtimes, or an actuator's deeds
     born_s=np.float64,
     used_s=np.float64,
     tended_s=np.float64,
     tolerance=np.int8,  # places by which a partner may miss its aim
     lag_tolerance=np.int8,  # and moments
     home=np.int8,  # the worker that answers for it, modulo their number
-    dormant=np.bool_,  # proven, but not run while the workers lack the time
+    dormant=np.bool_,  # not run on the present: it is on trial, or the workers lack the time
 )
 
 LINK = layout(
@@ -170,6 +172,12 @@ def read_concept(table: Table, slot: int, copies: Array, index: int) -> bool:
         if version & 1 == 0 and version == load_relaxed(table.versions, slot * _VERSION_STRIDE):
             return copies[index].kind != Kind.FREE
     return False
+
+
+@inlined
+def count_senses(table: Table) -> int:
+    """They have the first slots."""
+    return CHANGE_SENSES + (table.concepts[CHANGE_SENSES].kind == Kind.SENSOR)
 
 
 @inlined

@@ -1,12 +1,13 @@
 """All that the pipeline knows of an engine: how to build its stages, and how to measure its minds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple, Protocol
 
 from aginao.compiler.jit import Array, Record
 from aginao.shm.arbiter import Arbiter, Pace
 from aginao.shm.stage import Stage, StageContext, Working
 from aginao.shm.table import Table
+from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.runtime.sandbox import Sandbox
 from aginao.stages.sensory.packets import Dispatcher
 
@@ -21,6 +22,7 @@ class Traits(NamedTuple):
     exact_joins: bool  # a join has its own tolerances, and runs also when its partner is absent
     motor_maps: bool  # an actuator concept aims by a map, and not by its input's words
     pays_structure: bool
+    rich: bool  # its senses
     chance_delay_s: int  # a frozen worker measures chance this long after the real events
     sandbox_concepts: int  # the most that one sandbox samples
 
@@ -67,6 +69,9 @@ class Engine(Protocol):
     def dispatcher(self, context: StageContext, busy_s: Callable[[], float]) -> Dispatcher: ...
 
     def generator(self, context: StageContext) -> Stage: ...
+
+    def codelets(self, seed: int) -> Iterator[Codelet]:
+        """Such as it tries, without end."""
 
     def worker(self, context: StageContext, number: int) -> Working: ...
 

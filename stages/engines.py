@@ -20,19 +20,24 @@ from aginao.stages.selection.engine import Selection
 from aginao.stages.selection.settings import ActingSettings, EventRateSettings, SelectionTables
 
 ENGINES: dict[str, Callable[["EngineTables"], Engine]] = {
-    "novelty": Selection,
+    "prediction": partial(Selection, rule="prediction"),
+    "novelty": partial(Selection, rule="novelty"),
     "paper": Economy,
     "contrast": partial(Economy, contrasts=True),
 }
 REWARD_KEY = "learning.reward"
-REWARD_HELP = "novelty (default); or, in the paper's economy, its own reward or contrast with a shadow"
+REWARD_HELP = (
+    "prediction (default) or novelty; or, in the paper's economy, its own reward or contrast with a shadow"
+)
 COMMON_ENGINE_KEYS = REWARD_KEY, "selection.most_concepts", "selection.load", "sensory.event_rate"
-AS_THE_PAPER = {REWARD_KEY: "paper"}
+AS_THE_PAPER, BY_THE_GRAMMAR = {REWARD_KEY: "paper"}, {REWARD_KEY: "prediction"}
 
 
 class _LearningTable(LearningSettings):
-    reward: Annotated[Literal["novelty", "paper", "contrast"], ANY_CASE] = setting(
-        "novelty", "novelty, paper or contrast", "What is paid for; the last two run in the paper's economy"
+    reward: Annotated[Literal["prediction", "novelty", "paper", "contrast"], ANY_CASE] = setting(
+        "prediction",
+        "prediction, novelty, paper or contrast",
+        "What is paid for; the last two run in the paper's economy",
     )
 
 

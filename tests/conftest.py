@@ -31,7 +31,7 @@ def pytest_sessionstart(session):
             command = [sys.executable, RUN, "--lockstep", "--seconds", "0.2", "--set", "table.capacity=1024"]
             builds = [
                 subprocess.Popen([*command, "--reward", reward, "--out", f"{folder}/{reward}"])
-                for reward in ("novelty", "contrast")
+                for reward in ("prediction", "contrast")
             ]
             # Also the libraries' bytecode, which each of pytest's workers would else make for itself.
             subprocess.run([sys.executable, "-m", "pytest", "--collect-only"], stdout=subprocess.DEVNULL)

@@ -30,7 +30,7 @@ _WORDS = (
         f"supervision.hang_s={HANG_S}",
         "supervision.most_restarts=99",
         "sensory.most_rate=30000",
-        "selection.round_windows=16",  # so that the learner often writes
+        "selection.round_s=1",  # so that the learner often writes
     ),
 )
 

@@ -6,7 +6,7 @@ from aginao.pipeline.growth.growing import finish, start
 
 SMALL = {"table.capacity": 32768, "worker.outputs_mb": 16}
 PAPER = {"learning.reward": "paper", "lockstep.budget": 4_000_000}
-BRISK = {"selection.round_windows": 40}  # a few seconds then see several rounds
+BRISK = {"selection.round_s": 2}  # a few seconds then see several rounds
 
 
 def started(source="shapes", seconds=3.0, settings=None, past=None, **choices):

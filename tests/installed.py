@@ -34,7 +34,7 @@ def grow(clip):
     """Until the mind has a size, and not for a time, so that a busy machine only takes longer."""
     aginao("--source", clip, "--lockstep", "--seconds", 0.2, "--out", "compiled")
     command = [COMMAND, "--source", clip, "--seconds", "3600", "--out", "run", "--record", "run.mcap"]
-    command += ["--set", "selection.round_windows=100"]
+    command += ["--set", "selection.round_s=4"]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         try:
             running_summary("run", process, lambda summary: summary["growth"]["admitted"] > 20)

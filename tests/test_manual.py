@@ -33,7 +33,7 @@ def shortened(line):
         return [sys.executable, ROOT / words[0], *words[1:]]
     assert program == "aginao"
     grows = "--seconds" in words
-    return [sys.executable, RUN, *words, *[*SMALL, "selection.round_windows=16"] * grows]
+    return [sys.executable, RUN, *words, *[*SMALL, "selection.round_s=1"] * grows]
 
 
 def run(command, folder):

@@ -5,21 +5,21 @@ from dataclasses import replace
 import numpy as np
 
 from aginao.pipeline.mind.checkpoint import Checkpoint
-from aginao.shm.devices import Sense
-from aginao.shm.table import MAX_SOURCES
+from aginao.shm.table import MAX_SOURCES, Kind
 
 
 def copied(checkpoint: Checkpoint, times: int) -> Checkpoint:
     """The copies share only the senses, and each has its number as its home. Nothing is on trial."""
     mind = checkpoint.mind.only(~checkpoint.mind.on_trial())
-    learned = np.flatnonzero(mind.slots >= len(Sense))
-    indices = np.append(np.flatnonzero(mind.slots < len(Sense)), np.tile(learned, times))
+    senses = np.count_nonzero(mind.concepts["kind"] == Kind.SENSOR)
+    learned = np.flatnonzero(mind.slots >= senses)
+    indices = np.append(np.flatnonzero(mind.slots < senses), np.tile(learned, times))
     concepts, links = mind.concepts[indices], np.tile(mind.links, times)
     concepts["id"] = 1 + np.arange(len(indices))
-    concepts["home"][len(Sense) :] = np.repeat(np.arange(times), len(learned))
+    concepts["home"][senses:] = np.repeat(np.arange(times), len(learned))
     shifts = np.repeat(np.arange(times) * len(learned), len(mind.links))
     sources, targets = np.tile(mind.sources, times), np.tile(mind.targets, times)
-    links["source"] = sources + shifts * (sources >= len(Sense))
+    links["source"] = sources + shifts * (sources >= senses)
     numbers = (targets + shifts) * MAX_SOURCES + np.tile(mind.link_numbers % MAX_SOURCES, times)
     whole = replace(
         mind,

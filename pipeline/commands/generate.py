@@ -3,13 +3,15 @@
 import argparse
 import itertools
 import math
+from collections.abc import Iterator
 
 from aginao.errors import InputError
 from aginao.pipeline.config.config import add_config_arguments, config_from
 from aginao.stages.codelet.assembly import disassemble
+from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.codelet.rules import STATEMENTS
+from aginao.stages.engines import AS_THE_PAPER, BY_THE_GRAMMAR
 from aginao.stages.generator.settings import GeneratorSettings
-from aginao.stages.generator.supply import private_generator, supply
 from aginao.stages.generator.survey import Sampler, Space, blind_rejections, draft_rejections, estimate_space
 
 DEFAULT_SAMPLES = 1_000_000
@@ -30,13 +32,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--seed", metavar="K", type=int, default=0, help="the same seed gives the same output"
     )
     report = parser.add_mutually_exclusive_group()
+    report.add_argument(
+        "--grammar", action="store_true", help="print the default engine's, not the drafter's"
+    )
     report.add_argument("--rules", action="store_true", help="report what each rule rejects")
     report.add_argument("--space", action="store_true", help="estimate the search space that the rules leave")
     add_config_arguments(parser)
 
 
 def main(arguments: argparse.Namespace) -> int:
-    settings = config_from(arguments).generator
+    config = config_from(arguments)
+    settings = config.generator
     if arguments.seed < 0:
         raise InputError(f"--seed is 0 or more, not {arguments.seed}")
     if arguments.rules:
@@ -44,7 +50,8 @@ def main(arguments: argparse.Namespace) -> int:
     elif arguments.space:
         _print_space(arguments.seed, _count(arguments, DEFAULT_SAMPLES, 1, MAX_COUNT))
     else:
-        _print_codelets(settings, arguments.seed, _count(arguments, 10, 0, MAX_COUNT))
+        engine = config.changed(BY_THE_GRAMMAR if arguments.grammar else AS_THE_PAPER).engine
+        _print_codelets(engine.codelets(arguments.seed), _count(arguments, 10, 0, MAX_COUNT))
     return 0
 
 
@@ -55,8 +62,8 @@ def _count(arguments: argparse.Namespace, default: int, least: int, most: int) -
     return count
 
 
-def _print_codelets(settings: GeneratorSettings, seed: int, count: int) -> None:
-    for number, codelet in enumerate(itertools.islice(supply(private_generator(settings, seed)), count)):
+def _print_codelets(codelets: Iterator[Codelet], count: int) -> None:
+    for number, codelet in enumerate(itertools.islice(codelets, count)):
         print(("\n" if number else "") + disassemble(codelet))
 
 

@@ -35,7 +35,12 @@ COMMON_KEYS = (
     "checkpoints.keep",
 )
 # Settings that a release had, and this one lacks. A user's file may still hold them.
-GONE_KEYS = frozenset[str]()
+GONE_KEYS = frozenset(
+    {"joins.most_lag"}
+    | {f"selection.{name}" for name in ("window_ms", "round_windows", "structure_power", "caution")}
+)
+# Settings that an older mind lacks, with the values under which it was grown.
+_AS_BEFORE = {"sensory.rich": False}
 _MOST_NAMED = 5
 
 
@@ -52,7 +57,7 @@ class Config(EngineTables):
     def stored(cls, values: Mapping[str, Any]) -> "Config":
         """From a saved mind, whose keys are no typing errors: one that is unknown has gone."""
         known = cls().by_key()
-        return cls().changed({key: value for key, value in values.items() if key in known})
+        return cls().changed(_AS_BEFORE | {key: value for key, value in values.items() if key in known})
 
     def idle_keys(self) -> set[str]:
         """Those that have no effect under the chosen reward."""

@@ -19,7 +19,7 @@ class RingSettings(Section):
     packets: int = setting(
         512, "packets", "Sensory to each worker; when full, the threshold rises", 2, 1 << 16
     )
-    reports: int = setting(524288, "reports", "Each worker to the learner; when full, dropped", 2, 1 << 24)
+    reports: int = setting(262144, "reports", "Each worker to the learner; when full, dropped", 2, 1 << 24)
     explorations: int = setting(
         4096, "requests", "Each worker to the learner; when full, dropped", 2, 1 << 20
     )

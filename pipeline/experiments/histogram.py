@@ -3,7 +3,7 @@
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.shm.devices import Sense
+from aginao.shm.devices import PICTURES, Sense
 from aginao.shm.messages import MAX_EVENT_WORDS
 from aginao.stages.sensory.settings import SensorySettings
 
@@ -15,7 +15,8 @@ def spans_of(size: tuple[int, int], sensory: SensorySettings) -> Array:
     """What the bins of each sense and word cover. Each band, joint or pad has a bin of its own."""
     spans = np.full((len(Sense), MAX_EVENT_WORDS), _LEVELS)
     spans[:, :2] = BINS
-    for sense, share in ((Sense.PIXEL, 1 / sensory.periphery_step), (Sense.FOVEA, sensory.fovea_size)):
+    for sense in PICTURES:
+        share = sensory.fovea_size if sense == Sense.FOVEA else 1 / sensory.periphery_step
         spans[sense, :2] = np.ceil(share * np.array(size[::-1])).clip(1)
     return spans
 

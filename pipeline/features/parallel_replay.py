@@ -21,7 +21,6 @@ from aginao.shm.devices import Sense
 from aginao.shm.memory import Memory
 from aginao.shm.ring import Ring, ready
 from aginao.shm.stage import StageContext
-from aginao.shm.table import COHORT_COST
 from aginao.stages.runtime.lifecycle import TALLY
 
 _STRETCH = 8  # times as long as its lead-in, at least
@@ -108,7 +107,7 @@ class _Thread:
         reports = max(_LEAST_REPORTS, 1 << (2 * config.table.capacity).bit_length())
         channels = Channels(Memory(), size, 1, dict(config.rings) | {"reports": reports, "frames": 1})
         self._rings = channels.workers[0]
-        self._budget = COHORT_COST * reports // 2  # leaves room for the moment that overdraws it
+        self._budget = reports // 2  # leaves room for the moment that overdraws it
         self.frozen = config.engine.frozen(StageContext(wiring.table, channels, record(TALLY)), False)
         self.thread = ThreadPoolExecutor(1)
         self.jobs: deque[Future] = deque()

@@ -76,14 +76,15 @@ class Conditions:
                 spans = (concept["tolerance"], "place"), (concept["lag_tolerance"], "moment")
                 within = " and ".join(counted(*span) for span in spans if span[0])
                 time += f", give or take {within}" * bool(within)
-            parts.append(f"Input {number} is sought {place} input 1{time}.")
+            verb = "counted" if int(concept["codelet"]["counted"]) >> number - 1 & 1 else "sought"
+            parts.append(f"Input {number} is {verb} {place} input 1{time}.")
         return parts
 
     def _read(self, index: int) -> tuple[list[Path] | None, Names]:
         """Its matching paths, and the names of its output's words."""
         concept = self._mind.concepts[index]
         if concept["kind"] == Kind.SENSOR:
-            return None, list(word_names(concept["device"]))
+            return None, list(word_names(concept["device"])[: concept["width"]])
         if index not in self._known:
             self._known[index] = None, [None] * (int(concept["width"]) or MAX_WORDS)
             if len(self._known) <= _MOST_READ:
@@ -95,6 +96,7 @@ class Conditions:
         codelet, known = Codelet.from_record(concept["codelet"]), dict[str, str | None]()
         for number in range(codelet.inputs):
             names, mark = _shared(self._offers(index, number)), _SUBSCRIPTS[number] * (codelet.inputs > 1)
+            names = ["count"] if int(concept["codelet"]["counted"]) >> number & 1 else names
             symbols = [_symbol(names, at) + mark for at in range(len(names))]
             known |= dict(zip(symbols, names, strict=True))
             inputs.append(symbols)

@@ -9,18 +9,19 @@ from aginao.pipeline.inspection.excerpt import Excerpt
 from aginao.pipeline.inspection.gallery import COLUMNS, gallery, seconds_of
 from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.portraits import Portrait
-from aginao.shm.devices import Sense
+from aginao.shm.devices import PICTURES, Sense
 
 _GROUND, _EMPTY, _TEXT, _DIM = "#171e2a", "#0e131b", "#e6ebf3", "#97a4b9"
 _PART_COLOURS = "#ffc14d", "#5cb8ff", "#56dba0", "#c79bff"
+_SHOWN_FIRST = (*PICTURES, Sense.SOUND)
 _TILE, _GAP, _LINE, _LABELS = 84, 8, 18, 104
 
 
 def draw_gallery(saved: MindView, excerpt: Excerpt, senses: list[Sense]) -> Image.Image:
     """Of the eyes and the ears among these senses, or else of the others."""
-    galleries = {sense: gallery(saved, sense, excerpt) for sense in senses if sense <= Sense.SOUND}
+    galleries = {sense: gallery(saved, sense, excerpt) for sense in senses if sense in _SHOWN_FIRST}
     if not any(galleries.values()):
-        galleries = {sense: gallery(saved, sense, excerpt) for sense in senses if sense > Sense.SOUND}
+        galleries = {sense: gallery(saved, sense, excerpt) for sense in senses if sense not in _SHOWN_FIRST}
     if not (galleries := {sense: shelves for sense, shelves in galleries.items() if shelves}):
         raise InputError(f"none of this mind's concepts matched in {excerpt.origin}")
     step, title = _TILE + _LINE + _GAP // 2, 2 * _LINE

@@ -10,6 +10,7 @@ from aginao.pipeline.inspection.sentences import Sentences
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.listing import Listing, best_concepts, code_of
 from aginao.pipeline.mind.snapshot import LINK_NAMES
+from aginao.shm.codelet import Family
 from aginao.shm.devices import ACTUATORS, Sense
 from aginao.shm.table import Kind, Origin
 
@@ -23,13 +24,19 @@ class MindView:
     def overview(self) -> dict[str, Any]:
         concepts, senses = self.mind.concepts, self.mind.senses_reaching()
         grown = senses[concepts["kind"] != Kind.SENSOR]
+        proven = concepts["codelet"][~self.mind.on_trial()]
+        own = map(Sense, concepts["device"][concepts["kind"] == Kind.SENSOR])
         return {
             "mind_digest": self.mind.digest(),
             "concepts": len(concepts),
             "links": len(self.mind.links),
             "max_level": int(concepts["level"].max()),
             "concepts_by_level": np.bincount(concepts["level"]).tolist(),
-            "concepts_by_sense": {s.name.lower(): int(np.count_nonzero(grown >> s & 1)) for s in Sense},
+            "concepts_by_sense": {s.name.lower(): int(np.count_nonzero(grown >> s & 1)) for s in own},
+            "concepts_by_family": {
+                family.name.lower(): int(np.count_nonzero(proven["family"] == family))
+                for family in list(Family)[1:]
+            },
             "concepts_of_several_senses": int(np.count_nonzero(grown & grown - 1)),
             "concepts_on_trial": int(self.mind.on_trial().sum()),
             "actuator_concepts": int((concepts["kind"] == Kind.ACTUATOR).sum()),

@@ -41,7 +41,7 @@ def sense_of(mind: Snapshot, index: int) -> Sense:
 
 
 def filter_of(mind: Snapshot, index: int) -> Record | None:
-    """Its tests, if it only filters its first input, as all that the grammar makes do."""
+    """Its tests, if it only filters its first input."""
     concept, tests = mind.concepts[index], record(FILTER)
     return tests if concept["kind"] == Kind.CODELET and decode_filter(concept["codelet"], tests) else None
 

@@ -9,7 +9,7 @@ from aginao.compiler.jit import Array
 from aginao.pipeline.inspection.ring_reader import Sight, newest, packets_of, sight_of
 from aginao.pipeline.pictures import data_url, image_of
 from aginao.shm.channels import Channels
-from aginao.shm.devices import ACTUATORS, Sense
+from aginao.shm.devices import ACTUATORS, PICTURES, Sense
 from aginao.shm.gauges import GAUGES
 from aginao.shm.messages import places_of
 from aginao.stages.sensory.cochlea import BANDS, Cochlea
@@ -37,7 +37,7 @@ def preview(channels: Channels, settings: SensorySettings) -> dict[str, Any]:
 
 def picture_of(sight: Sight) -> dict[str, Any]:
     height, width, _ = sight.pixels.shape
-    eyes = {sense.name.lower(): grid._asdict() for sense, grid in sight.grids.items() if sense <= Sense.FOVEA}
+    eyes = {sense.name.lower(): grid._asdict() for sense, grid in sight.grids.items() if sense in PICTURES}
     picture = data_url(image_of(sight.pixels).reduce(-(-width // _MOST_WIDTH)), "jpeg", quality=85)
     return {"width": width, "height": height, "picture": picture, "eyes": eyes, "time_s": sight.time_s}
 

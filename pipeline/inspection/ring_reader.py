@@ -12,9 +12,9 @@ import numpy as np
 
 from aginao.compiler.jit import Array, Record
 from aginao.shm.channels import Channels
-from aginao.shm.devices import EVENT_WORDS, Sense
+from aginao.shm.devices import Sense, event_widths
 from aginao.shm.gauges import GAUGES
-from aginao.shm.messages import MAX_PACKET_EVENTS, PACKET, Stream, places_of
+from aginao.shm.messages import PACKET, Stream, packet_events, places_of
 from aginao.shm.ring import Ring
 from aginao.stages.sensory.cochlea import CHANNELS
 from aginao.stages.sensory.settings import SensorySettings
@@ -76,7 +76,7 @@ def grids_of(frame_size: tuple[int, int], settings: SensorySettings) -> Mapping[
         for sense, gauges in LABELS.items()
     }
     whole = Window.new(*frame_size, 1, settings.periphery_step)
-    grids[Sense.PIXEL] = Grid(whole.height, whole.width, step=whole.step)
+    grids[Sense.PIXEL] = grids[Sense.STILL] = Grid(whole.height, whole.width, step=whole.step)
     if settings.fovea_size:
         fovea = Window.new(*frame_size, settings.fovea_size, 1)
         grids[Sense.FOVEA] = Grid(fovea.height, fovea.width)
@@ -104,7 +104,8 @@ def is_real(packet: Record, grids: Mapping[Sense, Grid]) -> bool:
     grid = grids.get(packet["sense"])
     if not grid or packet["for_joins"] or packet["stream"] not in (Stream.ORDINARY, Stream.PAIRED):
         return False
-    if packet["width"] != len(EVENT_WORDS[packet["sense"]]) or not 0 < packet["events"] <= MAX_PACKET_EVENTS:
+    widths = [event_widths(rich).get(packet["sense"]) for rich in (False, True)]
+    if packet["width"] not in widths or not 0 < packet["events"] <= packet_events(int(packet["width"])):
         return False
     rows, columns = places = places_of(packet)
     inside = places.min() >= 0 and rows.max() < grid.rows and columns.max() < grid.columns

@@ -5,15 +5,18 @@ from aginao.pipeline.config.config import Config
 from aginao.pipeline.inspection.conditions import Conditions, counted, word_names
 from aginao.pipeline.inspection.parts import Part, filter_of, parts_of, sense_of
 from aginao.pipeline.mind.snapshot import Snapshot
+from aginao.shm.codelet import Family
 from aginao.shm.devices import PICTURES, Sense
 from aginao.shm.messages import SOUND_RATE_HZ
 from aginao.shm.table import Kind
+from aginao.stages.codelet.demands import added_words
 from aginao.stages.codelet.filters import NO_WORD
 from aginao.stages.sensory.cochlea import HOP_SAMPLES
 
 _NOUNS = {
     Sense.PIXEL: "edge",  # a pixel changes where one passes
     Sense.FOVEA: "edge in the fovea",
+    Sense.STILL: "still edge",
     Sense.SOUND: "sound",
     Sense.JOINT: "joint angle",
     Sense.TOUCH: "touch reading",
@@ -27,6 +30,8 @@ _COMPARATIVES = {
     "blueness": ("yellower", "bluer"),
     "redness": ("greener", "redder"),
 }
+_CENTRED = "change", "surround", "prominence", "slope", "peak", "trend", "swell", "tilt"
+_DEGREES = {"direction": 360, "orientation": 180, "wide orientation": 180}  # over a word's range
 _MOST_CLAUSES, _TOP, _NO_CHANGE = 3, 255, 128
 
 Ranges = dict[int, tuple[int, int]]  # by word
@@ -37,9 +42,9 @@ class Sentences:
         self._mind, self._traits = mind, config.engine.traits
 
     def of(self, index: int) -> str:
-        """Code that the grammar did not make is put as its conditions."""
+        """Code that does more than filter events is put as its conditions."""
         if not (self._traits.exact_joins and self._filter(index)):
-            return Conditions(self._mind, self._traits).sentence(index)
+            return Conditions(self._mind, self._traits).sentence(index) + self._inputs(index)
         root, ranges, joins = self._unfold(index, _MOST_CLAUSES)
         clauses = [f"with {self._clause(join)}" for join in joins]
         clauses[1:] = [*clauses[1:-1], *(f"and {last}" for last in clauses[1:][-1:])]
@@ -47,7 +52,32 @@ class Sentences:
         return f"{words[0].upper()}{words[1:]}."
 
     def _filter(self, index: int) -> Record | None:
-        return filter_of(self._mind, index) if parts_of(self._mind, index) else None
+        """Its tests, if the words that they read are an event's."""
+        parts = parts_of(self._mind, index)
+        if not (parts and (tests := filter_of(self._mind, index))):
+            return None
+        read = (0, tests["own"]["word"]), (0, tests["partner"]["minus"]), (1, tests["partner"]["word"])
+        return (
+            tests if all(word == NO_WORD or self._is_sensed(parts[n].at, word) for n, word in read) else None
+        )
+
+    def _is_sensed(self, index: int, word: int) -> bool:
+        concepts = self._mind.concepts
+        while (parts := parts_of(self._mind, index)) and added_words(concepts[index]["codelet"]) >= 0:
+            index = parts[0].at
+        return concepts[index]["kind"] == Kind.SENSOR and word < concepts[index]["width"]
+
+    def _inputs(self, index: int) -> str:
+        """What they are, and where, for a codelet of the grammar."""
+        codelet, parts = self._mind.concepts[index]["codelet"], parts_of(self._mind, index)
+        if not (self._traits.exact_joins and codelet["family"] and parts):
+            return ""
+        words = [f" Input 1 is {self._thing(parts[0].at, [])}"]
+        for number, part in enumerate(parts[1:], 1):
+            verb = "counts" if int(codelet["counted"]) >> number & 1 else "is"
+            where = whereabouts(part, sense_of(self._mind, index))
+            words.append(f"input {number + 1} {verb} {self._thing(part.at, [])}, {where}")
+        return "; ".join(words) + "." + " It puts out what it tests." * (codelet["family"] == Family.WORD)
 
     def _unfold(self, index: int, most: int) -> tuple[int, Ranges, list[int]]:
         """A match is one of its first input too, so the tests along that chain all concern one event."""
@@ -70,7 +100,7 @@ class Sentences:
         return f"{'no' if absent else 'an' if noun[0] in 'ae' else 'a'} {noun}{words}"
 
     def _clause(self, index: int) -> str:
-        partner, tests = parts_of(self._mind, index)[1], self._filter(index)
+        (_, partner, *others), tests = parts_of(self._mind, index), self._filter(index)
         assert tests
         root, ranges, _ = self._unfold(partner.at, 0)
         own, other = sense_of(self._mind, index), sense_of(self._mind, root)
@@ -82,6 +112,10 @@ class Sentences:
             name += " difference" if name == less else f" less the first's {less}"
             qualities.append(_range(name, low, high, -_TOP, _TOP))
         thing, where = self._thing(root, qualities, partner.absent), whereabouts(partner, own)
+        for part in others:
+            root, ranges, _ = self._unfold(part.at, 0)
+            second = self._thing(root, _qualities(sense_of(self._mind, root), ranges), partner.absent)
+            thing += f" {'and' if partner.absent else 'or'} {second}"
         return f"{thing}{' at' * (thing[-1] + where[0]).isdigit()} {where}"  # so that two numbers do not meet
 
 
@@ -115,9 +149,11 @@ def _qualities(sense: Sense, ranges: Ranges) -> list[str]:
             if (sense, name) == (Sense.SOUND, "level")
             else _COMPARATIVES.get(name, ("", ""))
         )
-        shift = _NO_CHANGE * (name == "change")
+        shift = _NO_CHANGE * (name in _CENTRED)
         if more and (low > 0) != (high < _TOP):
             found.append(f"{more} than {low - 1}" if low > 0 else f"{less} than {high + 1}")
+        elif name in _DEGREES and (low > 0 or high < _TOP):
+            found.append(f"{name} {low * _DEGREES[name] // 256}° to {(high + 1) * _DEGREES[name] // 256}°")
         elif low > 0 or high < _TOP:
             found.append(_range(name, low - shift, high - shift, -shift, _TOP - shift))
     return found

@@ -102,10 +102,13 @@ class Mind(MindView):
         with library_call(progress):
             return draw_concept(self, concept_id, self._excerpt_of(source, options))
 
-    def save(self, path: str | os.PathLike[str]) -> None:
-        """As one file, which every command takes. An earlier file stands until the new one is whole."""
+    def save(self, path: str | os.PathLike[str], *, memories: bool = False) -> None:
+        """As one file, which every command takes. An earlier file stands until the new one is whole.
+
+        The memories are what it saw and heard. Without them it needs new ones to go on learning.
+        """
         with replaced(os.path.expanduser(path)) as file:
-            self.checkpoint.write(file)
+            (self.checkpoint if memories else self.checkpoint.without_memories()).write(file)
 
     def concept(self, concept_id: int) -> Concept:
         concept = Concept(super().concept(concept_id))

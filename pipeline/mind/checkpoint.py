@@ -20,10 +20,10 @@ from aginao.pipeline.config.origins import Origins
 from aginao.pipeline.mind.invariants import MAX_CONCEPTS, flaws
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.codelet import MAX_MEMORY_WORDS
-from aginao.shm.stage import State
+from aginao.shm.stage import MEMORIES, State
 from aginao.shm.table import CONCEPT, HASH_POOL_SIZE, LINK, MAX_SOURCES
 
-VERSION = 3  # format 2 lacks the learner's state, and format 1 also some columns, which are then 0
+VERSION = 4  # the columns that an older format lacks are 0
 _FIRST_LINE = re.compile(rb"aginao-mind (\d{1,9})\n")
 _CHECKSUM_BYTES, _MOST_HEADER_BYTES, _MOST_BYTES = 32, 1 << 20, 10 << 30
 _LEAST_ROW_BYTES = 16
@@ -40,6 +40,14 @@ class Checkpoint:
     config: Config
     origins: Origins
     learner_state: State = field(default_factory=dict)
+
+    @property
+    def memories(self) -> State:
+        return {name: array for name, array in self.learner_state.items() if name.startswith(MEMORIES)}
+
+    def without_memories(self) -> "Checkpoint":
+        state = {name: array for name, array in self.learner_state.items() if not name.startswith(MEMORIES)}
+        return replace(self, learner_state=state)
 
     def write(self, file: BinaryIO) -> None:
         columns = [(name, column) for name, column in self.mind.columns() if column.ndim]

@@ -10,8 +10,8 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.pipeline.mind.snapshot import Snapshot
-from aginao.shm.codelet import MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
-from aginao.shm.devices import ACTUATORS, Sense
+from aginao.shm.codelet import MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS, Family
+from aginao.shm.devices import ACTUATORS, CHANGE_SENSES, Sense
 from aginao.shm.table import MAX_LEVEL, MAX_LINKS, UNLISTED, Kind, Origin, Table, fanout_places
 
 MAX_CONCEPTS = 1 << 24
@@ -60,6 +60,8 @@ def _ranges(mind: Snapshot) -> Checks:
         ("devices", concepts["device"], 0, len(ACTUATORS) - 1),
         ("callees", concepts["callee"], 0, MAX_CONCEPTS - 1),
         ("code lengths", code["length"], 0, MAX_CODE_BYTES),
+        ("families", code["family"], 0, max(Family)),
+        ("counted inputs", code["counted"], 0, (1 << MAX_INPUTS) - 1),
         ("input counts", code["inputs"], concepts["kind"] != Kind.SENSOR, MAX_INPUTS),
         ("memory sizes", code["memory_size"], 0, MAX_MEMORY_WORDS),
         *(
@@ -96,7 +98,9 @@ def _graph(mind: Snapshot) -> Checks:
     sensors = kinds == Kind.SENSOR
     yield (
         "the senses are in their slots",
-        mind.slots[sensors].tolist() == concepts["device"][sensors].tolist() == list(Sense)
+        mind.slots[sensors].tolist()
+        == concepts["device"][sensors].tolist()
+        == list(Sense)[: max(sensors.sum(), CHANGE_SENSES)]
         and not (concepts["level"] | inputs | pending)[sensors].any(),
     )
     yield "actuators have one input", inputs[kinds == Kind.ACTUATOR] == 1

@@ -30,7 +30,7 @@ def code_of(concept: Record, memory: Array | None = None) -> str:
     """With its static memory, an actuator concept's map too."""
     if concept["kind"] == Kind.SENSOR:
         sense = Sense(concept["device"])
-        return f"sense:{sense.name.lower()} ({', '.join(EVENT_WORDS[sense])})"
+        return f"sense:{sense.name.lower()} ({', '.join(EVENT_WORDS[sense][: concept['width']])})"
     if concept["kind"] == Kind.ACTUATOR:
         title = f"actuator:{ACTUATORS[concept['device']]} from var1[{concept['word']:02}]"
         return "\n".join([title, *([] if memory is None else map_lines(concept, memory))])
@@ -98,9 +98,11 @@ class Listing:
 
 
 def wiring_of(concept: Record) -> str:
-    aims = concept["aims"][1 : concept["codelet"]["inputs"]]
+    aims, counted = concept["aims"][1 : concept["codelet"]["inputs"]], int(concept["codelet"]["counted"])
     words = [
-        f" var{n}@({a['rows']:+},{a['columns']:+}{_earlier(int(a['lag']))})" for n, a in enumerate(aims, 2)
+        f" {'count:' * (counted >> n - 1 & 1)}var{n}"
+        f"@({a['rows']:+},{a['columns']:+}{_earlier(int(a['lag']))})"
+        for n, a in enumerate(aims, 2)
     ]
     if concept["tolerance"] or concept["lag_tolerance"]:
         words.append(f" within:{concept['tolerance']},{concept['lag_tolerance']}")

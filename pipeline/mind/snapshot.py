@@ -9,6 +9,7 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.shm.codelet import MAX_MEMORY_WORDS
+from aginao.shm.devices import Sense
 from aginao.shm.motor import MAPS_WORDS
 from aginao.shm.table import MAX_LEVEL, MAX_LINKS, MAX_SOURCES, UNLISTED, Kind, Table, fanout_places
 
@@ -98,6 +99,25 @@ class Snapshot:
             memory=self.memory[kept],
             link_numbers=self.link_numbers[links],
             links=self.links.compress(links),
+        )
+
+    def with_still_sense(self) -> "Snapshot":
+        """For a mind that goes on with rich senses. It takes the slot of its number, and the rest move up."""
+        at = int(Sense.STILL)
+        if at < len(self.slots) and self.concepts[at]["kind"] == Kind.SENSOR:
+            return self
+        concepts, links = np.insert(self.concepts, at, self.concepts[Sense.PIXEL]), self.links.copy()
+        concepts[at]["id"], concepts[at]["device"], concepts[at]["uses"] = self.last_id + 1, at, 0
+        concepts["callee"] += concepts["callee"] >= at
+        links["source"] += links["source"] >= at
+        return replace(
+            self,
+            slots=np.insert(self.slots + (self.slots >= at), at, at),
+            concepts=concepts,
+            memory=np.insert(self.memory, at, 0, axis=0),
+            link_numbers=self.link_numbers + MAX_SOURCES,
+            links=links,
+            last_id=self.last_id + 1,
         )
 
     def install(self, table: Table) -> None:

@@ -1,15 +1,21 @@
-"""The numbered checkpoints in a run's folder."""
+"""The numbered checkpoints in a run's folder, and beside them the memories of the newest."""
 
 import contextlib
 import os
 import re
+import zipfile
+from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from aginao.errors import InputError
 from aginao.pipeline.console.log import log
 from aginao.pipeline.files import atomic_write, replaced
 from aginao.pipeline.mind.checkpoint import Checkpoint, DamagedError
+from aginao.shm.stage import MEMORIES, State
 
+_MEMORIES = "checkpoint-memories.npz"
 _NAME = re.compile(r"checkpoint-(\d{1,18})\.mind")
 
 
@@ -41,7 +47,9 @@ def newest(path: Path) -> tuple[Checkpoint, list[Path]]:
         else:
             for reason in damaged.values():
                 log.warning("%s; using %s", reason, files[-1].name)
-            return checkpoint, list(damaged)
+            return replace(checkpoint, learner_state=checkpoint.learner_state | _memories(path)), list(
+                damaged
+            )
     if damaged:
         raise InputError(f"{next(iter(damaged.values()))}, and there is no good checkpoint before it")
     raise InputError(f"{path} holds no saved mind")
@@ -59,7 +67,10 @@ def save(folder: Path, checkpoint: Checkpoint, keep: int) -> Path:
     earlier = checkpoints_in(folder)
     path = folder / f"checkpoint-{_number(earlier[-1]) + 1 if earlier else 1:06}.mind"
     with atomic_write(path) as file:
-        checkpoint.write(file)
+        checkpoint.without_memories().write(file)
+    if memories := checkpoint.memories:
+        with atomic_write(folder / _MEMORIES) as file:
+            np.savez(file, **memories)
     for old in earlier[: max(0, len(earlier) + 1 - keep)]:
         old.unlink(missing_ok=True)
     return path
@@ -68,7 +79,7 @@ def save(folder: Path, checkpoint: Checkpoint, keep: int) -> Path:
 def keep(folder: Path, checkpoint: Checkpoint) -> Path:
     """The folder's newest, under a name that is never pruned."""
     with replaced(path := folder / f"kept-{_number(checkpoints_in(folder)[-1]):06}.mind") as file:
-        checkpoint.write(file)
+        checkpoint.without_memories().write(file)
     return path
 
 
@@ -77,6 +88,23 @@ def discard_unfinished(folder: Path) -> None:
     for path in folder.glob(".checkpoint*.tmp"):
         with contextlib.suppress(OSError):
             path.unlink()
+
+
+def _memories(folder: Path) -> State:
+    try:
+        with np.load(folder / _MEMORIES) as file:
+            memories = {name: file[name] for name in file if name.startswith(MEMORIES)}
+        if all(
+            own.dtype.kind in "biuf" and (own.dtype.kind != "f" or np.isfinite(own).all())
+            for own in memories.values()
+        ):
+            return memories
+    except FileNotFoundError:
+        return {}
+    except (OSError, EOFError, ValueError, TypeError, zipfile.BadZipFile):
+        pass
+    log.warning("%s is damaged or unreadable; the mind is whole, but has no memories", folder / _MEMORIES)
+    return {}
 
 
 def _number(path: Path) -> int:

@@ -103,6 +103,7 @@ def _headline(row: Row) -> str:
         f"{row['seconds']:.0f} s: {row['concepts']:,} concepts ({row['concepts_working']:,} working, "
         f"{row['concepts_on_trial']:,} on trial, {row['concepts_idle']:,} idle), {row['links']:,} links, "
         f"level {row['max_level']}, {reward} bits/runtime"
+        + ("" if row["surprise"] is None else f", surprise {row['surprise']:.2f}")
     )
 
 

@@ -12,13 +12,13 @@ def why_no_events(wiring: Wiring, seconds: float) -> str | None:
     settings, channels, frames = wiring.plan.config.sensory, wiring.channels, int(sensory["frames"])
     if any(sensory["thresholds"][sense] > settings.floor(sense) for sense in Sense):
         return "the thresholds were still raised above their floors; run for longer"
-    causes = []
+    causes, rich = [], wiring.plan.config.engine.traits.rich
     if frames == 1:
         causes.append("only one frame was seen, and an event is a change between two")
     elif frames:
         causes.append(
             f"in {frames:,} frames no pixel changed by more than sensory.pixel_floor={settings.pixel_floor}, "
-            "so the picture is still, dark or faint"
+            f"so the picture is {'blank' if rich else 'still'}, dark or faint"
         )
     if channels.sounds.published:
         causes.append(

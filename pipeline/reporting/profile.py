@@ -33,6 +33,11 @@ def profile(before: Summary, after: Summary, wall_s: float) -> Row:
     row |= {f"environment_{key}": value for key, value in after.get("environment", {}).items()}
     for name, sense in after["senses"].items():
         row[f"{name}_threshold"] = sense["threshold"]
+        row[f"{name}_surprise"] = _ratio(
+            gain("senses", name, "surprise"), gain("senses", name, "windows_foretold")
+        )
+    surprises = [own for name in after["senses"] if (own := row[f"{name}_surprise"]) is not None]
+    row["surprise"] = _ratio(sum(surprises), len(surprises))
     for name, stage in after["stages"].items():
         busy_s = gain("stages", name, "cpu_seconds" if after["lockstep"] else "busy_seconds")
         row |= {

@@ -10,6 +10,7 @@ from aginao.nao.stage.latency import percentiles_ms
 from aginao.pipeline.mind.states import concepts_by_state
 from aginao.pipeline.reporting.no_events import why_no_events
 from aginao.pipeline.runner.runner import Watched
+from aginao.shm.codelet import Family
 from aginao.shm.devices import ACTUATORS, Sense
 from aginao.stages.graph.tally import GROWTH, LOSSES
 from aginao.stages.phases import shares
@@ -58,6 +59,9 @@ def summarise(runner: Watched, reward_per_runtime: float) -> Summary:
             sense.name.lower(): {
                 "events": int(sensory["events"][sense]),
                 "threshold": float(sensory["thresholds"][sense]),
+                "memories": int(learner["memories"][sense]),
+                "surprise": float(learner["surprise"][sense]),
+                "windows_foretold": int(learner["foretold"][sense]),
             }
             for sense in Sense
         },
@@ -84,6 +88,16 @@ def summarise(runner: Watched, reward_per_runtime: float) -> Summary:
         "age_s": float(header["age_s"]),
         "concepts_by_level": header["levels"][: max_level + 1].tolist(),
         "growth": {name: int(learner[name]) for name in GROWTH},
+        "rounds": int(learner["rounds"]),
+        "memory_bytes": int(learner["memory_bytes"]),
+        "families": {
+            family.name.lower(): {
+                "share": float(learner["shares"][family]),
+                "tried": int(learner["tried"][family]),
+                "passed": int(learner["passed"][family]),
+            }
+            for family in list(Family)[1:]
+        },
         "losses": {name: int(learner[name]) for name in LOSSES},
         "reward_per_runtime": reward_per_runtime,
         "reward": {"bits": float(learner["reward"]), "runtimes": int(learner["runtimes"])},

@@ -20,10 +20,11 @@ from aginao.shm.devices import Sense
 
 def wake(checkpoint: Checkpoint, wiring: Wiring) -> None:
     """Before any stage starts."""
-    needed, capacity = checkpoint.mind.least_capacity, len(wiring.table.concepts)
+    mind = checkpoint.mind.with_still_sense() if wiring.plan.config.engine.traits.rich else checkpoint.mind
+    needed, capacity = mind.least_capacity, len(wiring.table.concepts)
     if needed > capacity:
         raise InputError(f"this mind needs a table.capacity of at least {needed}, not {capacity}")
-    checkpoint.mind.install(wiring.table)
+    mind.install(wiring.table)
     wiring.learner_state = checkpoint.learner_state
     values = wiring.counters["sensory"].read()
     values["tally"]["rate"] = checkpoint.origins.events_per_s

@@ -58,6 +58,7 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
     news = (
         channels.deeds,
         channels.bouts,
+        channels.episodes,
         *(ring for own in workers for ring in (own.reports, own.explorations)),
     )
     late = "frames were " + ("not fetched in time" if plan.on_robot else "overdue after the body was held up")
@@ -125,9 +126,16 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
             tally=learner.TALLY,
             unit="reports",
             items=lambda tally: tally["reports"],
-            dropped=Drops({"reports found no room while the learner was behind": _lost(*news)}),
+            dropped=Drops(
+                {
+                    "reports found no room while the learner was behind": _lost(
+                        *news, *(own.answers for own in workers)
+                    )
+                }
+            ),
             phases=learner.PHASES,
             inputs=news,
+            wakes=tuple(zip((own.replays for own in workers), plan.worker_names, strict=True)),
         ),
     ]
 

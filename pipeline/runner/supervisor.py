@@ -21,7 +21,7 @@ from aginao.shm.doorbell import Doorbell
 
 _LOOK_S = 0.1
 _STOP_PATIENCE_S = 3.5
-_PAUSE_PATIENCE_S = 0.5
+_PAUSE_PATIENCE_S, _STATE_PATIENCE_S = 0.5, 5.0
 _LONGEST_PAUSE_S = 10.0  # then the learner goes on, in case the supervisor is frozen
 _SLOW_START = 3  # a stage that is starting may wait that much longer, as for a disk
 
@@ -71,10 +71,10 @@ class Supervisor:
         control["pause_until_s"] = until_s = time.monotonic() + _LONGEST_PAUSE_S
         try:
             self._doorbells["learner"].ring()
-            if not self._await_learner("paused_until_s", until_s):
+            if not self._await_learner("paused_until_s", until_s, _PAUSE_PATIENCE_S):
                 return None
             mind = Snapshot.of(self.wiring.table)
-            stated = self._await_learner("stated_until_s", until_s)
+            stated = self._await_learner("stated_until_s", until_s, _STATE_PATIENCE_S)
             self.wiring.learner_state = read_state(self._state_file) if stated else {}
             return mind if time.monotonic() < until_s else None
         finally:
@@ -105,12 +105,13 @@ class Supervisor:
         if started:
             self._check_table()
 
-    def _await_learner(self, vital: str, value: float) -> bool:
-        deadline_s = time.monotonic() + _PAUSE_PATIENCE_S
+    def _await_learner(self, vital: str, value: float, patience_s: float) -> bool:
+        deadline_s = time.monotonic() + patience_s
         while self.wiring.counters["learner"].read()["vitals"][vital] != value:
             if time.monotonic() > deadline_s:
                 return False
             time.sleep(0.001)
+            self.wiring.control["beat_s"] = time.monotonic()
         return True
 
     def _await_ready(self, cancelled: Callable[[], bool], tell: Callable[[int], bool | None]) -> None:

@@ -107,4 +107,4 @@ def _perform(job: Job) -> Success:
     ]
     job.verify_code()  # modules are imported as they are needed
     about = {"mind_digest": checkpoint.mind.digest(), "wall_seconds": time.monotonic() - began_s}
-    return Success(checkpoint, about | {"train": summaries, "test": tests})
+    return Success(checkpoint.without_memories(), about | {"train": summaries, "test": tests})

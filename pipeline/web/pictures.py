@@ -16,7 +16,7 @@ from aginao.pipeline.inspection.parts import sense_of
 from aginao.pipeline.inspection.portraits import senses_under, shown_for
 from aginao.pipeline.inspection.preview import mask_of
 from aginao.pipeline.pictures import data_url
-from aginao.shm.devices import PICTURES
+from aginao.shm.devices import PICTURES, Sense
 from aginao.shm.messages import MAX_MOMENT_EVENTS
 
 _LEAD_IN_S = 1.0
@@ -77,7 +77,7 @@ def overlay(saved: MindView, concept_id: int, excerpt: Excerpt, time_s: float) -
     for eye in set(PICTURES).intersection(senses.tolist()):
         mask = np.zeros(excerpt.grids[eye][:2], np.bool_)
         mask[tuple(found.drawn[senses == eye, 1:].T)] = True
-        masks[PICTURES[eye].name.lower()] = mask_of(mask)
+        masks[Sense(eye).name.lower()] = mask_of(mask)
     return {"matches": found.total, "masks": masks}
 
 

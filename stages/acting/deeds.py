@@ -61,6 +61,7 @@ def fill_draft(editor: Editor, source: int, device: int) -> None:
     draft.width = draft.callee = draft.callee_id = 0
     draft.codelet.inputs = 1
     draft.codelet.length = draft.codelet.output_max = draft.codelet.memory_size = 0
+    draft.codelet.family = draft.codelet.counted = 0
     draft.tolerance = draft.lag_tolerance = 0
 
 

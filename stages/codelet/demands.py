@@ -28,20 +28,22 @@ def demands(codelet: Record, needs: Array) -> int:
 
 
 @compiled
-def passes_input_on(codelet: Record) -> bool:
-    """Whether it only tests, in a straight line, and then returns its first input with one APPENDV."""
-    at = appends = 0
+def added_words(codelet: Record) -> int:
+    """To its first input, if it only tests in a straight line, and returns that with APPENDV. Else -1."""
+    at, added = 0, -1
     while size_at(codelet.code, codelet.length, at):
         size = DECODING[codelet.code[at]].size
         instruction, vector = DECODING[codelet.code[at]], parameters_at(codelet.code, at, size)[0]
         if instruction.action == Action.RETURN:
-            return appends == 1
-        if instruction.action == Action.APPEND_VECTOR and vector == 1:
-            appends += 1
-        elif appends or not (instruction.action <= Action.EXCHANGE or instruction.action == Action.EXIT):
-            return False
+            return added
+        if added < 0 and instruction.action == Action.APPEND_VECTOR and vector == 1:
+            added = 0
+        elif added >= 0 and instruction.action == Action.STORE and instruction.target == Operand.OUTPUT_END:
+            added += 1
+        elif added >= 0 or not (instruction.action <= Action.EXCHANGE or instruction.action == Action.EXIT):
+            return -1
         at += size
-    return False
+    return -1
 
 
 @compiled

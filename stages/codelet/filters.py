@@ -1,10 +1,10 @@
 """Decodes a codelet that only filters its first input, so that it can run on many places at once.
 
-A filter is all that the grammar makes. It has these parts, in this order:
+A filter is most of what the grammar makes. It has these parts, in this order:
 
 1. Perhaps a test of a word of the first input.
-2. In a join, a test of whether the partner is there.
-3. If it must be there, perhaps a test of one of its words, less perhaps a word of the first input.
+2. In a join, a test of whether the partner is there, or whether either of two is.
+3. If one must be there, perhaps a test of one of its words, less perhaps a word of the first input.
 4. `APPENDV var1` and `RET`.
 """
 
@@ -22,14 +22,15 @@ _NOT_A_FILTER = -1
 
 _LOAD, _SUBTRACT = OPCODES["MOV A,var{n}[{i}]"], OPCODES["SUB A,var{n}[{i}]"]
 _SIZE, _FLAGS, _ABSOLUTE = OPCODES["SIZE A,var{n}"], OPCODES["FLAGS A"], OPCODES["ABS A"]
+_OTHER_SIZE, _ADD = OPCODES["SIZE IDX,var{n}"], OPCODES["ADD A,IDX"]
 _SHIFT, _COMPARE = OPCODES["SUBI A,{k}"], OPCODES["CMPI A,{k}"]
 _EXITZ, _EXITNZ, _EXITM, _EXITP = (OPCODES[f"EXIT{flag}"] for flag in ("Z", "NZ", "M", "P"))
 _PASS_ON, _RETURN = OPCODES["APPENDV var{n}"], OPCODES["RET"]
 
 # It is passed if the word, less the first input's word `minus`, lies from `low` to `high`.
 TEST = layout(word=np.int8, minus=np.int8, instructions=np.int8, low=np.int16, high=np.int16)
-FILTER = layout(own=TEST, partner=TEST, absent=np.bool_)
-PRESENCE_INSTRUCTIONS, RETURN_INSTRUCTIONS = 3, 2
+FILTER = layout(own=TEST, partner=TEST, absent=np.bool_, presence_instructions=np.int8)
+RETURN_INSTRUCTIONS = 2
 
 
 @compiled
@@ -38,13 +39,19 @@ def decode_filter(codelet: Record, found: Record) -> bool:
     at = _decode_test(codelet, 0, 1, found.own)
     found.absent, found.partner.word, found.partner.minus = False, NO_WORD, NO_WORD
     found.partner.instructions = 0
-    if codelet.inputs == 2:
-        at = _past(codelet, _past(codelet, at, _SIZE, 2), _FLAGS, 0)
+    found.presence_instructions = (1 + codelet.inputs) * (codelet.inputs > 1)
+    if codelet.inputs > 1:
+        at, either = _past(codelet, at, _SIZE, 2), codelet.inputs > 2
+        at = (
+            _past(codelet, _past(codelet, at, _OTHER_SIZE, 3), _ADD, 0)
+            if either
+            else _past(codelet, at, _FLAGS, 0)
+        )
         found.absent = _is(codelet, at, _EXITNZ)
         at = _past(codelet, at, _EXITNZ if found.absent else _EXITZ, 0)
-        at = at if found.absent else _decode_test(codelet, at, 2, found.partner)
+        at = at if found.absent or either else _decode_test(codelet, at, 2, found.partner)
     ends = _is(codelet, _past(codelet, at, _PASS_ON, 1), _RETURN)
-    return ends and codelet.inputs <= 2 and found.own.minus == NO_WORD
+    return ends and codelet.inputs <= 3 and not codelet.counted and found.own.minus == NO_WORD
 
 
 @compiled

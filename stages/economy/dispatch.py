@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from aginao.compiler.jit import Array, compiled
 from aginao.shm.devices import Sense
-from aginao.shm.messages import Stream
+from aginao.shm.messages import Jump, Stream
 from aginao.shm.ring import Ring, compile_producer, count_drops, room, vacant
 from aginao.shm.stage import StageContext
 from aginao.stages.economy.allowance import Allowance
@@ -17,7 +17,7 @@ _LEAST_SHARE = 64  # fewer events are not worth parting
 
 
 class Sharding:
-    rests = False
+    rests = rich = False
 
     def __init__(
         self, context: StageContext, settings: EconomyTables, busy_s: Callable[[], float], shadowed: bool
@@ -44,7 +44,7 @@ class Sharding:
     def room(self, sense: Sense) -> int:
         return self._dealer.room(sense)
 
-    def send(self, sense: Sense, time_s: float, events: Array, count: int) -> None:
+    def send(self, sense: Sense, time_s: float, events: Array, count: int, jump: Jump) -> None:
         if self._shadows:
             for stream, part in self._shadows[sense].streams(time_s, events[:, :count]):
                 # The room was granted for one stream, and part of a percept would bias the comparison.
@@ -89,7 +89,7 @@ class Dealer:
             rings = [rings[self._turns[stream] % len(rings)]]
         for number, ring in enumerate(rings):
             start, end = count * number // len(rings), count * (number + 1) // len(rings)
-            send_packets(ring, int(Sense.PIXEL), time_s, 0, stream, False, events, count, start, end, most)
+            send_packets(ring, int(Sense.PIXEL), time_s, 0, stream, False, events, count, start, end, most, 0)
 
     def _broadcast(self, sense: int, time_s: float, events: Array, count: int, stream: int) -> None:
         """All senses have the same home, so that their descendants can meet there too."""
@@ -98,7 +98,7 @@ class Dealer:
         packets = (count + most - 1) // most
         for worker, ring in enumerate(self._rings):
             if packets <= self._slots[worker]:
-                send_packets(ring, sense, time_s, 0, stream, worker != home, events, count, 0, count, most)
+                send_packets(ring, sense, time_s, 0, stream, worker != home, events, count, 0, count, most, 0)
             else:
                 count_drops(ring, packets)
 

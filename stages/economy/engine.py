@@ -1,6 +1,6 @@
 """The paper's economy. Its parts are imported as they are built, so that a process loads only its own."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from aginao.compiler.jit import Array
 from aginao.setting import keys_of
@@ -8,6 +8,7 @@ from aginao.shm.arbiter import Arbiter, Pace
 from aginao.shm.stage import Stage, StageContext, Working
 from aginao.shm.table import Table
 from aginao.stages.acting.lottery import Lottery
+from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.economy.settings import EconomyTables
 from aginao.stages.engine import Changes, Control, Efforts, Frozen, Traits, Watcher
 from aginao.stages.runtime.sandbox import Sandbox
@@ -31,6 +32,7 @@ class Economy:
             exact_joins=False,
             motor_maps=False,
             pays_structure=contrasts,
+            rich=False,
             chance_delay_s=_PASSIVE_BLOCK_S,
             sandbox_concepts=1,  # several would compete for its resources
         )
@@ -47,6 +49,11 @@ class Economy:
         from aginao.stages.economy.generator import Producer
 
         return Producer(context, self._settings.generator)
+
+    def codelets(self, seed: int) -> Iterator[Codelet]:
+        from aginao.stages.generator.supply import private_generator, supply
+
+        return supply(private_generator(self._settings.generator, seed))
 
     def worker(self, context: StageContext, number: int) -> Working:
         from aginao.stages.economy.worker.stage import Executor

@@ -7,7 +7,7 @@ close cycles, but cannot keep a concept alive, so nothing floats free of the sen
 from aginao.compiler.jit import Record, compiled, inlined
 from aginao.shm.atomics import fence_release, store_relaxed, store_release
 from aginao.shm.codelet import MAX_MEMORY_WORDS
-from aginao.shm.devices import EVENT_WORDS, Sense
+from aginao.shm.devices import event_widths
 from aginao.shm.table import (
     MAX_LEVEL,
     MAX_LINKS,
@@ -28,11 +28,11 @@ from aginao.stages.graph.editor import Editor
 NONE = -1
 
 
-def open_table(editor: Editor) -> None:
+def open_table(editor: Editor, rich: bool = False) -> None:
     """Give an empty table its senses, and a loaded one the weights of its links."""
     draft = editor.draft[0]
-    for sense in () if editor.table.header["concepts"] else Sense:
-        draft["kind"], draft["device"], draft["width"] = Kind.SENSOR, sense, len(EVENT_WORDS[sense])
+    for sense, width in () if editor.table.header["concepts"] else event_widths(rich).items():
+        draft["kind"], draft["device"], draft["width"] = Kind.SENSOR, sense, width
         add_concept(editor)
     _publish_weights(editor)
 

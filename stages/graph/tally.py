@@ -3,12 +3,13 @@
 import numpy as np
 
 from aginao.compiler.bundle import layout
+from aginao.shm.codelet import Family
+from aginao.shm.devices import Sense
 from aginao.stages.phases import STOPWATCH
 
 GROWTH = ("generated", "admitted", "copied", "linked", "fused", "actuators", "completed", "refused")
 LOSSES = (
     "rejected",
-    "put_off",
     "retired",
     "replaced",
     "low_value",
@@ -30,5 +31,15 @@ TALLY = layout(
     chance_runtimes=np.int64,
     reward=np.float64,  # bits, summed over those runtimes
     average_reward=np.float64,  # the paper's R
+    # Of the selection engine. By sense:
+    memories=(np.int64, len(Sense)),
+    surprise=(np.float64, len(Sense)),  # summed over the windows that were foretold
+    foretold=(np.int64, len(Sense)),
+    # By family:
+    shares=(np.float64, len(Family)),
+    tried=(np.int64, len(Family)),
+    passed=(np.int64, len(Family)),
+    memory_bytes=np.int64,
+    rounds=np.int64,
     **dict.fromkeys(GROWTH + LOSSES, np.int64),
 )

@@ -9,22 +9,20 @@ from aginao.shm.table import Table
 from aginao.stages.selection.learner.population import Population
 from aginao.stages.selection.learner.stage import Selector
 from aginao.stages.selection.learner.trials import remove_all
-from aginao.stages.selection.settings import SelectionSettings
 
 _MOST_TRIALS = 1024
-_STALLED_ROUNDS = 4
+_ROUND_S, _PATIENCE_S = 1.0, 30.0
 
 
 class ByLot:
-    def __init__(self, like: Table, settings: SelectionSettings) -> None:
+    def __init__(self, like: Table) -> None:
         self._wanted = _proven_by_sense(like)
         self._counts, self.size, self._grown_s = 0 * self._wanted, 0, 0.0
-        self._patience_s = _STALLED_ROUNDS * settings.round_windows * settings.window_ms / 1000
         self.changes = {
             "selection.selects": False,
-            "selection.pass_share": 0.5,
+            "selection.round_s": _ROUND_S,
             "selection.most_trials": _MOST_TRIALS,
-            "table.capacity": int(self._wanted.sum()) + (len(Sense) + 1) * _MOST_TRIALS,
+            "table.capacity": int(self._wanted.sum()) + 2 * _MOST_TRIALS,
         }
 
     def begin(self, table: Table, learner: Stage) -> None:
@@ -38,7 +36,7 @@ class ByLot:
             self._grown_s, self._counts = now_s, _proven_by_sense(self._table)
             self.size = int(self._counts.sum())
         counts, quotas, missing = self._counts, self._learner.quotas, self._wanted.sum() - self.size
-        if now_s > self._grown_s + self._patience_s:
+        if now_s > self._grown_s + _PATIENCE_S:
             full = (counts >= quotas) & (counts > 0)
             if not full.any():
                 return True

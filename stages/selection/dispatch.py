@@ -4,9 +4,10 @@ import math
 from collections import deque
 
 from aginao.compiler.jit import Array
-from aginao.shm.devices import Sense
-from aginao.shm.messages import MAX_MOMENT_EVENTS, MAX_PACKET_EVENTS
+from aginao.shm.devices import Sense, event_widths
+from aginao.shm.messages import MAX_MOMENT_EVENTS, Jump, packet_events
 from aginao.shm.ring import Ring, compile_producer, count_drops, ready, room
+from aginao.stages.selection.sampling import Sampler
 from aginao.stages.selection.settings import EventRateSettings
 from aginao.stages.sensory.packets import send_packets
 
@@ -17,9 +18,12 @@ _BACKLOG_SCALE_S = 0.015  # so that a steady overload leaves requests fresh
 class Broadcaster:
     load, parts, rests = 0.0, 1, True
 
-    def __init__(self, settings: EventRateSettings, rings: list[Ring]) -> None:
+    def __init__(
+        self, settings: EventRateSettings, rings: list[Ring], sampler: Sampler | None = None
+    ) -> None:
         self._settings, self._rings, self._moments = settings, rings, [0] * len(Sense)
-        self.rate = settings.event_rate
+        self.rate, self.rich, self._sampler = settings.event_rate, settings.rich, sampler
+        self._most = {sense: packet_events(width) for sense, width in event_widths(self.rich).items()}
         # By ring, when each count of packets was reached. A packet's own time includes the body's delay.
         self._sent: list[deque[tuple[int, float]]] = [deque() for _ in rings]
         self._before_s = 0.0
@@ -27,7 +31,7 @@ class Broadcaster:
     def compile(self, events: Array) -> None:
         compile_producer(self._rings[0])
         ready(self._rings[0])
-        self.send(Sense.SOUND, 0.0, events, 0)
+        self.send(Sense.SOUND, 0.0, events, 0, Jump.NONE)
 
     def update(self, now_s: float) -> None:
         """A fixed rate, cut only while a worker is behind. The load is the learner's to steer."""
@@ -45,16 +49,19 @@ class Broadcaster:
 
     def room(self, sense: Sense) -> int:
         """That of the emptiest ring, so that a worker that hangs does not blind the others."""
-        return min(max(map(room, self._rings)) * MAX_PACKET_EVENTS, MAX_MOMENT_EVENTS)
+        return min(max(map(room, self._rings)) * self._most[sense], MAX_MOMENT_EVENTS)
 
-    def send(self, sense: Sense, time_s: float, events: Array, count: int) -> None:
+    def send(self, sense: Sense, time_s: float, events: Array, count: int, jump: Jump) -> None:
         """Also for a percept without events, which counts as a moment."""
         self._moments[sense] += 1
-        packets, moment = -(-count // MAX_PACKET_EVENTS), self._moments[sense]
+        most, moment = self._most[sense], self._moments[sense]
+        packets = -(-count // most)
         for ring in self._rings:
             if packets <= room(ring):
                 send_packets(
-                    ring, int(sense), time_s, moment, 0, False, events, count, 0, count, MAX_PACKET_EVENTS
+                    ring, int(sense), time_s, moment, 0, False, events, count, 0, count, most, int(jump)
                 )
             else:
                 count_drops(ring, packets)
+        if self._sampler:
+            self._sampler.add(sense, time_s, events[:, :count], jump)

@@ -1,7 +1,7 @@
 """The selection engine. Its parts are imported as they are built, so that a process loads only its own."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from aginao.compiler.jit import Array
 from aginao.setting import keys_of
@@ -10,6 +10,7 @@ from aginao.shm.stage import Stage, StageContext, Working
 from aginao.shm.table import Table
 from aginao.stages.acting.lottery import Lottery
 from aginao.stages.acting.settings import DEED_KEYS
+from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.engine import Changes, Control, Efforts, Frozen, Traits, Watcher
 from aginao.stages.runtime.sandbox import Sandbox
 from aginao.stages.selection.settings import SelectionTables
@@ -21,9 +22,10 @@ _PASSIVE_OUTPUTS_MB = 192  # nothing throttles the senses then, so a mind may ma
 class Selection:
     keys = keys_of(SelectionTables)
 
-    def __init__(self, settings: SelectionTables) -> None:
-        self._settings, self._in_bouts = settings, settings.actuators.in_bouts
+    def __init__(self, settings: SelectionTables, rule: str) -> None:
+        self._settings, self._rule, self._in_bouts = settings, rule, settings.actuators.in_bouts
         self.idle_keys = [*DEED_KEYS] if self._in_bouts else ["actuators.least_babbling"]
+        self.idle_keys += [] if settings.sensory.rich else ["sensory.still_floor"]
         self.traits = Traits(
             wake_fill=1 / 8,  # the learner looks often enough by itself, and waking costs more than listening
             broadcasts=True,
@@ -31,6 +33,7 @@ class Selection:
             exact_joins=True,
             motor_maps=self._in_bouts,
             pays_structure=True,
+            rich=settings.sensory.rich,
             chance_delay_s=0,
             sandbox_concepts=sys.maxsize,
         )
@@ -44,24 +47,33 @@ class Selection:
 
     def dispatcher(self, context: StageContext, busy_s: Callable[[], float]) -> Dispatcher:
         from aginao.stages.selection.dispatch import Broadcaster
+        from aginao.stages.selection.sampling import Sampler
 
-        return Broadcaster(self._settings.sensory, [rings.packets for rings in context.channels.workers])
+        sampler = Sampler(context.channels, self._settings, context.seed)
+        return Broadcaster(self._settings.sensory, [own.packets for own in context.channels.workers], sampler)
 
     def generator(self, context: StageContext) -> Stage:
         from aginao.stages.selection.generator import GrammarProducer
 
         return GrammarProducer(context, self._settings.grammar)
 
+    def codelets(self, seed: int) -> Iterator[Codelet]:
+        from aginao.stages.selection.examples import examples
+
+        return examples(self._settings.grammar, seed)
+
     def worker(self, context: StageContext, number: int) -> Working:
         from aginao.stages.selection.worker.stage import Dataflow
 
         settings = self._settings
-        return Dataflow(context, settings.economy, settings.worker, number=number, in_bouts=self._in_bouts)
+        return Dataflow(
+            context, settings.economy, settings.worker, number=number, in_bouts=self._in_bouts, replays=True
+        )
 
     def learner(self, context: StageContext, efforts: Efforts) -> Stage:
         from aginao.stages.selection.learner.stage import Selector
 
-        return Selector(context, self._settings, efforts)
+        return Selector(context, self._settings, efforts, self._rule)
 
     def speed_reserve(self, offered: Array) -> int:
         from aginao.stages.selection.learner.budget import speed_reserve
@@ -83,7 +95,7 @@ class Selection:
     def control(self, like: Table) -> Control:
         from aginao.stages.selection.control import ByLot
 
-        return ByLot(like, self._settings.selection)
+        return ByLot(like)
 
     def sandbox(self, table: Table, frame_size: tuple[int, int]) -> Sandbox:
         from aginao.stages.selection.sandbox import MomentSandbox

@@ -3,6 +3,7 @@
 import numpy as np
 
 from aginao.compiler.jit import Array
+from aginao.shm.codelet import MAX_INPUTS
 from aginao.shm.devices import Sense
 from aginao.shm.stage import StageContext
 from aginao.shm.table import Kind, proven
@@ -18,16 +19,15 @@ def freeze(context: StageContext, settings: SelectionTables, with_chance: bool) 
     concepts["dormant"] = ~known & (concepts["kind"] > Kind.SENSOR)
     stage = Dataflow(context, settings.economy, settings.worker)
     worker, schedule = stage.worker, stage.worker.schedule
-    worker.present["with_chance"] = with_chance
+    worker.present["with_chance"], worker.present["with_samples"] = with_chance, False
 
     def lost() -> int:
         return int(tally["dropped"] + tally["forgotten"]) + channels.workers[0].reports.drops
 
-    if schedule.state[
-        "interprets"
-    ]:  # a codelet that is no filter may keep anything in static memory, for ever
+    codelets = concepts["codelet"][known]
+    if codelets["memory_size"].any():  # which may keep anything, for ever
         return Frozen(stage, lost)
-    if not with_chance:
+    if not with_chance and schedule.runs["passes"][: schedule.starts[-1]].all():
         worker.history.fit_pictures((channels.width, channels.height), int(schedule.steps["lasts"].sum()))
     return Frozen(stage, lost, _reaches(schedule.runs[: schedule.starts[-1]], worker.join_window_s))
 
@@ -35,9 +35,12 @@ def freeze(context: StageContext, settings: SelectionTables, with_chance: bool) 
 def _reaches(steps: Array, window_s: float) -> list[tuple[Array, float | None]]:
     found = []
     for level in np.unique(steps["level"])[::-1]:
-        joins, lags = steps[(steps["level"] == level) & (steps["arity"] > 1)], np.zeros(len(Sense), np.int64)
-        partners = joins["inputs"][:, 1]
-        own = partners["sense"] == joins["sense"]
-        np.maximum.at(lags, joins["sense"][own], (partners["lag"] + joins["lag_tolerance"])[own])
-        found.append((lags, None if own.all() else window_s))
+        lags, crosses = np.zeros(len(Sense), np.int64), False
+        for number in range(1, MAX_INPUTS):
+            joins = steps[(steps["level"] == level) & (steps["arity"] > number)]
+            partners = joins["inputs"][:, number]
+            own = partners["sense"] == joins["sense"]
+            np.maximum.at(lags, joins["sense"][own], (partners["lag"] + joins["lag_tolerance"])[own])
+            crosses |= not own.all()
+        found.append((lags, window_s if crosses else None))
     return found

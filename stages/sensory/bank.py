@@ -37,13 +37,15 @@ class Bank(Bundle):
     events: Array  # a row for each word
 
     @classmethod
-    def new(cls, gauges: Sequence[Gauge], refresh_s: float, level: int = _UNKNOWN) -> "Bank":
+    def new(
+        cls, gauges: Sequence[Gauge], refresh_s: float, level: int = _UNKNOWN, words: int = _WORDS
+    ) -> "Bank":
         """`gauges` are in scan order. With no `level` to start from, a first value is no change."""
         channels = np.zeros(len(gauges), _CHANNEL)
         for field in ("row", "column", "low", "high"):
             channels[field] = [getattr(gauge, field) for gauge in gauges]
         channels["sent_level"] = level
-        return cls(channels, float(refresh_s), record(_STATE), np.zeros((_WORDS, len(gauges)), np.int16))
+        return cls(channels, float(refresh_s), record(_STATE), np.zeros((words, len(gauges)), np.int16))
 
 
 @compiled

@@ -4,7 +4,7 @@ from typing import Protocol
 
 from aginao.compiler.jit import Array, compiled, inlined
 from aginao.shm.devices import Sense
-from aginao.shm.messages import END_OF_PLACES
+from aginao.shm.messages import END_OF_PLACES, Jump
 from aginao.shm.ring import Ring, publish, vacant
 
 
@@ -15,13 +15,14 @@ class Dispatcher(Protocol):
     load: float  # of the workers, if it steers by that
     parts: int  # into which it divides a picture
     rests: bool  # as a stage does
+    rich: bool  # its workers take rich senses
 
     def update(self, now_s: float) -> None: ...
 
     def room(self, sense: Sense) -> int:
         """How many events the next `send` can take."""
 
-    def send(self, sense: Sense, time_s: float, events: Array, count: int) -> None:
+    def send(self, sense: Sense, time_s: float, events: Array, count: int, jump: Jump) -> None:
         """Of each percept, also one without events."""
 
     def compile(self, events: Array) -> None: ...
@@ -40,6 +41,7 @@ def send_packets(
     start: int,
     end: int,
     most: int,
+    jump: int,
 ) -> None:
     packets = (end - start + most - 1) // most
     for number in range(packets):
@@ -49,7 +51,7 @@ def send_packets(
         )
         packet = vacant(ring, number)
         packet.time_s, packet.sense, packet.events, packet.width = time_s, sense, last - first, len(events)
-        packet.moment, packet.stream, packet.for_joins = moment, stream, for_joins
+        packet.moment, packet.stream, packet.for_joins, packet.jump = moment, stream, for_joins, jump
         packet.first_place = _place(events, first) if first > 0 else 0
         packet.end_place = _place(events, last) if last < count else END_OF_PLACES
         for word in range(len(events)):

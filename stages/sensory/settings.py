@@ -5,8 +5,11 @@ from aginao.shm.devices import Sense
 
 
 class SensorySettings(Section):
-    pixel_floor: int = setting(10, "Y levels", "A change of luminance up to this is never an event", 0, 254)
-    fovea_floor: int = setting(5, "Y levels", "The same in the fovea", 0, 254)
+    pixel_floor: int = setting(
+        10, "levels", "A change of luminance or colour up to this is never an event", 0, 254
+    )
+    fovea_floor: int = setting(5, "levels", "The same in the fovea", 0, 254)
+    still_floor: int = setting(10, "levels", "The same for a contrast in the still picture", 0, 254)
     sound_floor: int = setting(9, "levels", "The same for a band of sound, at 3 levels to 1 dB", 0, 254)
     joint_floor: int = setting(1, "levels", "The same for a joint, whose range is 255 levels", 0, 254)
     touch_floor: int = setting(8, "levels", "The same for a touch pad or bumper", 0, 254)

@@ -9,8 +9,9 @@ import numpy as np
 from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Array, Record, precompile
 from aginao.shm.channels import Channels
-from aginao.shm.devices import Sense
+from aginao.shm.devices import CHAINS, Sense, event_widths
 from aginao.shm.gauges import GAUGES
+from aginao.shm.messages import Jump
 from aginao.shm.ring import Ring, compile_consumer, consume, ready, waiting_index
 from aginao.shm.stage import Stage, StageContext
 from aginao.stages.phases import STOPWATCH
@@ -18,10 +19,10 @@ from aginao.stages.sensory.bank import Bank, feel
 from aginao.stages.sensory.cochlea import CHANNELS, Cochlea
 from aginao.stages.sensory.floors import Floors
 from aginao.stages.sensory.packets import Dispatcher
-from aginao.stages.sensory.retina import Retina, see
 from aginao.stages.sensory.settings import SensorySettings
 from aginao.stages.sensory.shares import Shares
-from aginao.stages.sensory.window import Window
+from aginao.stages.sensory.sight import Sight, windows_of
+from aginao.stages.sensory.surroundings import RECENT_HOPS, describe_bands
 
 PHASES = ("gauges", "sound", "vision")
 
@@ -40,10 +41,11 @@ class Sensory(Stage):
         _, channels, tally, _ = context
         self.tally, self._channels, self._dispatcher = tally, channels, dispatcher
         self.rests = dispatcher.rests
-        self._eyes = _eyes(settings, channels.width, channels.height)
+        self._sight = Sight(settings, dispatcher.rich, channels.width, channels.height)
         self._has_seen, self._ticks = False, tally["stopwatch"]["ticks"]
         self._cochlea = Cochlea(settings.hearing_floor)
-        self._banks = _banks(settings)
+        self._recent_levels = np.zeros((RECENT_HOPS, len(CHANNELS)), np.int64)
+        self._banks = _banks(settings, dispatcher.rich)
         self._shares = Shares(dispatcher.parts, settings.longest_gap_ms / 1000)
         self._floors = Floors(settings, tally["thresholds"])
         self.percepts = np.zeros(len(Sense), np.int64)  # so far, those without events too
@@ -62,7 +64,7 @@ class Sensory(Stage):
                 self._feel(Sense.SOUND, time_s, decibels)
         marks_ns.append(time.perf_counter_ns())
         for index, frame in _drain(channels.frames):
-            self._see(float(frame["time_s"]), channels.pictures[index], frame["gaze"].tolist())
+            self._see(float(frame["time_s"]), channels.pictures[index], frame["gaze"])
         marks_ns.append(time.perf_counter_ns())
         for phase in range(len(PHASES)):
             self._ticks[phase] += marks_ns[phase + 1] - marks_ns[phase]
@@ -71,17 +73,18 @@ class Sensory(Stage):
 
     def _feel(self, sense: Sense, time_s: float, values: Array) -> None:
         bank = self._banks[sense]
-        self._send(sense, time_s, bank.events, *feel(bank, values, time_s, *self._limits(sense, time_s)))
+        count, threshold, offered = feel(bank, values, time_s, *self._limits(sense, time_s))
+        if sense == Sense.SOUND and self._dispatcher.rich:
+            describe_bands(bank, self._recent_levels, count)
+        elif sense == Sense.JOINT:
+            self._sight.follow_head(values[: len(CHAINS["Head"])])
+        self._send(sense, time_s, Jump.NONE, bank.events, count, threshold, offered)
 
-    def _see(self, time_s: float, frame: Array, gaze: tuple[float, float]) -> None:
-        for sense, (window, retina) in self._eyes.items():
-            pixels = window.view(frame, gaze if sense == Sense.FOVEA else (0, 0))
-            floor, allowance = self._limits(sense, time_s)
-            if self._has_seen:
-                self._send(sense, time_s, retina.events, *see(retina, pixels, floor, allowance))
-            else:  # the first frame is only something to compare with
-                see(retina, pixels, floor, 0)
-                self.tally["thresholds"][sense] = floor
+    def _see(self, time_s: float, frame: Array, gaze: Array) -> None:
+        for sense in () if self._has_seen else self._sight.retinas.keys() - {Sense.STILL}:
+            self.tally["thresholds"][sense] = self._limits(sense, time_s)[0]  # starts its clocks
+        for sense, jump in self._sight.look(time_s, frame, gaze):
+            self._send(sense, time_s, jump, *self._sight.fire(sense, *self._limits(sense, time_s)))
         self._has_seen = True
         self.tally["frames"] += 1
 
@@ -91,9 +94,9 @@ class Sensory(Stage):
         return self._floors.at(sense, time_s), min(granted, self._dispatcher.room(sense))
 
     def _send(
-        self, sense: Sense, time_s: float, events: Array, count: int, threshold: int, offered: int
+        self, sense: Sense, time_s: float, jump: Jump, events: Array, count: int, threshold: int, offered: int
     ) -> None:
-        self._dispatcher.send(sense, time_s, events, count)
+        self._dispatcher.send(sense, time_s, events, count, jump)
         self.percepts[sense] += 1
         self.tally["events"][sense] += count
         self._shares.spend(sense, count, offered)
@@ -104,29 +107,23 @@ class Sensory(Stage):
         for ring in (channels.readings, channels.sounds, channels.frames):
             compile_consumer(ring)
         precompile(feel, self._banks[Sense.SOUND], channels.readings.records[0]["values"], 0.0, 0, 0)
-        for window, retina in self._eyes.values():
-            precompile(see, retina, window.view(channels.pictures[0]), 0, 0)
+        precompile(describe_bands, self._banks[Sense.SOUND], self._recent_levels, 0)
+        self._sight.compile(channels.pictures[0])
         self._dispatcher.compile(self._banks[Sense.SOUND].events)
 
 
 def extents(settings: SensorySettings, channels: Channels) -> dict[Sense, tuple[int, int]]:
-    """The rows and columns of each sense's places."""
-    eyes, banks = _eyes(settings, channels.width, channels.height), _banks(settings)
-    return {sense: (window.height, window.width) for sense, (window, _) in eyes.items()} | {
+    """The rows and columns of each plain sense's places."""
+    eyes, banks = windows_of(settings, False, channels.width, channels.height), _banks(settings, False)
+    return {sense: (window.height, window.width) for sense, window in eyes.items()} | {
         sense: (bank.channels["row"].max() + 1, bank.channels["column"].max() + 1)
         for sense, bank in banks.items()
     }
 
 
-def _banks(settings: SensorySettings) -> dict[Sense, Bank]:
+def _banks(settings: SensorySettings, rich: bool) -> dict[Sense, Bank]:
     gauges = {sense: Bank.new(GAUGES[sense], settings.refresh_ms / 1000) for sense in GAUGES}
-    return gauges | {Sense.SOUND: Bank.new(CHANNELS, 0, level=0)}
-
-
-def _eyes(settings: SensorySettings, width: int, height: int) -> dict[Sense, tuple[Window, Retina]]:
-    windows = {Sense.FOVEA: Window.new(width, height, settings.fovea_size, 1)} if settings.fovea_size else {}
-    windows[Sense.PIXEL] = Window.new(width, height, 1, settings.periphery_step)
-    return {sense: (window, Retina.new(window.width, window.height)) for sense, window in windows.items()}
+    return gauges | {Sense.SOUND: Bank.new(CHANNELS, 0, level=0, words=event_widths(rich)[Sense.SOUND])}
 
 
 def _drain(ring: Ring) -> Iterator[tuple[int, Record]]:

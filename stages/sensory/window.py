@@ -1,6 +1,7 @@
 """The part of a frame that a retina sees: the fovea's window, or a subsampled periphery."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -24,7 +25,7 @@ class Window(Bundle):
         height = max(1, int(frame_height * share) // step)
         return cls(frame_width, frame_height, width, height, step, np.zeros(width * height + LANES, np.int16))
 
-    def view(self, frame: Array, gaze: tuple[float, float] = (0, 0)) -> Array:
+    def view(self, frame: Array, gaze: Sequence[float] = (0, 0)) -> Array:
         if (self.width, self.height) == (self.frame_width, self.frame_height):
             return frame
         top = _offset(gaze[0], self.frame_height - self.height * self.step)

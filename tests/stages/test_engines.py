@@ -38,8 +38,7 @@ def test_each_constant_of_the_default_rule_has_an_effect():
     changes = {
         "selection.most_passes": 1,
         "selection.least_cover": 0.9,
-        "selection.structure_power": 1.0,
-        "selection.caution": 0.0,
+        "joins.shape_share": 0.0,
         "joins.level_weight": 0.1,
         "actuators.least_babbling": 1.0,
     }

@@ -18,8 +18,9 @@ export const boxOf = ({ left, top, columns, rows, step }) => [left, top, columns
 
 // A concept's matches take the place of the events.
 async function drawCamera(sight, matches) {
+  const masks = matches ?? sight.events;
   const [picture, pixel, fovea] = await Promise.all(
-    [sight.picture, ...["pixel", "fovea"].map((eye) => (matches ?? sight.events)[eye])].map((at) => at && image(at)),
+    [sight.picture, masks.pixel ?? masks.still, masks.fovea].map((at) => at && image(at)),
   );
   const scale = CAMERA_WIDTH / Math.max(sight.width, sight.height);
   const size = { width: sight.width * scale, height: sight.height * scale };

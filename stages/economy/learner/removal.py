@@ -4,8 +4,7 @@ import math
 
 from aginao.compiler.jit import compiled, inlined
 from aginao.compiler.lanes import prefetch
-from aginao.shm.devices import Sense
-from aginao.shm.table import MAX_SOURCES, Kind, is_live, outgoing
+from aginao.shm.table import MAX_SOURCES, Kind, count_senses, is_live, outgoing
 from aginao.stages.economy.learner.contrast import weigh_novelty
 from aginao.stages.economy.learner.learner import Learner
 from aginao.stages.economy.learner.values import appraise
@@ -19,8 +18,6 @@ from aginao.stages.graph.editing import (
     worth,
 )
 from aginao.stages.rng import below
-
-SENSORS = len(Sense)
 
 
 @compiled
@@ -99,9 +96,9 @@ def make_room_for_link(learner: Learner, slot: int, links: int, trials_allowed: 
 def make_room_for_concept(learner: Learner) -> None:
     if learner.state.free:
         return
-    least, least_worth = NONE, math.inf
+    least, least_worth, senses = NONE, math.inf, count_senses(learner.table)
     for _ in range(learner.removal.eviction_sample):
-        slot = SENSORS + below(learner.random, learner.table.header.end - SENSORS)
+        slot = senses + below(learner.random, learner.table.header.end - senses)
         # What it feeds may go with it.
         candidate = concept_worth(learner, slot) * (1 + learner.table.concepts[slot].links)
         if candidate < least_worth:

@@ -37,8 +37,8 @@ class Learning(Stage):
 
     def step(self, now_s: float) -> float:
         _keep_time(self.learner, float(now_s))
-        for _, reports, explorations, _ in self._workers:
-            _listen(self.learner, reports, explorations)
+        for rings in self._workers:
+            _listen(self.learner, rings.reports, rings.explorations)
         return follow_deeds(self.learner, self.learner.deeds)
 
 

@@ -33,7 +33,7 @@ class Executor(Working):
         self, context: StageContext, economy: EconomySettings, settings: WorkerSettings, *, number: int = 0
     ) -> None:
         table, channels, tally, seed = context
-        packets, reports, explorations, commands = channels.workers[number]
+        packets, reports, explorations, commands = channels.workers[number][:4]
         tally["dropped"] += tally["live"]  # those of a worker that died
         tally["live"] = 0
         outputs = Outputs.new(settings.outputs_mb, len(table.concepts))

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.shm.devices import ACTUATORS, Sense
+from aginao.shm.devices import ACTUATORS, CHANGE_SENSES
 
 _HALF_LIFE = 32  # bouts
 # Prior variances, as shares of the noise's. So a new concept starts with what is known of its kind.
@@ -34,7 +34,7 @@ def share_out(bouts: Array, before: Array, outcomes: Array) -> Credit:
     count, weights = len(bouts), 0.5 ** (np.arange(len(bouts))[::-1] / _HALF_LIFE)
     done, (rows, actuators) = bouts["ids"] != 0, np.nonzero((bouts["ids"] > 0) & (bouts["senses"] >= 0))
     ids, concepts = np.unique(bouts["ids"][rows, actuators], return_inverse=True)
-    by_map, by_concept = np.zeros((count, len(Sense), len(ACTUATORS))), np.zeros((count, len(ids)))
+    by_map, by_concept = np.zeros((count, CHANGE_SENSES, len(ACTUATORS))), np.zeros((count, len(ids)))
     by_map[rows, bouts["senses"][rows, actuators], actuators] = by_concept[rows, concepts] = 1
     # With the number of deeds and the senses that had matches, or those who come with them would be credited.
     heard = np.isfinite(bouts["places"][..., 0])
@@ -44,7 +44,7 @@ def share_out(bouts: Array, before: Array, outcomes: Array) -> Credit:
     groups = world, occasions, done, by_map.reshape(count, -1), by_concept
     design, sizes = np.hstack(groups), [group.shape[1] for group in groups]
     priors, used = np.repeat((_WORLD, _OCCASION, _ACTUATOR, _MAP, _CONCEPT), sizes), design.any(axis=0)
-    weighted, effects = design[:, used].T * weights, np.zeros((len(priors), len(Sense)))
+    weighted, effects = design[:, used].T * weights, np.zeros((len(priors), CHANGE_SENSES))
     effects[used] = np.linalg.solve(
         weighted @ design[:, used] + np.diag(1 / priors[used]), weighted @ outcomes
     )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from aginao.compiler.jit import Array, Record
-from aginao.shm.devices import ACTUATORS, Sense
+from aginao.shm.devices import ACTUATORS, CHANGE_SENSES
 from aginao.shm.messages import BOUT
 from aginao.shm.motor import LEVELS_USED, MAPS_SHAPE, SPREAD
 from aginao.stages.selection.acting.credit import Credit, share_out
@@ -25,7 +25,7 @@ class Experience:
         self.maps = np.zeros(MAPS_SHAPE) if maps is None else maps
         self._stuck = False  # kept, since every concept asks after each bout
         self._unfitted = np.zeros(len(ACTUATORS), int)  # deeds since its last fit
-        self._bouts, (self._before, self._outcomes) = np.zeros(0, BOUT), np.zeros((2, 0, len(Sense)))
+        self._bouts, (self._before, self._outcomes) = np.zeros(0, BOUT), np.zeros((2, 0, CHANGE_SENSES))
         self._credit = Credit(np.zeros(len(ACTUATORS)), np.zeros(self.maps[:-1].shape[:2]), {}, np.zeros(0))
         self._old_maps, self._old_exponents, self._heritage = self.maps.copy(), dict[int, float](), 1.0
 

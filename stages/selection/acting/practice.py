@@ -7,7 +7,7 @@ import numpy as np
 
 from aginao.compiler.jit import Array, Record, precompile
 from aginao.shm.codelet import MAX_MEMORY_WORDS
-from aginao.shm.devices import Sense
+from aginao.shm.devices import CHANGE_SENSES
 from aginao.shm.messages import BOUT
 from aginao.shm.motor import MAPS_SHAPE, from_words, to_words
 from aginao.shm.ring import Ring, compile_consumer, consume, pop, ready
@@ -46,7 +46,7 @@ class Practice:
     def look(self, now_s: float) -> None:
         consume(self._deeds.ring, ready(self._deeds.ring))  # bouts tell of them
         self._waiting.extend(self._arrivals[: pop(self._ring, self._arrivals)].copy())
-        heard_s = max(self._evidence.heard_s.min(), now_s - OVERDUE_S)
+        heard_s = max(self._evidence.heard_s.max(axis=1).min(), now_s - OVERDUE_S)
         while self._waiting and self._waiting[0]["end_s"] <= heard_s:
             self._judge(self._waiting.popleft())
         if now_s >= self._deeds.state["copy_s"] and self._deeds.settings.max_links:
@@ -69,7 +69,7 @@ class Practice:
 
     def _link(self) -> None:
         """Where one promises most and there are fewest. The first of its kind hangs on the sense itself."""
-        traits, age_s = self._evidence.traits[: len(Sense)], self._table.header["age_s"]
+        traits, age_s = self._evidence.traits[:CHANGE_SENSES], self._table.header["age_s"]
         lately = (traits["sampled"] > 0) & (age_s - traits["used_s"] < _LATELY_S)
         odds = self._experience.promise() ** 0.5 * lately[:, None] * self._deeds.offered
         if not odds.any():

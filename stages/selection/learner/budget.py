@@ -6,13 +6,15 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.shm.devices import MOTORS, Sense
+from aginao.shm.table import INTERPRETED_COST
 from aginao.stages.engine import Efforts
 from aginao.stages.selection.learner.evidence import Evidence
 from aginao.stages.selection.learner.population import Population
 from aginao.stages.selection.settings import ActingSettings
 
 _LOAD_MEMORY_S, _SPEED_MEMORY_S = 30.0, 5.0
-_LOADS = "load", "chance_load"
+_SPARE_S = -10.0, 0.25  # the least and the most that a worker has to its credit
+_LOADS = "load", "echo_load"
 
 
 class Budget:
@@ -22,12 +24,18 @@ class Budget:
         self._effort = np.zeros_like(self._before)
         self._now_s: float | None = None
         self._elapsed_s = 0.0  # since the last update
-        # By slot: what a concept that it fed would cost, and what measuring its own chance does.
-        self.outputs = self.chance_costs = np.zeros(0)
+        self._busy_s, self._spare_s = self._before[:, 1], np.zeros(len(self._before))
+        # By slot: what a concept that it fed would cost, and what its own echo does.
+        self.outputs = self._echo_costs = np.zeros(0)
 
     def keep_time(self, now_s: float) -> None:
-        self._elapsed_s += 0 if self._now_s is None else now_s - self._now_s
-        self._now_s = now_s
+        elapsed_s, busy_s = 0 if self._now_s is None else now_s - self._now_s, self._efforts()[:, 1]
+        self._spare_s = (self._spare_s + self._load * elapsed_s - busy_s + self._busy_s).clip(*_SPARE_S)
+        self._elapsed_s, self._now_s, self._busy_s = self._elapsed_s + elapsed_s, now_s, busy_s
+
+    def may_replay(self) -> bool:
+        """While no worker has lately been busier than the load."""
+        return bool(self._spare_s.min() >= 0)
 
     def state(self) -> Array:
         """Of the mean worker, since a resumed mind may have another number of them."""
@@ -45,15 +53,16 @@ class Budget:
         rates = traits["load"][: len(Sense)] / np.maximum(traits["loaded_s"][: len(Sense)], 1e-9)
         if len(before := self.outputs[: len(Sense)]):
             for name in _LOADS:
-                traits[name][dormant] *= ((rates + 1) / (before + 1))[traits["sense"][dormant]]
-        self.outputs, self.chance_costs = (
+                traits[name][dormant] *= ((rates[: len(before)] + 1) / (before + 1))[traits["sense"][dormant]]
+        self.outputs, self._echo_costs = (
             traits[name] / np.maximum(traits["loaded_s"], 1e-9) for name in _LOADS
         )
         for name in (*_LOADS, "loaded_s"):
             traits[name] *= np.exp(-elapsed_s * ~dormant / _LOAD_MEMORY_S)
 
     def costs(self, population: Population) -> Array:
-        return self.outputs[population.sources[:, 0]] + self.chance_costs
+        dearness = np.where(self._traits["interpreted"][: len(self.outputs)], INTERPRETED_COST, 1)
+        return self.outputs[population.sources[:, 0]] * dearness + self._echo_costs
 
     def means(self) -> Array:
         """By worker, from the speed that it has lately shown."""

@@ -1,163 +1,156 @@
-"""The end of a sense's round: proven concepts are valued again, and the best trials join them."""
+"""The end of a round: proven concepts are valued again, and the best trials join them."""
 
 import math
 
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.stages.selection.learner.evidence import Evidence
-from aginao.stages.selection.learner.population import NO_SOURCE, Population
-from aginao.stages.selection.learner.scoring import Pause, novelties, novelties_in_turn, score
+from aginao.shm.table import COHORT_COST, INTERPRETED_COST
+from aginao.stages.graph.structure import RAREST
+from aginao.stages.selection.learner.dependence import are_related
+from aginao.stages.selection.learner.population import MODALITY_OF, NO_SOURCE, Population
+from aginao.stages.selection.learner.rounds import Round
+from aginao.stages.selection.learner.turns import LENGTHS
+from aginao.stages.selection.learner.valuing import Replayed, Rule, Verdict, Work
 from aginao.stages.selection.settings import SelectionSettings
 
 _MOST_PROVEN_LINKS = 40  # out of one concept, which leaves room for trials and actuators
-_MOST_SENSE_LINKS = 80  # more, as a hierarchy on a handful of first concepts is only as good as their luck
-_AT_ONCE = 256  # trials that are compared with the proven concepts
-_LEADING = 32  # compared at once, as one product of matrices costs little more than one row of it
-_MOST_REVALUED = 2048  # in a round, which bounds the learner's work in a large mind
-_LEAST_STEP = 0.05  # of an old concept's figures towards a round's, so a change of scene costs it little
-_LEAST_TELLING = 0.1  # of the viable concepts: where fewer have any merit, the round was noise
+_MOST_SENSE_LINKS = 1024
+_MOST_RATE = 0.95  # above it, a concept only repeats its input
+_LONE_WEIGHT = 0.5  # of the paper's reward, which stands in for structure where there is no partner
+_LEADERS_EACH = 6  # for each place
+_LEAST_EPISODES, _PASSES_EACH = 6, 2
+_STEP = 0.5  # of an old concept's figures towards a round's
 _MOST_BITS, _MOST_VALUE = 16, 100
 
 
-class Round:
+class Scores:
+    """By column of a round, from the episodes that have been replayed so far."""
+
+    def __init__(self, round_: Round, population: Population) -> None:
+        counts, totals, slots = round_.answers.counts[:, : round_.done], round_.answers.totals, round_.slots
+        self.matches = counts.sum(axis=(0, 1), dtype=np.int64)
+        self.runs = self.matches[round_.answers.columns[population.sources[slots, 0].clip(0, slots.max())]]
+        self.cover = np.count_nonzero(counts[0] | counts[1], axis=0) / round_.done
+        self.real, joins = (self.matches / np.maximum(self.runs, 1)).clip(0, 1), population.joins[slots]
+        self.chance = np.where(
+            joins, (totals["chance_matches"] + self.real) / (totals["chance_runs"] + 1), self.real
+        )
+        self.structure = _divergences(self.real, self.chance)
+        self.bits = np.where(joins, self.structure, _LONE_WEIGHT * -self.real * np.log2(self.real.clip(1e-9)))
+        self.costs = (self.runs / round_.done + 2 * COHORT_COST) * np.where(
+            totals["interpreted"], INTERPRETED_COST, 1
+        )
+        self._failed = totals["failed"]
+
+    def viable(self, least_cover: float) -> Array:
+        return (self.cover >= least_cover) & (self.cover > 0) & (self.real < _MOST_RATE) & ~self._failed
+
+
+class Judgement:
     def __init__(
-        self,
-        settings: SelectionSettings,
-        population: Population,
-        evidence: Evidence,
-        sense: int,
-        pause: Pause,
+        self, settings: SelectionSettings, round_: Round, population: Population, most: float
     ) -> None:
-        """The evidence is copied, so `pause` may add to it."""
-        self._pause = pause
-        running = population.coded & ~population.dormant
-        slots = np.flatnonzero(running & (evidence.traits["sense"][: len(running)] == sense))
-        self._slots = slots = slots[np.argsort(population.concepts["id"][slots])]
-        self._settings, self._population, self._counts = (
-            settings,
-            population,
-            evidence.traits.take(slots)["counts"],
+        self._settings, self._round, self._population = settings, round_, population
+        self.scores, trials = Scores(round_, population), len(round_.slots) - round_.first_trial
+        standing = population.concepts["id"][round_.slots] == round_.ids
+        judged = standing & (self.scores.viable(settings.least_cover) | population.proven[round_.slots])
+        judged[0] = True
+        self._columns, self._first_trial = (
+            np.flatnonzero(judged),
+            int(judged[: round_.first_trial].sum()),
         )
-        activity = evidence.activity_of(slots)
-        self._scores = score(
-            settings, self._counts, population.joins[slots], activity, evidence.activity[:, sense].copy()
-        )
-        self._proven, self._trials = (
-            np.flatnonzero(of[slots]) for of in (population.proven, population.on_trial)
-        )
-        cover = np.zeros(len(population.coded))
-        cover[slots], cover[sense] = self._scores.cover, np.mean(evidence.activity[:, sense] > 0)
-        self._heard = cover[population.sources[slots, 0]] >= settings.least_cover
-        self._most_passes = settings.most_passes * population.workers
+        passes = settings.most_passes * population.workers * LENGTHS[round_.sense]
+        most = min(most, math.ceil(settings.pass_share * trials), passes)
+        self._places = int(min(most, _PASSES_EACH * round_.done) if settings.selects else most)
         most_links = np.where(population.sensors, _MOST_SENSE_LINKS, _MOST_PROVEN_LINKS)
         self._room = (most_links - population.fed(population.proven)).tolist()
+        self.verdict: Verdict | None = None
+        self.known = round_.slots[self._columns[: self._first_trial]]  # the slots of a predictor's columns
 
-    def revalue(self, age_s: float, random: np.random.Generator) -> None:
-        """One whose input was silent keeps its value, and in noise all do."""
-        if np.count_nonzero(self._scores.merit) < _LEAST_TELLING * np.count_nonzero(self._scores.viable):
+    def roots(self, half: int) -> Array:
+        return np.sqrt(self._round.answers.counts[half].take(self._columns, axis=1), dtype=np.float32)
+
+    def deliberate(self, rule: Rule, random: np.random.Generator) -> Work[None]:
+        """Leaves no verdict if the memories are too few, or noise."""
+        if not self._settings.selects or self._round.done < _LEAST_EPISODES:
             return
-        chosen = np.sort(random.permutation(np.flatnonzero(self._heard[self._proven]))[:_MOST_REVALUED])
-        indices, settings = self._proven[chosen], self._settings
-        lived_s = age_s - self._population.concepts["born_s"][self._slots[indices]]
-        steps = (settings.round_windows * settings.window_ms / 1000 / np.maximum(lived_s, 1e-9)).clip(
-            _LEAST_STEP, 0.5
-        )
-        self._record(
-            indices, novelties_in_turn(self._scores.signatures[self._proven], chosen, self._pause), steps
-        )
+        early, late = self.roots(0), self.roots(1)
+        yield
+        if are_related(early, late, random):
+            others = MODALITY_OF[self._round.sense] != MODALITY_OF
+            context = np.sqrt([own.context[others].ravel() for own in self._round.episodes])
+            bits, leading = self.scores.bits[self._columns].astype(np.float32), _LEADERS_EACH * self._places
+            self.verdict = yield from rule(
+                Replayed(early, late, self._first_trial, bits, context, leading), random
+            )
 
-    def admit(self, most: float, random: np.random.Generator) -> tuple[Array, Array]:
-        """Returns the slots of the trials that pass, and of those that fail."""
-        places = int(min(math.ceil(self._settings.pass_share * len(self._trials)), most, self._most_passes))
-        viable = self._trials[self._scores.viable[self._trials]]
+    def conclude(self, random: np.random.Generator) -> Array:
+        """Returns the columns of the trials that pass."""
+        if self.verdict:
+            proven = np.arange(1, self._first_trial)
+            proven = proven[
+                self.scores.runs[self._columns[proven]] > 0
+            ]  # else the memories say nothing of it
+            self._record(proven, self.verdict.merits[proven], self.verdict.novelties[proven], _STEP)
         passed = (
-            self._best(viable, places) if self._settings.selects else self._by_lot(viable, places, random)
+            self._best(self.verdict)
+            if self.verdict
+            else {}
+            if self._settings.selects
+            else self._by_lot(random)
         )
         indices = np.array(list(passed), np.int64)
-        self._record(indices, np.array(list(passed.values())), np.ones(len(indices)))
-        return self._slots[indices], self._slots[np.setdiff1d(self._trials, indices)]
+        merits = self.verdict.merits[indices] if self.verdict else np.zeros(len(indices))
+        self._record(indices, merits, np.array(list(passed.values())), 1)
+        return self._columns[indices]
 
-    def _best(self, trials: Array, places: int) -> dict[int, float]:
-        """With their novelties. Each that passes is a rival to the rest.
-
-        Most trials are so like their inputs that they cannot pass. So a trial is compared with every
-        proven concept only once that bound on its value is above the best that is known.
-        """
-        scores, least = self._scores, self._settings.least_value
-        bounds = scores.merit[trials] * self._unlike_inputs(trials)
-        order = np.argsort(-bounds, stable=True)[: np.count_nonzero(bounds > least)]
-        trials, bounds = trials[order], np.append(bounds[order], 0)
-        merit, signatures, rivals = (
-            scores.merit[trials],
-            scores.signatures[trials],
-            scores.signatures[self._proven],
-        )
-        novelty, known, passed = np.zeros(len(trials), np.float32), 0, dict[int, float]()
-        unlike: dict[int, Array] = {}  # how unlike the known ones the likeliest next ones are
-        while len(passed) < places:
-            values = merit[:known] * novelty[:known]
-            best = int(values.argmax()) if known else None
-            if bounds[known] > (value := 0 if best is None else values[best]):
-                more, unlike = signatures[known : known + _AT_ONCE], {}
-                novelty[known : known + len(more)] = np.minimum(
-                    novelties(more, rivals, self._pause), novelties(more, scores.signatures[list(passed)])
-                )
-                known += len(more)
-            elif best is None or value <= least:
-                break
-            else:
-                if best not in unlike:
-                    leading = np.append(np.argpartition(values, -min(_LEADING, known))[-_LEADING:], best)
-                    rows = 1 - np.abs(signatures[leading] @ signatures[:known].T).clip(0, 1)
-                    unlike = dict(zip(leading.tolist(), rows, strict=True))
-                    self._pause()
-                merit[best] = 0
-                if self._take_room(trials[best]):
-                    passed[trials[best]] = novelty[best]
-                    np.minimum(novelty[:known], unlike[best], out=novelty[:known])
+    def _best(self, verdict: Verdict) -> dict[int, float]:
+        """With their novelties. Each that passes is a rival to the rest."""
+        merits, novelties = verdict.merits[verdict.leaders], verdict.novelties[verdict.leaders]
+        unlike, passed = 1 - np.abs(verdict.signatures.T @ verdict.signatures).clip(0, 1), dict[int, float]()
+        while len(passed) < self._places and (merits * novelties).max(initial=0) > self._settings.least_value:
+            best = int((merits * novelties).argmax())
+            merits[best] = 0
+            if self._take_room(verdict.leaders[best]):
+                passed[verdict.leaders[best]] = novelties[best]
+                novelties = np.minimum(novelties, unlike[best])
         return passed
 
-    def _unlike_inputs(self, trials: Array) -> Array:
-        """Their novelties against those of their inputs that are judged in this round."""
-        indices, signatures = np.full(len(self._population.coded) + 1, -1), self._scores.signatures
-        indices[self._slots[self._proven]] = self._proven
-        own, likeness = signatures[trials], np.zeros(len(trials), np.float32)
-        for inputs in indices[self._population.sources[self._slots[trials], :2]].T:
-            likeness = np.maximum(
-                likeness, np.abs(np.einsum("ij,ij->i", own, signatures[inputs])) * (inputs >= 0)
-            )
-        return 1 - likeness.clip(0, 1)
-
-    def _by_lot(self, trials: Array, places: int, random: np.random.Generator) -> dict[int, float]:
+    def _by_lot(self, random: np.random.Generator) -> dict[int, float]:
         passed: dict[int, float] = {}
-        for index in random.permutation(trials):
-            if len(passed) < places and self._take_room(index):
+        for index in random.permutation(np.arange(self._first_trial, len(self._columns))):
+            if len(passed) < self._places and self._take_room(index):
                 passed[index] = 1.0
         return passed
 
     def _take_room(self, index: int) -> bool:
-        sources = [
-            source for source in self._population.sources[self._slots[index]].tolist() if source != NO_SOURCE
-        ]
+        inputs = self._population.sources[self._round.slots[self._columns[index]]].tolist()
+        sources = [source for source in inputs if source != NO_SOURCE]
         if fits := all(self._room[source] >= sources.count(source) for source in sources):
             for source in sources:
                 self._room[source] -= 1
         return fits
 
-    def _record(self, indices: Array, novelty: Array, steps: Array) -> None:
+    def _record(self, indices: Array, merits: Array, novelties: Array, step: float) -> None:
         """In all the links into each concept. The end of the trial is marked last."""
-        scores, runs, slots = self._scores, self._counts["runs"][indices], self._slots[indices]
-        links = self._population.links
+        scores, links, columns = self.scores, self._population.links, self._columns[indices]
+        runs, slots = scores.runs[columns], self._round.slots[columns]
         for name, values in {
-            "value": np.minimum(scores.merit[indices] * novelty, _MOST_VALUE),
-            "structure": scores.structure[indices],
-            "novelty": novelty,
-            "bits": -np.log2(scores.real[indices].clip(2.0**-_MOST_BITS, 1)),
+            "value": np.nan_to_num(merits * novelties).clip(0, _MOST_VALUE),
+            "structure": scores.structure[columns],
+            "novelty": novelties,
+            "bits": -np.log2(scores.real[columns].clip(2.0**-_MOST_BITS, 1)),
             "runs": runs,
-            "matches": scores.real[indices] * runs,
-            "chance_matches": scores.chance[indices] * runs,
+            "matches": scores.real[columns] * runs,
+            "chance_matches": scores.chance[columns] * runs,
         }.items():
-            blend = links[name][slots] + steps[:, None] * (values[:, None] - links[name][slots])
+            blend = links[name][slots] + step * (values[:, None] - links[name][slots])
             links[name][slots] = blend.clip(0, links["runs"][slots] if "matches" in name else None)
         links["trial_left"][slots] = 0
+
+
+def _divergences(real: Array, chance: Array) -> Array:
+    """Binary Kullback-Leibler, in bits."""
+    real, chance = real.clip(RAREST, 1 - RAREST), chance.clip(RAREST, 1 - RAREST)
+    return np.maximum(real * np.log2(real / chance) + (1 - real) * np.log2((1 - real) / (1 - chance)), 0)

@@ -6,9 +6,12 @@ import numpy as np
 
 from aginao.compiler.jit import Array, compiled
 from aginao.shm.codelet import MAX_INPUTS
+from aginao.shm.devices import PICTURES, Sense
 from aginao.shm.table import MAX_SOURCES, Kind, Table, is_live
 
 NO_SOURCE = -1
+_SIGHT, _HEARING, _BODY = MODALITIES = range(3)
+MODALITY_OF = np.array([_SIGHT if s in PICTURES else _HEARING if s == Sense.SOUND else _BODY for s in Sense])
 
 
 class Population:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.shm.codelet import MAX_INPUTS
+from aginao.shm.codelet import MAX_INPUTS, Family
 from aginao.shm.devices import PICTURES, Sense
 from aginao.shm.table import MAX_LAG, MAX_LEVEL
 from aginao.stages.selection.learner.population import Population
@@ -11,41 +11,43 @@ from aginao.stages.selection.learner.trials import MOST_LINKS, PROPOSAL
 from aginao.stages.selection.settings import JoinSettings
 
 _SHARED_LEVELS = 1  # any worker may build on these; higher ones would bring too many ancestors along
+_INTERPRETED = 4
+_FEWER_CHANNELS = 2  # sound and the gauges have so few that their aims are shorter
 _OTHER_ROW_SHARE, _MOST_ROWS = 0.15, 4  # of a gauge's joins, such as between two limbs
 
 
-def source_weights(settings: JoinSettings, population: Population, outputs: Array, worker: int) -> Array:
+def source_weights(settings: JoinSettings, population: Population, traits: Array, worker: int) -> Array:
     """Busy concepts are built on more often."""
-    usable = (
-        population.runs_on[worker]
-        | population.sensors
-        | population.proven & (population.levels <= _SHARED_LEVELS)
+    concepts = population.concepts
+    usable = population.runs_on[worker] | population.proven & (population.levels <= _SHARED_LEVELS)
+    usable &= (concepts["links"] < MOST_LINKS) & (population.levels < MAX_LEVEL - 1)
+    weights = (usable | population.sensors) * np.sqrt(traits["usual"] + population.sensors)
+    # What is built on an interpreted concept is dear too, but a new word is there to be tested.
+    weights /= np.where(
+        traits["interpreted"] & (concepts["codelet"]["family"] != Family.WORD), _INTERPRETED, 1
     )
-    usable &= population.sensors | (population.concepts["links"] < MOST_LINKS)
-    usable &= ~population.dormant & (population.levels < MAX_LEVEL - 1)
     # Deep concepts outnumber the rest, and would take every trial.
-    return usable * np.sqrt(outputs) * settings.level_weight ** np.minimum(population.levels, 100)
+    return weights * settings.level_weight ** np.minimum(population.levels, 100)
 
 
 def propose(
     settings: JoinSettings,
     population: Population,
     weights: Array,
-    of_sense: Array,
+    others: Array,
     sense: int,
     count: int,
     random: np.random.Generator,
 ) -> Array:
-    """Without their homes and costs. `of_sense` masks the concepts that have the sense's places."""
-    own, foreign = weights * of_sense, weights * ~of_sense
-    proposals = np.zeros(count if own.any() else 0, PROPOSAL)
+    """Without their homes. `others` are the other senses that an episode has heard."""
+    proposals = np.zeros(count, PROPOSAL)
     if not len(proposals):
         return proposals
-    sources = _draw(own, count * MAX_INPUTS, random).reshape(count, MAX_INPUTS)
-    crosses = (random.random((count, MAX_INPUTS)) < settings.cross_share) & foreign.any()
+    sources = _draw(weights, count * MAX_INPUTS, random).reshape(count, MAX_INPUTS)
+    crosses = (random.random((count, MAX_INPUTS)) < settings.cross_share) & bool(len(others))
     crosses[:, 0] = False
     if crosses.any():
-        sources[crosses] = _draw(foreign, crosses.sum(), random)
+        sources[crosses] = random.choice(others, crosses.sum())
     proposals["sources"], proposals["ids"] = sources, population.concepts["id"][sources]
     _aim(settings, proposals, population.levels[sources[:, :2]].max(axis=1) + 1, sense, random)
     proposals["aims"][crosses] = 0
@@ -65,17 +67,15 @@ def _aim(
 ) -> None:
     """A picture spreads over rows and columns. Any other sense spreads over columns and time."""
     aims, shape = proposals["aims"][:, 1:], (len(proposals), MAX_INPUTS - 1)
-    reach = np.minimum(
-        settings.reach + settings.reach_per_level * np.maximum(levels - 2, 0), settings.most_reach
-    )
+    reach = settings.reach + settings.reach_per_level * np.maximum(levels - 2, 0)
+    reach = np.minimum(reach, settings.most_reach) // (1 if sense in PICTURES else _FEWER_CHANNELS)
     reach = np.broadcast_to(reach[:, None], shape)
     proposals["tolerance"] = random.integers(settings.tolerance + 1, size=len(proposals))
     aims["columns"] = random.integers(-reach, reach + 1)
     if sense in PICTURES:
         aims["rows"] = random.integers(-reach, reach + 1)
-        aims["lag"] = (random.random(shape) < settings.lag_share) * random.integers(
-            1, settings.most_lag + 1, shape
-        )
+        aims["lag"] = random.random(shape) < settings.lag_share * (sense != Sense.STILL)
+        proposals["shape_only"] = random.random(len(proposals)) < settings.shape_share
         return
     proposals["lag_tolerance"] = random.integers(settings.tolerance + 1, size=len(proposals))
     aims["lag"] = np.minimum(random.integers(reach + 1), MAX_LAG - proposals["lag_tolerance"][:, None])

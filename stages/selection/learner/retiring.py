@@ -4,14 +4,11 @@ import numpy as np
 from sortedcontainers import SortedList
 
 from aginao.compiler.jit import Array, compiled
-from aginao.shm.devices import PICTURES, Sense
 from aginao.shm.table import Kind
 from aginao.stages.graph.editing import is_disused, remove_concept
 from aginao.stages.graph.editor import Editor
-from aginao.stages.selection.learner.population import NO_SOURCE, Population
+from aginao.stages.selection.learner.population import MODALITIES, MODALITY_OF, NO_SOURCE, Population
 
-_SIGHT, _HEARING, _BODY = _MODALITIES = range(3)
-_MODALITY_OF = np.array([_SIGHT if s in PICTURES else _HEARING if s == Sense.SOUND else _BODY for s in Sense])
 # Of a worker's means, for each modality. Values run higher in some, and sight would crowd hearing out.
 _RESERVED_SHARE = 0.2
 
@@ -31,8 +28,8 @@ def surplus(population: Population, costs: Array, worker: int, most_cost: float,
     # A place in the mind has a price too, or it would fill with concepts that cost little by seldom running.
     prices = costs + cost / max(count, 1) + 1
     yields = values / np.sqrt(prices)
-    modalities = _MODALITY_OF[population.senses]
-    held = [runs & (modalities == modality) for modality in _MODALITIES]
+    modalities = MODALITY_OF[population.senses]
+    held = [runs & (modalities == modality) for modality in MODALITIES]
     spent, counts = [float(costs[slots].sum()) for slots in held], [int(slots.sum()) for slots in held]
     leaves = [np.flatnonzero(slots & own & (fed == 0)) for slots in held]
     leaves = [slots[np.argsort(yields[slots], stable=True)] for slots in leaves]  # quicker than tuples
@@ -48,7 +45,7 @@ def surplus(population: Population, costs: Array, worker: int, most_cost: float,
 
     found: list[int] = []
     while (cost > most_cost or count > most_count) and any(rankings):
-        *_, slot = min(turn(modality) for modality in _MODALITIES if rankings[modality])
+        *_, slot = min(turn(modality) for modality in MODALITIES if rankings[modality])
         found.append(rankings[modality := modalities[slot]].pop(0)[1])
         cost, count = cost - costs.item(slot), count - 1
         spent[modality], counts[modality] = spent[modality] - costs.item(slot), counts[modality] - 1
@@ -58,6 +55,13 @@ def surplus(population: Population, costs: Array, worker: int, most_cost: float,
                 if fed[source] == 0 and own[source]:
                     rankings[modalities[source]].add((float(yields[source]), source))
     return np.array(found, np.int64)
+
+
+def even_out(population: Population) -> None:
+    """Each sense's values are shares of its own error, so they are compared as multiples of its median."""
+    for sense in np.unique(population.senses[population.proven]):
+        own = population.proven & (population.senses == sense)
+        population.values[own] /= np.median(population.values[own]) + 1e-9
 
 
 def to_retire(population: Population, spare: Array, newcomers: int) -> Array:

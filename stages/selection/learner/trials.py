@@ -4,13 +4,15 @@ import numpy as np
 
 from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Array, Record, compiled, inlined
-from aginao.shm.codelet import MAX_INPUTS
+from aginao.shm.codelet import MAX_INPUTS, Family
+from aginao.shm.devices import is_picture
+from aginao.shm.messages import SAMPLE_WORDS
 from aginao.shm.ring import consume, ready, waiting
 from aginao.shm.table import AIM, MAX_LINKS, Kind, Origin
 from aginao.stages.graph.editing import activate, add_concept, add_link, remove_concept
 from aginao.stages.graph.editor import Editor
+from aginao.stages.selection.fitting import SAMPLES, Fitter, drop_own_test, fit
 from aginao.stages.selection.learner.evidence import Evidence, forget
-from aginao.stages.selection.learner.fitting import fit
 
 # A codelet takes as many of the sources and aims as it has inputs.
 PROPOSAL = layout(
@@ -20,31 +22,30 @@ PROPOSAL = layout(
     tolerance=np.int8,
     lag_tolerance=np.int8,
     home=np.int8,
-    cost=np.float64,
+    shape_only=np.bool_,
 )
 _SPARE_SLOTS, MOST_LINKS = 8, MAX_LINKS - 2  # leave room for actuators
 
 
 @compiled
-def put_on_trial(editor: Editor, evidence: Evidence, proposals: Array, allowed: Array, values: Array) -> int:
+def put_on_trial(editor: Editor, evidence: Evidence, proposals: Array, allowed: Array, fitter: Fitter) -> int:
     """Returns how many proposals it has gone through before the codelets ran out.
 
-    `allowed` has a row for each worker: the cost and the number of trials that it may still take.
+    `allowed` is how many trials each worker may still take.
     """
     for index in range(len(proposals)):
         proposal = proposals[index]
-        left = allowed[proposal.home]
-        if left[0] < proposal.cost or left[1] < 1 or editor.state.free <= _SPARE_SLOTS:
+        if allowed[proposal.home] < 1 or editor.state.free <= _SPARE_SLOTS:
             continue
         if not ready(editor.codelets):
             return index
         draft = editor.draft[0]
         draft.codelet = waiting(editor.codelets, 0)
         consume(editor.codelets, 1)
-        if _has_room(editor, proposal) and fit(editor, evidence, draft.codelet, proposal.sources, values):
+        _suit(draft.codelet, proposal)
+        if _has_room(editor, proposal) and _fit(editor, evidence, fitter, proposal):
             _enter(editor, evidence, proposal)
-            left[0] -= proposal.cost
-            left[1] -= 1
+            allowed[proposal.home] -= 1
     return len(proposals)
 
 
@@ -53,6 +54,42 @@ def remove_all(editor: Editor, slots: Array) -> None:
     for slot in slots:
         if editor.table.concepts[slot].kind != Kind.FREE:
             remove_concept(editor, slot)
+
+
+@inlined
+def _suit(codelet: Record, proposal: Record) -> None:
+    """Either of two partners is sought in one place, and a tally counts one partner on two sides."""
+    one, other = proposal.aims[1], proposal.aims[2]
+    if codelet.family == Family.EITHER:
+        other.rows, other.columns, other.lag = one.rows, one.columns, one.lag
+    elif codelet.family == Family.TALLY:
+        other.rows, other.columns = -one.rows, -one.columns
+        proposal.sources[2], proposal.ids[2] = proposal.sources[1], proposal.ids[1]
+    if proposal.shape_only and codelet.inputs > 1 and Family.FILTER <= codelet.family <= Family.EITHER:
+        drop_own_test(codelet)
+    if codelet.counted:
+        proposal.tolerance = max(proposal.tolerance, 1)
+
+
+@inlined
+def _fit(editor: Editor, evidence: Evidence, fitter: Fitter, proposal: Record) -> bool:
+    """A partner's place is set by the aim, and a thing in a picture is the same anywhere."""
+    codelet = editor.draft[0].codelet
+    for number in range(codelet.inputs):
+        own, slot = fitter.inputs[number], proposal.sources[number]
+        traits, source = evidence.traits[slot], editor.table.concepts[slot]
+        own.width = source.width * (traits.sampled > 0)
+        own.first_word = 2 if number or is_picture(traits.sense) else 0
+        own.computed = source.width > editor.table.concepts[traits.sense].width
+        for row in range(SAMPLES):
+            for word in range(SAMPLE_WORDS):
+                own.samples[row][word] = evidence.samples[
+                    slot, row % max(min(traits.sampled, SAMPLES), 1), word
+                ]
+    side = 2 * proposal.tolerance + 1
+    return fit(
+        fitter, codelet, side * side if is_picture(evidence.traits[proposal.sources[0]].sense) else side
+    )
 
 
 @inlined
@@ -71,13 +108,15 @@ def _enter(editor: Editor, evidence: Evidence, proposal: Record) -> None:
     draft = editor.draft[0]
     draft.kind, draft.origin, draft.home = Kind.CODELET.value, Origin.GENERATED.value, proposal.home
     draft.callee = draft.callee_id = draft.device = draft.word = 0
-    draft.width = editor.table.concepts[proposal.sources[0]].width
+    draft.width = editor.table.concepts[proposal.sources[0]].width + (draft.codelet.family == Family.WORD)
     joins = draft.codelet.inputs > 1
     draft.tolerance, draft.lag_tolerance = proposal.tolerance * joins, proposal.lag_tolerance * joins
     for number in range(MAX_INPUTS):
         aim, wanted, used = draft.aims[number], proposal.aims[number], number < draft.codelet.inputs
         aim.rows, aim.columns, aim.lag = wanted.rows * used, wanted.columns * used, wanted.lag * used
+    draft.dormant = True
     slot = add_concept(editor)
+    draft.dormant = False
     for number in range(draft.codelet.inputs):
         add_link(editor, proposal.sources[number] + 0, slot, number)
     forget(evidence, slot)

@@ -22,7 +22,7 @@ def has_echo(table: Table, step: Record) -> bool:
     Not those in which an event can be its own partner, or touch it: that holds in noise too.
     """
     wanted = step.inputs[1]
-    if not (step.filters and step.own and step.arity == 2 and wanted.slot == step.sense):
+    if not (step.filters and step.own and step.arity == 2 and wanted.slot == step.sense != Sense.STILL):
         return False
     apart = max(abs(wanted.rows), abs(wanted.columns)) > step.tolerance + 1 or wanted.lag > step.lag_tolerance
     return apart and table.links[step.link].trial_left == 0

@@ -9,7 +9,7 @@ import numpy as np
 from aginao.compiler.jit import Record, compiled, inlined
 from aginao.compiler.lanes import LANES, count_bits, lowest_bit
 from aginao.shm.messages import Stream
-from aginao.stages.codelet.filters import NO_WORD, PRESENCE_INSTRUCTIONS, RETURN_INSTRUCTIONS
+from aginao.stages.codelet.filters import NO_WORD, RETURN_INSTRUCTIONS
 from aginao.stages.phases import enter
 from aginao.stages.runtime.lifecycle import EXECUTE, JOIN, REPORT, SPAWN
 from aginao.stages.selection.worker.batches import keep_batch, reserve_tiles
@@ -63,7 +63,10 @@ def run_filter(worker: Worker, step: Record, source: Record, count: int) -> None
     if step.arity > 1 and (passed or for_chance):
         enter(worker.tally.stopwatch, JOIN)
         find_partners(worker, step, 1)
-        if step.inputs[1].sense == step.sense and worker.partners[1].moments:
+        if step.arity > 2:
+            find_partners(worker, step, 2)
+            mark_partners(worker, step.inputs[2], worker.partners[2], worker.marks[1])
+        if step.inputs[1].sense == step.sense and _any_partner(worker, step):
             mark_partners(worker, step.inputs[1], worker.partners[1], worker.marks[1])
             tiles, joined = _keep_partnered(worker, step, at, tiles, to)
             matched = joined
@@ -72,6 +75,8 @@ def run_filter(worker: Worker, step: Record, source: Record, count: int) -> None
             if for_chance:
                 _measure_chance(worker, step, source, count)
             clear_marks(worker, step.inputs[1], worker.partners[1], worker.marks[1])
+            if step.arity > 2:
+                clear_marks(worker, step.inputs[2], worker.partners[2], worker.marks[1])
         else:
             tiles, joined, matched = _keep_alike(worker, step, at, tiles, to, passed)
             if for_chance:
@@ -82,8 +87,13 @@ def run_filter(worker: Worker, step: Record, source: Record, count: int) -> None
     enter(worker.tally.stopwatch, REPORT)
     if count:
         heard = _report(worker, step, step.stream + 0, count, passed, joined, matched)
-        if heard and worker.present.for_chance and matched:
+        if heard and worker.present.for_samples and matched:
             add_sample(worker, to, matched, source.vectors_at + 0)
+
+
+@inlined
+def _any_partner(worker: Worker, step: Record) -> bool:
+    return worker.partners[1].moments + worker.partners[2].moments * (step.arity > 2) > 0
 
 
 @inlined
@@ -93,7 +103,7 @@ def _report(
     """With the runtimes that began, and that were left after each of the three tests."""
     worker.tally.instructions += (
         count * step.filter.own.instructions
-        + passed * (step.arity - 1) * PRESENCE_INSTRUCTIONS
+        + passed * step.filter.presence_instructions
         + joined * step.filter.partner.instructions
         + matched * RETURN_INSTRUCTIONS
     )
@@ -180,7 +190,7 @@ def _measure_chance(worker: Worker, step: Record, source: Record, count: int) ->
     """Set first inputs from other moments against this moment's partners. Then keep some of this moment's."""
     past_inputs, own = past_inputs_of(worker, step), step.filter.own
     if past_inputs.kept:
-        joined, matched = _try_keepsakes(worker, step, past_inputs)
+        joined, matched = _try_past_inputs(worker, step, past_inputs)
         lanes, passed = min(past_inputs.kept, LANES), count_bits(past_inputs.passed)
         _report(worker, step, Stream.CHANCE.value, lanes, passed, joined, matched)
     for _ in range(min(count, KEPT_AT_ONCE)):
@@ -192,9 +202,9 @@ def _measure_chance(worker: Worker, step: Record, source: Record, count: int) ->
 
 
 @inlined
-def _try_keepsakes(worker: Worker, step: Record, past_inputs: Record) -> tuple[int, int]:
+def _try_past_inputs(worker: Worker, step: Record, past_inputs: Record) -> tuple[int, int]:
     test, foreign, lanes = step.filter.partner, step.inputs[1].sense != step.sense, past_inputs.passed
-    there = lanes if worker.partners[1].moments else 0
+    there = lanes if _any_partner(worker, step) else 0
     left, wanted, partners = 0 if foreign else there, step.inputs[1], worker.partners[1]
     while left:
         lane = lowest_bit(left)

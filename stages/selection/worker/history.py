@@ -14,7 +14,7 @@ import numpy as np
 from aginao.compiler.bundle import Bundle, layout, record
 from aginao.compiler.jit import Array, Record, compiled, inlined
 from aginao.compiler.lanes import count_bits
-from aginao.shm.devices import PICTURES, Sense
+from aginao.shm.devices import PICTURES, Sense, is_picture
 from aginao.shm.memory import aligned_zeros, sparse_zeros
 from aginao.shm.messages import MAX_EVENT_WORDS, MAX_MOMENT_EVENTS
 from aginao.shm.table import MAX_LAG
@@ -36,7 +36,7 @@ LINE_BYTES = PLACES // 8
 LINE_WORDS = LINE_BYTES // 2
 
 # A tile with events has a sheet: for each place, a byte for each level, and then its event's number.
-LEVELS = 4
+LEVELS = MAX_EVENT_WORDS - 2
 SHEET_BYTES = (LEVELS + 2) * PLACES
 
 _PICTURES, _OTHERS, _PRESENT = range(3)
@@ -125,7 +125,7 @@ def most_lines(events: int, blocks: int) -> int:
 
 @inlined
 def area_of(history: History, sense: int, lasting: bool) -> Record:
-    return history.areas[_PRESENT if not lasting else _PICTURES if sense <= Sense.FOVEA else _OTHERS]
+    return history.areas[_PRESENT if not lasting else _PICTURES if is_picture(sense) else _OTHERS]
 
 
 @inlined
@@ -160,7 +160,7 @@ def phase_of(number: int) -> int:
 @inlined
 def first_level(sense: int) -> int:
     """The first word that a sheet holds. A picture's rows and columns do not fit a byte."""
-    return 2 if sense <= Sense.FOVEA else 0
+    return 2 if is_picture(sense) else 0
 
 
 @inlined

@@ -2,7 +2,7 @@
 
 from aginao.compiler.jit import Record, compiled, inlined
 from aginao.shm.messages import END_OF_PLACES, Stream
-from aginao.shm.ring import ready, waiting
+from aginao.shm.ring import ready, vacant, waiting
 from aginao.shm.table import COHORT_COST
 from aginao.stages.rng import uniform
 from aginao.stages.selection.worker.grid import block_of, cell_at, column_of, row_of
@@ -51,7 +51,10 @@ def take_in(worker: Worker) -> int:
     worker.tally.events += events
     present.spent += events + COHORT_COST
     _choose_contrast(worker, events)
-    if write_report(worker, -1 - present.sense, 0, Stream.ORDINARY.value, 0, events, 0):
+    if not worker.schedule.replays and write_report(
+        worker, -1 - present.sense, 0, Stream.ORDINARY.value, 0, events, 0
+    ):
+        vacant(worker.reports, present.reported - 1).jump = first.jump
         add_sample(worker, batch.at + 0, events, batch.vectors_at + 0)
     return packets
 
@@ -106,4 +109,4 @@ def _choose_contrast(worker: Worker, events: int) -> None:
     present, usual = worker.present, worker.usual_events
     usual[present.sense] += (events - usual[present.sense]) / _USUAL_MOMENTS
     drawn = uniform(worker.random) * usual[present.sense] < _CHANCE_SHARE * events
-    present.for_chance = drawn and present.with_chance
+    present.for_chance, present.for_samples = drawn and present.with_chance, drawn and present.with_samples

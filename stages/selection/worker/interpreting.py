@@ -1,6 +1,6 @@
 """Runs any codelet at the places of its first input, 32 runtimes at a time.
 
-It serves the concepts that are no filters, as those of a mind that another engine grew.
+It serves the concepts that are no filters.
 """
 
 import numpy as np
@@ -9,8 +9,9 @@ from aginao.compiler.bundle import Bundle
 from aginao.compiler.jit import Array, Record, compiled, inlined
 from aginao.compiler.lanes import LANES, count_bits, first_lanes, highest_bit, load, lowest_bit, splat, store
 from aginao.shm.codelet import MAX_INPUTS, MAX_WORDS
+from aginao.shm.memory import sparse_zeros
 from aginao.shm.messages import MAX_MOMENT_EVENTS, Stream
-from aginao.shm.table import read_concept
+from aginao.shm.table import INTERPRETED_COST, read_concept
 from aginao.stages.codelet.cohort import (
     OUTPUT_AT,
     RESERVED_WORDS,
@@ -39,6 +40,7 @@ from aginao.stages.selection.worker.history import (
 from aginao.stages.selection.worker.joins import (
     NO_CELL,
     clear_marks,
+    count_near,
     find_partners,
     foreign_cell,
     mark_partners,
@@ -71,9 +73,13 @@ class Interpreter(Bundle):
     @classmethod
     def new(cls, resources: ResourceSettings, worker: Worker) -> "Interpreter":
         words = np.zeros(BLOCKS_AT + MAX_INPUTS * BLOCK_WORDS + LANES, np.int16)
-        machine = CohortMachine.new(
-            words, Machine.new(worker.table.memory, instruction_cost=resources.instruction_cost)
+        # Replay must not change what a concept remembers of the present.
+        memory = (
+            sparse_zeros(worker.table.memory.shape, np.int16)
+            if worker.schedule.replays
+            else worker.table.memory
         )
+        machine = CohortMachine.new(words, Machine.new(memory, instruction_cost=resources.instruction_cost))
         machine.inputs["start"][1:] = BLOCKS_AT + BLOCK_WORDS * np.arange(MAX_INPUTS)
         machine.inputs["stride"] = LANES
         reads, cells = np.zeros(MAX_INPUTS, np.int64), np.zeros(MAX_MOMENT_EVENTS, np.uint32)
@@ -144,6 +150,7 @@ def run_loaded(worker: Worker, interpreter: Interpreter, step: Record, cells: Ar
             _fetch_partners(worker, interpreter, step, number, cells)
     enter(tally.stopwatch, EXECUTE)
     store(machine.words, RESOURCES_AT, splat(interpreter.grant))
+    worker.present.spent += (INTERPRETED_COST - 1) * len(cells)
     run_block(machine, worker.schedule.codelets[step.slot], 0, first_lanes(len(cells)))
     if block.deferred:
         _run_deferred(worker, machine, step)
@@ -192,6 +199,9 @@ def _fetch_partners(
     )
     store(interpreter.machine.words, columns.start, splat(0))
     columns.delay_ms = 0
+    if worker.schedule.codelets[step.slot].counted >> number & 1:
+        _count_partners(worker, interpreter, step, number, cells)
+        return
     if partners.moments == 0:
         return
     earlier_s = worker.present.sensed_s - worker.history.moments[wanted.sense, partners.phases[0]].time_s
@@ -205,6 +215,21 @@ def _fetch_partners(
             phase = phase_at(worker, wanted, partners, cell) + 0
         if cell != NO_CELL:
             _copy(worker, interpreter, step, number, phase, cell, lane)
+
+
+@inlined
+def _count_partners(
+    worker: Worker, interpreter: Interpreter, step: Record, number: int, cells: Array
+) -> None:
+    """Those of another sense have no place, and count as one."""
+    wanted, partners, marks = step.inputs[number], worker.partners[number], worker.marks[number]
+    block = interpreter.machine.words[BLOCKS_AT + number * BLOCK_WORDS :]
+    for lane in range(len(cells)):
+        count = partners.moments + 0
+        if count and wanted.sense == step.sense:
+            aim = moved(worker.strip_rows, cells[lane] + 0, wanted.rows, wanted.columns)
+            count = count_near(marks, worker.strip_rows, aim, partners.rows, partners.columns)
+        block[lane], block[LANES + lane] = 1, count
 
 
 @compiled
@@ -247,7 +272,7 @@ def _run_cohort(
         batch = keep_batch(worker, step, source, to, tiles, matched)
         batch.vectors_at, batch.width = vectors_at, width if writes else source.width
     heard = report(worker, step, Stream.ORDINARY.value, source.count, matched, failed)
-    if heard and worker.present.for_chance and matched:
+    if heard and worker.present.for_samples and matched:
         add_sample(worker, to, matched, vectors_at)
 
 

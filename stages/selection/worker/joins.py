@@ -8,8 +8,8 @@ time. Only in a picture does the tolerance reach across rows.
 import numpy as np
 
 from aginao.compiler.jit import Array, Record, compiled, inlined
-from aginao.compiler.lanes import lowest_bit
-from aginao.shm.devices import Sense
+from aginao.compiler.lanes import count_bits, lowest_bit
+from aginao.shm.devices import is_picture
 from aginao.shm.table import MAX_TOLERANCE
 from aginao.stages.selection.worker.grid import block_of, column_of, moved, row_of
 from aginao.stages.selection.worker.history import DEPTH, area_of, is_held, nth_cell, phase_of, tile_at
@@ -45,7 +45,7 @@ def find_partners(worker: Worker, step: Record, number: int) -> None:
     if wanted.sense != step.sense:
         _find_latest(worker, wanted, partners)
         return
-    partners.rows, partners.columns = step.tolerance if step.sense <= Sense.FOVEA else 0, step.tolerance
+    partners.rows, partners.columns = step.tolerance if is_picture(step.sense) else 0, step.tolerance
     for turn in range(2 * step.lag_tolerance + 1):
         lag = wanted.lag + (turn // 2 + 1 if turn & 1 else -(turn // 2))
         if lag >= 0:
@@ -110,6 +110,20 @@ def is_near(marks: Array, strip_rows: int, aim: int, rows: int, columns: int) ->
         return _search(marks, strip_rows, aim, rows, columns) != NO_CELL
     first = moved(strip_rows, aim, -_WINDOW_REACH, -_WINDOW_REACH)
     return _window_at(marks, strip_rows, first) & _WINDOWS[rows, columns] != 0
+
+
+@inlined
+def count_near(marks: Array, strip_rows: int, aim: int, rows: int, columns: int) -> int:
+    """The marked cells within a tolerance."""
+    if columns <= _WINDOW_REACH:
+        first = moved(strip_rows, aim, -_WINDOW_REACH, -_WINDOW_REACH)
+        return count_bits(_window_at(marks, strip_rows, first) & _WINDOWS[rows, columns])
+    count = 0
+    for down in range(-rows, rows + 1):
+        for right in range(-columns, columns + 1):
+            cell = moved(strip_rows, aim, down, right)
+            count += marks[row_of(cell)] >> column_of(cell) & 1
+    return count
 
 
 @inlined

@@ -1,7 +1,9 @@
 """Counts what a moment's cohorts did, for the tally and for the learner."""
 
+import numpy as np
+
 from aginao.compiler.jit import Record, compiled, inlined
-from aginao.shm.messages import SAMPLE_WORDS
+from aginao.shm.messages import SAMPLE_WORDS, Stream
 from aginao.shm.ring import count_drops, publish, room, vacant
 from aginao.shm.table import COHORT_COST
 from aginao.stages.rng import below
@@ -18,7 +20,23 @@ def report(worker: Worker, step: Record, stream: int, executed: int, matched: in
     present.executed += executed
     present.matched += matched
     present.failed += failed
+    if worker.schedule.replays:
+        _add_to_answer(worker, step, stream, executed, matched, failed)
+        return False
     return step.own and write_report(worker, step.link, step.generation, stream, executed, matched, failed)
+
+
+@inlined
+def _add_to_answer(
+    worker: Worker, step: Record, stream: int, executed: int, matched: int, failed: int
+) -> None:
+    answer = worker.sums[np.uint64(step.slot)]
+    if stream == Stream.CHANCE:
+        answer.chance_runs += executed
+        answer.chance_matches += matched
+    else:
+        answer.matches[worker.present.half] += matched
+        answer.failed |= failed > 0
 
 
 @inlined

@@ -9,9 +9,8 @@ import numpy as np
 from aginao.compiler.bundle import Bundle, layout, record
 from aginao.compiler.jit import Array, Record, compiled, inlined
 from aginao.shm.atomics import fence_acquire
-from aginao.shm.codelet import CODELET, MAX_INPUTS
+from aginao.shm.codelet import CODELET, MAX_INPUTS, MAX_WORDS
 from aginao.shm.devices import EVENT_WORDS, Sense
-from aginao.shm.messages import MAX_EVENT_WORDS
 from aginao.shm.table import (
     CONCEPT,
     MAX_LAG,
@@ -24,7 +23,7 @@ from aginao.shm.table import (
     is_live,
     read_concept,
 )
-from aginao.stages.codelet.demands import passes_input_on
+from aginao.stages.codelet.demands import added_words
 from aginao.stages.codelet.filters import FILTER, NO_WORD, decode_filter
 from aginao.stages.selection.worker.echoes import has_echo, make_echo
 from aginao.stages.selection.worker.history import first_level
@@ -49,6 +48,8 @@ STEP = layout(
     filters=np.bool_,  # it is a filter of events
     decoded=np.bool_,  # its code is a filter's, whatever its inputs are
     passes=np.bool_,  # its output is its first input
+    extends=np.bool_,  # or at least begins with it
+    keeps=np.bool_,  # its output begins with an event's words
     echoes=np.bool_,  # it is followed by a copy in the stream ECHO
     stream=np.int8,
     tolerance=np.int8,
@@ -68,6 +69,7 @@ class Schedule(Bundle):
     workers: int
     affords_filters: bool  # the grant covers the longest
     in_bouts: bool
+    replays: bool  # then it has every concept with code, dormant or on trial, and no actuator
     steps: Array  # by slot, as are the codelets
     codelets: Array
     by_level: Array  # slots
@@ -79,17 +81,23 @@ class Schedule(Bundle):
 
     @classmethod
     def new(
-        cls, capacity: int, number: int, workers: int, affords_filters: bool, in_bouts: bool = False
+        cls,
+        capacity: int,
+        number: int,
+        workers: int,
+        affords_filters: bool,
+        in_bouts: bool = False,
+        replays: bool = False,
     ) -> "Schedule":
-        state = record(layout(edition=np.int64, interprets=np.bool_))  # the second: some concept is no filter
+        state = record(layout(edition=np.int64))
         state["edition"] = -1
         steps, runs = np.zeros(capacity, STEP), np.zeros((1 + in_bouts) * capacity, STEP)
-        steps["sense"][:_SENSES], steps["filters"][:_SENSES] = list(Sense), True
         return cls(
             number,
             workers,
             affords_filters,
             in_bouts,
+            replays,
             steps,
             np.zeros(capacity, CODELET),
             np.zeros(capacity, np.int32),
@@ -102,19 +110,16 @@ class Schedule(Bundle):
 
 
 @compiled
-def refresh(schedule: Schedule, table: Table) -> bool:
-    """Returns whether the interpreter is needed.
-
-    A change that is made meanwhile is announced afterwards, so the next call takes it in.
-    """
+def refresh(schedule: Schedule, table: Table) -> None:
+    """A change that is made meanwhile is announced afterwards, so the next call takes it in."""
     if table.header.edition == schedule.state.edition:
-        return schedule.state.interprets
+        return
     schedule.state.edition = table.header.edition
     fence_acquire()
     count = _sort_by_level(schedule, table, table.header.end + 0)
     acts = False
     for index in range(count):
-        _derive(schedule, schedule.steps[schedule.by_level[index]])
+        _derive(schedule, table, schedule.steps[schedule.by_level[index]])
         acts |= schedule.steps[schedule.by_level[index]].acts
     for sense in range(_SENSES + 1):
         schedule.starts[sense] = 0
@@ -141,7 +146,6 @@ def refresh(schedule: Schedule, table: Table) -> bool:
                 schedule.runs[at + 1] = step
                 make_echo(schedule.runs[at + 1])
             schedule.cursors[step.sense] += 1 + step.echoes
-    return schedule.state.interprets
 
 
 @inlined
@@ -160,22 +164,24 @@ def _rank(step: Record) -> int:
 @inlined
 def _sort_by_level(schedule: Schedule, table: Table, end: int) -> int:
     steps, cursors, ranks = schedule.steps, schedule.cursors, 0
-    for slot in range(_SENSES, end):
+    for slot in range(end):
         step, concept = steps[slot], table.concepts[slot]
-        step.sense, step.feeds, step.lasts = _NO_SENSE, False, False
-        step.own = concept.home % schedule.workers == schedule.number and not concept.dormant
-        if concept.kind == Kind.FREE:
+        step.keeps = concept.kind == Kind.SENSOR
+        step.sense, step.feeds, step.lasts = slot if step.keeps else _NO_SENSE, False, False
+        step.own = concept.home % schedule.workers == schedule.number
+        step.own &= concept.kind == Kind.CODELET if schedule.replays else not concept.dormant
+        if concept.kind <= Kind.SENSOR:
             step.level = 0
         elif step.level == 0 or step.level != concept.level or step.version != concept.version:
             step.level = schedule.copies[0].level if _copy(schedule, table, slot) else 0
         ranks = max(ranks, (step.level + 1) * _SHAPES)
     for rank in range(ranks + 1):
         cursors[rank] = 0
-    for slot in range(_SENSES, end):
+    for slot in range(end):
         cursors[_rank(steps[slot]) + 1] += steps[slot].level > 0
     for rank in range(ranks):
         cursors[rank + 1] += cursors[rank]
-    for slot in range(_SENSES, end):
+    for slot in range(end):
         if steps[slot].level:
             schedule.by_level[cursors[_rank(steps[slot])]] = slot
             cursors[_rank(steps[slot])] += 1
@@ -210,11 +216,10 @@ def _copy(schedule: Schedule, table: Table, slot: int) -> bool:
 def _describe(step: Record, concept: Record) -> None:
     """What never changes in a concept."""
     step.id, step.arity, step.acts = concept.id, concept.codelet.inputs, concept.kind == Kind.ACTUATOR
-    step.decoded = (
-        decode_filter(concept.codelet, step.filter) and concept.codelet.output_max >= MAX_EVENT_WORDS
-    )
+    step.decoded = decode_filter(concept.codelet, step.filter) and concept.codelet.output_max == MAX_WORDS
     step.word, step.device = concept.word, concept.device
-    step.passes = step.decoded or passes_input_on(concept.codelet)
+    added = added_words(concept.codelet)
+    step.passes, step.extends = added == 0, added >= 0
     step.tolerance = min(max(concept.tolerance, 0), MAX_TOLERANCE)
     step.lag_tolerance = min(max(concept.lag_tolerance, 0), MAX_LAG // 2)
     for number in range(concept.codelet.inputs):
@@ -225,7 +230,7 @@ def _describe(step: Record, concept: Record) -> None:
 
 
 @inlined
-def _derive(schedule: Schedule, step: Record) -> None:
+def _derive(schedule: Schedule, table: Table, step: Record) -> None:
     """What follows from its inputs."""
     filters = step.decoded and schedule.affords_filters
     for number in range(step.arity):
@@ -233,13 +238,19 @@ def _derive(schedule: Schedule, step: Record) -> None:
         if source.sense == _NO_SENSE or source.level >= step.level:
             return
         step.inputs[number].sense = source.sense
-        filters &= source.filters
+        filters &= source.keeps
     step.sense, tests = step.inputs[0].sense, step.filter
-    filters &= _is_level(step.sense, tests.own.word) and _is_level(step.sense, tests.partner.minus)
-    step.filters = filters and _is_level(step.inputs[1].sense, tests.partner.word)
-    schedule.state.interprets |= not (step.filters or step.acts)
+    step.keeps = step.extends and schedule.steps[step.inputs[0].slot].keeps
+    if step.arity > 2:  # either partner, sought in one place
+        one, other = step.inputs[1], step.inputs[2]
+        filters &= one.sense == other.sense == step.sense and one.lag == other.lag
+        filters &= one.rows == other.rows and one.columns == other.columns
+    filters &= _is_level(table, step.sense, tests.own.word) and _is_level(
+        table, step.sense, tests.partner.minus
+    )
+    step.filters = filters and _is_level(table, step.inputs[1].sense, tests.partner.word)
 
 
 @inlined
-def _is_level(sense: int, word: int) -> bool:
-    return word == NO_WORD or first_level(sense) <= word < _WIDTHS[sense]
+def _is_level(table: Table, sense: int, word: int) -> bool:
+    return word == NO_WORD or first_level(sense) <= word < min(table.concepts[sense].width, _WIDTHS[sense])

@@ -39,9 +39,10 @@ class MomentWatcher:
         self._interpreter.reads[:] = ALL_WORDS
 
     def step(self, now_s: float) -> tuple[int, int]:
-        """The runtimes that measure chance are left out."""
+        """Replay is left out."""
+        before = int(self._worker.history.clock["serial"])
         spent = self._stage.work(now_s, 1)[0]
-        self._slots = self.running_now() if spent else self._slots[:0]
+        self._slots = self.running_now() if self._worker.history.clock["serial"] > before else self._slots[:0]
         return spent, len(self._slots)
 
     def cohort(self, number: int) -> tuple[Record, list[Array], list[int]]:

@@ -18,7 +18,10 @@ PRESENT = layout(
     number=np.int64,
     phase=np.int64,
     for_chance=np.bool_,  # chance is measured in this moment
+    for_samples=np.bool_,  # and its reports carry an output each
     with_chance=np.bool_,
+    with_samples=np.bool_,
+    half=np.int64,  # of the episode that is replayed
     spent=np.int64,
     reported=np.int64,  # reports that are not yet published
     report_room=np.int64,
@@ -63,6 +66,7 @@ class Worker(Bundle):
     usual_events: Array  # by sense, in a moment
     request_gap_s: float
     asks_s: Array  # by slot: when an actuator concept may next ask
+    sums: Array  # in replay, by slot: an ANSWER in place of reports
     present: Record
     tally: Record
     random: Array

@@ -12,12 +12,20 @@ from tests.bench.lanes import LaneRunner
 from tests.growing import started
 
 
-@pytest.fixture(scope="module", params=["novelty", "paper", "contrast"])
+def grown():
+    """Its learner is gone, since a sample is of the present, and leaves replay out."""
+    runner = started(settings={"selection.round_s": 1})
+    run_for(runner, 12)
+    del runner.stages["learner"]
+    return runner
+
+
+@pytest.fixture(scope="module", params=["prediction", "paper", "contrast"])
 def window(request):
     """The sample of one window, and what the worker counted in it."""
-    runner = started(settings={"learning.reward": request.param})
-    if request.param == "novelty":  # a sample leaves out the runtimes that measure chance
-        runner.stages["vm0"].worker.present["with_chance"] = False
+    runner = (
+        grown() if request.param == "prediction" else started(settings={"learning.reward": request.param})
+    )
     run_for(runner, 2)
     tally = runner.values["vm0"]["tally"]
     before = np.array([executed(tally), tally["cohorts"], tally["instructions"]])
@@ -33,7 +41,7 @@ def test_a_sample_holds_the_work_that_the_worker_did(window):
 
 
 def test_a_sample_is_in_the_order_in_which_the_worker_ran_it():
-    runner = started()
+    runner = grown()
     run_for(runner, 1)
     worker, ran = runner.stages["vm0"], []
     work, inspector = worker.work, MomentWatcher(worker)

@@ -71,7 +71,7 @@ def test_the_command_shows_the_chosen_engines_settings_with_the_common_ones_firs
 
 def test_another_engines_setting_is_said_to_have_no_effect_and_is_kept(tmp_path, capsys, caplog):
     _, text = shown(capsys, "motion.allow=Head", "learning.rate=0.5")
-    assert caplog.messages == ["learning.rate has no effect here, with the reward novelty"]
+    assert caplog.messages == ["learning.rate has no effect here, with the reward prediction"]
     (tmp_path / "c.toml").write_text(text)
     assert load(tmp_path / "c.toml") == Config().changed({"motion.allow": "Head", "learning.rate": 0.5})
 

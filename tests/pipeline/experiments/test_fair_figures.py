@@ -23,7 +23,7 @@ from tests.pipeline.sources.bags import KINDS, Bag
 from tests.product import ROOT
 from tests.product import aginao as command
 
-LIGHT = SMALL | {"lockstep.budget": 300_000, "lockstep.tick_ms": 33, "selection.round_windows": 60}
+LIGHT = SMALL | {"lockstep.budget": 300_000, "lockstep.tick_ms": 33, "selection.round_s": 2}
 
 
 def learn(source, settings=None, **options):

@@ -29,7 +29,7 @@ PLAN = Plan(source="sim:medley", size=(48, 36), seconds=2, seed=3, config=Config
 
 @pytest.fixture(scope="module", params=["novelty", "paper"])
 def mind(request):
-    config = PLAN.config.changed({"learning.reward": request.param, "selection.round_windows": 40})
+    config = PLAN.config.changed({"learning.reward": request.param, "selection.round_s": 2})
     return grow(PLAN.model_copy(update={"config": config, "seconds": 7}))[0]
 
 

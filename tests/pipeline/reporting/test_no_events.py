@@ -45,7 +45,7 @@ def test_a_still_or_faint_picture_is_named(tmp_path, levels, cause):
 
 
 def test_a_high_floor_and_a_short_run_are_named_and_events_need_no_excuse():
-    floors = {"sensory.pixel_floor": 254, "sensory.fovea_floor": 254}
+    floors = {"sensory.pixel_floor": 254, "sensory.fovea_floor": 254, "sensory.still_floor": 254}
     assert "sensory.pixel_floor=254" in grow(seconds=0.2, settings=floors)[1]["why_no_events"]
-    assert "only one frame" in grow(seconds=0.001)[1]["why_no_events"]
+    assert "only one frame" in grow(seconds=0.001, settings=floors)[1]["why_no_events"]
     assert grow(seconds=0.2)[1]["why_no_events"] is None

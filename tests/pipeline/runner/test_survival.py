@@ -90,7 +90,7 @@ def test_a_mind_resumes_with_another_source_workers_and_table_and_is_never_overw
         "--seconds",
         4,
         "--set",
-        "selection.round_windows=16",
+        "selection.round_s=1",
         "learning.rate=0.004",
         "motion.allow=LLeg",
     )

@@ -12,7 +12,7 @@ from tests.product import aginao, run_until
 @pytest.mark.parametrize("mode", [(), ("--lockstep",)])
 def test_a_trace_has_every_stages_steps_and_the_summary_their_phases(tmp_path, mode):
     words = ("--source", "shapes", "--workers", 1, "--trace", tmp_path / "t.json", *mode)
-    words += "--set", "selection.round_windows=16"
+    words += "--set", "selection.round_s=1"
     summary = run_until(tmp_path / "run", lambda s: min(s["stages"]["vm0"]["phases"].values()) > 0, *words)
     events = pd.json_normalize(json.loads((tmp_path / "t.json").read_text()))
     names = events[events["name"] == "thread_name"].set_index("tid")["args.name"]

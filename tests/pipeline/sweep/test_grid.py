@@ -126,7 +126,7 @@ def test_a_job_fails_where_the_code_is_not_that_of_its_key(tmp_path, body):
         (BASE + "[grid]\nselection.load = [0.1, 0.10]", "twice"),
         (
             BASE + "[grid]\nlearning.rate = [0.1, 0.2]",
-            "learning.rate has no effect here, with the reward novelty",
+            "learning.rate has no effect here, with the reward prediction",
         ),
         (BASE + "[grid]\nselection.load = 0.1", "should be a list"),
         (BASE + "[grid]\ntable.capacity = [64]", "both fixed and in"),

@@ -35,7 +35,7 @@ LIGHT = (
     "sensory.most_rate=20000",
     "sensory.start_rate=20000",
     "sensory.event_rate=20000",
-    "selection.round_windows=24",
+    "selection.round_s=1",
 )
 
 expect.set_options(timeout=1000 * PATIENCE_S)

@@ -5,7 +5,7 @@ import numpy as np
 from aginao.compiler.bundle import record
 from aginao.pipeline.config.config import Config
 from aginao.shm.channels import Channels
-from aginao.shm.devices import EVENT_WORDS, Sense
+from aginao.shm.devices import Sense, event_widths
 from aginao.shm.memory import Memory
 from aginao.shm.messages import MAX_SOUND_SAMPLES, SOUND_RATE_HZ
 from aginao.shm.ring import consume, publish, ready, vacant_index, waiting_index
@@ -20,15 +20,26 @@ class Rig:
     """It has seen one frame, and allows `allowance` events in the time of each. No fovea by default."""
 
     def __init__(
-        self, width=64, height=48, allowance=1 << 21, workers=1, packets=64, first=0, tally=None, **changes
+        self,
+        width=64,
+        height=48,
+        allowance=1 << 21,
+        workers=1,
+        packets=64,
+        first=0,
+        tally=None,
+        rich=False,
+        **changes,
     ):
         self.channels = Channels(Memory(), (width, height), workers, _RINGS | {"packets": packets})
-        self.shape, self.now_s = (height, width), 0.0
+        self.shape, self.now_s, self.rich = (height, width), 0.0, rich
         self.tally = record(TALLY) if tally is None else tally
         rates = {"start_rate": allowance / FRAME_S / workers, "least_rate": 1, "most_rate": 1e8}
+        rates["event_rate"] = allowance / FRAME_S
         fixed = {"load_gain": 0, **rates, "fovea_size": 0} | changes
         config = Config().changed(
-            {"learning.reward": "paper"} | {f"sensory.{name}": own for name, own in fixed.items()}
+            {"learning.reward": "prediction" if rich else "paper"}
+            | {f"sensory.{name}": own for name, own in fixed.items()}
         )
         context = StageContext(None, self.channels, self.tally)
         self.stage = Sensory(context, config.sensory, config.engine.dispatcher(context, lambda: 0.0))
@@ -63,7 +74,7 @@ class Rig:
     def events(self, worker=0, sense=Sense.PIXEL):
         """Those of other senses are thrown away."""
         found = [events_in(packet) for packet in self.packets(worker) if packet["sense"] == sense]
-        return np.concatenate([np.zeros((0, len(EVENT_WORDS[sense])), int), *found])
+        return np.concatenate([np.zeros((0, event_widths(self.rich)[sense]), int), *found])
 
     @property
     def threshold(self):

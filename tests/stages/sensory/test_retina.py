@@ -3,7 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aginao.compiler.lanes import LANES
-from aginao.stages.sensory.retina import Retina, see
+from aginao.stages.sensory.retina import Retina, fire
+from aginao.stages.sensory.urges import luminance_changes
 
 
 @settings(max_examples=50, derandomize=True)
@@ -14,7 +15,8 @@ def test_the_strongest_changes_are_taken_whatever_the_frames_before_were(seed):
         pixels = random.integers(random.choice([3, 30, 256]), size=len(before) + LANES).astype(np.int16)
         floor, allowance = int(random.integers(12)), int(random.choice([0, 1, 20, 150, 999]))
         changes, before = np.abs(pixels[:-LANES] - before), pixels[:-LANES]
-        count, _, offered = see(retina, pixels, floor, allowance)
+        luminance_changes(retina, pixels, floor)
+        count, _, offered = fire(retina, pixels, floor, allowance)
         taken, wanted = (
             changes[retina.events[0, :count] * 22 + retina.events[1, :count]],
             changes[changes > floor],

@@ -9,7 +9,7 @@ from aginao.pipeline.config.config import Config
 from aginao.pipeline.mind.invariants import violations
 from aginao.shm.channels import Channels
 from aginao.shm.codelet import CODELET
-from aginao.shm.devices import Sense
+from aginao.shm.devices import CHANGE_SENSES
 from aginao.shm.memory import Memory
 from aginao.shm.messages import EXPLORATION, REPORT
 from aginao.shm.ring import push
@@ -48,7 +48,7 @@ class Rig:
         for title, own in {"actuators": actuators, "contrast": contrast}.items():
             changes |= {f"{title}.{name}": value for name, value in (own or {}).items()}
         self._settings = Config().changed({"learning.reward": "paper", "shadow.block_ms": 1000} | changes)
-        capacity += len(Sense) - 1
+        capacity += CHANGE_SENSES - 1
         self.table, self.channels = Table.carve(Memory(), capacity), Channels(Memory(), (2, 2), 1, _RINGS)
         self.concepts, self.links = self.table.concepts, self.table.links
         self.tally, self.now_s, self._seed = record(TALLY), 0.0, seed

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from aginao.pipeline.mind.snapshot import Snapshot
-from aginao.shm.devices import Sense
+from aginao.shm.devices import CHANGE_SENSES
 from aginao.shm.messages import COMMAND
 from aginao.shm.ring import push
 from aginao.shm.table import Kind
@@ -34,7 +34,7 @@ _HURRIED = dict(
 def test_a_new_mind_has_only_the_sensors_which_are_never_removed():
     rig = Rig(disuse_s=0.1, disuse_per_use_s=0, sweep_s=0.1)
     rig.live(1)
-    assert rig.alive() == {SENSOR} and rig.table.header["concepts"] == len(Sense)
+    assert rig.alive() == {SENSOR} and rig.table.header["concepts"] == CHANGE_SENSES
     assert rig.concepts[SENSOR][["kind", "level", "width", "uses"]].tolist() == (Kind.SENSOR, 0, 5, 5)
 
 
@@ -119,5 +119,5 @@ def test_random_histories_reach_every_kind_of_growth_and_loss():
         act_at_random(rig, random.Random(1), 1000)
         seen.update({name: rig.tally[name] for name in GROWTH + LOSSES})
     assert [name for name, count in seen.items() if count == 0] == [
-        *("admitted", "rejected", "put_off", "retired")  # only selection by novelty counts these
+        *("admitted", "rejected", "retired")  # only selection counts these
     ]

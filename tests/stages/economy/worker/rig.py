@@ -42,7 +42,7 @@ class Output(NamedTuple):
 
 
 class Rig:
-    size = 2, 1
+    size, rich = (2, 1), False
 
     def __init__(self, workers=1, **changes):
         economy = {key: changes.pop(key) for key in EconomySettings.model_fields if key in changes}
@@ -50,7 +50,7 @@ class Rig:
         self.table, self.channels = Table.carve(Memory(), 64), Channels(Memory(), self.size, workers, _RINGS)
         config, context = Config(), StageContext(self.table, self.channels, record(TALLY))
         self.learner = Editor.new(context, config.learning, config.removal, config.learning.credit)
-        graph.open_table(self.learner)
+        graph.open_table(self.learner, self.rich)
         self.table.concepts["explore_probability"][PIXEL] = 0
         self.executors = [self.new_executor(number, record(lifecycle.TALLY)) for number in range(workers)]
         self.tally, self.now_ms = self.executors[0].tally, 0

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from aginao.shm.devices import Sense
+from aginao.shm.devices import CHANGE_SENSES
 from aginao.stages.codelet.scalar import MAX_CALL_DEPTH
 from aginao.stages.graph.editing import remove_concept
 from tests.stages.economy.worker.rig import COPY, PIXEL, Rig, line
@@ -140,7 +140,7 @@ def test_a_recycled_slot_starts_with_clear_static_memory():
         slot = rig.concept(COUNT, PIXEL)
         rig.sense(*line(1))
         rig.run()
-        assert (slot, rig.table.memory.sum()) == (len(Sense), 1)
+        assert (slot, rig.table.memory.sum()) == (CHANGE_SENSES, 1)
         remove_concept(rig.learner, slot)
 
 

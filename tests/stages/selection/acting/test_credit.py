@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from aginao.shm.devices import Sense
+from aginao.shm.devices import CHANGE_SENSES, Sense
 from aginao.shm.messages import BABBLE, BOUT
 from aginao.stages.selection.acting.credit import share_out
 
@@ -16,7 +16,7 @@ def pairs_of_deeds(random, actuators=4):
 
 
 def by_sense(values):
-    return np.outer(values, np.arange(len(Sense)) == Sense.PIXEL)
+    return np.outer(values, np.arange(CHANGE_SENSES) == Sense.PIXEL)
 
 
 @pytest.mark.parametrize("seed", range(3))

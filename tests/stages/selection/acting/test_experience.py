@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 
-from aginao.shm.devices import ACTUATORS, Sense
+from aginao.shm.devices import ACTUATORS, CHANGE_SENSES, Sense
 from aginao.shm.messages import BABBLE, BOUT
 from aginao.shm.motor import MAP_SHAPE, aim
 from aginao.stages.selection.acting.experience import Experience
@@ -14,7 +14,7 @@ THINGS = np.array([GOOD, 0.7])  # by the level that faces each; only the first h
 def look(experience, levels):
     """From each level to the next. The nearer thing is always matched."""
     for level, then in itertools.pairwise(levels):
-        bout, outcome = np.zeros(1, BOUT)[0], np.zeros(len(Sense))
+        bout, outcome = np.zeros(1, BOUT)[0], np.zeros(CHANGE_SENSES)
         bout["places"], bout["senses"], bout["ids"][YAW], bout["postures"][YAW] = (
             np.nan,
             BABBLE,

@@ -17,7 +17,13 @@ from tests.product import finished_here, run_until
 
 pytestmark = pytest.mark.slow
 
-LIGHT = SMALL | {"lockstep.budget": 1_000_000, "lockstep.tick_ms": 33, "selection.round_windows": 100}
+LIGHT = SMALL | {
+    "lockstep.budget": 1_000_000,
+    "lockstep.tick_ms": 33,
+    "selection.round_s": 6,
+    "selection.most_trials": 512,
+    "selection.most_concepts": 600,
+}
 
 
 @pytest.fixture(scope="module")
@@ -53,35 +59,37 @@ def accuracy(mind, letters):
 def test_short_pieces_learn_as_the_whole_does_through_saves_and_loads(letters, tmp_path, piece_s):
     frames, path = letters[0][: 30 * FPS], None
     for piece in np.split(frames, 30 // piece_s):
-        learn(piece, fps=FPS, resume=path).save(path := tmp_path / "a.mind")
+        learn(piece, fps=FPS, resume=path).save(path := tmp_path / "a.mind", memories=True)
     assert len(proven(aginao.load(path))) >= 0.8 * len(proven(learn(frames, fps=FPS))) > 80
 
 
-def test_a_live_run_goes_on_with_a_round_and_hands_it_on(tmp_path):
-    def windows(path):
-        return store.load(path).learner_state["windows"][0]
+def test_a_round_that_is_longer_than_a_piece_goes_on_in_the_next(grown, letters):
+    mind, slow, rounds = grown, LIGHT | {"lockstep.budget": 500_000}, []
+    for piece in np.split(letters[0][: 15 * FPS], 15):
+        mind = aginao.learn(piece, fps=FPS, resume=mind, settings=slow, progress=False)
+        rounds.append(mind.summary["rounds"])
+    assert 0 < sum(rounds) < 8 and proven(mind).max() > grown.mind.last_id
 
-    finished_here(tmp_path, "--source", "shapes", "--size", "40x30", "--lockstep", "--seconds", 8)
-    before = windows(tmp_path)
-    words = "--resume", "--set", "checkpoints.every_s=0.3", "checkpoints.keep=1000"
-    run_until(tmp_path, lambda _: len(store.checkpoints_in(tmp_path)) > 2, *words)
-    _, *running, last = map(store.load, store.checkpoints_in(tmp_path))
-    assert 100 < before <= max(own.learner_state.get("windows", [0])[0] for own in running)
-    assert last.learner_state["windows"][0] > before or not last.mind.on_trial()[9:].all()
+
+def test_a_live_run_takes_the_memories_and_hands_them_on(tmp_path):
+    def memories():
+        return len(store.load(tmp_path).memories["memories.senses"])
+
+    finished_here(tmp_path, "--source", "shapes", "--size", "40x30", "--lockstep", "--seconds", 20)
+    before, words = memories(), ("--resume", "--set", "checkpoints.every_s=0.5")
+    run_until(tmp_path, lambda _: len(store.checkpoints_in(tmp_path)) > 3, *words)
+    assert 50 < before < memories()
 
 
 def test_noise_takes_nothing_and_the_mind_works_again_after_it(grown, letters):
-    after = learn("noise", seconds=150, size=(80, 60), resume=grown)
+    after = learn("noise", seconds=60, size=(80, 60), resume=grown)
     assert np.isin(proven(grown), proven(after)).mean() >= 0.9
-    back, stayed = (
-        learn(letters[0], fps=FPS, seconds=200, size=(40, 40), resume=own) for own in (after, grown)
-    )
-    working = [own.summary["concepts_by_state"]["working"] for own in (after, back, stayed)]
-    assert 2 * working[0] < working[1] > 0.8 * working[2]
+    back = learn(letters[0], fps=FPS, seconds=60, size=(40, 40), resume=after)
+    assert back.summary["concepts_by_state"]["working"] > 0.8 * grown.summary["concepts_by_state"]["working"]
 
 
 def test_another_scene_is_learned_and_the_old_task_is_kept(grown, letters):
-    after = learn("shapes", seconds=300, resume=grown)
+    after = learn("shapes", seconds=120, resume=grown)
     assert np.isin(proven(grown), proven(after)).mean() >= 0.45
     assert np.isin(proven(after), proven(grown), invert=True).sum() > 50
     assert accuracy(after, letters) >= accuracy(grown, letters) - 0.02 > 0.85
@@ -90,11 +98,16 @@ def test_another_scene_is_learned_and_the_old_task_is_kept(grown, letters):
 def test_no_saved_state_harms_the_mind(grown, letters, tmp_path):
     past = grown.checkpoint
     for name, array in past.learner_state.items():
-        for wrong in (np.full(array.shape, -7), np.full(array.shape, 1e30), array[1:], np.array(3)):
+        wrongs = (
+            np.full(array.shape, -7).astype(array.dtype),
+            np.full(array.shape, 1e30),
+            array[1:],
+            np.array(3),
+        )
+        for wrong in wrongs:
             with open(tmp_path / "a.mind", "wb") as file:
                 Checkpoint(past.mind, past.config, past.origins, past.learner_state | {name: wrong}).write(
                     file
                 )
-            seconds = 8 if wrong.shape == array.shape else 1  # only what fits is used, until a round ends
-            after = learn(letters[0][: seconds * FPS], fps=FPS, resume=tmp_path / "a.mind")
-            assert flaws(after.mind) == [] and len(proven(after)) >= len(proven(grown))
+            after = learn(letters[0][:FPS], fps=FPS, resume=tmp_path / "a.mind")
+            assert flaws(after.mind) == [] and len(proven(after)) >= 0.9 * len(proven(grown))

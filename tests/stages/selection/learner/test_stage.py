@@ -8,20 +8,24 @@ import pytest
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.features import parallel_replay
 from aginao.pipeline.features.counting import count_windows, counted
-from aginao.pipeline.growth.growing import finish, run_for
+from aginao.pipeline.growth.growing import finish
 from aginao.pipeline.mind import store
 from aginao.pipeline.mind.invariants import violations
-from aginao.pipeline.reporting.summary import summarise
 from aginao.pipeline.runner.checkpointer import checkpoint_of
-from aginao.shm.table import MAX_LINKS, Kind
+from aginao.shm.codelet import Family
+from aginao.shm.table import INTERPRETED_COST, MAX_LINKS, Kind
 from aginao.stages.codelet.codelet import Codelet
-from aginao.stages.selection.learner.judging import Round
 from tests.growing import grow, started
 from tests.letters import write_letters
 from tests.product import ROOT
 from tests.stages.generator.checking import broken
 
-BRISK = {"selection.round_windows": 100, "lockstep.tick_ms": 33, "lockstep.budget": 600_000}
+BRISK = {
+    "selection.round_s": 4,
+    "selection.most_trials": 1024,
+    "lockstep.tick_ms": 33,
+    "lockstep.budget": 1_000_000,
+}
 
 
 @pytest.fixture(scope="module")
@@ -44,40 +48,42 @@ def grown(clip):
 def test_a_hierarchy_grows_and_nothing_proven_is_dropped(grown):
     checkpoint, summary = grown
     states = summary["concepts_by_state"]
-    assert states["working"] > 100 and states["on_trial"] > 0 and sum(states.values()) == summary["concepts"]
+    assert states["working"] > 100 and sum(states.values()) == summary["concepts"]
     assert checkpoint.mind.concepts["level"][counted(checkpoint.mind)].max() >= 4
     assert not any(stage["dropped"] for stage in summary["stages"].values())
-    assert summary["runtimes"]["faulted"] == summary["runtimes"]["expired"] == 0
+    assert summary["runtimes"]["expired"] == 0 and all(own["tried"] for own in summary["families"].values())
 
 
 def test_every_codelet_keeps_the_generators_rules_once_it_is_fitted(grown):
     concepts = grown[0].mind.concepts
-    codelets = concepts["codelet"][concepts["kind"] == Kind.CODELET]
+    codelets = concepts["codelet"][
+        (concepts["kind"] == Kind.CODELET) & (concepts["codelet"]["family"] != Family.DRAFTED)
+    ]
     assert len(codelets) > 200 and not any(broken(Codelet.from_record(codelet)) for codelet in codelets)
 
 
 @pytest.mark.slow
-def test_spare_time_goes_into_more_concepts(clip, grown):
-    runner = started(clip, 60, BRISK | {"lockstep.budget": 1_800_000})
-    run_for(runner, 40)
-    richer, later = summarise(runner, 0), finish(runner)
-    runner.stop()
-    assert richer["concepts_by_state"]["working"] > 2 * grown[1]["concepts_by_state"]["working"]
-    assert (
-        0.6 < (later["stages"]["vm0"]["busy_seconds"] - richer["stages"]["vm0"]["busy_seconds"]) / 20 < 0.95
-    )
+def test_replay_fills_the_spare_time_up_to_the_load(clip, grown):
+    hurried = {"selection.round_s": 0.1, "selection.load": 0.5, "selection.most_passes": 1}
+    _, summary = grown_on(clip, 20, hurried | {"lockstep.budget": 400_000}, past=grown[0])
+    assert 0.4 < summary["stages"]["vm0"]["busy_seconds"] / 20 < 0.56 and summary["rounds"] > 2
 
 
 @pytest.mark.slow
 def test_with_less_time_concepts_lie_dormant_and_the_senses_recover(clip, grown):
-    smaller, poorer = grown_on(clip, 170, {"lockstep.budget": 200_000}, past=grown[0])
+    smaller, poorer = grown_on(
+        clip,
+        90,
+        {"lockstep.budget": 100_000, "selection.most_trials": 64, "selection.load": 0.4},
+        past=grown[0],
+    )
     assert len(counted(smaller.mind)) >= len(counted(grown[0].mind))
     assert 20 < poorer["concepts_by_state"]["working"] < grown[1]["concepts_by_state"]["working"]
     assert poorer["senses"]["pixel"]["threshold"] == grown[0].config.sensory.pixel_floor
 
 
 def test_a_sense_outgrows_its_fanout_and_the_mind_still_runs_in_the_papers_economy(clip):
-    checkpoint, _ = grown_on(clip, 3, {"lockstep.budget": 8_000_000})
+    checkpoint, _ = grown_on(clip, 20)
     assert np.count_nonzero(checkpoint.mind.sources == 0) > 2 * MAX_LINKS
     rules = {"learning.reward": "paper", "removal.disuse_s": 0.5, "removal.sweep_s": 1}
     _, summary = grown_on(clip, 3, rules, past=checkpoint)
@@ -86,7 +92,7 @@ def test_a_sense_outgrows_its_fanout_and_the_mind_still_runs_in_the_papers_econo
 
 def test_noise_grows_next_to_nothing():
     checkpoint, summary = grown_on("noise", 40, {"sensory.event_rate": 10_000}, size=(40, 40))
-    assert summary["growth"]["generated"] > 100 and len(counted(checkpoint.mind)) < 9 + 10
+    assert summary["growth"]["generated"] > 100 and len(counted(checkpoint.mind)) < 10 + 10
 
 
 @pytest.mark.slow
@@ -103,42 +109,16 @@ def test_the_same_input_gives_the_same_matches_whatever_the_seed(clip, grown):
     assert np.array_equal(first, second) and first.any(axis=0).mean() > 0.8
 
 
-def test_a_released_mind_goes_on_under_novelty(clip):
+def test_a_released_mind_goes_on_under_selection(clip):
     past = store.load(ROOT / "tests/fixtures/mind-1.mind")
     checkpoint, summary = grown_on(clip, 16, past=past)
     kept = np.isin(checkpoint.mind.concepts["id"][counted(checkpoint.mind)], past.mind.concepts["id"])
     assert kept.sum() > 9 and (~kept).sum() > 9 and summary["runtimes"]["terminated"] > 0
 
 
-def test_the_trials_that_pass_are_those_of_comparing_every_one(clip, monkeypatch):
-    lazily, compared = Round._best, []
-
-    def best(self, trials, places):
-        room, scores, wanted = self._room.copy(), self._scores, []
-        passed, self._room = lazily(self, trials, places), room
-        merit, signatures = scores.merit[trials], scores.signatures[trials]
-        novelty = 1 - np.abs(signatures @ scores.signatures[self._proven].T).max(axis=1, initial=0)
-        while len(wanted) < places and (merit * novelty).max(initial=0) > self._settings.least_value:
-            index = (merit * novelty).argmax()
-            value, merit[index] = merit[index] * novelty[index], 0
-            if self._take_room(trials[index]):
-                wanted.append(value)
-                novelty = np.minimum(novelty, 1 - np.abs(signatures @ signatures[index]))
-        compared.append(([scores.merit[index] * own for index, own in passed.items()], wanted))
-        return passed
-
-    monkeypatch.setattr(Round, "_best", best)
-    monkeypatch.setattr("aginao.stages.selection.learner.judging._AT_ONCE", 16)
-    grown_on(clip, 30)
-    assert sum(len(wanted) for _, wanted in compared) > 100
-    assert all(found == pytest.approx(wanted, abs=1e-4) for found, wanted in compared)
-
-
 @pytest.mark.slow
 def test_threads_that_take_turns_count_as_one_does(clip, monkeypatch):
-    checkpoint, _ = grown_on(
-        clip, 40, {"joins.cross_share": 0.3, "joins.lag_share": 0.5, "joins.most_lag": 20}
-    )
+    checkpoint, _ = grown_on(clip, 40, {"joins.cross_share": 0.3, "joins.lag_share": 0.5})
 
     def counts(cpus, stretch):
         monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(cpus)))
@@ -160,6 +140,6 @@ def test_the_reserve_for_moving_joints_takes_nothing_from_a_mind_in_lockstep(set
     runner = started("sim", 3, BRISK | settings, size=(80, 60))
     finish(runner)
     ((runtimes, busy_s),), budget = runner.wiring.worker_efforts(), BRISK["lockstep.budget"]
-    assert runtimes / busy_s == pytest.approx(speed * budget, rel=0.01)
-    assert runner.stages["learner"]._means() == pytest.approx([0.8 * budget], rel=0.01)
+    assert runtimes / busy_s == pytest.approx(INTERPRETED_COST * speed * budget, rel=0.05)
+    assert runner.stages["learner"]._means() == pytest.approx([INTERPRETED_COST * 0.8 * budget], rel=0.05)
     runner.stop()

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from aginao.shm.devices import EVENT_WORDS, Sense
-from aginao.shm.messages import REPORT, Stream
+from aginao.shm.messages import REPORT, Jump, Stream
 from aginao.shm.ring import pop
 from aginao.shm.stage import StageContext
 from aginao.shm.table import MAX_SOURCES
@@ -20,7 +20,7 @@ ABSENT = THERE.replace("EXITZ", "EXITNZ")
 
 
 class Rig(rig.Rig):
-    size = SIZE
+    size, rich = SIZE, True
 
     def __init__(self, workers=1, in_bouts=False, **changes):
         self._in_bouts = in_bouts
@@ -31,8 +31,9 @@ class Rig(rig.Rig):
         context = StageContext(self.table, self.channels, tally)
         return Dataflow(context, self.economy, self.settings, number=number, in_bouts=self._in_bouts)
 
-    def join(self, listing, first, second, aim, tolerance=0, lag_tolerance=0, home=0):
-        slot = self.concept(listing, first, second, aims=[(0, 0, 0), aim])
+    def join(self, listing, first, second, aim, tolerance=0, lag_tolerance=0, home=0, third=None):
+        partners = [second] if third is None else [second, third]
+        slot = self.concept(listing, first, *partners, aims=[(0, 0, 0), *[aim] * len(partners)])
         concept = self.table.concepts[slot]
         concept["tolerance"], concept["lag_tolerance"], concept["home"] = tolerance, lag_tolerance, home
         return slot
@@ -41,7 +42,7 @@ class Rig(rig.Rig):
         """Each event is its words. Returns the reports."""
         self.now_ms += after_ms
         columns = np.array(sorted(events) or np.zeros((0, 5)), np.int16).T.copy()
-        self._sender.send(sense, self.now_ms / 1000, columns, len(events))
+        self._sender.send(sense, self.now_ms / 1000, columns, len(events), Jump.NONE)
         heard = []
         for executor, rings in zip(self.executors, self.channels.workers, strict=True):
             executor.work(self.now_ms / 1000, 1 << 30)

@@ -10,22 +10,18 @@ from hypothesis import strategies as st
 from aginao.compiler.bundle import record
 from aginao.shm.codelet import CODELET
 from aginao.shm.devices import EVENT_WORDS, PICTURES, Sense
-from aginao.shm.memory import Memory
 from aginao.shm.messages import Stream
-from aginao.shm.ring import Ring
 from aginao.shm.table import MAX_REACH, MAX_TOLERANCE
 from aginao.stages.codelet.assembly import assemble
 from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.codelet.debugger import trace
 from aginao.stages.codelet.filters import FILTER, decode_filter
 from aginao.stages.codelet.scalar import Outcome
-from aginao.stages.rng import new_source
-from aginao.stages.selection.generator import Grammar, derive
-from aginao.stages.selection.settings import GrammarSettings
 from tests.stages.economy.worker.rig import COPY
 from tests.stages.selection.worker.rig import ABSENT, SIZE, THERE, Rig, nearest, random_event, summed
 
 GUARD = "SIZE A,var2 | FLAGS A | EXITZ | "
+EITHER = "SIZE A,var2 | SIZE IDX,var3 | ADD A,IDX | EXITZ | " + COPY
 SEEDS = st.integers(0, 2**32)
 
 
@@ -63,6 +59,14 @@ def random_mind(random, rig, senses):
             (*random.integers(-reach, reach + 1, 2), random.integers(3)),
             *random.integers((MAX_TOLERANCE + 1, 3)),
         )
+        thirds = [slot for slot in mind if mind[slot][0] == sense == mind[second][0]]
+        if thirds and random.random() < 0.25:
+            listing, third = (
+                EITHER.replace("EXITZ", random.choice(["EXITZ", "EXITNZ"])),
+                int(random.choice(thirds)),
+            )
+            mind[rig.join(listing, first, second, *how, third=third)] = sense, first, (second, third), *how
+            continue
         mind[rig.join(random_filter(random, sense, mind[second][0]), first, second, *how)] = (
             sense,
             first,
@@ -70,6 +74,11 @@ def random_mind(random, rig, senses):
             *how,
         )
     return mind
+
+
+def filters(rig):
+    schedule = rig.executors[0].worker.schedule
+    return schedule.runs["filters"][: schedule.starts[-1]].all()
 
 
 def random_moment(random, sense):
@@ -83,7 +92,7 @@ def random_moment(random, sense):
 
 @pytest.mark.slow
 @settings(max_examples=40, derandomize=True)
-@given(SEEDS, st.sampled_from([Sense.PIXEL, Sense.SOUND]))
+@given(SEEDS, st.sampled_from([Sense.PIXEL, Sense.SOUND, Sense.STILL]))
 def test_filters_match_and_count_instructions_as_the_scalar_interpreter_does(seed, sense):
     random, rig, instructions = np.random.default_rng(seed), Rig(), 0
     mind, worker = random_mind(random, rig, [sense]), rig.executors[0].worker
@@ -94,14 +103,15 @@ def test_filters_match_and_count_instructions_as_the_scalar_interpreter_does(see
         for slot, (_, first, second, *how) in list(mind.items())[1:]:
             codelet, matches = Codelet.from_record(rig.table.concepts[slot]["codelet"]), {}
             for place, own in outputs[first][-1].items():
-                partner = [] if second is None else [nearest(outputs[second], place, *how, sense in PICTURES)]
+                others = [] if second is None else np.atleast_1d(second)
+                partner = [nearest(outputs[other], place, *how, sense in PICTURES) for other in others]
                 traced = trace(codelet, [own, *partner], 64)
                 instructions += len(traced.steps)
                 if traced.outcome == Outcome.TERMINATED:
                     matches[place] = traced.output
             outputs[slot].append(matches)
             assert matched[slot] == len(matches)
-    assert rig.tally["instructions"] == instructions and not worker.schedule.state["interprets"]
+    assert rig.tally["instructions"] == instructions and filters(rig)
 
 
 @pytest.mark.slow
@@ -122,13 +132,7 @@ def test_across_senses_and_in_measuring_chance_filters_report_as_the_interpreter
     with mock.patch("aginao.stages.selection.worker.stage.LONGEST_FILTER", 1 << 20):
         slow = Rig()
     assert heard(fast := Rig()) == heard(slow)
-    assert [rig.executors[0].worker.schedule.state["interprets"] for rig in (fast, slow)] == [False, True]
-
-
-def test_all_that_the_grammar_makes_is_a_filter():
-    codelets = Ring.carve(Memory(), CODELET, 512)
-    assert derive(Grammar(GrammarSettings(), codelets, new_source(0, "grammar"))) == 512
-    assert all(decode_filter(codelet, record(FILTER)) for codelet in codelets.records)
+    assert filters(fast) and not filters(slow)
 
 
 @pytest.mark.parametrize(

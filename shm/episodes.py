@@ -1,0 +1,71 @@
+"""Episodes, which are short stretches of one sense, as they travel; and what concepts match in them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aginao.compiler.bundle import layout
+from aginao.compiler.jit import Array, Record
+from aginao.shm.devices import Sense
+from aginao.shm.messages import MAX_EVENT_WORDS
+
+CROP = 64  # an episode holds a square of a picture with this side
+CONTEXT_BINS = 8
+MAX_EPISODE_MOMENTS, MAX_EPISODE_BYTES = 96, 1 << 17
+WINDOW_S = 0.2  # the present is foretold this far ahead
+
+# The columns of an episode's moments. The number and the time count from its start.
+SENSE, NUMBER, TIME_MS, EVENTS, WIDTH, HALF = range(6)
+
+# Sensory to the learner, and the learner to each worker.
+EPISODE = layout(
+    edition=np.int64,  # of the table that holds its trials
+    ticket=np.int32,  # which its answers bear
+    sense=np.int16,
+    count=np.int16,
+    for_chance=np.bool_,
+    scale=np.float32,
+    context=(np.float32, (len(Sense), CONTEXT_BINS)),
+    moments=(np.int32, (MAX_EPISODE_MOMENTS, HALF + 1)),
+    words=(np.uint8, MAX_EPISODE_BYTES),
+)
+
+# A worker to the learner: one concept in one episode. The sense's own comes last.
+ANSWER = layout(
+    slot=np.int32,
+    ticket=np.int32,
+    matches=(np.uint16, 2),  # by half
+    chance_runs=np.uint16,
+    chance_matches=np.uint16,
+    failed=np.bool_,
+    interpreted=np.bool_,
+)
+
+
+class Episode(NamedTuple):
+    sense: int
+    scale: float  # the events in one of its halves, over all that the sense gave in WINDOW_S
+    context: Array  # by sense and bin of places: the events during its later half
+    moments: Array  # those of other senses are there only for joins
+    words: Array  # moment after moment, a row for each word
+
+    @classmethod
+    def of(cls, stored: Record) -> "Episode":
+        moments = stored["moments"][: stored["count"]].copy()
+        words = stored["words"][: moments[:, EVENTS] @ moments[:, WIDTH]].copy()
+        return cls(int(stored["sense"]), float(stored["scale"]), stored["context"].copy(), moments, words)
+
+    def fill(self, stored: Record) -> None:
+        stored["sense"], stored["scale"], stored["context"] = self.sense, self.scale, self.context
+        stored["count"], stored["moments"][: len(self.moments)] = len(self.moments), self.moments
+        stored["words"][: len(self.words)] = self.words
+
+    @property
+    def nbytes(self) -> int:
+        return self.context.nbytes + self.moments.nbytes + self.words.nbytes
+
+
+def are_sound(moments: Array) -> bool:
+    """For moments from a file, since compiled code trusts them."""
+    lows, highs = (0, 0, 0, 1, 2, 0), (len(Sense) - 1, 1 << 20, 1 << 20, CROP * CROP, MAX_EVENT_WORDS, 1)
+    return bool(((moments >= lows) & (moments <= highs)).all())

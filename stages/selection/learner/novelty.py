@@ -1,0 +1,35 @@
+"""The rule `novelty`: a concept is worth much if it has structure, lasts, varies, and is unlike any other."""
+
+import numpy as np
+
+from aginao.stages.selection.learner.valuing import (
+    Replayed,
+    Verdict,
+    Work,
+    best_trials,
+    beyond_busyness,
+    unit,
+)
+
+_STRUCTURE_POWER = 0.25
+_CAUTION = 3.0  # standard errors, which are taken off the persistence as thousands of trials compete
+_AT_ONCE = 512  # columns
+
+
+def by_novelty(replayed: Replayed, random: np.random.Generator) -> Work[Verdict]:
+    roots, episodes = np.vstack((replayed.early, replayed.late)), len(replayed.early)
+    news = beyond_busyness(roots, roots[:, 0])
+    signatures, cover = unit(news), np.count_nonzero(roots, axis=0) / len(roots)
+    persistence = 2 * np.einsum("ij,ij->j", signatures[:episodes], signatures[episodes:])
+    # Where things last, a concept of their brief beginnings tells of them too.
+    persistence = np.maximum(persistence + persistence.mean() - _CAUTION / len(roots) ** 0.5, 0)
+    merits = replayed.bits**_STRUCTURE_POWER * persistence * np.sqrt(cover * news.std(axis=0))
+    novelties = np.ones_like(merits)
+    for first in range(0, len(merits), _AT_ONCE):
+        yield
+        own = np.arange(first, min(first + _AT_ONCE, len(merits)))
+        rivals = min(own[-1], replayed.first_trial)  # so of two twins, the older keeps its value
+        likeness = np.abs(signatures[:, :rivals].T @ signatures[:, first : own[-1] + 1])
+        novelties[own] -= (likeness * (np.arange(rivals)[:, None] < own)).max(axis=0, initial=0).clip(0, 1)
+    leaders = best_trials(merits * novelties, replayed)
+    return Verdict(merits, novelties, leaders, signatures[:, leaders])

@@ -1,0 +1,110 @@
+"""The memories: a bounded store of episodes for each sense, which keeps those that differ most."""
+
+import numpy as np
+
+from aginao.compiler.jit import Array
+from aginao.shm.devices import Sense
+from aginao.shm.episodes import (
+    CONTEXT_BINS,
+    CROP,
+    EVENTS,
+    HALF,
+    MAX_EPISODE_BYTES,
+    MAX_EPISODE_MOMENTS,
+    WIDTH,
+    Episode,
+    are_sound,
+)
+from aginao.shm.ring import Ring, consume, ready, waiting_index
+from aginao.shm.stage import State
+from aginao.stages.selection.settings import SelectionSettings
+
+_KEPT_SHARE = 15 / 16  # of each limit after a round, which leaves room for what comes before the next
+_SKETCH = 128  # dimensions in which episodes are compared
+_NAMES = "senses", "scales", "contexts", "counts", "moments", "words"
+
+
+class ReplayBuffer:
+    def __init__(self, settings: SelectionSettings, widths: dict[Sense, int]) -> None:
+        self._most, self._most_bytes, self._widths = settings.episodes, settings.memory_mb << 20, widths
+        self.episodes: list[list[Episode]] = [[] for _ in Sense]  # in no order, with new ones at the end
+        self.bytes = np.zeros(len(Sense), np.int64)
+
+    def take(self, ring: Ring) -> None:
+        for _ in range(ready(ring)):
+            self.add(Episode.of(ring.records[waiting_index(ring, 0)]))
+            consume(ring, 1)
+
+    def add(self, episode: Episode) -> None:
+        own = self.episodes[episode.sense]
+        if len(own) < self._most and self.bytes.sum() + episode.nbytes <= self._most_bytes:
+            own.append(episode)
+            self.bytes[episode.sense] += episode.nbytes
+
+    def thin(self, sense: int, counts: Array, random: np.random.Generator) -> None:
+        """Make room, by the counts in its first episodes. A sense within its share keeps its bytes."""
+        own, spare = self.episodes[sense], len(self.episodes[sense]) - int(_KEPT_SHARE * self._most)
+        most_bytes = _KEPT_SHARE * self._most_bytes
+        share = most_bytes / np.count_nonzero(self.bytes)
+        spare_bytes = min(self.bytes.sum() - most_bytes, self.bytes[sense] - share)
+        if spare <= 0 and spare_bytes <= 0:
+            return
+        order = np.argsort(-_redundancies(counts, random), stable=True)
+        freed = np.cumsum([0] + [own[index].nbytes for index in order])
+        gone = set(order[: max(spare, int(np.searchsorted(freed, spare_bytes)))].tolist())
+        self.bytes[sense] -= freed[len(gone)]
+        self.episodes[sense] = [episode for index, episode in enumerate(own) if index not in gone]
+
+    def state(self) -> State:
+        every = [episode for own in self.episodes for episode in own]
+        arrays = (
+            np.array([own.sense for own in every], np.int8),
+            np.array([own.scale for own in every], np.float32),
+            np.array([own.context for own in every], np.float32).reshape(-1, len(Sense), CONTEXT_BINS),
+            np.array([len(own.moments) for own in every], np.int32),
+            np.concatenate([np.zeros((0, HALF + 1), np.int32), *(own.moments for own in every)]),
+            np.concatenate([np.zeros(0, np.uint8), *(own.words for own in every)]),
+        )
+        return dict(zip(_NAMES, arrays, strict=True))
+
+    def restore(self, state: State) -> None:
+        """Those that this mind's senses could have given."""
+        own = self.state()
+        if any(name not in state or state[name].dtype != own[name].dtype for name in _NAMES):
+            return
+        if any(
+            state[name].ndim != own[name].ndim or state[name].shape[1:] != own[name].shape[1:]
+            for name in _NAMES
+        ):
+            return
+        moments, words = state["moments"], state["words"]
+        for sense, scale, context, count in zip(*(state[name] for name in _NAMES[:4]), strict=False):
+            first, moments = moments[:count], moments[count:]
+            if not (0 < len(first) == count <= MAX_EPISODE_MOMENTS and are_sound(first)):
+                return
+            size = int(first[:, EVENTS] @ first[:, WIDTH])
+            episode = Episode(
+                int(sense), float(scale), context.clip(0, 1e9), first.copy(), words[:size].copy()
+            )
+            words = words[size:]
+            if len(episode.words) == size <= MAX_EPISODE_BYTES and self._is_possible(episode):
+                self.add(episode)
+
+    def _is_possible(self, episode: Episode) -> bool:
+        at = 0
+        for sense, _, _, count, width, _ in episode.moments.tolist():
+            places = episode.words[at : at + 2 * count].astype(np.int32)
+            rising = count == 1 or (np.diff(places[:count] * CROP + places[count:]) > 0).all()
+            if self._widths.get(sense) != width or places.max() >= CROP or not rising:
+                return False
+            at += count * width
+        return episode.sense in self._widths and 0 < episode.scale < 1e6
+
+
+def _redundancies(counts: Array, random: np.random.Generator) -> Array:
+    """How like each episode is to any before it in a random order, so that one of two twins stays."""
+    counts = (counts - counts.mean(axis=0)) / (counts.std(axis=0) + np.float32(0.1))
+    order = random.permutation(len(counts))
+    sketches = (counts @ random.standard_normal((counts.shape[1], _SKETCH), np.float32))[order]
+    sketches /= np.linalg.norm(sketches, axis=1, keepdims=True) + 1e-6
+    return np.tril(sketches @ sketches.T, -1).max(axis=1)[np.argsort(order)]

@@ -1,0 +1,101 @@
+"""Surprise: the error of a sense's prediction of each window from the one before. On its memories it is 1."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aginao.compiler.jit import Array, Record
+from aginao.shm.devices import Sense
+from aginao.shm.episodes import WINDOW_S
+from aginao.shm.stage import State
+from aginao.shm.table import Table
+from aginao.stages.selection.learner.evidence import OVERDUE_S, WINDOWS, Evidence
+from aginao.stages.selection.learner.valuing import Predictor
+
+_LARGEST = 1e6  # of any figure, which keeps the sums of a file that was tampered with finite
+
+
+class _Model(NamedTuple):
+    slots: Array
+    ids: Array
+    scale: Array  # turns a window's counts into those of half an episode
+    centres: Array
+    weights: Array
+
+
+class Surprise:
+    def __init__(self, table: Table, evidence: Evidence, tally: Record) -> None:
+        self._table, self._evidence, self._tally = table, evidence, tally
+        self._models: dict[int, _Model] = {}
+        self._before: dict[
+            int, Array | None
+        ] = {}  # by sense: its last window's counts by slot, if they count
+
+    def adopt(self, sense: int, slots: Array, scale: float, predictor: Predictor) -> None:
+        self._models[sense] = _Model(slots, self._table.concepts["id"][slots], np.array([scale]), *predictor)
+
+    def look(self, now_s: float) -> None:
+        evidence = self._evidence
+        for sense, model in self._models.items():
+            over = int(max(evidence.heard_s[:, sense].min(), now_s - OVERDUE_S) / WINDOW_S + 0.01)
+            first = int(evidence.first_windows[sense])
+            if over - first > WINDOWS:  # it is new, or the learner was held up
+                for number in range(WINDOWS):
+                    self._close(sense, number)
+                first, self._before[sense] = int(now_s / WINDOW_S) + 1, None
+            for number in range(first, over):
+                counts, before = self._close(sense, number), self._before.get(sense)
+                self._before[sense] = counts
+                if counts is not None and before is not None and model.slots.max() < len(before):
+                    self._tally["surprise"][sense] += self._error(model, before, counts)
+                    self._tally["foretold"][sense] += 1
+            evidence.first_windows[sense] = max(first, over)
+
+    def state(self) -> State:
+        return {
+            f"{sense}.{name}": array
+            for sense, own in self._models.items()
+            for name, array in own._asdict().items()
+        }
+
+    def restore(self, state: State) -> None:
+        for sense in Sense:
+            own = _Model(*(state.get(f"{sense:d}.{name}", np.zeros(0)) for name in _Model._fields))
+            count, slots = own.slots.size, own.slots.astype(np.int64)
+            shapes = (
+                (count,),
+                (count,),
+                (1,),
+                (2, count),
+                (2, count, own.weights.shape[-1:] and own.weights.shape[-1]),
+            )
+            if (
+                count
+                and shapes == tuple(array.shape for array in own)
+                and np.isin(slots, range(self._table.header["end"])).all()
+            ):
+                figures = (array.clip(-_LARGEST, _LARGEST).astype(np.float32) for array in own[2:])
+                self._models[int(sense)] = _Model(slots, own.ids, *figures)
+
+    def _close(self, sense: int, number: int) -> Array | None:
+        """Its counts by slot, unless the robot made a saccade or the still picture was not seen once."""
+        evidence, row, end = self._evidence, number % WINDOWS, self._table.header["end"]
+        (moments, saccade), counts = (
+            evidence.windows[row, sense].tolist(),
+            evidence.activity[row, :end].copy(),
+        )
+        evidence.windows[row, sense] = 0, False
+        evidence.activity[row, :end] *= evidence.traits["sense"][:end] != sense
+        return None if saccade or (sense == Sense.STILL and moments != 1) else counts
+
+    def _error(self, model: _Model, before: Array, counts: Array) -> float:
+        """A concept that has gone or lies dormant is taken to be as usual. Lasting silence is no surprise."""
+        if not (before[model.slots[0]] or counts[model.slots[0]]):
+            return 0.0
+        concepts = self._table.concepts
+        running = (concepts["id"][model.slots] == model.ids) & ~concepts["dormant"][model.slots]
+        roots = np.sqrt(
+            np.array([before[model.slots], counts[model.slots]]) * np.float32(abs(model.scale[0]))
+        )
+        foretold, found = (((roots - model.centres) * running)[:, None] @ model.weights).astype(float)
+        return float(np.square(found - foretold).sum())

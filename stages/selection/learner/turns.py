@@ -1,0 +1,39 @@
+"""Whose round comes next. A lesser sense has them less often, and so grows fewer concepts."""
+
+import numpy as np
+
+from aginao.compiler.jit import Array
+from aginao.shm.devices import PICTURES, Sense
+from aginao.shm.stage import State
+
+# The fovea repeats a part of the picture, and the still picture is mostly what lies behind things.
+_WEIGHTS = {Sense.PIXEL: 1, Sense.SOUND: 1, Sense.FOVEA: 0.2, Sense.STILL: 0.3, Sense.JOINT: 0.3}
+_OTHER_WEIGHT = 0.1
+# An episode of sound or a gauge has many moments. So its rounds are rarer, and each keeps more.
+LENGTHS = np.array([1 if sense in PICTURES else 2 for sense in Sense])
+
+
+class Turns:
+    def __init__(self, round_s: float, even: bool) -> None:
+        self._round_s = round_s
+        self._weights = np.array([1 if even else _WEIGHTS.get(sense, _OTHER_WEIGHT) for sense in Sense])
+        self._waited, self._episodes = np.zeros((2, len(Sense)))  # since its last round, and in that
+
+    def keep_time(self, elapsed_s: float, episodes: Array) -> None:
+        weights = self._weights * episodes
+        self._waited += weights / max(weights.max(), 1e-9) * elapsed_s / self._round_s / LENGTHS
+
+    def take(self, episodes: Array) -> int | None:
+        """A young sense is due as soon as its memories have doubled."""
+        due = np.maximum(self._waited, (episodes >= 2 * self._episodes) * 1.0) * (episodes > 0)
+        if due[sense := int(due.argmax())] < 1:
+            return None
+        self._waited[sense], self._episodes[sense] = 0, episodes[sense]
+        return sense
+
+    def state(self) -> State:
+        return {"turns": np.array([self._waited, self._episodes])}
+
+    def restore(self, state: State) -> None:
+        if state.get("turns", np.zeros(0)).shape == (2, len(Sense)):
+            self._waited[:], self._episodes[:] = state["turns"].clip(0, 1e9)

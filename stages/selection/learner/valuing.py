@@ -1,0 +1,58 @@
+"""What a rule of value is given at the end of a round, and what it gives back."""
+
+from collections.abc import Callable, Generator
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from aginao.compiler.jit import Array
+
+Result = TypeVar("Result")
+Work = Generator[None, None, Result]  # yields between the parts of long work, so that the learner can listen
+
+
+class Replayed(NamedTuple):
+    """Its columns are the sense, the proven concepts from the oldest, and the viable trials."""
+
+    early: Array  # by episode and column: the square root of its matches, which evens out their noise
+    late: Array
+    first_trial: int
+    bits: Array  # by column: its structure, or for one input the paper's reward
+    context: Array  # by episode: what the other modalities sensed in its later half
+    leading: int  # how many trials the verdict should name
+
+
+class Predictor(NamedTuple):
+    """Of the slow components of one window, from the roots of the counts in the window before."""
+
+    centres: Array  # by half, and column up to the first trial
+    weights: Array  # by half, column and component. The earlier half's foretell, and the later's project
+
+
+class Verdict(NamedTuple):
+    merits: Array  # by column. A value is a merit times a novelty
+    novelties: Array
+    leaders: Array  # the columns of the best trials
+    signatures: Array  # by episode and leader, of length 1. Two whose product is large are rivals
+    predictor: Predictor | None = None
+
+
+Rule = Callable[[Replayed, np.random.Generator], Work[Verdict]]
+
+
+def unit(columns: Array) -> Array:
+    """Centred, and of length 1."""
+    columns = columns - columns.mean(axis=0)
+    return np.divide(
+        columns, np.sqrt(np.einsum("ij,ij->j", columns, columns)) + np.float32(1e-6), out=columns
+    )
+
+
+def beyond_busyness(columns: Array, events: Array) -> Array:
+    """Less what follows from the sense being busy, which is no news."""
+    basis = np.linalg.qr(np.column_stack((np.ones_like(events), events)))[0]
+    return columns - basis @ (basis.T @ columns)
+
+
+def best_trials(values: Array, replayed: Replayed) -> Array:
+    return replayed.first_trial + np.argsort(-values[replayed.first_trial :], stable=True)[: replayed.leading]

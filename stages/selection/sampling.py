@@ -1,0 +1,121 @@
+"""Cuts each sense into episodes for the learner to remember. None reaches across a cut or a saccade.
+
+An episode has an earlier and a later half. Of sound or a gauge it holds every moment. Of a picture it
+holds one for each half, and only a square round one of the events: so replay costs the same at any size,
+and a scene that lasts for hours still gives many different episodes.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from aginao.compiler.jit import Array
+from aginao.shm.channels import Channels
+from aginao.shm.devices import PICTURES, Sense
+from aginao.shm.episodes import CONTEXT_BINS, CROP, MAX_EPISODE_BYTES, WINDOW_S, Episode
+from aginao.shm.messages import Jump
+from aginao.shm.ring import count_drops, publish, room, vacant_index
+from aginao.stages.selection.settings import SelectionTables
+from aginao.stages.sensory.cochlea import BANDS
+
+_PICTURE_S, _CHANNELS_S = 0.3, 0.5  # the longest
+_SHORTEST_S = 0.09
+_MOST_MOMENTS = 64
+_MARGIN = 0.15  # of a picture's stretch at each end, where a thing may still be coming or going
+_LEAST_PIXELS = 16  # fewer are the camera's noise
+
+
+class _Moment(NamedTuple):
+    time_s: float
+    events: Array
+    heard: Array  # the sampler's counts so far
+    latest: dict[Sense, tuple[float, Array]]  # each sense's middle event, which is what a join finds of it
+
+
+class Sampler:
+    def __init__(self, channels: Channels, settings: SelectionTables, seed: int) -> None:
+        self._ring, self._width = channels.episodes, channels.width
+        self._join_window_s = settings.worker.join_window_ms / 1000 * bool(settings.joins.cross_share)
+        self._frames = 1 + bool(settings.joins.lag_share)  # in a half
+        self._random = np.random.default_rng([seed, *b"sampler"])
+        self._stretches: list[list[_Moment]] = [[] for _ in Sense]
+        self._heard = np.zeros((len(Sense), CONTEXT_BINS))
+        self._latest: dict[Sense, tuple[float, Array]] = {}
+
+    def add(self, sense: Sense, time_s: float, events: Array, jump: Jump) -> None:
+        stretch, sees, count = self._stretches[sense], sense in PICTURES, events.shape[1]
+        lively = count >= (_LEAST_PIXELS if sees else 1)
+        if stretch:
+            lasted_s = time_s - stretch[0].time_s
+            over = lasted_s >= (_PICTURE_S if sees else _CHANNELS_S) and len(stretch) > 1
+            if jump or over or len(stretch) == _MOST_MOMENTS or lasted_s < 0:
+                self._finish(sense, stretch)
+                stretch.clear()
+        if not (stretch or (lively and room(self._ring))):
+            return
+        events = events.copy()
+        if count:
+            self._heard[sense] += np.bincount(self._bins(sense, events), minlength=CONTEXT_BINS)
+            self._latest = self._latest | {sense: (time_s, events[:, count // 2, None])}
+        if lively or not sees:
+            stretch.append(_Moment(time_s, events, self._heard.copy(), self._latest))
+
+    def _bins(self, sense: Sense, events: Array) -> Array:
+        if sense in PICTURES or sense == Sense.SOUND:
+            return events[1] // math.ceil((BANDS if sense == Sense.SOUND else self._width) / CONTEXT_BINS)
+        return events[0 if sense in (Sense.JOINT, Sense.TOUCH, Sense.FOOT) else 1]
+
+    def _finish(self, sense: Sense, stretch: list[_Moment]) -> None:
+        count, lasted_s = len(stretch), stretch[-1].time_s - stretch[0].time_s
+        if lasted_s < _SHORTEST_S:
+            return
+        if sense in PICTURES:
+            first, frames = int(_MARGIN * count), self._frames if count >= 2 * self._frames else 1
+            first = min(first, count // 2 - frames)
+            numbers = [*range(first, first + frames), *range(count - first - frames, count - first)]
+            kept = self._cropped([stretch[number].events for number in numbers])
+        else:
+            numbers, kept = list(range(count // 2 * 2)), [moment.events for moment in stretch]
+        moments, words = [], []
+        for index, (number, events) in enumerate(zip(numbers, kept, strict=False)):
+            moment, half = stretch[number], 2 * index // len(numbers)
+            parts = [] if 2 * index % len(numbers) else self._partners(sense, moment)
+            for own, part in [*parts, (sense, events)] if events.size else parts:
+                time_ms = round(1000 * (moment.time_s - stretch[0].time_s))
+                moments.append((own, number, time_ms, part.shape[1], len(part), half))
+                words.append(part.astype(np.uint8).ravel())
+        if not any(own == sense for own, *_ in moments):
+            return
+        in_window = (
+            sum(moment.events.shape[1] for moment in stretch) / count * (count - 1) / lasted_s * WINDOW_S
+        )
+        scale = sum(events.shape[1] for events in kept) / 2 / in_window
+        context = (stretch[-1].heard - stretch[(count - 1) // 2].heard).astype(np.float32)
+        self._send(Episode(sense, scale, context, np.array(moments, np.int32), np.concatenate(words)))
+
+    def _cropped(self, frames: list[Array]) -> list[Array]:
+        ends = np.max([events[:2].max(axis=1) for events in frames], axis=0) + 1
+        if ends.max() <= CROP:
+            return frames
+        centre = frames[0][:2, self._random.integers(frames[0].shape[1])]
+        corner = np.minimum(centre - CROP // 2, ends - CROP).clip(0)[:, None]
+        crops = [own[:, ((own[:2] >= corner) & (own[:2] < corner + CROP)).all(axis=0)] for own in frames]
+        for crop in crops:
+            crop[:2] -= corner
+        return crops
+
+    def _partners(self, sense: Sense, moment: _Moment) -> list[tuple[Sense, Array]]:
+        """Their places in a picture mean nothing to another sense."""
+        return [
+            (other, np.vstack((event[:2] % CROP, event[2:])))
+            for other, (time_s, event) in moment.latest.items()
+            if other != sense and moment.time_s - time_s < self._join_window_s
+        ]
+
+    def _send(self, episode: Episode) -> None:
+        if room(self._ring) and len(episode.words) <= MAX_EPISODE_BYTES:
+            episode.fill(self._ring.records[vacant_index(self._ring, 0)])
+            publish(self._ring, 1)
+        else:
+            count_drops(self._ring, 1)
