@@ -44,7 +44,7 @@ ANSWER = layout(
 
 class Episode(NamedTuple):
     sense: int
-    scale: float  # the events in one of its halves, over all that the sense gave in WINDOW_S
+    scale: float  # the events in one of its halves, over those of a whole frame, or else of WINDOW_S
     context: Array  # by sense and bin of places: the events during its later half
     moments: Array  # those of other senses are there only for joins
     words: Array  # moment after moment, a row for each word

@@ -77,7 +77,7 @@ class Sentences:
             verb = "counts" if int(codelet["counted"]) >> number & 1 else "is"
             where = whereabouts(part, sense_of(self._mind, index))
             words.append(f"input {number + 1} {verb} {self._thing(part.at, [])}, {where}")
-        return "; ".join(words) + "." + " It puts out what it tests." * (codelet["family"] == Family.WORD)
+        return "; ".join(words) + "." + " It puts out what it tests." * bool(codelet["family"] == Family.WORD)
 
     def _unfold(self, index: int, most: int) -> tuple[int, Ranges, list[int]]:
         """A match is one of its first input too, so the tests along that chain all concern one event."""
@@ -89,7 +89,7 @@ class Sentences:
             if (word := int(tests["own"]["word"])) != NO_WORD:
                 low, high = ranges.get(word, (0, _TOP))
                 ranges[word] = max(low, int(tests["own"]["low"])), min(high, int(tests["own"]["high"]))
-            joins, index = [index] * len(partners) + joins, first.at
+            joins, index = [index] * bool(partners) + joins, first.at
         return index, ranges, joins
 
     def _thing(self, index: int, qualities: list[str], absent: bool = False) -> str:

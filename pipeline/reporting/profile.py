@@ -21,7 +21,10 @@ def profile(before: Summary, after: Summary, wall_s: float) -> Row:
 
     row = {
         "seconds": after["seconds"],
-        **{key: after[key] for key in ("age_s", "concepts", "links", "max_level", "average_reward")},
+        **{
+            key: after[key]
+            for key in ("age_s", "concepts", "links", "max_level", "average_reward", "surprise")
+        },
         **{f"concepts_{state}": count for state, count in after["concepts_by_state"].items()},
         "events_per_s": gain("sensory_events") / elapsed_s,
         "commands_per_s": gain("commands", "done") / elapsed_s,
@@ -33,11 +36,7 @@ def profile(before: Summary, after: Summary, wall_s: float) -> Row:
     row |= {f"environment_{key}": value for key, value in after.get("environment", {}).items()}
     for name, sense in after["senses"].items():
         row[f"{name}_threshold"] = sense["threshold"]
-        row[f"{name}_surprise"] = _ratio(
-            gain("senses", name, "surprise"), gain("senses", name, "windows_foretold")
-        )
-    surprises = [own for name in after["senses"] if (own := row[f"{name}_surprise"]) is not None]
-    row["surprise"] = _ratio(sum(surprises), len(surprises))
+        row[f"{name}_surprise"] = sense["surprise"]
     for name, stage in after["stages"].items():
         busy_s = gain("stages", name, "cpu_seconds" if after["lockstep"] else "busy_seconds")
         row |= {

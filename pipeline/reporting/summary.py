@@ -1,6 +1,7 @@
 """The figures of a run so far, as `summary.json` holds them."""
 
 from collections import deque
+from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
@@ -60,8 +61,7 @@ def summarise(runner: Watched, reward_per_runtime: float) -> Summary:
                 "events": int(sensory["events"][sense]),
                 "threshold": float(sensory["thresholds"][sense]),
                 "memories": int(learner["memories"][sense]),
-                "surprise": float(learner["surprise"][sense]),
-                "windows_foretold": int(learner["foretold"][sense]),
+                "surprise": float(learner["surprise"][sense]) or None,
             }
             for sense in Sense
         },
@@ -88,6 +88,7 @@ def summarise(runner: Watched, reward_per_runtime: float) -> Summary:
         "age_s": float(header["age_s"]),
         "concepts_by_level": header["levels"][: max_level + 1].tolist(),
         "growth": {name: int(learner[name]) for name in GROWTH},
+        "surprise": geometric_mean(known) if (known := list(filter(None, learner["surprise"]))) else None,
         "rounds": int(learner["rounds"]),
         "memory_bytes": int(learner["memory_bytes"]),
         "families": {

@@ -33,8 +33,7 @@ TALLY = layout(
     average_reward=np.float64,  # the paper's R
     # Of the selection engine. By sense:
     memories=(np.int64, len(Sense)),
-    surprise=(np.float64, len(Sense)),  # summed over the windows that were foretold
-    foretold=(np.int64, len(Sense)),
+    surprise=(np.float64, len(Sense)),  # the greatest of the last second, or 0 if nothing was foretold
     # By family:
     shares=(np.float64, len(Family)),
     tried=(np.int64, len(Family)),

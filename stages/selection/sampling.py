@@ -87,9 +87,8 @@ class Sampler:
                 words.append(part.astype(np.uint8).ravel())
         if not any(own == sense for own, *_ in moments):
             return
-        in_window = (
-            sum(moment.events.shape[1] for moment in stretch) / count * (count - 1) / lasted_s * WINDOW_S
-        )
+        in_window = sum(moment.events.shape[1] for moment in stretch) / count
+        in_window *= 1 if sense in PICTURES else (count - 1) / lasted_s * WINDOW_S
         scale = sum(events.shape[1] for events in kept) / 2 / in_window
         context = (stretch[-1].heard - stretch[(count - 1) // 2].heard).astype(np.float32)
         self._send(Episode(sense, scale, context, np.array(moments, np.int32), np.concatenate(words)))

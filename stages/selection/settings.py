@@ -21,7 +21,7 @@ class SelectionSettings(Section):
     trial_share: float = setting(0.3, "share", "Of that load, the least that is left for replay", 0.01, 0.99)
     most_concepts: int = setting(12288, "concepts", "Most proven ones that each worker runs", 1, 1 << 20)
     most_trials: int = setting(2048, "concepts", "In one sense's round, on each worker", 1, 1 << 16)
-    pass_share: float = setting(0.125, "share", "Of a round's trials, the most that are kept", 0.001, 1)
+    pass_share: float = setting(0.25, "share", "Of a round's trials, the most that are kept", 0.001, 1)
     least_value: float = setting(0.002, "value", "A trial that is worth less fails", 0, 8)
     most_passes: int = setting(
         192, "concepts", "Most trials that are kept in one round, on each worker", 1, 1 << 16
@@ -40,7 +40,7 @@ class JoinSettings(Section):
     tolerance: int = setting(3, "places", "Most that a partner may lie off the aim", 0, MAX_TOLERANCE)
     lag_share: float = share(0.0, "Joins in a picture that aim at the frame before; any doubles the replay")
     shape_share: float = share(
-        0.65, "Joins in a picture that drop their test of a word, and ask only for a shape"
+        0.4, "Joins in a picture that drop their test of a word, and ask only for a shape"
     )
     cross_share: float = setting(0.03, "share", "Partners that come from another sense", 0, 1)
 
@@ -52,7 +52,7 @@ class GrammarSettings(Section):
     drafted: bool = setting(True, "switch", "Try codelets from the paper's drafter")
     join_share: float = share(0.9, "Filters with a second input")
     own_test_share: float = share(0.7, "Joins that also test a word of their first input")
-    absence_share: float = share(0.35, "Partners that must be absent")
+    absence_share: float = share(0.2, "Partners that must be absent")
     value_share: float = share(0.05, "Of the other partners, those with a word that is tested")
     difference_share: float = share(0.7, "Of those, the ones that take off the first input's word")
     nearness_share: float = share(0.3, "Tests for being near a constant, rather than above or below it")

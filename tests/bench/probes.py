@@ -13,10 +13,10 @@ from aginao.pipeline.experiments.intervals import interval
 from aginao.pipeline.experiments.probing.probes import QUESTIONS, probe
 from aginao.pipeline.growth.growing import grow
 
-SOURCE, GROWING_S, REWARDS = "sim", 300, ("novelty", "paper")
+SOURCE, GROWING_S, REWARDS = "sim", 300, ("prediction", "paper")
 COLUMNS = {  # the reward and the figure, and a colour
-    "Default": ("novelty", "mind", "#d9620f"),
-    "Its control": ("novelty", "control", "#f5c39c"),
+    "Default": ("prediction", "mind", "#d9620f"),
+    "Its control": ("prediction", "control", "#f5c39c"),
     "Paper": ("paper", "mind", "#1f6fb4"),
     "Paper's control": ("paper", "control", "#a9cbe8"),
     "Histogram": ("paper", "histogram", "#666666"),

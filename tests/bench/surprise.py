@@ -1,7 +1,7 @@
 """Does surprise pick out seconds that do not belong? `python -m tests.bench.surprise CLIP CLIP...`
 
 A mind grows on the first half of each clip. It then goes on with the second half, which it never met, played
-forwards and with one second in five replaced. The score is the area under the ROC curve of `metrics.jsonl`'s
+forwards and with one second in ten replaced. The score is the area under the ROC curve of `metrics.jsonl`'s
 surprise, for those seconds against all the untouched ones.
 """
 
@@ -18,7 +18,7 @@ from sklearn.metrics import roc_auc_score
 
 from tests.product import RUN
 
-SIZE, EVERY = (160, 120), 5
+SIZE, EVERY = (160, 120), 10
 KINDS = "backwards", "upside down", "another clip"
 
 
@@ -61,14 +61,12 @@ def main():
             run(known, mind, "--seconds", arguments.seconds, "--seed", arguments.seed)
             for number, kind in enumerate(KINDS):
                 marks, surprises = [], []
-                for first in (2, 4):
+                for first in (2, 5, 8):
                     film, own = spliced(new, other, kind, first, random)
                     logged = run(film, Path(name, f"{number}-{first}"), "--resume", mind)
                     marks, surprises = [*marks, *own[1:]], [*surprises, *logged[1 : len(own)]]
-                print(
-                    f"{Path(path).name}, {kind}: {roc_auc_score(marks, surprises):.2f} of {sum(marks)} seconds",
-                    flush=True,
-                )
+                area = roc_auc_score(marks, surprises)
+                print(f"{Path(path).name}, {kind}: {area:.2f}, of {sum(marks)} seconds", flush=True)
 
 
 if __name__ == "__main__":

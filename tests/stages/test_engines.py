@@ -42,5 +42,8 @@ def test_each_constant_of_the_default_rule_has_an_effect():
         "joins.level_weight": 0.1,
         "actuators.least_babbling": 1.0,
     }
-    digests = [digest(dict(own), seconds=8) for own in [(), *zip(changes.items())]]
+    digests = [
+        digest(dict(own) | {"selection.most_trials": 128}, "shapes", 25)
+        for own in [(), *zip(changes.items())]
+    ]
     assert len(set(digests)) == len(digests)

@@ -9,7 +9,7 @@ import numpy as np
 from aginao.compiler.bundle import Bundle, layout
 from aginao.compiler.jit import Array, Record, compiled, inlined
 from aginao.compiler.lanes import prefetch
-from aginao.shm.devices import Sense
+from aginao.shm.devices import Sense, is_picture
 from aginao.shm.episodes import WINDOW_S
 from aginao.shm.memory import aligned_zeros, sparse_zeros
 from aginao.shm.messages import SAMPLE_WORDS, Jump, Stream
@@ -48,7 +48,8 @@ _WINDOW = layout(moments=np.int32, saccade=np.bool_)
 class Evidence(Bundle):
     traits: Array  # by slot, as are the samples
     samples: Array  # SAMPLES outputs of SAMPLE_WORDS for each
-    activity: Array  # matches, by window and slot. A window's row is its number modulo WINDOWS
+    # Matches, by window and slot; of a picture, the most in any frame. A row is a number modulo WINDOWS.
+    activity: Array
     windows: Array  # by window and sense
     first_windows: Array  # by sense: the number of the oldest that is open
     heard_s: Array  # by worker and sense: the latest moment that it has reported
@@ -160,7 +161,9 @@ def _hear(evidence: Evidence, report: Record, slot: int, window: int, age_s: flo
     traits.used_s = max(traits.used_s, age_s * (matched > 0))
     traits.load += np.float32((report.matched + COHORT_COST) * (matched > 0))
     if window >= 0:
-        evidence.activity[np.uint64(window), np.uint64(slot)] += matched
+        at = np.uint64(window), np.uint64(slot)
+        before = evidence.activity[at]
+        evidence.activity[at] = max(before, matched) if is_picture(traits.sense) else before + matched
     if report.sampled:
         sample = evidence.samples[slot, traits.sampled & SAMPLES - 1]
         for word in range(SAMPLE_WORDS):

@@ -10,7 +10,6 @@ from aginao.stages.graph.structure import RAREST
 from aginao.stages.selection.learner.dependence import are_related
 from aginao.stages.selection.learner.population import MODALITY_OF, NO_SOURCE, Population
 from aginao.stages.selection.learner.rounds import Round
-from aginao.stages.selection.learner.turns import LENGTHS
 from aginao.stages.selection.learner.valuing import Replayed, Rule, Verdict, Work
 from aginao.stages.selection.settings import SelectionSettings
 
@@ -19,7 +18,7 @@ _MOST_SENSE_LINKS = 1024
 _MOST_RATE = 0.95  # above it, a concept only repeats its input
 _LONE_WEIGHT = 0.5  # of the paper's reward, which stands in for structure where there is no partner
 _LEADERS_EACH = 6  # for each place
-_LEAST_EPISODES, _PASSES_EACH = 6, 2
+_LEAST_EPISODES, _PASSES_EACH = 6, 8
 _STEP = 0.5  # of an old concept's figures towards a round's
 _MOST_BITS, _MOST_VALUE = 16, 100
 
@@ -60,8 +59,7 @@ class Judgement:
             np.flatnonzero(judged),
             int(judged[: round_.first_trial].sum()),
         )
-        passes = settings.most_passes * population.workers * LENGTHS[round_.sense]
-        most = min(most, math.ceil(settings.pass_share * trials), passes)
+        most = min(most, math.ceil(settings.pass_share * trials))
         self._places = int(min(most, _PASSES_EACH * round_.done) if settings.selects else most)
         most_links = np.where(population.sensors, _MOST_SENSE_LINKS, _MOST_PROVEN_LINKS)
         self._room = (most_links - population.fed(population.proven)).tolist()

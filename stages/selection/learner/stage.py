@@ -235,7 +235,8 @@ class Selector(Stage):
         _enter(self.editor, REVIEW)
         settings, population, sense = self._settings, self._survey(), round_.sense
         room = max(self.quotas[sense] - np.count_nonzero(population.proven & self._of_sense(sense)), 0)
-        judgement = Judgement(settings, round_, population, room)
+        passes = settings.most_passes * len(self._workers) * self._turns.lengths[sense]
+        judgement = Judgement(settings, round_, population, min(room, passes))
         for _ in judgement.deliberate(self._rule, self._random):
             yield
             _enter(self.editor, REVIEW)

@@ -1,5 +1,6 @@
 """Surprise: the error of a sense's prediction of each window from the one before. On its memories it is 1."""
 
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from aginao.shm.table import Table
 from aginao.stages.selection.learner.evidence import OVERDUE_S, WINDOWS, Evidence
 from aginao.stages.selection.learner.valuing import Predictor
 
+_LEAST = 0.05  # so that one silent sense does not outweigh the rest in a geometric mean
 _LARGEST = 1e6  # of any figure, which keeps the sums of a file that was tampered with finite
 
 
@@ -27,6 +29,7 @@ class Surprise:
     def __init__(self, table: Table, evidence: Evidence, tally: Record) -> None:
         self._table, self._evidence, self._tally = table, evidence, tally
         self._models: dict[int, _Model] = {}
+        self._errors = [deque[float](maxlen=round(1 / WINDOW_S)) for _ in Sense]
         self._before: dict[
             int, Array | None
         ] = {}  # by sense: its last window's counts by slot, if they count
@@ -46,9 +49,9 @@ class Surprise:
             for number in range(first, over):
                 counts, before = self._close(sense, number), self._before.get(sense)
                 self._before[sense] = counts
-                if counts is not None and before is not None and model.slots.max() < len(before):
-                    self._tally["surprise"][sense] += self._error(model, before, counts)
-                    self._tally["foretold"][sense] += 1
+                known = counts is not None and before is not None and model.slots.max() < len(before)
+                self._errors[sense].append(self._error(model, before, counts) if known else 0.0)
+                self._tally["surprise"][sense] = max(self._errors[sense])
             evidence.first_windows[sense] = max(first, over)
 
     def state(self) -> State:
@@ -78,7 +81,7 @@ class Surprise:
                 self._models[int(sense)] = _Model(slots, own.ids, *figures)
 
     def _close(self, sense: int, number: int) -> Array | None:
-        """Its counts by slot, unless the robot made a saccade or the still picture was not seen once."""
+        """Its counts by slot, unless the robot made a saccade or the still picture was not seen."""
         evidence, row, end = self._evidence, number % WINDOWS, self._table.header["end"]
         (moments, saccade), counts = (
             evidence.windows[row, sense].tolist(),
@@ -86,16 +89,16 @@ class Surprise:
         )
         evidence.windows[row, sense] = 0, False
         evidence.activity[row, :end] *= evidence.traits["sense"][:end] != sense
-        return None if saccade or (sense == Sense.STILL and moments != 1) else counts
+        return None if saccade or (sense == Sense.STILL and not moments) else counts
 
     def _error(self, model: _Model, before: Array, counts: Array) -> float:
         """A concept that has gone or lies dormant is taken to be as usual. Lasting silence is no surprise."""
         if not (before[model.slots[0]] or counts[model.slots[0]]):
-            return 0.0
+            return _LEAST
         concepts = self._table.concepts
         running = (concepts["id"][model.slots] == model.ids) & ~concepts["dormant"][model.slots]
         roots = np.sqrt(
             np.array([before[model.slots], counts[model.slots]]) * np.float32(abs(model.scale[0]))
         )
         foretold, found = (((roots - model.centres) * running)[:, None] @ model.weights).astype(float)
-        return float(np.square(found - foretold).sum())
+        return max(float(np.square(found - foretold).sum()), _LEAST)

@@ -43,7 +43,7 @@ def put_on_trial(editor: Editor, evidence: Evidence, proposals: Array, allowed: 
         draft.codelet = waiting(editor.codelets, 0)
         consume(editor.codelets, 1)
         _suit(draft.codelet, proposal)
-        if _has_room(editor, proposal) and _fit(editor, evidence, fitter, proposal):
+        if _can_enter(editor, proposal) and _fit(editor, evidence, fitter, proposal):
             _enter(editor, evidence, proposal)
             allowed[proposal.home] -= 1
     return len(proposals)
@@ -93,8 +93,10 @@ def _fit(editor: Editor, evidence: Evidence, fitter: Fitter, proposal: Record) -
 
 
 @inlined
-def _has_room(editor: Editor, proposal: Record) -> bool:
+def _can_enter(editor: Editor, proposal: Record) -> bool:
     inputs = editor.draft[0].codelet.inputs
+    if editor.draft[0].codelet.family == Family.EITHER and proposal.sources[1] == proposal.sources[2]:
+        return False
     for number in range(inputs):
         source = editor.table.concepts[proposal.sources[number]]
         full = source.kind != Kind.SENSOR and source.links + inputs > MOST_LINKS

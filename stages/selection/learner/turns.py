@@ -10,24 +10,27 @@ from aginao.shm.stage import State
 _WEIGHTS = {Sense.PIXEL: 1, Sense.SOUND: 1, Sense.FOVEA: 0.2, Sense.STILL: 0.3, Sense.JOINT: 0.3}
 _OTHER_WEIGHT = 0.1
 # An episode of sound or a gauge has many moments. So its rounds are rarer, and each keeps more.
-LENGTHS = np.array([1 if sense in PICTURES else 2 for sense in Sense])
+_LENGTHS = np.array([1 if sense in PICTURES else 2 for sense in Sense])
+_MOST_LATE = 3
 
 
 class Turns:
     def __init__(self, round_s: float, even: bool) -> None:
         self._round_s = round_s
+        self.lengths = _LENGTHS.astype(float)  # of each sense's last turn, in rounds. A longer one keeps more
         self._weights = np.array([1 if even else _WEIGHTS.get(sense, _OTHER_WEIGHT) for sense in Sense])
         self._waited, self._episodes = np.zeros((2, len(Sense)))  # since its last round, and in that
 
     def keep_time(self, elapsed_s: float, episodes: Array) -> None:
         weights = self._weights * episodes
-        self._waited += weights / max(weights.max(), 1e-9) * elapsed_s / self._round_s / LENGTHS
+        self._waited += weights / max(weights.max(), 1e-9) * elapsed_s / self._round_s / _LENGTHS
 
     def take(self, episodes: Array) -> int | None:
         """A young sense is due as soon as its memories have doubled."""
         due = np.maximum(self._waited, (episodes >= 2 * self._episodes) * 1.0) * (episodes > 0)
         if due[sense := int(due.argmax())] < 1:
             return None
+        self.lengths[sense] = _LENGTHS[sense] * np.clip(self._waited[sense], 1, _MOST_LATE)
         self._waited[sense], self._episodes[sense] = 0, episodes[sense]
         return sense
 

@@ -18,19 +18,21 @@ QUICK = ("--seconds", 0.3, "--repeats", 1)
 ONE_CPU = {"workers"} if len(os.sched_getaffinity(0)) < 2 else set()
 
 
-@pytest.fixture(scope="module", params=["novelty", "paper"])
+@pytest.fixture(scope="module", params=["prediction", "paper"])
 def measured(request, tmp_path_factory):
     folder, output = tmp_path_factory.mktemp("bench"), io.StringIO()
     words = "bench", "--source", "shapes", "--reward", request.param, "--save", folder, "--json", *QUICK
-    with mock.patch("aginao.pipeline.commands.bench._GROWING_S", 2), contextlib.redirect_stdout(output):
+    with (
+        mock.patch("aginao.pipeline.commands.bench._GROWING_S", 2 if request.param == "paper" else 7),
+        contextlib.redirect_stdout(output),
+    ):
         assert main(list(map(str, words))) == 0
     return folder, json.loads(output.getvalue()), request.param
 
 
 def test_a_mind_is_grown_and_every_part_is_measured(measured):
     _, result, reward = measured
-    skipped = {"workers"} if reward == "novelty" else ONE_CPU  # so young a mind has only trials
-    assert set(result["parts"]) == set(PARTS) - skipped and set(result["skipped"]) == skipped
+    assert set(result["parts"]) == set(PARTS) - ONE_CPU and set(result["skipped"]) == ONE_CPU
     assert all(next(iter(part.values()))["median"] > 0 for part in result["parts"].values())
     assert result["reward"] == reward and set(result["settings"]) <= {"learning.reward"}
     assert ("times_the_baseline" in result["parts"]["pipeline"]) == bool(shutil.which("gcc"))

@@ -58,7 +58,7 @@ def test_every_command_has_help(command, capsys):
 
 @pytest.mark.slow
 def test_a_run_can_end_with_its_best_concepts(tmp_path):
-    result = aginao("--lockstep", "--seconds", 2, "--best", 3, cwd=tmp_path)
+    result = aginao("--source", "shapes", "--lockstep", "--seconds", 7, "--best", 3, cwd=tmp_path)
     assert result.stdout.count("axonsize:") == 3 and "RET" in result.stdout
     assert len(list(tmp_path.glob("runs/*/summary.json"))) == 1
 

@@ -100,7 +100,13 @@ def test_evaluate_and_the_simulators_probes_take_the_size_that_it_grew_at(mind, 
 def test_lost_matches_end_a_measurement(monkeypatch):
     grown = learn(
         "shapes",
-        {"lockstep.budget": 8_000_000, "joins.lag_share": 1, "joins.most_lag": 20},
+        {
+            "lockstep.budget": 8_000_000,
+            "joins.lag_share": 1,
+            "selection.most_passes": 512,
+            "joins.cross_share": 0.5,
+            "selection.round_s": 1,
+        },
         seconds=20,
         size=(48, 36),
     ).checkpoint

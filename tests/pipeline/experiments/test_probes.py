@@ -27,10 +27,12 @@ pytestmark = pytest.mark.slow
 PLAN = Plan(source="sim:medley", size=(48, 36), seconds=2, seed=3, config=Config().changed(SMALL))
 
 
-@pytest.fixture(scope="module", params=["novelty", "paper"])
+@pytest.fixture(scope="module", params=["prediction", "paper"])
 def mind(request):
     config = PLAN.config.changed({"learning.reward": request.param, "selection.round_s": 2})
-    return grow(PLAN.model_copy(update={"config": config, "seconds": 7}))[0]
+    return grow(PLAN.model_copy(update={"config": config, "seconds": 7 if request.param == "paper" else 20}))[
+        0
+    ]
 
 
 def examples(seed, signal, shares=(0.5, 0.5)):

@@ -42,7 +42,7 @@ def test_every_concept_has_one_that_names_no_register(released):
     if released:
         mind = load(ROOT / "tests" / "fixtures" / "mind-1.mind")
     else:
-        mind = saved(grow("sim", 6, BRISK, size=(80, 60))[0].wiring.table)
-    sentences = [mind.sentence(concept_id) for concept_id in mind.concepts()["id"][:600]]
+        mind = saved(grow("shapes", 12, BRISK, size=(80, 60))[0].wiring.table)
+    sentences = [mind.sentence(concept_id) for concept_id in mind.concepts()["id"]]
     assert len(set(sentences)) > 20 and all(sentences)
     assert [own for own in sentences if re.search(r"var\d", own)] == []

@@ -44,7 +44,7 @@ def test_it_learns_and_counts_as_the_commands_do(mind, tmp_path, unchecked):
 
 def test_a_mind_is_saved_whole_and_resumed_without_changing(mind, tmp_path):
     before, threads = mind.overview(), threadpool_info()
-    mind.save(tmp_path / "a.mind")
+    mind.save(tmp_path / "a.mind", memories=True)
     loaded = aginao.load(tmp_path / "a.mind")
     assert isinstance(loaded, MindView) and loaded.overview() == before
     first, second = (aginao.learn(FRAMES, fps=30, resume=past) for past in (mind, tmp_path / "a.mind"))

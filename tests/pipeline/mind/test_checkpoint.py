@@ -24,10 +24,10 @@ _TINY = {"table.capacity": 96, "worker.outputs_mb": 1, "worker.cohorts": 512, "w
 _QUICK = settings(derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck))
 
 
-@pytest.fixture(scope="module", params=["novelty", "paper"])
+@pytest.fixture(scope="module", params=["prediction", "paper"])
 def checkpoint(request):
     settings = _TINY | BRISK | {"learning.reward": request.param, "actuators.copy_every_s": 0.2}
-    runner, _ = grow(seconds=4, settings=settings, size=(64, 48))
+    runner, _ = grow(seconds=8, settings=settings, size=(64, 48))
     return checkpoint_of(runner, Snapshot.of(runner.wiring.table))
 
 
@@ -55,7 +55,8 @@ def test_saving_loading_and_installing_in_a_larger_table_keep_the_digest(tmp_pat
 
 
 @pytest.mark.parametrize(
-    ("version", "reward", "least_bits"), [(1, "paper", 0.2), (2, "novelty", 0), (3, "novelty", 0)]
+    ("version", "reward", "least_bits"),
+    [(1, "paper", 0.2), (2, "novelty", 0), (3, "novelty", 0), (4, "prediction", 0)],
 )
 def test_each_format_opens_whole_and_runs(version, reward, least_bits):
     path = ROOT / "tests" / "fixtures" / f"mind-{version}.mind"
@@ -136,7 +137,7 @@ def test_no_content_makes_compiled_code_read_out_of_bounds(tmp_path, checkpoint)
             changed = read(tmp_path, data)
             column = dict(changed.mind.columns())[name]
             if column.ndim:
-                rows = column[9:] if len(column) == len(checkpoint.mind.slots) else column
+                rows = column[10:] if len(column) == len(checkpoint.mind.slots) else column
                 noise = chance.integers(0, 256, rows.nbytes, np.uint8).view(rows.dtype).reshape(rows.shape)
                 rows[...] = noise if extreme == "random" else np.array(extreme).astype(rows.dtype)
             try:

@@ -13,11 +13,15 @@ def test_a_table_at_rest_is_copied_but_for_its_pending_concept(rig):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("reward", ["novelty", "paper"])
+@pytest.mark.parametrize("reward", ["prediction", "paper"])
 def test_copies_are_sound_while_the_learner_adds_and_removes(tmp_path, reward):
     words = "--source", "shapes", "--reward", reward, "--set", "selection.round_s=1"
     with started(tmp_path, "--lockstep", "--web", 0, *words) as process:
-        running_summary(tmp_path, process, lambda summary: summary["concepts"] > 500)
+        running_summary(
+            tmp_path,
+            process,
+            lambda summary: summary["concepts"] > 500 and summary["seconds"] > 10 * (reward != "paper"),
+        )
         table, seen = Observer.find(str(process.pid)).wiring.table, set()
         while len(seen) < 30:
             mind = copy_of_live(table)

@@ -7,7 +7,7 @@ from aginao.pipeline.growth.growing import finish
 from aginao.pipeline.mind.invariants import violations
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.runner.checkpointer import checkpoint_of
-from aginao.shm.devices import ACTUATORS, Sense
+from aginao.shm.devices import ACTUATORS, Sense, event_widths
 from aginao.shm.motor import MAP_SHAPE, MAPS_SHAPE, SPREAD, from_words, to_words
 from aginao.shm.table import Kind
 from tests.bench.actuators import live
@@ -24,7 +24,7 @@ def test_every_sense_has_descendants_and_some_join_two_senses(workers):
     mind = Snapshot.of(runner.wiring.table)
     ran = (mind.concepts["kind"] == Kind.CODELET) & (mind.concepts["uses"] > 0)
     senses = mind.senses()
-    assert [sense for sense in Sense if not (senses[ran] == 1 << sense).any()] == []
+    assert [sense for sense in event_widths(False) if not (senses[ran] == 1 << sense).any()] == []
     first, second = (mind.links["input"] == number for number in (0, 1))
     inputs = np.zeros((2, len(senses)), np.int64)
     for row, links in zip(inputs, (first, second), strict=True):
@@ -36,8 +36,8 @@ def test_every_sense_has_descendants_and_some_join_two_senses(workers):
     assert commands["requested"] == sum(commands[fate] for fate in ("done", "stale", "conflicts", "refused"))
 
 
-def test_under_novelty_the_robot_acts_and_pictures_sound_and_joints_grow_concepts():
-    runner, summary = grow("sim", 40, BRISK | {"lockstep.budget": 1_000_000}, size=(80, 60))
+def test_by_default_the_robot_acts_and_pictures_sound_and_joints_grow_concepts():
+    runner, summary = grow("sim", 60, {"selection.round_s": 3, "selection.most_trials": 128}, size=(80, 60))
     mind = runner.snapshot()
     senses = mind.senses()[(mind.concepts["kind"] == Kind.CODELET) & ~mind.on_trial()]
     assert all((senses == 1 << sense).any() for sense in (Sense.PIXEL, Sense.SOUND, Sense.JOINT))
@@ -69,7 +69,7 @@ def test_a_resumed_mind_acts_on_the_maps_that_it_saved(held_by):
     runner.stop()
 
 
-@pytest.mark.parametrize("reward", ["novelty", "paper"])
+@pytest.mark.parametrize("reward", ["prediction", "paper"])
 def test_the_simulator_repeats_in_lockstep(reward):
     settings = _LIGHT | {"learning.reward": reward, "actuators.copy_every_s": 0.2}
     runs = [grow("sim", 3, settings, size=(80, 60)) for _ in range(2)]

@@ -88,7 +88,7 @@ def test_a_mind_resumes_with_another_source_workers_and_table_and_is_never_overw
         tmp_path,
         *_QUICK,
         "--seconds",
-        4,
+        8,
         "--set",
         "selection.round_s=1",
         "learning.rate=0.004",
@@ -104,10 +104,10 @@ def test_a_mind_resumes_with_another_source_workers_and_table_and_is_never_overw
     result = aginao("--out", tmp_path, "--resume", *_QUICK, *words)
     assert result.returncode == 0 and "warning" in result.stderr and "damaged" in result.stderr
     saved = load(tmp_path)
-    assert (saved.origins.runs, saved.origins.seconds, saved.origins.source) == (2, 5, "noise")
+    assert (saved.origins.runs, saved.origins.seconds, saved.origins.source) == (2, 9, "noise")
     assert saved.config.learning.rate == 0.004 and "LLeg" not in saved.config.motion.allow
-    assert saved.mind.concepts["born_s"][9:].min() < first["age_s"] < saved.mind.age_s
-    assert pd.read_json(tmp_path / "metrics.jsonl", lines=True)["run"].tolist() == [1, 1, 1, 1, 2]
+    assert saved.mind.concepts["born_s"][10:].min() < first["age_s"] < saved.mind.age_s
+    assert pd.read_json(tmp_path / "metrics.jsonl", lines=True)["run"].tolist() == [1] * 8 + [2]
     overview = json.loads(here("inspect", tmp_path, "--json").stdout)
     assert all(overview[key] == summary_in(tmp_path)[key] for key in ("mind_digest", "concepts", "links"))
 

@@ -135,7 +135,7 @@ def test_ctrl_c_ends_a_visited_run_and_its_server(tmp_path):
         assert not any(map(is_alive, family))
 
 
-@pytest.mark.parametrize("reward", ["novelty", "contrast"])
+@pytest.mark.parametrize("reward", ["prediction", "contrast"])
 def test_a_saved_mind_is_shown(browser, tmp_path, reward):
     out = tmp_path / MARKUP
     summary = finished_here(out, "--lockstep", "--seconds", 7, "--reward", reward, *LIGHT)

@@ -58,7 +58,7 @@ def test_a_large_picture_is_remembered_in_squares_from_all_over_it():
         rows, columns, halves = episode.words[: 3 * episode.moments[0, EVENTS]].reshape(3, -1).astype(int)
         assert max(rows.max(), columns.max()) < CROP and np.ptp(2 * halves - columns) <= 1
         lefts.append(2 * halves[0] - columns[0])
-    assert np.ptp(lefts) > 200 and np.mean([own.scale for own in episodes]) * 6 < 0.08
+    assert np.ptp(lefts) > 200 and np.mean([own.scale for own in episodes]) < 0.08
 
 
 def test_joins_with_the_frame_before_get_two_frames_in_each_half():

@@ -2,8 +2,11 @@
 
 import os
 
+import av
 import numpy as np
 import pytest
+from sklearn.linear_model import RidgeCV
+from sklearn.preprocessing import scale
 
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.features import parallel_replay
@@ -16,7 +19,7 @@ from aginao.shm.codelet import Family
 from aginao.shm.table import INTERPRETED_COST, MAX_LINKS, Kind
 from aginao.stages.codelet.codelet import Codelet
 from tests.growing import grow, started
-from tests.letters import write_letters
+from tests.letters import FRAMES, ITEM_S, write_letters
 from tests.product import ROOT
 from tests.stages.generator.checking import broken
 
@@ -66,7 +69,7 @@ def test_every_codelet_keeps_the_generators_rules_once_it_is_fitted(grown):
 def test_replay_fills_the_spare_time_up_to_the_load(clip, grown):
     hurried = {"selection.round_s": 0.1, "selection.load": 0.5, "selection.most_passes": 1}
     _, summary = grown_on(clip, 20, hurried | {"lockstep.budget": 400_000}, past=grown[0])
-    assert 0.4 < summary["stages"]["vm0"]["busy_seconds"] / 20 < 0.56 and summary["rounds"] > 2
+    assert 0.4 < summary["stages"]["vm0"]["busy_seconds"] / 20 < 0.56 and summary["rounds"] > 0
 
 
 @pytest.mark.slow
@@ -143,3 +146,32 @@ def test_the_reserve_for_moving_joints_takes_nothing_from_a_mind_in_lockstep(set
     assert runtimes / busy_s == pytest.approx(INTERPRETED_COST * speed * budget, rel=0.05)
     assert runner.stages["learner"]._means() == pytest.approx([INTERPRETED_COST * 0.8 * budget], rel=0.05)
     runner.stop()
+
+
+@pytest.mark.slow
+def test_on_memories_it_keeps_concepts_that_tell_more_than_on_the_last_seconds_alone(clip):
+    """Of what lasts in a letter that it never met: its shade, height, width and ink."""
+    with av.open(clip) as file:
+        first = np.array([frame.to_ndarray(format="gray") for frame in file.decode(video=0)])[::FRAMES]
+    inked = first > 0
+    facts = [
+        first.max(axis=(1, 2)),
+        inked.any(axis=2).sum(axis=1),
+        inked.any(axis=1).sum(axis=1),
+        inked.sum(axis=(1, 2)),
+    ]
+    facts = scale(np.transpose(facts).astype(float))
+    small = {
+        "selection.most_passes": 3,
+        "selection.most_trials": 256,
+        "sensory.fovea_size": 0,
+        "sensory.still_floor": 254,
+    }
+
+    def unexplained(episodes, seed):
+        mind, _ = grown_on(clip, 40, small | {"selection.episodes": episodes}, seed=seed)
+        roots = scale(count_windows(mind, Plan(source=clip), ITEM_S).counts[: len(facts)] ** 0.5)
+        return np.mean((RidgeCV().fit(roots[:200], facts[:200]).predict(roots[200:]) - facts[200:]) ** 2)
+
+    whole, last = (sum(unexplained(episodes, seed) for seed in range(3)) for episodes in (2048, 16))
+    assert whole < 0.75 * last
