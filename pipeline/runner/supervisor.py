@@ -188,7 +188,10 @@ class Supervisor:
             if name in self._children:
                 self._end(name, 0)
         mend(self.wiring.table, self._last_saved)
-        for ring in self.wiring.processes["learner"].inputs:
+        for ring in (
+            *self.wiring.processes["learner"].inputs,
+            *(own.replays for own in self.wiring.channels.workers),
+        ):
             ring.discard()
 
     def _end(self, name: str, patience_s: float) -> None:

@@ -28,14 +28,14 @@ class ByLot:
     def begin(self, table: Table, learner: Stage) -> None:
         assert isinstance(learner, Selector)
         self._table, self._learner = table, learner
-        learner.quotas = self._wanted.astype(float)
+        learner.growth.quotas = self._wanted.astype(float)
 
     def is_grown(self, now_s: float) -> bool:
         """What the source cannot feed of one sense goes to the others."""
         if self._learner.tally["admitted"] > self.size:
             self._grown_s, self._counts = now_s, _proven_by_sense(self._table)
             self.size = int(self._counts.sum())
-        counts, quotas, missing = self._counts, self._learner.quotas, self._wanted.sum() - self.size
+        counts, quotas, missing = self._counts, self._learner.growth.quotas, self._wanted.sum() - self.size
         if now_s > self._grown_s + _PATIENCE_S:
             full = (counts >= quotas) & (counts > 0)
             if not full.any():

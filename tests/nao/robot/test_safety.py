@@ -13,6 +13,7 @@ from aginao.nao.robot.gauges import Gauges
 from aginao.nao.robot.ledger import Ledger
 from aginao.nao.settings import MotionSettings, RobotSettings
 from aginao.shm.devices import CHAINS, JOINTS, LEDS, Sense
+from aginao.shm.gauges import GAUGES
 from tests.nao.robot.rig import PATIENT, SIZE, UPPER_BODY, actuations, breaches, flood, rigged, stiff_joints
 from tests.serving import served
 
@@ -44,7 +45,7 @@ def test_every_sense_and_actuator_gets_through(version, request):
         quiet = rig.sounds[-1].samples.std(axis=0)
         rig.insist(Tone(1000, 0.3, 0.2), lambda: (rig.sounds[-1].samples.std(axis=0) > 3 * quiet).all())
         assert not breaches(server.calls(), MOTION)
-    assert set(rig.readings) == set(Sense) - {Sense.PIXEL, Sense.FOVEA, Sense.SOUND}
+    assert set(rig.readings) == set(GAUGES)
     assert (rig.report["bad_values"], rig.report["audio"], len(quiet)) == (0, "stream", 4)
     assert not stiff_joints(server) and server.control.getState()["leds"]["FaceLeds"] == 0xFFFFFF
 

@@ -13,10 +13,13 @@ from tests.growing import started
 
 
 def grown():
-    """Its learner is gone, since a sample is of the present, and leaves replay out."""
-    runner = started(settings={"selection.round_s": 1})
+    """Its learner is gone, since a sample is of the present, and leaves replay and echoes out."""
+    runner = started(settings={"selection.round_s": 1, "actuators.max_links": 0})
     run_for(runner, 12)
     del runner.stages["learner"]
+    while runner.wiring.channels.workers[0].replays.fill:
+        runner.wiring.channels.workers[0].answers.discard()
+        run_for(runner, 0.1)
     return runner
 
 

@@ -37,7 +37,12 @@ def test_every_sense_has_descendants_and_some_join_two_senses(workers):
 
 
 def test_by_default_the_robot_acts_and_pictures_sound_and_joints_grow_concepts():
-    runner, summary = grow("sim", 60, {"selection.round_s": 3, "selection.most_trials": 128}, size=(80, 60))
+    runner, summary = grow(
+        "sim",
+        80,
+        {"selection.round_s": 3, "selection.most_trials": 64, "joins.cross_share": 0},
+        size=(80, 60),
+    )
     mind = runner.snapshot()
     senses = mind.senses()[(mind.concepts["kind"] == Kind.CODELET) & ~mind.on_trial()]
     assert all((senses == 1 << sense).any() for sense in (Sense.PIXEL, Sense.SOUND, Sense.JOINT))
