@@ -14,7 +14,7 @@ from tests.growing import started
 
 def grown():
     """Its learner is gone, since a sample is of the present, and leaves replay and echoes out."""
-    runner = started(settings={"selection.round_s": 1, "actuators.max_links": 0})
+    runner = started(settings={"selection.round_s": 1, "selection.most_passes": 16, "actuators.max_links": 0})
     run_for(runner, 12)
     del runner.stages["learner"]
     while runner.wiring.channels.workers[0].replays.fill:
