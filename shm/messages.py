@@ -38,6 +38,7 @@ class Jump(IntEnum):
     NONE = 0
     CUT = 1
     SACCADE = 2  # the robot's own
+    DRIFT = 3  # much of it is slow change, gathered since an earlier moment. The scene goes on
 
 
 # Body to sensory. The pixels lie beside the ring.

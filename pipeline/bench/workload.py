@@ -12,8 +12,6 @@ from aginao.pipeline.growth.growing import run_for, running
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.runner.lockstep import Lockstep
 
-ENDLESS_S = 1e9  # as a plan's seconds, this makes a file loop
-
 _UNBOUNDED = 1 << 32
 _LONGEST_WARM_UP_S = _LONGEST_SHORT_S = 2.0
 

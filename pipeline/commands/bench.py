@@ -11,14 +11,14 @@ from aginao.compiler.jit import on_first_compile
 from aginao.errors import InputError
 from aginao.pipeline.bench import live, report, workers
 from aginao.pipeline.bench.baseline import load_baseline
-from aginao.pipeline.bench.workload import ENDLESS_S, SkippedError, Workload
+from aginao.pipeline.bench.workload import SkippedError, Workload
 from aginao.pipeline.commands.arguments import bounded
 from aginao.pipeline.commands.out_folder import new_home
 from aginao.pipeline.commands.run import DEFAULT_SOURCE
 from aginao.pipeline.commands.source_options import add_source_options, resumed_options
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.config.origins import Origins
-from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.config.plan import ENDLESS_S, Plan
 from aginao.pipeline.console.log import COMPILING, log
 from aginao.pipeline.mind import store
 from aginao.pipeline.mind.checkpoint import Checkpoint

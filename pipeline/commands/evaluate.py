@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
-    checkpoint = store.load(arguments.mind)
+    checkpoint = store.load(arguments.mind, memories=False)
     seed = checkpoint.origins.seed + 1 if arguments.seed is None else arguments.seed
     on_first_compile(lambda: log.info(COMPILING))
     result = evaluate(checkpoint, seconds=arguments.seconds, seed=seed, **source_options(arguments))

@@ -42,7 +42,7 @@ def main(arguments: argparse.Namespace) -> int:
     suffix = os.path.splitext(arguments.out)[1].lower()
     if suffix not in _WRITERS:
         raise InputError(f"--out must end in .npz or .csv, not {arguments.out!r}")
-    checkpoint = store.load(arguments.mind)
+    checkpoint = store.load(arguments.mind, memories=False)
     plan = plan_for(arguments, checkpoint, arguments.seconds)
     if plan.endless:
         raise InputError(f"{plan.source} never ends; give --seconds")

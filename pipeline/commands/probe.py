@@ -64,7 +64,7 @@ def main(arguments: argparse.Namespace) -> int:
 
 def _simulated(arguments: argparse.Namespace) -> dict[str, Any]:
     size = None if arguments.size is None else parse_size(arguments.size)
-    minds = [store.load(arguments.mind)]
+    minds = [store.load(arguments.mind, memories=False)]
     with progress("probing", "steps", STEPS) as tell:
         (result,) = probe(minds, arguments.seed, arguments.seconds or ROUND_S, size, tell)
     if unposed := [name for name, row in result["probes"].items() if row["chance"] is None]:
@@ -80,7 +80,7 @@ def _labelled(arguments: argparse.Namespace) -> dict[str, Any]:
     if not plot.lower().endswith(".png"):
         raise InputError(f"--plot must end in .png, not {plot!r}")
     segments = read_labels(arguments.labels, arguments.label_column)
-    checkpoint = store.load(arguments.mind)
+    checkpoint = store.load(arguments.mind, memories=False)
     plan = plan_for(arguments, checkpoint, None)
     with replaced(plot, *plan.resolved.files(), arguments.labels) as file:
         result = score_labelled(checkpoint, plan, segments, lambda: control_of(checkpoint, plan))

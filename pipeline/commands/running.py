@@ -106,6 +106,6 @@ def _live(
 
 def _last_saved(folder: Folder, past: Checkpoint | None) -> Snapshot | None:
     try:
-        return store.load(folder.path).mind
+        return store.load(folder.path, memories=False).mind
     except InputError:
         return past.mind if past else None

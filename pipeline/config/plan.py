@@ -15,6 +15,7 @@ from aginao.pipeline.sources.opening import open_body, size_unopened
 from aginao.shm.codelet import MAX_MEMORY_WORDS
 from aginao.shm.table import CONCEPT, LINK, MAX_SOURCES
 
+ENDLESS_S = 1e9  # as a plan's seconds, this makes a file loop
 Given = Callable[[tuple[int, int] | None, int, bool], Body]  # is told the size, the seed and whether to loop
 # In a checkpoint, where a concept and each of its links also have a number.
 _MOST_CONCEPT_BYTES = 8 + CONCEPT.itemsize + 2 * MAX_MEMORY_WORDS + MAX_SOURCES * (8 + LINK.itemsize)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.config.plan import ENDLESS_S, Plan
 from aginao.pipeline.growth.growing import running
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.passive import passive
@@ -10,8 +10,6 @@ from aginao.pipeline.runner.readahead import read_ahead
 from aginao.pipeline.runner.runner import moments
 from aginao.shm.memory import Memory
 from aginao.shm.table import Table
-
-_ENDLESS_S = 1e9  # as a plan's seconds, this makes a file loop
 
 
 def unselected(
@@ -24,7 +22,7 @@ def unselected(
     like.mind.install(table := Table.carve(Memory(), like.mind.least_capacity))
     control = like.config.engine.control(table)
     config = passive(like).changed(control.changes)
-    with running(plan.model_copy(update={"config": config, "seconds": _ENDLESS_S})) as runner:
+    with running(plan.model_copy(update={"config": config, "seconds": ENDLESS_S})) as runner:
         read_ahead(runner)
         control.begin(runner.wiring.table, runner.stages["learner"])
         for now_s in moments(runner):

@@ -21,6 +21,7 @@ from aginao.stages.sensory.settings import SensorySettings
 from aginao.stages.sensory.window import Window
 
 SAMPLE_S = 6.0
+_WIDTHS = {*event_widths(False).items(), *event_widths(True).items()}
 LABELS = GAUGES | {Sense.SOUND: CHANNELS}
 
 
@@ -104,8 +105,8 @@ def is_real(packet: Record, grids: Mapping[Sense, Grid]) -> bool:
     grid = grids.get(packet["sense"])
     if not grid or packet["for_joins"] or packet["stream"] not in (Stream.ORDINARY, Stream.PAIRED):
         return False
-    widths = [event_widths(rich).get(packet["sense"]) for rich in (False, True)]
-    if packet["width"] not in widths or not 0 < packet["events"] <= packet_events(int(packet["width"])):
+    sense, width = int(packet["sense"]), int(packet["width"])
+    if (sense, width) not in _WIDTHS or not 0 < packet["events"] <= packet_events(width):
         return False
     rows, columns = places = places_of(packet)
     inside = places.min() >= 0 and rows.max() < grid.rows and columns.max() < grid.columns

@@ -24,12 +24,12 @@ def checkpoints_in(folder: Path) -> list[Path]:
     return sorted((path for path in folder.glob("*.mind") if _NAME.fullmatch(path.name)), key=_number)
 
 
-def load(path: str | Path) -> Checkpoint:
-    """A checkpoint file, or the newest good one in a folder."""
-    return newest(Path(path))[0]
+def load(path: str | Path, memories: bool = True) -> Checkpoint:
+    """A checkpoint file, or the newest good one in a folder. Only learning needs the folder's memories."""
+    return newest(Path(path), memories)[0]
 
 
-def newest(path: Path) -> tuple[Checkpoint, list[Path]]:
+def newest(path: Path, memories: bool = True) -> tuple[Checkpoint, list[Path]]:
     """With the damaged files that are newer."""
     if not path.is_dir():
         if path.exists() and not path.is_file():
@@ -47,9 +47,8 @@ def newest(path: Path) -> tuple[Checkpoint, list[Path]]:
         else:
             for reason in damaged.values():
                 log.warning("%s; using %s", reason, files[-1].name)
-            return replace(checkpoint, learner_state=checkpoint.learner_state | _memories(path)), list(
-                damaged
-            )
+            state = checkpoint.learner_state | (_memories(path) if memories else {})
+            return replace(checkpoint, learner_state=state), list(damaged)
     if damaged:
         raise InputError(f"{next(iter(damaged.values()))}, and there is no good checkpoint before it")
     raise InputError(f"{path} holds no saved mind")

@@ -29,6 +29,7 @@ _LEAST_PIXELS = 16  # fewer are the camera's noise
 class _Moment(NamedTuple):
     time_s: float
     events: Array
+    drifts: bool
     heard: Array  # the sampler's counts so far
     latest: dict[Sense, tuple[float, Array]]  # each sense's middle event, which is what a join finds of it
 
@@ -49,7 +50,7 @@ class Sampler:
         if stretch:
             lasted_s = time_s - stretch[0].time_s
             over = lasted_s >= (_PICTURE_S if sees else _CHANNELS_S) and len(stretch) > 1
-            if jump or over or len(stretch) == _MOST_MOMENTS or lasted_s < 0:
+            if jump in (Jump.CUT, Jump.SACCADE) or over or len(stretch) == _MOST_MOMENTS or lasted_s < 0:
                 self._finish(sense, stretch)
                 stretch.clear()
         if not (stretch or (lively and room(self._ring))):
@@ -59,7 +60,7 @@ class Sampler:
             self._heard[sense] += np.bincount(self._bins(sense, events), minlength=CONTEXT_BINS)
             self._latest = self._latest | {sense: (time_s, events[:, count // 2, None])}
         if lively or not sees:
-            stretch.append(_Moment(time_s, events, self._heard.copy(), self._latest))
+            stretch.append(_Moment(time_s, events, jump == Jump.DRIFT, self._heard.copy(), self._latest))
 
     def _bins(self, sense: Sense, events: Array) -> Array:
         if sense in PICTURES or sense == Sense.SOUND:
@@ -67,6 +68,8 @@ class Sampler:
         return events[0 if sense in (Sense.JOINT, Sense.TOUCH, Sense.FOOT) else 1]
 
     def _finish(self, sense: Sense, stretch: list[_Moment]) -> None:
+        if len(fast := [moment for moment in stretch if not moment.drifts]) > 1:
+            stretch = fast  # which say nothing of a drift, nor it of them
         count, lasted_s = len(stretch), stretch[-1].time_s - stretch[0].time_s
         if lasted_s < _SHORTEST_S:
             return

@@ -20,11 +20,11 @@ _STILL_S = 0.2
 _SLOW_S = 0.5
 _SLACK_S = 0.002  # files round their times to milliseconds
 _CUT_RATIO, _CUT_FRAMES = 1.5, 3  # a cut changes this much more than any of the frames before
-_ONE_SIDED = (
-    0.6  # or this share of it goes one way, all of a sudden: what moves darkens as much as it brightens
-)
+# Or this share of it goes one way, all of a sudden: what moves darkens as much as it brightens.
+_ONE_SIDED = 0.6
 _CUT_PIXELS = 32  # either way, by more than so many at the floor
 _SACCADE_RAD = 0.05
+_DRIFT_RATIO = 0.25  # of a frame's slow changes to its fast ones
 
 
 class Sight:
@@ -59,42 +59,53 @@ class Sight:
         if not turned <= _SACCADE_RAD:
             self._head = angles.copy()
 
+    @property
+    def has_seen(self) -> bool:
+        return bool(self._pixels)
+
     def look(self, time_s: float, frame: Array, gaze: Array) -> Iterator[tuple[Sense, Jump]]:
         """The eyes that may `fire` now. The first frame is no change, but only something to compare with."""
-        has_seen, totals = bool(self._pixels), {}
-        for sense, window in self.windows.items():
-            retina = self.retinas[sense]
-            if sense == Sense.STILL:
-                self._pixels[sense] = self._pixels[Sense.PIXEL]
-                continue
-            self._pixels[sense] = pixels = window.view(
-                frame, gaze.tolist() if sense == Sense.FOVEA else (0, 0)
-            )
-            totals[sense] = self._changes(retina, pixels, self._settings.floor(sense))
-        cut = self._is_cut(*totals[Sense.PIXEL]) if has_seen else True
-        moved, self._gaze = gaze.tobytes() != self._gaze, gaze.tobytes()
+        first, totals = not self.has_seen, self._compare(frame, gaze)
+        cut = first or self._is_cut(*totals[Sense.PIXEL])
+        moved, self._gaze = not first and gaze.tobytes() != self._gaze, gaze.tobytes()
         slow = self._rich and not cut and time_s >= self._slow_s
         if cut or slow:
             self._slow_s = time_s + _SLOW_S - _SLACK_S
-        for sense, retina in self.retinas.items():
-            pixels = self._pixels[sense]
-            now = Jump.SACCADE if moved and has_seen and sense == Sense.FOVEA else Jump(cut)
-            jump = self._jumps[sense] = max(self._jumps[sense], now)
-            if sense == Sense.STILL:
-                if time_s >= self._still_s:
-                    self._still_s = max(self._still_s + _STILL_S, time_s + _STILL_S / 2)
-                    self._still_s = self._still_s if has_seen else time_s + _STILL_S - _SLACK_S
-                    contrasts(retina, pixels)
-                    self._jumps[sense] = Jump.NONE
-                    yield sense, jump
-                continue
+        for sense, (total, _) in totals.items():
+            retina, pixels = self.retinas[sense], self._pixels[sense]
+            now = Jump.SACCADE if moved and sense == Sense.FOVEA else Jump(cut)
+            # The changes across a jump lead to the next no more than they follow.
+            jump, self._jumps[sense] = max(self._jumps[sense], now), now
             if now:
                 retina.fired[: retina.width * retina.height] = pixels[: retina.width * retina.height]
-            elif slow:
-                add_slow_changes(retina, pixels, self._settings.floor(sense))
-            self._jumps[sense] = now  # the changes across a jump lead to the next no more than they follow
-            if has_seen:
+            elif (
+                slow and add_slow_changes(retina, pixels, self._settings.floor(sense)) > _DRIFT_RATIO * total
+            ):
+                jump = jump or Jump.DRIFT
+            if not first:
                 yield sense, jump
+        if self._rich:
+            yield from self._look_at_edges(time_s, first, Jump(cut))
+
+    def _compare(self, frame: Array, gaze: Array) -> dict[Sense, tuple[int, int]]:
+        """Each eye for change with its frame before. Returns the changes' sums, unsigned and signed."""
+        totals = {}
+        for sense, window in self.windows.items():
+            if sense != Sense.STILL:
+                self._pixels[sense] = window.view(frame, gaze.tolist() if sense == Sense.FOVEA else (0, 0))
+                floor = self._settings.floor(sense)
+                totals[sense] = self._changes(self.retinas[sense], self._pixels[sense], floor)
+        self._pixels[Sense.STILL] = self._pixels[Sense.PIXEL]
+        return totals
+
+    def _look_at_edges(self, time_s: float, first: bool, now: Jump) -> Iterator[tuple[Sense, Jump]]:
+        jump = self._jumps[Sense.STILL] = max(self._jumps[Sense.STILL], now)
+        if time_s >= self._still_s:
+            due_s = max(self._still_s + _STILL_S, time_s + _STILL_S / 2)
+            self._still_s = time_s + _STILL_S - _SLACK_S if first else due_s
+            contrasts(self.retinas[Sense.STILL], self._pixels[Sense.STILL])
+            self._jumps[Sense.STILL] = Jump.NONE
+            yield Sense.STILL, jump
 
     def fire(self, sense: Sense, floor: int, allowance: int) -> tuple[Array, int, int, int]:
         """The events, their number, the threshold, and how many wanted to fire."""

@@ -42,7 +42,7 @@ class Sensory(Stage):
         self.tally, self._channels, self._dispatcher = tally, channels, dispatcher
         self.rests = dispatcher.rests
         self._sight = Sight(settings, dispatcher.rich, channels.width, channels.height)
-        self._has_seen, self._ticks = False, tally["stopwatch"]["ticks"]
+        self._ticks = tally["stopwatch"]["ticks"]
         self._cochlea = Cochlea(settings.hearing_floor)
         self._recent_levels = np.zeros((RECENT_HOPS, len(CHANNELS)), np.int64)
         self._banks = _banks(settings, dispatcher.rich)
@@ -81,11 +81,10 @@ class Sensory(Stage):
         self._send(sense, time_s, Jump.NONE, bank.events, count, threshold, offered)
 
     def _see(self, time_s: float, frame: Array, gaze: Array) -> None:
-        for sense in () if self._has_seen else self._sight.retinas.keys() - {Sense.STILL}:
+        for sense in () if self._sight.has_seen else self._sight.retinas.keys() - {Sense.STILL}:
             self.tally["thresholds"][sense] = self._limits(sense, time_s)[0]  # starts its clocks
         for sense, jump in self._sight.look(time_s, frame, gaze):
             self._send(sense, time_s, jump, *self._sight.fire(sense, *self._limits(sense, time_s)))
-        self._has_seen = True
         self.tally["frames"] += 1
 
     def _limits(self, sense: Sense, time_s: float) -> tuple[int, int]:

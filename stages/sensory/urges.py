@@ -37,9 +37,9 @@ def fast_changes(retina: Retina, pixels: Array, floor: int) -> tuple[int, int]:
 
 
 @compiled
-def add_slow_changes(retina: Retina, pixels: Array, floor: int) -> None:
-    """Since each pixel last wanted to fire."""
-    fired = retina.fired
+def add_slow_changes(retina: Retina, pixels: Array, floor: int) -> int:
+    """Since each pixel last wanted to fire. Returns their sum."""
+    fired, total = retina.fired, 0
     for left in range(0, retina.width * retina.height, 2):
         right = left + 1
         colour = max(_colour_change(pixels[left], fired[left]), _colour_change(pixels[right], fired[right]))
@@ -48,6 +48,8 @@ def add_slow_changes(retina: Retina, pixels: Array, floor: int) -> None:
             urge = max(abs(change), colour)
             if urge > floor and retina.urges[at] <= floor:
                 retina.urges[at], retina.changes[at], fired[at] = urge, change, pixels[at]
+                total += urge
+    return total
 
 
 @compiled

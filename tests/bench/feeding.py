@@ -8,8 +8,7 @@ import sys
 from threadpoolctl import threadpool_limits
 
 from aginao.pipeline.bench.copies import copied
-from aginao.pipeline.bench.workload import ENDLESS_S
-from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.config.plan import ENDLESS_S, Plan
 from aginao.pipeline.growth.growing import run_for, running
 from aginao.pipeline.mind import store
 from aginao.pipeline.reporting.summary import summarise

@@ -1,6 +1,7 @@
 """What each concept costs and what each worker can afford, both in runtimes a second."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -18,20 +19,19 @@ _LOADS = "load", "echo_load"
 
 
 class Budget:
-    def __init__(self, load: float, evidence: Evidence, efforts: Efforts) -> None:
+    def __init__(self, load: Callable[[], float], evidence: Evidence, efforts: Efforts) -> None:
         self._load, self._traits, self._efforts = load, evidence.traits, efforts
         self._before = efforts()
         self._effort = np.zeros_like(self._before)
-        self._now_s: float | None = None
         self._elapsed_s = 0.0  # since the last update
         self._busy_s, self._spare_s = self._before[:, 1], np.zeros(len(self._before))
         # By slot: what a concept that it fed would cost, and what its own echo does.
         self.outputs = self._echo_costs = np.zeros(0)
 
-    def keep_time(self, now_s: float) -> None:
-        elapsed_s, busy_s = 0 if self._now_s is None else now_s - self._now_s, self._efforts()[:, 1]
-        self._spare_s = (self._spare_s + self._load * elapsed_s - busy_s + self._busy_s).clip(*_SPARE_S)
-        self._elapsed_s, self._now_s, self._busy_s = self._elapsed_s + elapsed_s, now_s, busy_s
+    def keep_time(self, elapsed_s: float) -> None:
+        busy_s = self._efforts()[:, 1]
+        self._spare_s = (self._spare_s + self._load() * elapsed_s - busy_s + self._busy_s).clip(*_SPARE_S)
+        self._elapsed_s, self._busy_s = self._elapsed_s + elapsed_s, busy_s
 
     def may_replay(self) -> bool:
         """While no worker has lately been busier than the load."""
@@ -53,7 +53,7 @@ class Budget:
         rates = traits["load"][: len(Sense)] / np.maximum(traits["loaded_s"][: len(Sense)], 1e-9)
         if len(before := self.outputs[: len(Sense)]):
             for name in _LOADS:
-                traits[name][dormant] *= ((rates[: len(before)] + 1) / (before + 1))[traits["sense"][dormant]]
+                traits[name][dormant] *= ((rates + 1) / (before + 1))[traits["sense"][dormant]]
         self.outputs, self._echo_costs = (
             traits[name] / np.maximum(traits["loaded_s"], 1e-9) for name in _LOADS
         )
@@ -66,7 +66,7 @@ class Budget:
 
     def means(self) -> Array:
         """By worker, from the speed that it has lately shown."""
-        return self._load * self._effort[:, 0] / np.maximum(self._effort[:, 1], 1e-9)
+        return self._load() * self._effort[:, 0] / np.maximum(self._effort[:, 1], 1e-9)
 
 
 def speed_reserve(settings: ActingSettings, offered: Array) -> int:

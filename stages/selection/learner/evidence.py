@@ -53,6 +53,7 @@ class Evidence(Bundle):
     windows: Array  # by window and sense
     first_windows: Array  # by sense: the number of the oldest that is open
     heard_s: Array  # by worker and sense: the latest moment that it has reported
+    drifted_s: Array  # likewise, the latest with a drift, which no window counts: nothing could foretell it
     order: Order
 
     @classmethod
@@ -64,6 +65,7 @@ class Evidence(Bundle):
             np.zeros((WINDOWS, len(Sense)), _WINDOW),
             np.full(len(Sense), -2 * WINDOWS),
             np.zeros((workers, len(Sense))),
+            np.full((workers, len(Sense)), -1.0),
             Order.new(capacity),
         )
 
@@ -80,7 +82,11 @@ def listen(editor: Editor, evidence: Evidence, reports: Ring, worker: int) -> No
         traits = evidence.traits[np.uint64(slot)]
         if report.link < 0 or traits.sense != sense or report.sensed_s != sensed_s:
             sense, sensed_s = traits.sense + 0, report.sensed_s
-            window = _window_of(evidence, sense, sensed_s)
+            if report.link < 0 and report.jump == Jump.DRIFT:
+                evidence.drifted_s[worker, sense] = sensed_s
+            window = (
+                -1 if sensed_s == evidence.drifted_s[worker, sense] else _row_of(evidence, sense, sensed_s)
+            )
         if report.link < 0:
             evidence.heard_s[worker, slot] = max(evidence.heard_s[worker, slot], sensed_s)
             if worker:
@@ -173,7 +179,12 @@ def _hear(evidence: Evidence, report: Record, slot: int, window: int, age_s: flo
 
 
 @inlined
-def _window_of(evidence: Evidence, sense: int, sensed_s: float) -> int:
-    """Its row, or -1 if it is not open."""
-    number = int(sensed_s / WINDOW_S + 0.01)  # files round their times to milliseconds
+def window_at(time_s: float) -> int:
+    return int(time_s / WINDOW_S + 0.01)  # files round their times to milliseconds
+
+
+@inlined
+def _row_of(evidence: Evidence, sense: int, sensed_s: float) -> int:
+    """Of its window, or -1 if that is not open."""
+    number = window_at(sensed_s)
     return number % WINDOWS if 0 <= number - evidence.first_windows[sense] < WINDOWS else -1

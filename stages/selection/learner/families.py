@@ -31,9 +31,8 @@ class Families:
         return {"sums": self._sums}
 
     def restore(self, state: State) -> None:
-        if (sums := state.get("sums", np.zeros(0))).shape == self._sums.shape and sums.min(
-            initial=0
-        ) >= 0 < sums[1].sum():
+        sums = state.get("sums", np.zeros(0))
+        if sums.shape == self._sums.shape and sums.min() >= 0 and sums[1].any():
             self._sums = sums.clip(0, 1e12).astype(float)
             self._follow()
 

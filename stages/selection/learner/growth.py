@@ -19,6 +19,7 @@ from aginao.stages.selection.fitting import Fitter
 from aginao.stages.selection.learner.budget import Budget, Efforts, speed_reserve
 from aginao.stages.selection.learner.evidence import Evidence, settle
 from aginao.stages.selection.learner.families import Families
+from aginao.stages.selection.learner.form import foretold
 from aginao.stages.selection.learner.judging import Judgement, Scores
 from aginao.stages.selection.learner.novelty import by_novelty
 from aginao.stages.selection.learner.population import Population
@@ -56,9 +57,9 @@ class Growth:
         self.editor, self.tally, self._table, self._evidence = editor, tally, table, evidence
         self._workers, self._episodes = channels.workers, channels.episodes
         self._settings, self._joins, self._rule = selection, settings.joins, _RULES[rule]
-        self._reserve = partial(speed_reserve, settings.actuators, channels.offered)
+        reserve = partial(speed_reserve, settings.actuators, channels.offered)  # known once the body is open
         self.quotas = np.full(len(Sense), math.inf)  # of proven concepts: a control is held to its mind's
-        self._budget = Budget(selection.load, evidence, efforts)
+        self._budget = Budget(lambda: selection.load / reserve(), evidence, efforts)
         self._buffer = ReplayBuffer(selection, widths := event_widths(settings.sensory.rich))
         self._turns = Turns(selection.round_s, not selection.selects)
         self._families = Families(settings.grammar.first_shares(), channels.shares, tally)
@@ -70,6 +71,7 @@ class Growth:
         self._adopt(widths)
         self._life = self._live()
         precompile(remove_disused_actuators, editor)
+        foretold(self._population(), Sense.PIXEL)  # compiles
         precompile(enter_phase, editor, 0)
         precompile(collect, self._no_answers, channels.workers[0].answers, 0)
         compile_consumer(channels.episodes)
@@ -80,9 +82,9 @@ class Growth:
         """By a short piece of work. Returns whether there is more to do at once."""
         self._buffer.take(self._episodes)
         self.tally["memories"], self.tally["memory_bytes"] = self._remembered(), self._buffer.bytes.sum()
-        self._turns.keep_time(0 if math.isnan(self._now_s) else now_s - self._now_s, self.tally["memories"])
-        self._now_s = now_s
-        self._budget.keep_time(now_s)
+        elapsed_s, self._now_s = 0 if math.isnan(self._now_s) else now_s - self._now_s, now_s
+        self._turns.keep_time(elapsed_s, self.tally["memories"])
+        self._budget.keep_time(elapsed_s)
         self._surprise.look(now_s)
         answers = self._round.answers if self._round else self._no_answers
         for number, rings in enumerate(self._workers):
@@ -90,15 +92,12 @@ class Growth:
         return next(self._life)
 
     def state(self) -> State:
-        memories = under(MEMORIES, self._buffer.state()) | under(
-            _ROUND, self._round.state() if self._round else {}
-        )
         return (
             under("traits.", save_traits(self._table, self._evidence, self._budget))
             | under("families.", self._families.state())
             | under("predictors.", self._surprise.state())
-            | under(MEMORIES, self._turns.state())
-            | memories
+            | under(MEMORIES, self._turns.state() | self._buffer.state())
+            | under(_ROUND, self._round.state() if self._round else {})
         )
 
     def restore(self, state: State) -> None:
@@ -153,11 +152,8 @@ class Growth:
                 propose(self._joins, population, weights, heard[heard != sense], sense, count, self._random)
             )
             drawn[-1]["home"] = worker
-        proposals = np.concatenate(drawn, dtype=PROPOSAL)
-        proposals, allowed = (
-            proposals.take(self._random.permutation(len(proposals))),
-            np.full(len(drawn), most),
-        )
+        proposals, allowed = np.concatenate(drawn, dtype=PROPOSAL), np.full(len(drawn), most)
+        proposals = proposals.take(self._random.permutation(len(proposals)))
         while True:
             done = put_on_trial(self.editor, self._evidence, proposals, allowed, self._fitter)
             if not len(proposals := proposals[done:]):
@@ -202,8 +198,7 @@ class Growth:
             yield
             enter_phase(self.editor, REVIEW)
         passed, scores = judgement.conclude(self._random), judgement.scores
-        trials = slice(round_.first_trial, None)
-        standing = population.concepts["id"][round_.slots] == round_.ids
+        trials, standing = slice(round_.first_trial, None), judgement.standing
         traits, slots = self._evidence.traits, round_.slots[standing]
         traits["usual"][slots], traits["generation"][slots] = (scores.matches / round_.done)[standing], 0
         traits["interpreted"][slots] = round_.answers.totals["interpreted"][standing]
@@ -215,7 +210,7 @@ class Growth:
             self._families.learn(round_.families[trials], scores.costs[trials], mask[trials])
         self._admit(population, round_.slots[passed])
         self._remove(np.setdiff1d(round_.slots[trials][standing[trials]], round_.slots[passed]), "rejected")
-        self._buffer.thin(sense, judgement.roots(0), self._random)
+        self._buffer.thin(sense, partial(judgement.roots, 0), self._random)
         self._turns.follow_motion(traits["usual"])
         self.tally["rounds"] += 1
         remove_disused_actuators(self.editor)
@@ -240,9 +235,8 @@ class Growth:
         settings, population, self._fit_s = self._settings, self._survey(), self._now_s + _FIT_S
         even_out(population)
         costs, dormant = self._budget.costs(population), population.on_trial.copy()
-        for worker, means in enumerate(
-            (1 - settings.trial_share) * self._means() if settings.selects else ()
-        ):
+        affordable = (1 - settings.trial_share) * self._budget.means()
+        for worker, means in enumerate(affordable if settings.selects else ()):
             spare = surplus(population, costs, worker, float(means), settings.most_concepts)
             gone = to_retire(population, spare, int(np.count_nonzero(population.homes[newcomers] == worker)))
             dormant[np.setdiff1d(spare, gone)] = True
@@ -252,9 +246,6 @@ class Growth:
 
     def _remembered(self) -> Array:
         return np.array([len(own) for own in self._buffer.episodes])
-
-    def _means(self) -> Array:
-        return self._budget.means() / self._reserve()
 
     def _remove(self, slots: Array, cause: str) -> None:
         remove_all(self.editor, np.array(slots, np.int64))

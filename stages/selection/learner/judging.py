@@ -8,6 +8,7 @@ from aginao.compiler.jit import Array
 from aginao.shm.table import COHORT_COST, INTERPRETED_COST
 from aginao.stages.graph.structure import RAREST
 from aginao.stages.selection.learner.dependence import are_related
+from aginao.stages.selection.learner.form import foretold
 from aginao.stages.selection.learner.population import MODALITY_OF, NO_SOURCE, Population
 from aginao.stages.selection.learner.rounds import Round
 from aginao.stages.selection.learner.valuing import Replayed, Rule, Verdict, Work
@@ -52,13 +53,10 @@ class Judgement:
     ) -> None:
         self._settings, self._round, self._population = settings, round_, population
         self.scores, trials = Scores(round_, population), len(round_.slots) - round_.first_trial
-        standing = population.concepts["id"][round_.slots] == round_.ids
-        judged = standing & (self.scores.viable(settings.least_cover) | population.proven[round_.slots])
+        self.standing = population.concepts["id"][round_.slots] == round_.ids
+        judged = self.standing & (self.scores.viable(settings.least_cover) | population.proven[round_.slots])
         judged[0] = True
-        self._columns, self._first_trial = (
-            np.flatnonzero(judged),
-            int(judged[: round_.first_trial].sum()),
-        )
+        self._columns, self._first_trial = np.flatnonzero(judged), int(judged[: round_.first_trial].sum())
         most = min(most, math.ceil(settings.pass_share * trials))
         self._places = int(min(most, _PASSES_EACH * round_.done) if settings.selects else most)
         most_links = np.where(population.sensors, _MOST_SENSE_LINKS, _MOST_PROVEN_LINKS)
@@ -79,25 +77,20 @@ class Judgement:
             others = MODALITY_OF[self._round.sense] != MODALITY_OF
             context = np.sqrt([own.context[others].ravel() for own in self._round.episodes])
             bits, leading = self.scores.bits[self._columns].astype(np.float32), _LEADERS_EACH * self._places
-            self.verdict = yield from rule(
-                Replayed(early, late, self._first_trial, bits, context, leading), random
-            )
+            targets = foretold(self._population, self._round.sense)[self._round.slots[self._columns]]
+            replayed = Replayed(early, late, self._first_trial, bits, targets, context, leading)
+            self.verdict = yield from rule(replayed, random)
 
     def conclude(self, random: np.random.Generator) -> Array:
         """Returns the columns of the trials that pass."""
+        passed: dict[int, float] = {}
         if self.verdict:
-            proven = np.arange(1, self._first_trial)
-            proven = proven[
-                self.scores.runs[self._columns[proven]] > 0
-            ]  # else the memories say nothing of it
+            # The memories say nothing of a concept that never ran in them.
+            proven = 1 + np.flatnonzero(self.scores.runs[self._columns[1 : self._first_trial]])
             self._record(proven, self.verdict.merits[proven], self.verdict.novelties[proven], _STEP)
-        passed = (
-            self._best(self.verdict)
-            if self.verdict
-            else {}
-            if self._settings.selects
-            else self._by_lot(random)
-        )
+            passed = self._best(self.verdict)
+        elif not self._settings.selects:
+            passed = self._by_lot(random)
         indices = np.array(list(passed), np.int64)
         merits = self.verdict.merits[indices] if self.verdict else np.zeros(len(indices))
         self._record(indices, merits, np.array(list(passed.values())), 1)

@@ -8,12 +8,12 @@ from aginao.stages.selection.learner.valuing import (
     Work,
     best_trials,
     beyond_busyness,
+    novelties_of,
     unit,
 )
 
 _STRUCTURE_POWER = 0.25
 _CAUTION = 3.0  # standard errors, which are taken off the persistence as thousands of trials compete
-_AT_ONCE = 512  # columns
 
 
 def by_novelty(replayed: Replayed, random: np.random.Generator) -> Work[Verdict]:
@@ -24,12 +24,6 @@ def by_novelty(replayed: Replayed, random: np.random.Generator) -> Work[Verdict]
     # Where things last, a concept of their brief beginnings tells of them too.
     persistence = np.maximum(persistence + persistence.mean() - _CAUTION / len(roots) ** 0.5, 0)
     merits = replayed.bits**_STRUCTURE_POWER * persistence * np.sqrt(cover * news.std(axis=0))
-    novelties = np.ones_like(merits)
-    for first in range(0, len(merits), _AT_ONCE):
-        yield
-        own = np.arange(first, min(first + _AT_ONCE, len(merits)))
-        rivals = min(own[-1], replayed.first_trial)  # so of two twins, the older keeps its value
-        likeness = np.abs(signatures[:, :rivals].T @ signatures[:, first : own[-1] + 1])
-        novelties[own] -= (likeness * (np.arange(rivals)[:, None] < own)).max(axis=0, initial=0).clip(0, 1)
+    novelties = yield from novelties_of(signatures, replayed.first_trial)
     leaders = best_trials(merits * novelties, replayed)
     return Verdict(merits, novelties, leaders, signatures[:, leaders])

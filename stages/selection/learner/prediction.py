@@ -3,60 +3,75 @@
 A ridge regression foretells the slow components of an episode's later half from the proven concepts'
 counts in its earlier half, and the other way round. Errors are taken with each episode left out in turn.
 A concept's merit is the share of them that is explained by the part of its counts that the proven
-concepts do not explain.
+concepts do not explain. The two ways must agree, since among thousands of trials some fit the noise in one.
 """
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve, lapack
 
 from aginao.compiler.jit import Array
-from aginao.stages.selection.learner.valuing import Predictor, Replayed, Verdict, Work, best_trials, unit
+from aginao.stages.selection.learner.valuing import (
+    Predictor,
+    Replayed,
+    Verdict,
+    Work,
+    best_trials,
+    beyond_busyness,
+    novelties_of,
+    unit,
+)
 
 _COMPONENTS, _EPISODES_EACH = 24, 8
 _CONTEXT_COMPONENTS = 4
-_RIDGE = 1.5  # for each concept, since they are far from independent
-_SLOW_RIDGE = 1.0
+_RIDGE = 4.0  # for each concept, since they are far from independent
+_SLOW_RIDGE = 0.5
 _LEAST_KNOWN = 64  # until so many are proven, the trials also shape the components
 _LEAST_SPREAD = np.float32(0.1)
-_SKETCH = 96  # dimensions in which every trial's length is estimated. The leaders' are then exact
+_SKETCH, _SIGNATURE = 96, 256  # random dimensions, in which columns' lengths and likenesses are estimated
 _AT_ONCE = 2048  # columns
 
 
 def by_prediction(replayed: Replayed, random: np.random.Generator) -> Work[Verdict]:
-    halves, episodes = (replayed.early, replayed.late), len(replayed.early)
-    known = replayed.first_trial
-    shaping = known if known >= _LEAST_KNOWN else replayed.early.shape[1]
-    axes = yield from _slow_axes(replayed.early[:, :shaping], replayed.late[:, :shaping], random)
+    halves, episodes, known = (replayed.early, replayed.late), len(replayed.early), replayed.first_trial
+    shaping = np.flatnonzero(replayed.foretold[: known if known >= _LEAST_KNOWN else None])
+    axes = np.zeros((max(known, shaping[-1] + 1), _count(episodes, len(shaping))), np.float32)
+    axes[shaping] = yield from _slow_axes(*(half.take(shaping, axis=1) for half in halves), random)
     centred = [half - half.mean(axis=0) for half in halves]
     sketch = random.standard_normal((_SKETCH, episodes), np.float32) / np.float32(_SKETCH**0.5)
-    estimates, fits, predictor = np.float32(0), list[tuple[Array, Array, Array]](), None
+    context, correlations, predictor = _context_axes(replayed.context), list[Array](), None
     for given, wanted in (centred, centred[::-1]):
         scales = 1 / (given[:, :known].std(axis=0) + _LEAST_SPREAD)
         inverse = yield from _inverse_gram(given[:, :known], scales)
         residuals = inverse / inverse.diagonal()[:, None]  # turns any column into its errors, one left out
-        slow = wanted[:, :shaping] @ axes
+        slow = wanted[:, : len(axes)] @ axes
         lengths = np.linalg.norm(slow, axis=0) + 1e-6
-        errors = residuals @ np.column_stack((slow / lengths, _context_axes(replayed.context)))
-        if not fits and shaping == known:
+        errors = residuals @ np.column_stack((slow / lengths, context))
+        if not correlations and known >= _LEAST_KNOWN:
             to_units = 1 / lengths / np.sqrt(np.square(errors[:, : len(lengths)]).sum() / episodes + 1e-12)
             weights = (scales**2)[:, None] * (given[:, :known].T @ (inverse @ slow))
             centres = np.array([half[:, :known].mean(axis=0) for half in halves])
             predictor = Predictor(centres, np.array([weights, axes]) * to_units)
-        errors *= np.float32(
-            np.sqrt(50 / (np.square(errors).sum() + 1e-12))
-        )  # so that merits are percentages
-        explained = np.square((residuals.T @ errors).T @ given).sum(axis=0)
-        estimates = estimates + explained / (np.square(sketch @ residuals @ given).sum(axis=0) + 1e-6)
-        fits.append((residuals, errors, given))
+        errors /= np.linalg.norm(errors) + np.float32(1e-6)
+        unexplained = np.linalg.norm(sketch @ residuals @ given, axis=0) + np.float32(1e-3)
+        correlations.append((residuals.T @ errors).T @ given / unexplained)
         yield
-    merits = np.asarray(estimates)
-    leaders = best_trials(merits, replayed)
-    merits[leaders] = 0
-    for residuals, errors, given in fits:
-        signatures = unit(residuals @ given[:, leaders])
-        merits[leaders] += np.square(errors.T @ signatures).sum(axis=0)
-        yield
-    return Verdict(merits, np.ones_like(merits), leaders, signatures, predictor)
+    merits = 100 * np.einsum("ij,ij->j", *correlations).clip(0)
+    signatures = _signatures(halves, random)
+    novelties = yield from novelties_of(signatures, known)
+    leaders = best_trials(merits * novelties, replayed)
+    return Verdict(merits, novelties, leaders, signatures[:, leaders], predictor)
+
+
+def _signatures(halves: tuple[Array, Array], random: np.random.Generator) -> Array:
+    """Each column beyond the sense's busyness, in few dimensions."""
+    mixes = random.standard_normal((2 * len(halves[0]), _SIGNATURE), np.float32)
+    early, late = np.split(beyond_busyness(mixes, np.concatenate([half[:, 0] for half in halves])), 2)
+    return unit(early.T @ halves[0] + late.T @ halves[1])
+
+
+def _count(episodes: int, columns: int) -> int:
+    """Of the slow components."""
+    return min(_COMPONENTS, max(episodes // _EPISODES_EACH, 2), columns)
 
 
 def _slow_axes(early: Array, late: Array, random: np.random.Generator) -> Work[Array]:
@@ -76,7 +91,7 @@ def _slow_axes(early: Array, late: Array, random: np.random.Generator) -> Work[A
         axes = between.T @ basis
         return axes - within.T @ cho_solve(factor, within @ axes, check_finite=False)
 
-    count = min(_COMPONENTS, max(episodes // _EPISODES_EACH, 2))
+    count = _count(*early.shape)
     basis = random.standard_normal((episodes, min(2 * count, episodes, early.shape[1])), np.float32)
     for _ in range(3):
         yield

@@ -1,5 +1,7 @@
 """The memories: a bounded store of episodes for each sense, which keeps those that differ most."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from aginao.compiler.jit import Array
@@ -41,7 +43,7 @@ class ReplayBuffer:
             own.append(episode)
             self.bytes[episode.sense] += episode.nbytes
 
-    def thin(self, sense: int, counts: Array, random: np.random.Generator) -> None:
+    def thin(self, sense: int, counts: Callable[[], Array], random: np.random.Generator) -> None:
         """Make room, by the counts in its first episodes. A sense within its share keeps its bytes."""
         own, spare = self.episodes[sense], len(self.episodes[sense]) - int(_KEPT_SHARE * self._most)
         most_bytes = _KEPT_SHARE * self._most_bytes
@@ -49,7 +51,7 @@ class ReplayBuffer:
         spare_bytes = min(self.bytes.sum() - most_bytes, self.bytes[sense] - share)
         if spare <= 0 and spare_bytes <= 0:
             return
-        order = np.argsort(-_redundancies(counts, random), stable=True)
+        order = np.argsort(-_redundancies(counts(), random), stable=True)
         freed = np.cumsum([0] + [own[index].nbytes for index in order])
         gone = set(order[: max(spare, int(np.searchsorted(freed, spare_bytes)))].tolist())
         self.bytes[sense] -= freed[len(gone)]

@@ -10,7 +10,7 @@ from aginao.shm.devices import Sense
 from aginao.shm.episodes import WINDOW_S
 from aginao.shm.stage import State
 from aginao.shm.table import Table
-from aginao.stages.selection.learner.evidence import OVERDUE_S, WINDOWS, Evidence
+from aginao.stages.selection.learner.evidence import OVERDUE_S, WINDOWS, Evidence, window_at
 from aginao.stages.selection.learner.valuing import Predictor
 
 _LEAST = 0.05  # so that one silent sense does not outweigh the rest in a geometric mean
@@ -24,15 +24,21 @@ class _Model(NamedTuple):
     centres: Array
     weights: Array
 
+    def fits(self, end: int) -> bool:
+        """Whether its arrays agree with each other, and with a table that ends there."""
+        count = self.slots.size
+        shapes = (count,), (count,), (1,), (2, count), (2, count, *self.weights.shape[-1:])
+        in_table = count > 0 and bool(np.isin(self.slots, range(end)).all())
+        return in_table and self.weights.ndim == 3 and shapes == tuple(array.shape for array in self)
+
 
 class Surprise:
     def __init__(self, table: Table, evidence: Evidence, tally: Record) -> None:
         self._table, self._evidence, self._tally = table, evidence, tally
         self._models: dict[int, _Model] = {}
         self._errors = [deque[float](maxlen=round(1 / WINDOW_S)) for _ in Sense]
-        self._before: dict[
-            int, Array | None
-        ] = {}  # by sense: its last window's counts by slot, if they count
+        self._before: dict[int, Array | None] = {}  # by sense: the last window's counts, if they count
+        window_at(0.0)  # compiles
 
     def adopt(self, sense: int, slots: Array, scale: float, predictor: Predictor) -> None:
         self._models[sense] = _Model(slots, self._table.concepts["id"][slots], np.array([scale]), *predictor)
@@ -40,7 +46,7 @@ class Surprise:
     def look(self, now_s: float) -> None:
         evidence = self._evidence
         for sense, model in self._models.items():
-            over = int(max(evidence.heard_s[:, sense].min(), now_s - OVERDUE_S) / WINDOW_S + 0.01)
+            over = window_at(max(float(evidence.heard_s[:, sense].min()), now_s - OVERDUE_S))
             first = int(evidence.first_windows[sense])
             if over - first > WINDOWS:  # it is new, or the learner was held up
                 for number in range(WINDOWS):
@@ -64,29 +70,15 @@ class Surprise:
     def restore(self, state: State) -> None:
         for sense in Sense:
             own = _Model(*(state.get(f"{sense:d}.{name}", np.zeros(0)) for name in _Model._fields))
-            count, slots = own.slots.size, own.slots.astype(np.int64)
-            shapes = (
-                (count,),
-                (count,),
-                (1,),
-                (2, count),
-                (2, count, own.weights.shape[-1:] and own.weights.shape[-1]),
-            )
-            if (
-                count
-                and shapes == tuple(array.shape for array in own)
-                and np.isin(slots, range(self._table.header["end"])).all()
-            ):
+            if own.fits(self._table.header["end"]):
                 figures = (array.clip(-_LARGEST, _LARGEST).astype(np.float32) for array in own[2:])
-                self._models[int(sense)] = _Model(slots, own.ids, *figures)
+                self._models[int(sense)] = _Model(own.slots.astype(np.int64), own.ids, *figures)
 
     def _close(self, sense: int, number: int) -> Array | None:
         """Its counts by slot, unless the robot made a saccade or the still picture was not seen."""
         evidence, row, end = self._evidence, number % WINDOWS, self._table.header["end"]
-        (moments, saccade), counts = (
-            evidence.windows[row, sense].tolist(),
-            evidence.activity[row, :end].copy(),
-        )
+        moments, saccade = evidence.windows[row, sense].tolist()
+        counts = evidence.activity[row, :end].copy()
         evidence.windows[row, sense] = 0, False
         evidence.activity[row, :end] *= evidence.traits["sense"][:end] != sense
         return None if saccade or (sense == Sense.STILL and not moments) else counts

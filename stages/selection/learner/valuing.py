@@ -9,6 +9,7 @@ from aginao.compiler.jit import Array
 
 Result = TypeVar("Result")
 Work = Generator[None, None, Result]  # yields between the parts of long work, so that the learner can listen
+_AT_ONCE = 512  # columns
 
 
 class Replayed(NamedTuple):
@@ -18,6 +19,7 @@ class Replayed(NamedTuple):
     late: Array
     first_trial: int
     bits: Array  # by column: its structure, or for one input the paper's reward
+    foretold: Array  # by column: whether it is among what a prediction is of
     context: Array  # by episode: what the other modalities sensed in its later half
     leading: int  # how many trials the verdict should name
 
@@ -33,7 +35,7 @@ class Verdict(NamedTuple):
     merits: Array  # by column. A value is a merit times a novelty
     novelties: Array
     leaders: Array  # the columns of the best trials
-    signatures: Array  # by episode and leader, of length 1. Two whose product is large are rivals
+    signatures: Array  # a column of length 1 for each leader. Two whose product is large are rivals
     predictor: Predictor | None = None
 
 
@@ -52,6 +54,18 @@ def beyond_busyness(columns: Array, events: Array) -> Array:
     """Less what follows from the sense being busy, which is no news."""
     basis = np.linalg.qr(np.column_stack((np.ones_like(events), events)))[0]
     return columns - basis @ (basis.T @ columns)
+
+
+def novelties_of(signatures: Array, first_trial: int) -> Work[Array]:
+    """One less each column's strongest likeness to an older proven one. So of two twins, the older counts."""
+    novelties = np.ones(signatures.shape[1], np.float32)
+    for first in range(0, len(novelties), _AT_ONCE):
+        yield
+        own = np.arange(first, min(first + _AT_ONCE, len(novelties)))
+        likeness = np.abs(signatures[:, : min(own[-1], first_trial)].T @ signatures[:, first : own[-1] + 1])
+        likeness[first:] *= np.arange(first, len(likeness))[:, None] < own
+        novelties[own] -= likeness.max(axis=0, initial=0).clip(0, 1)
+    return novelties
 
 
 def best_trials(values: Array, replayed: Replayed) -> Array:

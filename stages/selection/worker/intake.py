@@ -48,7 +48,7 @@ def take_in(worker: Worker) -> int:
     for number in range(packets):
         _unpack(worker, waiting(worker.packets, number), moment, batch)
     advance(area, table_lines + most_tiles + batch.tiles * _SHEET_LINES)
-    worker.tally.events += events
+    worker.tally.events += events * (not worker.schedule.replays)
     present.spent += events + COHORT_COST
     _choose_contrast(worker, events)
     if not worker.schedule.replays and write_report(

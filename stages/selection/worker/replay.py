@@ -71,7 +71,6 @@ def take_in_next(replay: Replay) -> bool:
     )
     worker.present.half, worker.present.with_chance = moment[HALF], episode.for_chance
     consume(worker.packets, take_in(worker))
-    worker.tally.events -= count  # they were counted when they happened
     if sense == episode.sense:
         worker.sums[sense].matches[moment[HALF]] += count
     return sense == episode.sense

@@ -5,8 +5,8 @@ import pytest
 
 from aginao.pipeline.bench import workers
 from aginao.pipeline.bench.copies import copied
-from aginao.pipeline.bench.workload import ENDLESS_S, Workload
-from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.bench.workload import Workload
+from aginao.pipeline.config.plan import ENDLESS_S, Plan
 from aginao.pipeline.features.counting import count_windows
 from aginao.pipeline.runner.checkpointer import checkpoint_of
 from aginao.shm.devices import Sense

@@ -47,6 +47,16 @@ def test_no_episode_reaches_across_a_jump():
     assert mixed(scenes(20)) == 0 < mixed((*moment[:3], Jump.NONE) for moment in scenes(20))
 
 
+def test_a_drift_neither_ends_an_episode_nor_is_half_of_one():
+    def frames():
+        for frame, (sense, time_s, events, jump) in enumerate(scenes(20)):
+            events[2] = drifts = frame % 7 == 1
+            yield sense, time_s, events, Jump.DRIFT if drifts else jump
+
+    episodes = sampled(frames()).episodes[Sense.PIXEL]
+    assert len(episodes) == 19 and not any(own.words[2 * own.moments[0, EVENTS]] for own in episodes)
+
+
 def test_a_large_picture_is_remembered_in_squares_from_all_over_it():
     def frames():
         for sense, time_s, events, jump in scenes(40, shape=(240, 320), share=0.02):
@@ -89,7 +99,7 @@ def test_thinning_takes_repeats_and_leaves_one_of_each_kind():
     buffer, random = sampled(scenes(65), episodes=64), np.random.default_rng(0)
     before, counts = buffer.episodes[Sense.PIXEL][:], random.random((64, 200), np.float32)
     counts[:5] = counts[0]
-    buffer.thin(Sense.PIXEL, counts, random)
+    buffer.thin(Sense.PIXEL, lambda: counts, random)
     kept = [
         index
         for index, own in enumerate(before)

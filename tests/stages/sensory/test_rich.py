@@ -40,6 +40,16 @@ def test_a_slow_fade_fires_with_its_change_since_the_last_event(rich, times):
     assert len(events) == 32 * times and (not rich or set(word(events, "change")) == {128 + 16})
 
 
+def test_a_frame_that_is_largely_slow_change_is_marked():
+    def marks(step):
+        eye = Rig(rich=True, first=bar(5))
+        for frame in range(1, 41):
+            eye.show(bar(5 + frame) + step * frame)
+        return jumps(eye)[3:]
+
+    assert set(marks(1)) == {Jump.NONE, Jump.DRIFT} and set(marks(0)) == {Jump.NONE}
+
+
 def test_what_stands_still_is_seen_five_times_a_second_and_apart_from_change():
     eye, packets = Rig(rich=True, first=bar(20)), []
     for _ in range(round(2 / FRAME_S)):

@@ -26,11 +26,13 @@ class World:
     def seen(self, cause, noise=0.3):
         return 20 + cause + noise * self.random.normal(size=(2, self.episodes))
 
-    def values(self, rule, trials, context=None, bits=1.0):
+    def values(self, rule, trials, context=None, bits=1.0, unforetold=()):
         early, late = np.array(self.known + trials, np.float32).transpose(1, 2, 0)
         context = np.zeros((self.episodes, 1)) if context is None else context
         bits = np.full(early.shape[1], bits, np.float32)
-        work = rule(Replayed(early, late, len(self.known), bits, context.astype(np.float32), 99), self.random)
+        foretold = ~np.isin(np.arange(len(bits)), unforetold)
+        replayed = Replayed(early, late, len(self.known), bits, foretold, context.astype(np.float32), 99)
+        work = rule(replayed, self.random)
         with pytest.raises(StopIteration) as end:
             while True:
                 next(work)
@@ -44,6 +46,13 @@ def test_a_trial_is_worth_what_it_adds_to_the_proven_concepts_together():
     flicker, unrelated = world.seen(0), world.seen(world.causes[4])
     best, *others = world.values(by_prediction, [dim, mixture, flicker, unrelated])
     assert best > 2 * max(others)
+
+
+def test_a_cause_that_only_unforetold_concepts_see_is_not_worth_seeing():
+    world = World()
+    world.known += [world.seen(world.causes[4], 2) for _ in range(30)]
+    trial, last = [world.seen(world.causes[4])], range(1 + PROVEN, len(world.known))
+    assert world.values(by_prediction, trial) > 10 * world.values(by_prediction, trial, unforetold=last)
 
 
 def test_a_concept_that_foretells_another_sense_gains_by_it():

@@ -1,6 +1,7 @@
 """Selection in the whole engine, on the virtual clock."""
 
 import os
+import re
 
 import av
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from sklearn.linear_model import RidgeCV
 from sklearn.preprocessing import scale
 
+import aginao
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.features import parallel_replay
 from aginao.pipeline.features.counting import count_windows, counted
@@ -16,8 +18,12 @@ from aginao.pipeline.mind import store
 from aginao.pipeline.mind.invariants import violations
 from aginao.pipeline.runner.checkpointer import checkpoint_of
 from aginao.shm.codelet import Family
-from aginao.shm.table import INTERPRETED_COST, MAX_LINKS, Kind
+from aginao.shm.devices import Sense
+from aginao.shm.memory import Memory
+from aginao.shm.table import INTERPRETED_COST, MAX_LINKS, Kind, Table
 from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.selection.learner.form import foretold
+from aginao.stages.selection.learner.population import Population
 from tests.growing import grow, started
 from tests.letters import FRAMES, ITEM_S, write_letters
 from tests.product import ROOT
@@ -63,6 +69,16 @@ def test_every_codelet_keeps_the_generators_rules_once_it_is_fitted(grown):
         (concepts["kind"] == Kind.CODELET) & (concepts["codelet"]["family"] != Family.DRAFTED)
     ]
     assert len(codelets) > 200 and not any(broken(Codelet.from_record(codelet)) for codelet in codelets)
+
+
+def test_motion_foretells_the_concepts_with_no_colour_in_their_ancestry_and_the_still_picture_all(grown):
+    grown[0].mind.install(table := Table.carve(Memory(), grown[0].mind.least_capacity))
+    mind, population = aginao.Mind(grown[0]), Population(table, 1)
+    ids = population.concepts["id"][slots := np.flatnonzero(population.proven)[::5]]
+    listings = (" ".join(mind.describe(one) for one in (own, *mind.ancestry(own))) for own in ids)
+    plain = [not re.search(r",var[1-4]\[(02|03|04|12)\]", listing) for listing in listings]
+    assert foretold(population, Sense.PIXEL)[slots].tolist() == plain and 0.1 < np.mean(plain) < 0.95
+    assert foretold(population, Sense.STILL).all()
 
 
 @pytest.mark.slow
@@ -144,7 +160,7 @@ def test_the_reserve_for_moving_joints_takes_nothing_from_a_mind_in_lockstep(set
     finish(runner)
     ((runtimes, busy_s),), budget = runner.wiring.worker_efforts(), BRISK["lockstep.budget"]
     assert runtimes / busy_s == pytest.approx(INTERPRETED_COST * speed * budget, rel=0.05)
-    assert runner.stages["learner"].growth._means() == pytest.approx(
+    assert runner.stages["learner"].growth._budget.means() == pytest.approx(
         [INTERPRETED_COST * 0.8 * budget], rel=0.05
     )
     runner.stop()
