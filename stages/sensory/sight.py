@@ -57,7 +57,7 @@ class Sight:
         if turned > _SACCADE_RAD:
             self._jumps = dict.fromkeys(self._jumps, Jump.SACCADE)
         if not turned <= _SACCADE_RAD:
-            self._head = angles.copy()
+            self._head = angles.astype(float)
 
     @property
     def has_seen(self) -> bool:

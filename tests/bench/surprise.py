@@ -2,7 +2,8 @@
 
 A mind grows on the first half of each clip. It then goes on with the second half, which it never met, played
 forwards and with one second in ten replaced. The score is the area under the ROC curve of `metrics.jsonl`'s
-surprise, for those seconds against all the untouched ones.
+surprise, for those seconds against all the untouched ones. A second in which nothing moves is the same
+backwards, so the score is also given without those.
 """
 
 import argparse
@@ -41,6 +42,15 @@ def spliced(seconds, other, kind, first, random):
     return film, marks
 
 
+def moves(seconds):
+    """By second: whether a hundredth of the picture differs between its first frame and its last."""
+    return (abs(seconds[:, 0].astype(int) - seconds[:, -1]).max(axis=-1) > 20).mean(axis=(1, 2)) > 0.01
+
+
+def report(name, marks, surprises):
+    print(f"{name}: {roc_auc_score(marks, surprises):.2f}, of {marks.sum()} seconds", flush=True)
+
+
 def run(film, folder, *words):
     np.savez(clip := folder.with_suffix(".npz"), frames=film.reshape(-1, *film.shape[2:]), fps=film.shape[1])
     command = [sys.executable, RUN, "--source", clip, "--lockstep", "--out", folder, *words]
@@ -59,14 +69,18 @@ def main():
         with tempfile.TemporaryDirectory() as name:
             mind, (known, new) = Path(name, "mind"), np.array_split(clip, 2)
             run(known, mind, "--seconds", arguments.seconds, "--seed", arguments.seed)
+            found = []  # by kind: marks, surprises and moving
             for number, kind in enumerate(KINDS):
-                marks, surprises = [], []
+                parts = []
                 for first in (2, 5, 8):
-                    film, own = spliced(new, other, kind, first, random)
+                    film, marks = spliced(new, other, kind, first, random)
                     logged = run(film, Path(name, f"{number}-{first}"), "--resume", mind)
-                    marks, surprises = [*marks, *own[1:]], [*surprises, *logged[1 : len(own)]]
-                area = roc_auc_score(marks, surprises)
-                print(f"{Path(path).name}, {kind}: {area:.2f}, of {sum(marks)} seconds", flush=True)
+                    parts.append(np.array([marks, logged[: len(marks)], moves(new)])[:, 1:])
+                found.append(np.hstack(parts))
+        for kind, (marks, surprises, _) in zip((*KINDS, "all"), (*found, np.hstack(found)), strict=True):
+            report(f"{Path(path).name}, {kind}", marks > 0, surprises)
+        marks, surprises, _ = found[0][:, found[0][0] <= found[0][2]]
+        report(f"{Path(path).name}, backwards and moving", marks > 0, surprises)
 
 
 if __name__ == "__main__":

@@ -102,7 +102,8 @@ def test_with_less_time_concepts_lie_dormant_and_the_senses_recover(clip, grown)
 
 
 def test_a_sense_outgrows_its_fanout_and_the_mind_still_runs_in_the_papers_economy(clip):
-    checkpoint, _ = grown_on(clip, 20)
+    checkpoint, summary = grown_on(clip, 20, {"grammar.drafted": False})
+    assert summary["runtimes"]["faulted"] == 0  # only a draft may
     assert np.count_nonzero(checkpoint.mind.sources == 0) > 2 * MAX_LINKS
     rules = {"learning.reward": "paper", "removal.disuse_s": 0.5, "removal.sweep_s": 1}
     _, summary = grown_on(clip, 3, rules, past=checkpoint)
