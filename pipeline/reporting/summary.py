@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from aginao.compiler.jit import Record
+from aginao.compiler.jit import Array, Record
 from aginao.nao.stage.latency import percentiles_ms
 from aginao.pipeline.mind.states import concepts_by_state
 from aginao.pipeline.reporting.no_events import why_no_events
@@ -88,7 +88,7 @@ def summarise(runner: Watched, reward_per_runtime: float) -> Summary:
         "age_s": float(header["age_s"]),
         "concepts_by_level": header["levels"][: max_level + 1].tolist(),
         "growth": {name: int(learner[name]) for name in GROWTH},
-        "surprise": geometric_mean(known) if (known := list(filter(None, learner["surprise"]))) else None,
+        "surprise": _surprise(learner["surprise"]),
         "rounds": int(learner["rounds"]),
         "memory_bytes": int(learner["memory_bytes"]),
         "families": {
@@ -118,6 +118,12 @@ def _environment(score: Record) -> dict[str, Any]:
         "mean_return": float(score["returns"]) / episodes if episodes else None,
     }
     return {"environment": own} if own["steps"] else {}
+
+
+def _surprise(by_sense: Array) -> float | None:
+    """Without the fovea's, which repeats a part of the picture and depends on where it looks."""
+    known = [own for sense, own in enumerate(by_sense) if own and sense != Sense.FOVEA]
+    return geometric_mean(known) if known else None
 
 
 def _commands(tally: Record) -> dict[str, Any]:

@@ -25,8 +25,19 @@ def surprises(folder, film, *words):
     return np.array([row.get("pixel_surprise") or 0 for row in rows])
 
 
-def test_a_second_from_elsewhere_surprises_and_a_slow_change_of_the_light_does_not(tmp_path):
-    surprises(mind := tmp_path / "mind", ball(30, 0), "--set", "selection.round_s=4")
+@pytest.fixture(scope="module")
+def mind(tmp_path_factory):
+    surprises(folder := tmp_path_factory.mktemp("ball") / "mind", ball(30, 0), "--set", "selection.round_s=4")
+    return folder
+
+
+def test_a_cut_in_a_quiet_room_surprises_in_its_own_second(mind, tmp_path):
+    film = ball(1, 0)[[0] * 6 * FPS]
+    film[3 * FPS :] = 255 - film[0].T
+    assert surprises(tmp_path / "run", film, "--resume", mind).argmax() == 3
+
+
+def test_a_second_from_elsewhere_surprises_and_a_slow_change_of_the_light_does_not(mind, tmp_path):
     film = ball(8, 1)
     plain = surprises(tmp_path / "plain", film, "--resume", mind)[1:8]
     light = abs(np.arange(len(film)) % (2 * FPS) - FPS)[:, None, None] - FPS // 2
