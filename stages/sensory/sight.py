@@ -89,7 +89,7 @@ class Sight:
 
     def _compare(self, frame: Array, gaze: Array) -> dict[Sense, tuple[int, int]]:
         """Each eye for change with its frame before. Returns the changes' sums, unsigned and signed."""
-        totals = {}
+        totals: dict[Sense, tuple[int, int]] = {}
         for sense, window in self.windows.items():
             if sense != Sense.STILL:
                 self._pixels[sense] = window.view(frame, gaze.tolist() if sense == Sense.FOVEA else (0, 0))

@@ -18,17 +18,18 @@ _COLOUR_WORDS = sum(1 << EVENT_WORDS[Sense.PIXEL].index(name) for name in ("Y", 
 
 def foretold(population: Population, sense: int) -> Array:
     """By slot: whether the sense's prediction is of that concept, if it is one of its own."""
-    if sense not in (Sense.PIXEL, Sense.FOVEA):
+    sees_still = population.sensors[Sense.STILL :].any()
+    if sense not in (Sense.PIXEL, Sense.FOVEA) or not sees_still:
         return np.ones(len(population.concepts), np.bool_)
     coloured = np.zeros(len(population.concepts) + 1, np.bool_)  # the last takes NO_SOURCE
-    _find_colour_tests(population.concepts, coloured)
+    find_colour_tests(population.concepts, coloured)
     for slots in population.by_level():
         coloured[slots] |= coloured[population.sources[slots]].any(axis=1)
     return ~coloured[:-1]
 
 
 @compiled
-def _find_colour_tests(concepts: Array, found: Array) -> None:
+def find_colour_tests(concepts: Array, found: Array) -> None:
     for slot in range(len(concepts)):
         codelet, at = concepts[slot].codelet, 0
         while size_at(codelet.code, codelet.length, at):

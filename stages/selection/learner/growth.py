@@ -19,7 +19,7 @@ from aginao.stages.selection.fitting import Fitter
 from aginao.stages.selection.learner.budget import Budget, Efforts, speed_reserve
 from aginao.stages.selection.learner.evidence import Evidence, settle
 from aginao.stages.selection.learner.families import Families
-from aginao.stages.selection.learner.form import foretold
+from aginao.stages.selection.learner.form import find_colour_tests
 from aginao.stages.selection.learner.judging import Judgement, Scores
 from aginao.stages.selection.learner.novelty import by_novelty
 from aginao.stages.selection.learner.population import Population
@@ -71,7 +71,7 @@ class Growth:
         self._adopt(widths)
         self._life = self._live()
         precompile(remove_disused_actuators, editor)
-        foretold(self._population(), Sense.PIXEL)  # compiles
+        precompile(find_colour_tests, table.concepts, np.zeros(0, np.bool_))
         precompile(enter_phase, editor, 0)
         precompile(collect, self._no_answers, channels.workers[0].answers, 0)
         compile_consumer(channels.episodes)

@@ -35,7 +35,8 @@ def by_prediction(replayed: Replayed, random: np.random.Generator) -> Work[Verdi
     halves, episodes, known = (replayed.early, replayed.late), len(replayed.early), replayed.first_trial
     shaping = np.flatnonzero(replayed.foretold[: known if known >= _LEAST_KNOWN else None])
     axes = np.zeros((max(known, shaping[-1] + 1), _count(episodes, len(shaping))), np.float32)
-    axes[shaping] = yield from _slow_axes(*(half.take(shaping, axis=1) for half in halves), random)
+    early, late = (half.take(shaping, axis=1) for half in halves)
+    axes[shaping] = yield from _slow_axes(early, late, random)
     centred = [half - half.mean(axis=0) for half in halves]
     sketch = random.standard_normal((_SKETCH, episodes), np.float32) / np.float32(_SKETCH**0.5)
     context, correlations, predictor = _context_axes(replayed.context), list[Array](), None
