@@ -9,7 +9,7 @@ from aginao.shm.table import COHORT_COST, INTERPRETED_COST
 from aginao.stages.graph.structure import RAREST
 from aginao.stages.selection.learner.dependence import are_related
 from aginao.stages.selection.learner.form import foretold
-from aginao.stages.selection.learner.population import MODALITY_OF, NO_SOURCE, Population
+from aginao.stages.selection.learner.population import NO_SOURCE, SAME_MODALITY, Population
 from aginao.stages.selection.learner.rounds import Round
 from aginao.stages.selection.learner.valuing import Replayed, Rule, Verdict, Work
 from aginao.stages.selection.settings import SelectionSettings
@@ -74,7 +74,7 @@ class Judgement:
         early, late = self.roots(0), self.roots(1)
         yield
         if are_related(early, late, random):
-            others = MODALITY_OF[self._round.sense] != MODALITY_OF
+            others = ~SAME_MODALITY[self._round.sense]
             context = np.sqrt([own.context[others].ravel() for own in self._round.episodes])
             bits, leading = self.scores.bits[self._columns].astype(np.float32), _LEADERS_EACH * self._places
             targets = foretold(self._population, self._round.sense)[self._round.slots[self._columns]]

@@ -2,15 +2,7 @@
 
 import numpy as np
 
-from aginao.stages.selection.learner.valuing import (
-    Replayed,
-    Verdict,
-    Work,
-    best_trials,
-    beyond_busyness,
-    novelties_of,
-    unit,
-)
+from aginao.stages.selection.learner.valuing import Replayed, Verdict, Work, beyond_busyness, unit, verdict_on
 
 _STRUCTURE_POWER = 0.25
 _CAUTION = 3.0  # standard errors, which are taken off the persistence as thousands of trials compete
@@ -24,6 +16,4 @@ def by_novelty(replayed: Replayed, random: np.random.Generator) -> Work[Verdict]
     # Where things last, a concept of their brief beginnings tells of them too.
     persistence = np.maximum(persistence + persistence.mean() - _CAUTION / len(roots) ** 0.5, 0)
     merits = replayed.bits**_STRUCTURE_POWER * persistence * np.sqrt(cover * news.std(axis=0))
-    novelties = yield from novelties_of(signatures, replayed.first_trial)
-    leaders = best_trials(merits * novelties, replayed)
-    return Verdict(merits, novelties, leaders, signatures[:, leaders])
+    return (yield from verdict_on(merits, signatures, replayed))

@@ -12,6 +12,7 @@ from aginao.shm.table import MAX_SOURCES, Kind, Table, is_live
 NO_SOURCE = -1
 _SIGHT, _HEARING, _BODY = MODALITIES = range(3)
 MODALITY_OF = np.array([_SIGHT if s in PICTURES else _HEARING if s == Sense.SOUND else _BODY for s in Sense])
+SAME_MODALITY = MODALITY_OF[:, None] == MODALITY_OF  # by sense and sense
 
 
 class Population:

@@ -15,10 +15,9 @@ from aginao.stages.selection.learner.valuing import (
     Replayed,
     Verdict,
     Work,
-    best_trials,
     beyond_busyness,
-    novelties_of,
     unit,
+    verdict_on,
 )
 
 _COMPONENTS, _EPISODES_EACH = 24, 8
@@ -34,9 +33,10 @@ _AT_ONCE = 2048  # columns
 def by_prediction(replayed: Replayed, random: np.random.Generator) -> Work[Verdict]:
     halves, episodes, known = (replayed.early, replayed.late), len(replayed.early), replayed.first_trial
     shaping = np.flatnonzero(replayed.foretold[: known if known >= _LEAST_KNOWN else None])
-    axes = np.zeros((max(known, shaping[-1] + 1), _count(episodes, len(shaping))), np.float32)
+    count = min(_COMPONENTS, max(episodes // _EPISODES_EACH, 2), len(shaping))
+    axes = np.zeros((max(known, shaping[-1] + 1), count), np.float32)
     early, late = (half.take(shaping, axis=1) for half in halves)
-    axes[shaping] = yield from _slow_axes(early, late, random)
+    axes[shaping] = yield from _slow_axes(early, late, count, random)
     centred = [half - half.mean(axis=0) for half in halves]
     sketch = random.standard_normal((_SKETCH, episodes), np.float32) / np.float32(_SKETCH**0.5)
     context, correlations, predictor = _context_axes(replayed.context), list[Array](), None
@@ -57,10 +57,8 @@ def by_prediction(replayed: Replayed, random: np.random.Generator) -> Work[Verdi
         correlations.append((residuals.T @ errors).T @ given / unexplained)
         yield
     merits = 100 * np.einsum("ij,ij->j", *correlations).clip(0)
-    signatures = _signatures(halves, random)
-    novelties = yield from novelties_of(signatures, known)
-    leaders = best_trials(merits * novelties, replayed)
-    return Verdict(merits, novelties, leaders, signatures[:, leaders], predictor)
+    verdict = yield from verdict_on(merits, _signatures(halves, random), replayed)
+    return verdict._replace(predictor=predictor)
 
 
 def _signatures(halves: tuple[Array, Array], random: np.random.Generator) -> Array:
@@ -70,12 +68,7 @@ def _signatures(halves: tuple[Array, Array], random: np.random.Generator) -> Arr
     return unit(early.T @ halves[0] + late.T @ halves[1])
 
 
-def _count(episodes: int, columns: int) -> int:
-    """Of the slow components."""
-    return min(_COMPONENTS, max(episodes // _EPISODES_EACH, 2), columns)
-
-
-def _slow_axes(early: Array, late: Array, random: np.random.Generator) -> Work[Array]:
+def _slow_axes(early: Array, late: Array, count: int, random: np.random.Generator) -> Work[Array]:
     """The directions in which the counts differ most between episodes, and least within one."""
     between, episodes = early + late, len(early)
     between -= between.mean(axis=0)
@@ -92,7 +85,6 @@ def _slow_axes(early: Array, late: Array, random: np.random.Generator) -> Work[A
         axes = between.T @ basis
         return axes - within.T @ cho_solve(factor, within @ axes, check_finite=False)
 
-    count = _count(*early.shape)
     basis = random.standard_normal((episodes, min(2 * count, episodes, early.shape[1])), np.float32)
     for _ in range(3):
         yield

@@ -11,7 +11,7 @@ from aginao.shm.episodes import WINDOW_S
 from aginao.shm.stage import State
 from aginao.shm.table import Table
 from aginao.stages.selection.learner.evidence import OVERDUE_S, WINDOWS, Evidence, window_at
-from aginao.stages.selection.learner.population import MODALITY_OF
+from aginao.stages.selection.learner.population import SAME_MODALITY
 from aginao.stages.selection.learner.valuing import Predictor
 
 _LEAST = 0.05  # so that one silent sense does not outweigh the rest in a geometric mean
@@ -48,7 +48,7 @@ class Surprise:
         evidence = self._evidence
         for sense, model in self._models.items():
             # A silent sense sends nothing, but the others of its modality come by the same clock.
-            heard_s = evidence.heard_s[:, MODALITY_OF[sense] == MODALITY_OF].max(axis=1).min()
+            heard_s = evidence.heard_s[:, SAME_MODALITY[sense]].max(axis=1).min()
             over = window_at(max(float(heard_s), now_s - OVERDUE_S))
             first = int(evidence.first_windows[sense])
             if over - first > WINDOWS:  # it is new, or the learner was held up

@@ -56,7 +56,15 @@ def beyond_busyness(columns: Array, events: Array) -> Array:
     return columns - basis @ (basis.T @ columns)
 
 
-def novelties_of(signatures: Array, first_trial: int) -> Work[Array]:
+def verdict_on(merits: Array, signatures: Array, replayed: Replayed) -> Work[Verdict]:
+    """`signatures` has a column of length 1 for each concept."""
+    first = replayed.first_trial
+    novelties = yield from _novelties(signatures, first)
+    leaders = first + np.argsort(-(merits * novelties)[first:], stable=True)[: replayed.leading]
+    return Verdict(merits, novelties, leaders, signatures[:, leaders])
+
+
+def _novelties(signatures: Array, first_trial: int) -> Work[Array]:
     """One less each column's strongest likeness to an older proven one. So of two twins, the older counts."""
     novelties = np.ones(signatures.shape[1], np.float32)
     for first in range(0, len(novelties), _AT_ONCE):
@@ -66,7 +74,3 @@ def novelties_of(signatures: Array, first_trial: int) -> Work[Array]:
         likeness[first:] *= np.arange(first, len(likeness))[:, None] < own
         novelties[own] -= likeness.max(axis=0, initial=0).clip(0, 1)
     return novelties
-
-
-def best_trials(values: Array, replayed: Replayed) -> Array:
-    return replayed.first_trial + np.argsort(-values[replayed.first_trial :], stable=True)[: replayed.leading]
