@@ -2,6 +2,7 @@
 
 import gc
 import os
+import signal
 import subprocess
 import sys
 import tempfile
@@ -15,6 +16,11 @@ from tests.product import RUN
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 numba.config.reload_config()
 os.environ["AGINAO_TRACEBACK"] = "1"  # so that a bug in a process that a test starts shows itself
+
+# Under nohup or in a script's background these are ignored, and the processes that tests signal inherit that.
+signal.signal(signal.SIGHUP, signal.SIG_DFL)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGQUIT, signal.SIG_DFL)
 
 settings.register_profile("untimed", deadline=None, suppress_health_check=[HealthCheck.too_slow])
 settings.load_profile("untimed")
