@@ -12,7 +12,7 @@ import sys
 import threading
 import time
 import traceback
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from aginao.errors import InputError
 from aginao.pipeline.console.log import BAD_INPUT, COMPILING, log, log_to_stderr
@@ -20,7 +20,9 @@ from aginao.pipeline.runner.state_file import read_state, write_state
 from aginao.pipeline.runner.stop_request import STOP_SIGNALS
 from aginao.shm.doorbell import Doorbell
 from aginao.shm.segment import Segment, reclaim_dead
-from aginao.shm.stage import Stage
+
+if TYPE_CHECKING:  # numba must wait until `main` has set the signals and the collector
+    from aginao.shm.stage import Stage
 
 STOP_GRACE_S = 3.0
 _LONGEST_SLEEP_S = 0.1
@@ -61,7 +63,7 @@ class StageRunner:
         finally:
             stage.close()
 
-    def _work(self, stage: Stage, start_s: float) -> None:
+    def _work(self, stage: "Stage", start_s: float) -> None:
         vitals, announced = self._values["vitals"], [0] * len(self._wakes)
         cpu_offset_s = time.process_time() - vitals["cpu_s"]
         tracer = self._wiring.tracer(self._process.name)
@@ -93,7 +95,7 @@ class StageRunner:
         self._values["vitals"]["beats"] += 1
         self._counters.publish(self._values)
 
-    def _pause(self, stage: Stage) -> None:
+    def _pause(self, stage: "Stage") -> None:
         """While the supervisor copies the table."""
         vitals = self._values["vitals"]
         while (until_s := self._wiring.control["pause_until_s"]) > time.monotonic() and not self._stopping:

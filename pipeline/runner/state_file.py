@@ -2,14 +2,15 @@
 
 import contextlib
 import zipfile
-from typing import BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
-from aginao.shm.stage import State
+if TYPE_CHECKING:  # a stage imports this before it is ready for numba
+    from aginao.shm.stage import State
 
 
-def write_state(file: BinaryIO, state: State) -> None:
+def write_state(file: BinaryIO, state: "State") -> None:
     """A full disk costs the rounds in progress, and not the run."""
     with contextlib.suppress(OSError):
         file.seek(0)
@@ -17,7 +18,7 @@ def write_state(file: BinaryIO, state: State) -> None:
         np.savez(file, **state)
 
 
-def read_state(file: BinaryIO) -> State:
+def read_state(file: BinaryIO) -> "State":
     """Empty if its writer was killed."""
     try:
         file.seek(0)

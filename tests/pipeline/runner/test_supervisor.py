@@ -5,6 +5,8 @@ import os
 import pty
 import re
 import signal
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -110,3 +112,8 @@ def test_a_terminal_gets_a_table(tmp_path):
     assert all(
         word in shown.decode() for word in ("\x1b[", "cores", "items/s", "waiting", "vm0", "bottleneck")
     )
+
+
+def test_a_stage_need_not_wait_for_numba_before_it_ignores_signals():
+    code = "import sys, aginao.pipeline.runner.stage_runner; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
