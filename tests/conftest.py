@@ -54,5 +54,11 @@ def unchecked(monkeypatch):
         yield
 
 
+def pytest_collection_modifyitems(items):
+    """Files with slow tests go first, so that the workers finish together."""
+    slow = {item.path for item in items if item.get_closest_marker("slow")}
+    items.sort(key=lambda item: item.path not in slow)
+
+
 def pytest_collection_finish():
     gc.freeze()  # every full collection would else go through all that the suite imports

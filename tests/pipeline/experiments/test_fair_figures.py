@@ -20,8 +20,7 @@ from aginao.pipeline.mind import store
 from tests.growing import SMALL
 from tests.letters import write_labels, write_letters
 from tests.pipeline.sources.bags import KINDS, Bag
-from tests.product import ROOT
-from tests.product import aginao as command
+from tests.product import ROOT, here
 
 LIGHT = SMALL | {"lockstep.budget": 300_000, "lockstep.tick_ms": 33, "selection.round_s": 2}
 
@@ -72,7 +71,7 @@ def test_probe_keeps_to_what_was_never_met_or_says_so(clip, tmp_path):
     def probed(seconds, *words):
         learn(clip, seconds=seconds).save(tmp_path / "a.mind")
         labels = clip.with_name("labels.csv")
-        return command("probe", tmp_path / "a.mind", "--source", clip, "--labels", labels, *words).stdout
+        return here("probe", tmp_path / "a.mind", "--source", clip, "--labels", labels, *words).stdout
 
     found = json.loads(probed(13, "--json"))
     assert found["test_segments_grown_on"] == 0 and 16 <= found["test_segments"] <= 25

@@ -126,7 +126,7 @@ def test_a_sounds_portrait_is_of_the_spectrogram():
 @pytest.mark.slow
 def test_the_command_and_the_library_draw_the_same_pictures(tmp_path):
     write_letters(tmp_path / "letters.mkv", 100, 0)
-    mind = aginao.learn(tmp_path / "letters.mkv", settings=SMALL | BRISK)
+    mind = aginao.learn(tmp_path / "letters.mkv", settings=SMALL | BRISK | {"selection.most_trials": 256})
     mind.save(path := tmp_path / "a.mind")
     shelves = gallery(mind, Sense.PIXEL, mind._excerpt_of(None, {}))
     assert [shelf.level for shelf in shelves[:3]] == [1, 2, 3] and len(shelves[1].portraits) == COLUMNS

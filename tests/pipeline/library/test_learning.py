@@ -115,6 +115,7 @@ def test_the_example_notebook_runs_and_classifies(tmp_path, unchecked):
     book = nbformat.read(ROOT / "examples" / "digits.ipynb", 4)
     for cell in book.cells:  # a smaller mind, to save time
         cell.source = cell.source.replace("seed=1)", "seed=1, settings={'selection.most_trials': 512})")
+        cell.source = cell.source.replace("clips[:SEEN]", "clips[:400]")
     book.cells.append(nbformat.v4.new_code_cell("assert scores['pixels'] < 0.75 < 0.88 < scores['concepts']"))
     NotebookClient(book, timeout=PATIENCE_S, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [out for cell in book.cells for out in cell.get("outputs", [])]

@@ -19,6 +19,7 @@ from tests.growing import started as lockstep
 from tests.product import (
     aginao,
     finished,
+    finished_here,
     here,
     run_until,
     running_summary,
@@ -84,7 +85,7 @@ def test_repeated_failure_ends_the_run_with_a_saved_mind_and_a_reason(tmp_path):
 
 
 def test_a_mind_resumes_with_another_source_workers_and_table_and_is_never_overwritten(tmp_path):
-    first = finished(
+    first = finished_here(
         tmp_path,
         *_QUICK,
         "--seconds",
@@ -113,7 +114,7 @@ def test_a_mind_resumes_with_another_source_workers_and_table_and_is_never_overw
 
 
 def test_a_full_disk_costs_a_warning_and_not_the_last_checkpoint(tmp_path, monkeypatch):
-    first = finished(tmp_path / "run", *_QUICK)
+    first = finished_here(tmp_path / "run", *_QUICK)
     monkeypatch.setenv("TMPDIR", str(tmp_path))
     words = ("--resume", "--lockstep", "--set", "checkpoints.every_s=0.1")
     with started(tmp_path / "run", *words) as process:

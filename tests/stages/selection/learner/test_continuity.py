@@ -82,7 +82,7 @@ def test_a_live_run_takes_the_memories_and_hands_them_on(tmp_path):
 
 
 def test_noise_takes_little_and_the_mind_works_again_after_it(grown, letters):
-    after = learn("noise", seconds=60, size=(80, 60), resume=grown)
+    after = learn("noise", seconds=60, size=(48, 36), resume=grown)
     assert np.isin(proven(grown), proven(after)).mean() >= 0.8
     assert accuracy(after, letters) >= accuracy(grown, letters) - 0.02
     back = learn(letters[0], fps=FPS, seconds=60, size=(40, 40), resume=after)
@@ -90,7 +90,7 @@ def test_noise_takes_little_and_the_mind_works_again_after_it(grown, letters):
 
 
 def test_another_scene_is_learned_and_the_old_task_is_kept(grown, letters):
-    after = learn("shapes", seconds=60, size=(80, 60), resume=grown)
+    after = learn("shapes", seconds=60, size=(48, 36), resume=grown)
     assert np.isin(proven(grown), proven(after)).mean() >= 0.45
     assert np.isin(proven(after), proven(grown), invert=True).sum() > 50
     assert accuracy(after, letters) >= accuracy(grown, letters) - 0.02 > 0.85
