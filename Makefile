@@ -1,6 +1,8 @@
 # `make run ARGS="--source clip.mp4"` and `make test` set up all that they need in .venv.
 PYTHON ?= python3
 BIN := .venv/bin
+# Byte-compiling every dependency takes longer than installing it, and the tests import only a part.
+INSTALL := $(if $(shell command -v uv),uv pip install --python $(BIN)/python,$(BIN)/python -m pip install --no-compile)
 # Many container images set it, and each process that the tests start would then parse numba anew.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -29,7 +31,6 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-# Byte-compiling every dependency takes longer than installing it, and the tests import only a part.
 .venv/.test: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --no-compile --quiet --editable '.[test]'
+	$(INSTALL) --quiet --editable '.[test]'
 	touch $@ .venv/.run

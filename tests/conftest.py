@@ -22,6 +22,8 @@ signal.signal(signal.SIGHUP, signal.SIG_DFL)
 signal.signal(signal.SIGINT, signal.default_int_handler)
 signal.signal(signal.SIGQUIT, signal.SIG_DFL)
 
+gc.set_threshold(10_000)  # at the usual 700, collecting takes a thirtieth of the time
+
 settings.register_profile("untimed", deadline=None, suppress_health_check=[HealthCheck.too_slow])
 settings.load_profile("untimed")
 
@@ -36,8 +38,10 @@ def pytest_sessionstart(session):
         with tempfile.TemporaryDirectory() as folder:
             command = [sys.executable, RUN, "--lockstep", "--seconds", "0.2", "--set", "table.capacity=1024"]
             builds = [
-                subprocess.Popen([*command, "--reward", reward, "--out", f"{folder}/{reward}"])
-                for reward in ("prediction", "contrast")
+                subprocess.Popen(
+                    [*command, "--reward", reward, "--source", source, "--out", f"{folder}/{reward}"]
+                )
+                for reward, source in {"prediction": "shapes", "contrast": "sim"}.items()
             ]
             # Also the libraries' bytecode, which each of pytest's workers would else make for itself.
             subprocess.run([sys.executable, "-m", "pytest", "--collect-only"], stdout=subprocess.DEVNULL)
