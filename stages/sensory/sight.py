@@ -24,6 +24,7 @@ _CUT_RATIO, _CUT_FRAMES = 1.5, 3  # a cut changes this much more than any of the
 _ONE_SIDED = 0.6
 _CUT_PIXELS = 32  # either way, by more than so many at the floor
 _SACCADE_RAD = 0.05
+_SETTLING_S = 0.2  # the picture still slides for so long after the last reading of a turn
 _DRIFT_RATIO = 0.25  # of a frame's slow changes to its fast ones
 
 
@@ -40,7 +41,7 @@ class Sight:
         self._totals, self._net = deque([0], _CUT_FRAMES), 0
         self._jumps = dict.fromkeys(self.windows, Jump.CUT)  # since each eye's last moment
         self._head, self._gaze = np.full(2, math.nan), b""
-        self._still_s = self._slow_s = -math.inf
+        self._still_s = self._slow_s = self._settled_s = -math.inf
 
     def compile(self, frame: Array) -> None:
         for sense, retina in self.retinas.items():
@@ -68,6 +69,8 @@ class Sight:
         first, totals = not self.has_seen, self._compare(frame, gaze)
         cut = first or self._is_cut(*totals[Sense.PIXEL])
         moved, self._gaze = not first and gaze.tobytes() != self._gaze, gaze.tobytes()
+        if self._jumps[Sense.PIXEL] == Jump.SACCADE:
+            self._settled_s = time_s + _SETTLING_S
         slow = self._rich and not cut and time_s >= self._slow_s
         if cut or slow:
             self._slow_s = time_s + _SLOW_S - _SLACK_S
@@ -76,7 +79,7 @@ class Sight:
             now = Jump.SACCADE if moved and sense == Sense.FOVEA else Jump(cut)
             # The changes across a jump lead to the next no more than they follow.
             jump, self._jumps[sense] = max(self._jumps[sense], now), now
-            if now:
+            if now or time_s < self._settled_s:  # what the head's turn leaves unfired is no slow change
                 retina.fired[: retina.width * retina.height] = pixels[: retina.width * retina.height]
             elif (
                 slow and add_slow_changes(retina, pixels, self._settings.floor(sense)) > _DRIFT_RATIO * total

@@ -127,3 +127,15 @@ def test_a_turn_of_the_head_is_a_saccade_of_every_eye_and_a_move_of_the_fovea_on
 
     assert marks(Sense.PIXEL, yaw=0.01) == marks(Sense.PIXEL, gaze=(0, 0)) == [Jump.NONE]
     assert marks(Sense.PIXEL, yaw=0.2) == marks(Sense.FOVEA, gaze=(1, 1)) == [Jump.SACCADE]
+
+
+@pytest.mark.parametrize(("yaw", "fires"), [(0.2, False), (0.0, True)])
+def test_what_a_turn_of_the_head_leaves_unfired_is_no_slow_change(yaw, fires):
+    """It would come while the robot rests, and reward it for facing any busy wall."""
+    eye = Rig(8, 4, rich=True, first=100)
+    eye.read(Sense.JOINT, [0.0, 0.0])
+    eye.show(100)
+    eye.read(Sense.JOINT, [yaw, 0.0])
+    for frame in range(1, 40):
+        eye.show(100 + 4 * min(frame, 4))
+    assert bool(len(eye.events())) == fires
