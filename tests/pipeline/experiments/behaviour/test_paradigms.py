@@ -23,7 +23,7 @@ def watches_the_shapes(seed, seconds=200):
     seen = shortened(NoisyTvParadigm, "noisy-tv", seconds, seed).run(lambda _: None)
     assert len(seen.deeds) > seconds / 3
     samples = np.array(seen.samples)
-    return NoisyTvParadigm.passes(samples, 0) and samples[-seconds * STEPS_PER_S // 3 :, 0].mean() > 0.35
+    return NoisyTvParadigm.passes(samples, 0) and samples[-seconds * STEPS_PER_S // 3 :, 0].mean() > 0.4
 
 
 @pytest.mark.slow
