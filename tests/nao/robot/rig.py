@@ -12,7 +12,7 @@ from aginao.nao.body import Frame, Sound
 from aginao.nao.robot.address import parse_address
 from aginao.nao.robot.body import RobotBody
 from aginao.nao.robot.connection_thread import Context
-from aginao.nao.robot.ledger import Ledger
+from aginao.nao.robot.ledger import Cause, Ledger
 from aginao.nao.robot.motors import Oversight
 from aginao.nao.safety.guard import LONGEST_TONE_S, TONE_RANGE_HZ
 from aginao.nao.settings import RobotSettings
@@ -115,10 +115,14 @@ def flood(server, count, batch, motion, move=True, least_sent=0):
     """Random requests for every actuator, legs too, through the real body stage. Returns its tally."""
     rig, random = Rig(server, motion if move else None), np.random.default_rng(7)
     channels, tally = Channels(Memory(), SIZE, 1, defaultdict(lambda: 1024)), record(TALLY)
-    ring = channels.workers[0].commands
+    ring, untouched_s = channels.workers[0].commands, 0.0
     with contextlib.closing(BodyStage(rig.body, motion, channels, tally, partial(Lottery, 0))) as stage:
         while (left := count - tally["commands"]["requested"]) > 0 or rig.ledger["sent"] < least_sent:
-            assert rig.now_s < PATIENCE_S + count / batch, rig.report
+            danger = rig.condition and rig.condition.danger(RobotSettings())
+            assert rig.now_s < PATIENCE_S + count / batch, (danger, rig.report)
+            untouched_s = untouched_s if danger == Cause.TOUCH else rig.now_s
+            if rig.now_s > untouched_s + 2:  # a limp hand lies on the head, so it rightly stays halted
+                break
             if rig.ledger.halted:  # a hand has brushed the head
                 rig.ledger.resume()
             if not ring.fill and (rig.ledger.moving if move else rig.report["linked"]):
