@@ -8,21 +8,28 @@ if TYPE_CHECKING:
     from aginao.nao.body import Body, Frame, Reading, Sound
     from aginao.nao.commands import Light, Move, Tone
     from aginao.pipeline.features.counting import Features
+    from aginao.pipeline.library.agent import Agent, Moment
     from aginao.pipeline.library.learning import learn
     from aginao.pipeline.library.mind import Concept, Mind, load
+    from aginao.pipeline.library.transformer import ConceptTransformer
+    from aginao.pipeline.recognition.playing import Names
     from aginao.shm.devices import Sense
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Agent",
     "Body",
     "Concept",
+    "ConceptTransformer",
     "Features",
     "Frame",
     "InputError",
     "Light",
     "Mind",
+    "Moment",
     "Move",
+    "Names",
     "Reading",
     "RunError",
     "Sense",
@@ -40,6 +47,9 @@ _HOMES = {
     "aginao.pipeline.features.counting": ("Features",),
     "aginao.pipeline.library.learning": ("learn",),
     "aginao.pipeline.library.mind": ("Concept", "Mind", "load"),
+    "aginao.pipeline.library.agent": ("Agent", "Moment"),
+    "aginao.pipeline.library.transformer": ("ConceptTransformer",),
+    "aginao.pipeline.recognition.playing": ("Names",),
     "aginao.shm.devices": ("Sense",),
     "aginao.errors": ("InputError", "RunError"),
 }

@@ -63,6 +63,7 @@ class Body(ABC):
 
     width: int  # even, and the same for every frame
     height: int
+    zoom: tuple[float, float] = 1, 1  # the rows and the columns of its source for one of a frame's
     skipped: int = 0  # frames left out because they were long overdue when `sense` was called
     # The motors, LEDs and speaker that it has. Once it has begun to sense, only those that obey just now.
     actuators: frozenset[str] = frozenset()

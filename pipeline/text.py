@@ -10,6 +10,7 @@ from aginao.errors import InputError
 
 MAX_TEXT_BYTES = 1 << 20
 
+_FORMULA_SIGNS = "=", "+", "-", "@", "\t", "\r"
 _ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]  # the last has the 5 bytes that cp1252 lacks
 
 
@@ -36,3 +37,8 @@ def read_text(path: str | Path, most_bytes: int = MAX_TEXT_BYTES) -> str:
 def printable(name: object) -> str:
     """A file's name need not be UTF-8."""
     return str(name).encode(errors="replace").decode()
+
+
+def as_cell(value: object) -> object:
+    """Text that a spreadsheet would run as a formula gets a quotation mark before it."""
+    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_SIGNS) else value

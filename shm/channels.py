@@ -6,15 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from aginao.shm.codelet import CODELET, Family
+from aginao.shm.counters import Counters
 from aginao.shm.devices import ACTUATORS
 from aginao.shm.episodes import ANSWER, EPISODE
+from aginao.shm.labels import LABEL, NAMING
 from aginao.shm.memory import Memory
 from aginao.shm.messages import BOUT, COMMAND, EXPLORATION, FRAME, PACKET, READING, REPORT, SOUND
 from aginao.shm.ring import Ring
 
 _SLACK_WORDS = 32  # for vector loads
 _BOUTS = 64  # they come one or two a second
-_EPISODES, _ANSWERS = 64, 1 << 18
+_EPISODES, _ANSWERS, _LABELS = 64, 1 << 18, 1024
 
 
 class WorkerRings(NamedTuple):
@@ -43,6 +45,9 @@ class Channels:
         self.codelets = Ring.carve(memory, CODELET, capacities["codelets"])
         self.shares = memory.array(np.float64, len(Family))  # of the trials; the learner to the generator
         self.episodes = Ring.carve(memory, EPISODE, _EPISODES)
+        self.labels = Ring.carve(memory, LABEL, _LABELS)  # the user to the learner
+        self.naming = Counters(memory, NAMING)
+        self.watched = memory.array(np.bool_, 1)  # whether anyone needs names before the run is over
         self.workers = [
             WorkerRings(
                 Ring.carve(memory, PACKET, capacities["packets"]),

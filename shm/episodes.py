@@ -1,5 +1,6 @@
 """Episodes, which are short stretches of one sense, as they travel; and what concepts match in them."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -7,11 +8,13 @@ import numpy as np
 from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Array, Record
 from aginao.shm.devices import Sense
+from aginao.shm.events import Events
 from aginao.shm.messages import MAX_EVENT_WORDS
 
 CROP = 64  # an episode holds a square of a picture with this side
 CONTEXT_BINS = 8
 MAX_EPISODE_MOMENTS, MAX_EPISODE_BYTES = 96, 1 << 17
+UNNAMED = -1
 WINDOW_S = 0.2  # the present is foretold this far ahead
 
 # The columns of an episode's moments. The number and the time count from its start.
@@ -25,6 +28,7 @@ EPISODE = layout(
     count=np.int16,
     for_chance=np.bool_,
     scale=np.float32,
+    span_s=(np.float64, 2),  # the times of its first moment and its last
     context=(np.float32, (len(Sense), CONTEXT_BINS)),
     moments=(np.int32, (MAX_EPISODE_MOMENTS, HALF + 1)),
     words=(np.uint8, MAX_EPISODE_BYTES),
@@ -48,6 +52,7 @@ class Episode(NamedTuple):
     context: Array  # by sense and bin of places: the events during its later half
     moments: Array  # those of other senses are there only for joins
     words: Array  # moment after moment, a row for each word
+    name: int = UNNAMED  # the number of the name that was being taught
 
     @classmethod
     def of(cls, stored: Record) -> "Episode":
@@ -59,6 +64,14 @@ class Episode(NamedTuple):
         stored["sense"], stored["scale"], stored["context"] = self.sense, self.scale, self.context
         stored["count"], stored["moments"][: len(self.moments)] = len(self.moments), self.moments
         stored["words"][: len(self.words)] = self.words
+
+    def own_events(self) -> Iterator[Events]:
+        at = 0
+        for sense, number, time_ms, count, width, _ in self.moments.tolist():
+            if sense == self.sense:
+                words = self.words[at : at + count * width].reshape(width, count)
+                yield Events(sense, time_ms / 1000, number, 0, words)
+            at += count * width
 
     @property
     def nbytes(self) -> int:

@@ -11,6 +11,14 @@ State = dict[str, Array]  # of plain numbers
 MEMORIES = "memories."  # begins the names of the arrays that hold what the senses took in
 
 
+def under(prefix: str, state: State) -> State:
+    return {prefix + name: array for name, array in state.items()}
+
+
+def part(prefix: str, state: State) -> State:
+    return {name.removeprefix(prefix): array for name, array in state.items() if name.startswith(prefix)}
+
+
 class StageContext(NamedTuple):
     """What every stage is built on, beside its settings."""
 

@@ -1,18 +1,23 @@
 """All that the pipeline knows of an engine: how to build its stages, and how to measure its minds."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from aginao.compiler.jit import Array, Record
 from aginao.shm.arbiter import Arbiter, Pace
 from aginao.shm.stage import Stage, StageContext, Working
 from aginao.shm.table import Table
 from aginao.stages.codelet.codelet import Codelet
+from aginao.stages.naming.scanner import Scanner
 from aginao.stages.runtime.sandbox import Sandbox
 from aginao.stages.sensory.packets import Dispatcher
 
+if TYPE_CHECKING:  # only a learner's process needs to load it
+    from aginao.stages.naming.namer import Namer
+
 Changes = dict[str, Any]  # of settings, by their keys
 Efforts = Callable[[], Array]  # for each worker: the runtimes that it has spent so far, and its busy seconds
+TellSurprise = Callable[[int, int, float], None]  # a sense, the number of a window, and its surprise or 0
 
 
 class Traits(NamedTuple):
@@ -59,8 +64,22 @@ class Watcher(Protocol):
         """One of those: its concept, its inputs as a `Cohort` has them, and their delays."""
 
 
+class Teachable(Stage):
+    namer: "Namer"
+
+
+class Recogniser(Protocol):
+    """Of an engine that runs each moment whole, and so can name it at once. Its learner is `Teachable`."""
+
+    def listener(self, context: StageContext, tell: TellSurprise | None = None) -> Teachable:
+        """For a frozen mind, in the learner's place."""
+
+    def scanner(self, table: Table, frame_size: tuple[int, int]) -> Scanner: ...
+
+
 class Engine(Protocol):
     traits: Traits
+    recogniser: Recogniser | None
     keys: list[str]  # of its settings
     idle_keys: list[str]  # those of them that its present choices leave without effect
 

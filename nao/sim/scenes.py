@@ -14,6 +14,7 @@ from aginao.nao.sim.mobile import Mobile
 from aginao.nao.sim.orienting import HeadOrienting, Orienting
 from aginao.nao.sim.robot import FIELD_OF_VIEW, WHITE
 from aginao.nao.sim.screens import NoisyTv
+from aginao.nao.sim.showing import Showing
 from aginao.nao.sim.still import HANGING, OFFSTAGE, TRACK_RADIUS, Script, Still, on_track
 from aginao.nao.sim.toys import TOYS, carried
 from aginao.shm.devices import Sense
@@ -162,7 +163,9 @@ class Closeups(Lookalikes):
     _DEPTHS = 0.4, 1.0
 
 
-SCENES = {scene.__name__.lower(): scene for scene in (Nursery, Still, Parade, Medley, Lookalikes, Closeups)}
+SCENES = {
+    scene.__name__.lower(): scene for scene in (Nursery, Still, Parade, Medley, Lookalikes, Closeups, Showing)
+}
 SCENES |= {"mobile": Mobile, "noisy-tv": NoisyTv, "orienting": Orienting, "orienting-head": HeadOrienting}
 
 

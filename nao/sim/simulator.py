@@ -71,6 +71,11 @@ class Simulator(Body):
         """About the latest frame and its block of sound."""
         return measure(self._frame_s, self._camera, self._owners, self._views, self._hearing.toy_levels)
 
+    def pixels_of(self, toy: str) -> Array:
+        """A mask of those whose centres it covers in the latest frame."""
+        model, hits = self.world.model, self._camera.canvas.hits
+        return (hits >= 0) & (model.geom_bodyid[self._camera.geom_ids] == model.body(toy).id)[hits]
+
     def angles(self) -> dict[str, float]:
         return dict(zip(JOINTS, self.world.servos.angles().tolist(), strict=True))
 

@@ -23,6 +23,7 @@ class Toy(NamedTuple):
 
 _YELLOW, _ORANGE, _BLACK = (1.0, 0.86, 0.1), (1.0, 0.42, 0.05), (0.07, 0.07, 0.09)
 _BLUE, _RED, _PURPLE, _WHITE = (0.1, 0.3, 0.9), (0.85, 0.12, 0.12), (0.6, 0.15, 0.75), (1.0, 1.0, 1.0)
+_GREEN, _BROWN = (0.1, 0.6, 0.3), (0.5, 0.3, 0.15)
 _ALONG_X, _ALONG_Y = (0, 1.5708, 0), (1.5708, 0, 0)
 
 TOYS = {
@@ -63,6 +64,26 @@ TOYS = {
     ),
 }
 
+# Silent, and only in the scene `showing`: things that nobody has named.
+STRANGERS = {
+    "cup": (
+        ToyPart("cylinder", (0.62, 0.8), (0, -0.15, 0), _GREEN),
+        ToyPart("cylinder", (0.64, 0.1), (0, -0.15, 0.45), _WHITE),
+        ToyPart("capsule", (0.13, 0.35), (0, 0.8, 0), _GREEN),
+    ),
+    "teddy": (
+        ToyPart("ellipsoid", (0.55, 0.6, 0.65), (0, 0, -0.4), _BROWN),
+        ToyPart("sphere", (0.48,), (0, 0, 0.5), _BROWN),
+        ToyPart("capsule", (0.19, 0.38), (0, 0, 0.88), _BROWN, _ALONG_Y),
+        ToyPart("capsule", (0.2, 0.75), (0, 0, -0.15), _BROWN, _ALONG_Y),
+        ToyPart("sphere", (0.12,), (-0.45, 0, 0.45), _BLACK),
+    ),
+    "spinner": (
+        ToyPart("ellipsoid", (0.95, 0.95, 0.45), (0, 0, 0), _ORANGE),
+        ToyPart("capsule", (0.14, 0.85), (0, 0, 0), _BLUE),
+    ),
+}
+
 
 def hanging(name: str, at: Vector, radius: float) -> str:
     """On a stiff string: it swings when pushed, and cannot leave the robot's reach."""
@@ -98,5 +119,5 @@ def _geoms(name: str, radius: float, surface: dict[str, Any], colour: Vector | N
 
     return [
         geom(shape, scaled(size), scaled(at), colour or look, euler=euler, group=Group.TOY, **surface)
-        for shape, size, at, look, euler in TOYS[name].parts
+        for shape, size, at, look, euler in STRANGERS.get(name) or TOYS[name].parts
     ]

@@ -8,7 +8,7 @@ import numpy as np
 from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Record
 from aginao.errors import InputError
-from aginao.nao.body import Body, Frame, Reading, Sound
+from aginao.nao.body import Body, Frame, Percept, Reading, Sound
 from aginao.nao.commands import CYCLE_S
 from aginao.nao.settings import MotionSettings
 from aginao.nao.stage import acting
@@ -58,12 +58,7 @@ class BodyStage(Stage):
         for percept in self.body.sense(now_s - origin_s):
             if origin_s:
                 percept = dataclasses.replace(percept, time_s=percept.time_s + origin_s)
-            if isinstance(percept, Frame):
-                self._send_frame(percept)
-            elif isinstance(percept, Sound):
-                self._send_sound(percept)
-            else:
-                self._send_reading(percept)
+            self.send(percept)
         if now_s >= self._cycle * CYCLE_S:
             self._cycle = math.floor(now_s / CYCLE_S + 1e-6) + 1
             self.acting.act(now_s, origin_s)
@@ -72,6 +67,14 @@ class BodyStage(Stage):
         if self.body.episodes:
             self.tally["score"] = dataclasses.astuple(self.body.episodes)
         return min(due_s, self._cycle * CYCLE_S)
+
+    def send(self, percept: Percept) -> None:
+        if isinstance(percept, Frame):
+            self._send_frame(percept)
+        elif isinstance(percept, Sound):
+            self._send_sound(percept)
+        else:
+            self._send_reading(percept)
 
     def stop_acting(self) -> None:
         """For a mind that sends no commands, so that the stage is due only when the body is."""

@@ -22,6 +22,8 @@ COMMANDS = {
     "config": "print the settings with their units and meanings, as TOML",
     "doctor": "check this machine and a robot before a run",
     "inspect": "show or export a saved mind",
+    "name": "have a taught mind name what is in a source",
+    "surprise": "find the moments of a source that surprise a saved mind",
     "sweep": "run a grid of settings and seeds, here or on a Dask cluster",
     "evaluate": "score a saved mind on unseen input, beside a control",
     "features": "count a saved mind's matches over a source, for your own analysis",
@@ -30,6 +32,7 @@ COMMANDS = {
     "serve-sim": "serve the simulator as a NAO over qi, with switchable faults",
     "bench": "measure the speed of the engine and of each stage",
     "top": "watch a running engine from another terminal",
+    "moments": "print a running engine's names, surprise and matches as JSON lines",
     "vm": "run one codelet and print its trace",
     "generate": "print generated codelets",
 }

@@ -10,7 +10,7 @@ import numpy as np
 from aginao.compiler.jit import on_first_compile
 from aginao.errors import InputError
 from aginao.pipeline.commands.arguments import bounded
-from aginao.pipeline.commands.replay_options import add_replay_arguments, control_of, plan_for
+from aginao.pipeline.commands.replay_options import add_once_arguments, control_of, played_once
 from aginao.pipeline.console.log import COMPILING, log
 from aginao.pipeline.console.progress import progress
 from aginao.pipeline.features.counting import Features, check_windows, count_windows, warn_of_gaps
@@ -20,17 +20,11 @@ from aginao.pipeline.mind import store
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add_replay_arguments(parser, source_required=True)
+    add_once_arguments(parser)
     add(
         "--window", metavar="S", type=bounded(float, 0.001, 1e9), required=True, help="the length of a window"
     )
     add("--out", metavar="FILE", required=True, help="FILE.npz or FILE.csv")
-    add(
-        "--seconds",
-        metavar="S",
-        type=bounded(float, 0.001, 1e9),
-        help="stop after this much (default: the whole file)",
-    )
     add(
         "--control",
         action="store_true",
@@ -43,9 +37,7 @@ def main(arguments: argparse.Namespace) -> int:
     if suffix not in _WRITERS:
         raise InputError(f"--out must end in .npz or .csv, not {arguments.out!r}")
     checkpoint = store.load(arguments.mind, memories=False)
-    plan = plan_for(arguments, checkpoint, arguments.seconds)
-    if plan.endless:
-        raise InputError(f"{plan.source} never ends; give --seconds")
+    plan = played_once(arguments, checkpoint)
     on_first_compile(lambda: log.info(COMPILING))
     with replaced(arguments.out, *plan.resolved.files()) as file:
         if arguments.control:

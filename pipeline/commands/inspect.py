@@ -134,6 +134,7 @@ def _overview(saved: MindView, count: int) -> Iterator[str]:
     yield "grown for {seconds:,.0f} s in {runs} run(s), last on {source!r}; saved {saved_at!r}".format(
         **about
     )
+    yield saved.teaching() or "never taught: no label has reached it"
     yield "by level: " + " ".join(map(str, about["concepts_by_level"]))
     yield "by sense: " + ", ".join(f"{name} {total}" for name, total in about["concepts_by_sense"].items())
     yield "{concepts_of_several_senses:,} rest on several senses; {actuator_concepts} are actuators".format(

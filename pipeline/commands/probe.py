@@ -11,13 +11,16 @@ from aginao.compiler.jit import on_first_compile
 from aginao.errors import InputError
 from aginao.pipeline.commands.arguments import bounded
 from aginao.pipeline.commands.replay_options import add_replay_arguments, control_of, plan_for
+from aginao.pipeline.commands.source_options import add_label_arguments, apply_labels
 from aginao.pipeline.console.log import COMPILING, log
 from aginao.pipeline.console.progress import progress
-from aginao.pipeline.experiments.labelled.labels import read_labels
+from aginao.pipeline.experiments.labelled.labels import read_labels, segments_of
 from aginao.pipeline.experiments.labelled.scoring import score_labelled
 from aginao.pipeline.experiments.probing.probes import QUESTIONS, ROUND_S, STEPS, probe
 from aginao.pipeline.files import replaced
+from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.mind import store
+from aginao.pipeline.recognition.labelling import by_folder, labels_of
 from aginao.pipeline.sources.opening import parse_size
 
 _COLUMNS = ("mind", "control", "histogram", "chance")
@@ -26,12 +29,7 @@ _COLUMNS = ("mind", "control", "histogram", "chance")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add_replay_arguments(parser, source_required=False)
-    add(
-        "--labels",
-        metavar="FILE.csv",
-        help="of --source: start, end and label, or a table from BORIS, Raven, ELAN or Audacity",
-    )
-    add("--label-column", metavar="NAME", help="the title or number of the labels' column, or an ELAN tier")
+    add_label_arguments(parser, "to test it on")
     add(
         "--plot",
         metavar="FILE.png",
@@ -53,8 +51,7 @@ def main(arguments: argparse.Namespace) -> int:
         raise InputError("--fps and --topic are for --source")
     if arguments.seconds if arguments.labels is not None else arguments.plot:
         raise InputError("--plot is for --labels, and --seconds is for the simulator's probes")
-    if arguments.labels is None and arguments.label_column is not None:
-        raise InputError("--label-column is for --labels")
+    apply_labels(arguments)
     on_first_compile(lambda: log.info(COMPILING))
     result, lines = (_simulated, _lines) if arguments.labels is None else (_labelled, _labelled_lines)
     found = result(arguments)
@@ -79,13 +76,16 @@ def _labelled(arguments: argparse.Namespace) -> dict[str, Any]:
     plot = arguments.plot or str(home / "confusion.png")
     if not plot.lower().endswith(".png"):
         raise InputError(f"--plot must end in .png, not {plot!r}")
-    segments = read_labels(arguments.labels, arguments.label_column)
+    segments = None if by_folder(arguments.labels) else read_labels(arguments.labels, arguments.label_column)
     checkpoint = store.load(arguments.mind, memories=False)
     plan = plan_for(arguments, checkpoint, None)
+    if segments is None:
+        rows = [(start_s, end_s, str(name)) for start_s, end_s, name in labels_of(arguments.labels, plan)]
+        segments = segments_of(plan.source, rows)
     with replaced(plot, *plan.resolved.files(), arguments.labels) as file:
         result = score_labelled(checkpoint, plan, segments, lambda: control_of(checkpoint, plan))
         draw_confusion(result["confusion"], result["labels"], file)
-    return result | {"plot": plot}
+    return result | {"plot": plot, "taught": MindView(checkpoint).teaching() or None}
 
 
 def _labelled_lines(result: dict[str, Any]) -> Iterator[str]:
@@ -98,12 +98,15 @@ def _labelled_lines(result: dict[str, Any]) -> Iterator[str]:
         f"{len(result['labels'])} labels; fitted to {result['training_segments']:,} segments and tested on "
         f"{result['test_segments']:,}; the confusion matrix is in {result['plot']}"
     )
+    if result["taught"]:
+        yield f"labels have shaped this mind's concepts: it was {result['taught']}"
     if (met := result["test_segments_grown_on"]) is None:
         yield "the mind may have grown on the test segments: it cannot name all of its sources"
     elif met:
         yield (
-            f"NOT HELD OUT: the mind grew on {met:,} of the {result['test_segments']:,} test segments, "
-            "though not on their labels; probe it on other footage for a fair figure"
+            f"NOT HELD OUT: the mind grew on {met:,} of the {result['test_segments']:,} test segments"
+            f"{'' if result['taught'] else ', though not on their labels'}; "
+            "probe it on other footage for a fair figure"
         )
     else:
         yield "the mind never met the test segments"

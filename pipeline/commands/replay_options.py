@@ -2,7 +2,8 @@
 
 import argparse
 
-from aginao.pipeline.commands.arguments import seed_number
+from aginao.errors import InputError
+from aginao.pipeline.commands.arguments import bounded, seed_number
 from aginao.pipeline.commands.source_options import add_source_options, source_options
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.console.log import log
@@ -25,6 +26,22 @@ def add_replay_arguments(parser: argparse.ArgumentParser, source_required: bool)
         default=0,
         help="of a simulated source and the control (default: 0)",
     )
+
+
+def add_once_arguments(parser: argparse.ArgumentParser) -> None:
+    add_replay_arguments(parser, source_required=True)
+    parser.add_argument(
+        "--seconds",
+        metavar="S",
+        type=bounded(float, 0.001, 1e9),
+        help="stop after this much (default: the whole file)",
+    )
+
+
+def played_once(arguments: argparse.Namespace, checkpoint: Checkpoint) -> Plan:
+    if (plan := plan_for(arguments, checkpoint, arguments.seconds)).endless:
+        raise InputError(f"{plan.source} never ends; give --seconds")
+    return plan
 
 
 def plan_for(arguments: argparse.Namespace, checkpoint: Checkpoint, seconds: float | None) -> Plan:

@@ -10,7 +10,9 @@ from aginao.nao.robot.preflight import refuse_legs
 from aginao.pipeline.commands.arguments import add_web_argument, bounded, seed_number
 from aginao.pipeline.commands.running import run
 from aginao.pipeline.commands.source_options import (
+    add_label_arguments,
     add_source_options,
+    apply_labels,
     resumed_options,
     resumes_source,
     source_options,
@@ -23,6 +25,7 @@ from aginao.pipeline.console.log import COMPILING, log
 from aginao.pipeline.mind import store
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.listing import describe_best
+from aginao.pipeline.recognition.labelling import labels_of
 from aginao.pipeline.reporting.display import say
 from aginao.pipeline.reporting.run_folder import Folder
 from aginao.pipeline.runner.checkpointer import size_of
@@ -38,8 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--source",
         metavar="SRC",
         help="sim (default), sim:SCENE, shapes, noise, a media file, pictures, an array, a ROS bag, "
-        "a recording, gym:ENV_ID, module:Class or tcp://ROBOT:9559",
+        "a recording, camera:0, microphone:default, rtsp://..., gym:ENV_ID, module:Class or tcp://ROBOT:9559",
     )
+    add_label_arguments(parser, "to teach it")
     add_source_options(parser)
     add("--size", metavar="WxH", help="scale the picture to fit this, up to 1280x960 (a robot: 320x240)")
     add("--move", action="store_true", help="let the mind move a robot, which otherwise only senses")
@@ -94,6 +98,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
+    apply_labels(arguments)
     if arguments.record is not None:
         from aginao.pipeline.sources.recording.recorder import check_target  # slow to load
 
@@ -154,6 +159,7 @@ def _config(arguments: argparse.Namespace, saved: Config | None) -> Config:
 
 def _run(arguments: argparse.Namespace, out: str | Folder | None, past: Checkpoint | None) -> int:
     plan = _plan(arguments, past)
+    labels = [] if arguments.labels is None else labels_of(arguments.labels, plan, arguments.label_column)
     if plan.on_robot and plan.move:
         refuse_legs(plan.config.motion)
     pins = parse_pins(plan.pins, plan.worker_names, os.sched_getaffinity(0))
@@ -175,7 +181,9 @@ def _run(arguments: argparse.Namespace, out: str | Folder | None, past: Checkpoi
         if pins:  # one process runs every stage, on the CPUs that any pin names
             os.sched_setaffinity(0, {cpu for cpus in pins.values() for cpu in cpus})
     with contextlib.nullcontext() if arguments.web is None else listen(arguments.web) as page:
-        summary, mind = run(plan, out, place(plan.worker_names, pins, os.sched_getaffinity(0)), past, page)
+        summary, mind = run(
+            plan, out, place(plan.worker_names, pins, os.sched_getaffinity(0)), past, page, labels
+        )
     if arguments.best:
         say(describe_best(mind, arguments.best) + "\n")
     if score := summary.get("environment"):

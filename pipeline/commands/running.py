@@ -3,11 +3,13 @@
 import contextlib
 import functools
 import socket
+from collections.abc import Sequence
 
 from aginao.compiler.jit import prune_cache
 from aginao.errors import InputError, RunError
 from aginao.pipeline.commands.out_folder import begin_files, claim_files, keep_the_past, new_home
 from aginao.pipeline.commands.stopswitch import StopSwitch
+from aginao.pipeline.commands.typed_names import TypedNames
 from aginao.pipeline.config.footage import key_of
 from aginao.pipeline.config.origins import Origins
 from aginao.pipeline.config.plan import Plan
@@ -15,6 +17,8 @@ from aginao.pipeline.console.log import log
 from aginao.pipeline.mind import store
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.snapshot import Snapshot
+from aginao.pipeline.recognition.labelling import Label
+from aginao.pipeline.recognition.teacher import Teacher
 from aginao.pipeline.reporting.display import display
 from aginao.pipeline.reporting.monitor import Monitor
 from aginao.pipeline.reporting.run_folder import Folder
@@ -35,8 +39,12 @@ def run(
     cpus: dict[str, list[int]],
     past: Checkpoint | None = None,
     page: socket.socket | None = None,
+    labels: Sequence[Label] = (),
 ) -> tuple[Summary, Snapshot]:
     """Run until the time is up, the source ends or a signal says stop. `past` is the mind to continue."""
+    teacher = Teacher(plan, past.learner_state if past else {}, labels)
+    names = TypedNames(teacher)
+    takes_names = bool(plan.config.engine.recogniser) and not (plan.lockstep or labels)
     with contextlib.ExitStack() as cleanup:
         stop = cleanup.enter_context(StopRequest().listening())
         with stop.at_once():
@@ -55,8 +63,12 @@ def run(
         if past and folder is out:
             keep_the_past(folder, plan, past)
         store.discard_unfinished(folder.path)
+        wiring.channels.watched[0] = bool(page) or not plan.lockstep
+        teacher.look(wiring.channels.labels, 0)
         if page:
-            cleanup.enter_context(server_process(page, segment.name))
+            cleanup.enter_context(
+                server_process(page, segment.name, names.lines.put if takes_names else None)
+            )
         last_saved = functools.partial(_last_saved, folder, past)
         runner: Runner = (
             Lockstep(wiring) if plan.lockstep else Supervisor(wiring, segment.name, cpus, last_saved)
@@ -72,21 +84,34 @@ def run(
             with stop.at_once():
                 runner.start()
         log.info("writing to %s; Ctrl-C stops", folder.path)
-        return _live(runner, folder, past.origins if past else None, stop, switch)
+        if takes_names and not (plan.on_robot and plan.move):  # where any key must halt the robot
+            cleanup.enter_context(names.from_terminal())
+        return _live(runner, folder, past.origins if past else None, stop, switch, teacher, names)
 
 
 def _live(
-    runner: Runner, folder: Folder, past: Origins | None, stop: "StopRequest", switch: StopSwitch
+    runner: Runner,
+    folder: Folder,
+    past: Origins | None,
+    stop: StopRequest,
+    switch: StopSwitch,
+    teacher: Teacher,
+    names: TypedNames,
 ) -> tuple[Summary, Snapshot]:
     begin_files(folder, runner.wiring.plan)
     checkpointer, failure = Checkpointer(folder.path, runner, past), None
     switch.on_signal = checkpointer.hasten
     try:
-        with display() as show:
+        with display(footer=names.prompt) as show:
             monitor = Monitor(runner, folder, show, past.runs + 1 if past else 1)
-            for _ in moments(runner):
+            prompt, labels = names.prompt(), runner.wiring.channels.labels
+            for now_s in moments(runner):
                 switch.look()
+                teacher.look(labels, now_s)
+                names.look(labels, now_s)
                 monitor.look()
+                if prompt != (prompt := names.prompt()):
+                    monitor.show()
                 checkpointer.look()
                 if stop.requested:
                     break
@@ -96,6 +121,7 @@ def _live(
     finally:  # whatever went wrong, the mind is saved
         runner.stop()
         mind = checkpointer.finish()
+    teacher.finish(runner.now_s)
     summary = monitor.finish({"mind_digest": mind.digest()})
     if failure:
         raise RunError(f"{failure}; continue from the last checkpoint with --resume {folder.path}")

@@ -21,6 +21,7 @@ from aginao.pipeline.config.settings import (
 from aginao.pipeline.config.toml import parse_value, read_toml
 from aginao.pipeline.console.log import log
 from aginao.setting import keys_of
+from aginao.stages.engine import Recogniser
 from aginao.stages.engines import COMMON_ENGINE_KEYS, REWARD_KEY, EngineTables
 
 COMMON_KEYS = (
@@ -62,6 +63,12 @@ class Config(EngineTables):
     def idle_keys(self) -> set[str]:
         """Those that have no effect under the chosen reward."""
         return self._foreign_keys() | set(self.engine.idle_keys)
+
+    def recogniser(self, need: str) -> Recogniser:
+        """`need` says what it is wanted for."""
+        if (recogniser := self.engine.recogniser) is None:
+            raise InputError(f"{need} needs the reward prediction or novelty, and not {self.learning.reward}")
+        return recogniser
 
     def by_key(self) -> dict[str, Any]:
         return dict(_flatten(self.model_dump()))

@@ -8,6 +8,7 @@ import os
 from aginao.errors import InputError
 from aginao.pipeline.config.origins import MOST_FOOTAGE, Footage, Origins
 from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.sources.kinds import SourceKind
 
 _SAMPLE_BYTES = 1 << 20
 _UNKNOWN = Footage(key="", seconds=0)  # arrays, a user's body, and what a mind does not list
@@ -29,7 +30,8 @@ def key_of(plan: Plan) -> str:
 
 def extended(past: Origins | None, plan: Plan, key: str, seconds: float) -> tuple[Footage, ...]:
     """After a run. Every run begins its source again, so the longest counts."""
-    new = [] if plan.on_robot else [Footage(key=key, topic=plan.topic, fps=plan.fps, seconds=seconds)]
+    is_live = plan.on_robot or plan.kind == SourceKind.CAPTURE
+    new = [] if is_live else [Footage(key=key, topic=plan.topic, fps=plan.fps, seconds=seconds)]
     if plan.record:  # its content is not final yet
         new.append(Footage(key=_digest(os.path.abspath(plan.record)), seconds=seconds))
     listed = sorted((*(_listed(past) if past else ()), *new), key=lambda own: own.seconds)

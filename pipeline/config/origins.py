@@ -6,7 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from aginao.errors import InputError
 from aginao.pipeline.config.settings import MAX_WORKERS
-from aginao.pipeline.sources.kinds import FPS_RANGE, resolve
+from aginao.pipeline.sources.kinds import FPS_RANGE, SourceKind, resolve
 
 MOST_FOOTAGE = 2000  # keeps a checkpoint's header within its limit
 
@@ -42,10 +42,14 @@ class Origins(BaseModel):
     footage: tuple[Footage, ...] | None = None  # all that it has grown on
 
     def source_options(self, named: str | None = None) -> dict[str, Any]:
-        """As fields of a plan. A mind may come from anyone, so it names no code that the user has not."""
+        """As fields of a plan. A mind may come from anyone, so only the user names code, devices and URLs."""
         if named is None and resolve(self.source).imports_code:
             raise InputError(
                 f"this mind was grown on {self.source!r}, and code is imported only if --source names it"
+            )
+        if named is None and resolve(self.source).kind == SourceKind.CAPTURE:
+            raise InputError(
+                f"this mind was grown on {self.source!r}, which is opened only if --source names it"
             )
         if self.source.startswith("<"):
             raise InputError(f"this mind was grown on {self.source} in Python, so it needs a --source")

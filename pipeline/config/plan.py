@@ -1,15 +1,17 @@
 """What a run is: everything that its processes must agree on."""
 
 import json
+import os
 from collections.abc import Callable
 from contextlib import closing
 from typing import Any, cast
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from aginao.nao.body import Body
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.config.origins import Origins
+from aginao.pipeline.sources.addresses import is_live, shown
 from aginao.pipeline.sources.kinds import ResolvedSource, SourceKind, resolve
 from aginao.pipeline.sources.opening import open_body, size_unopened
 from aginao.shm.codelet import MAX_MEMORY_WORDS
@@ -27,6 +29,7 @@ class Plan(BaseModel):
     source: str
     # Decided here, for every copy and every process. So another source needs a new plan, not a copy.
     kind: SourceKind = Field(default_factory=lambda fields: resolve(fields["source"]).kind)
+    address: str = Field(default="", repr=False)  # of a stream, with the login that `source` leaves out
     config: Config = Config()
     size: tuple[int, int] | None = None  # as asked for
     seconds: float | None = None
@@ -44,6 +47,13 @@ class Plan(BaseModel):
     # Found by `measured`, after which the options of the source must not change.
     measured_size: tuple[int, int] | None = Field(default=None, exclude=True)
     length_s: float | None = Field(default=None, exclude=True)  # of a stored source, or of given arrays
+
+    @model_validator(mode="before")
+    @classmethod
+    def _hide_login(cls, fields: dict[str, Any]) -> dict[str, Any]:
+        if "address" in fields or not is_live(source := fields.get("source", "")) or os.path.exists(source):
+            return fields
+        return fields | {"source": shown(source), "address": source}
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Plan":
@@ -83,7 +93,7 @@ class Plan(BaseModel):
         if self.measured_size:
             return self
         length_s = self.length_s
-        if self.on_robot or self.kind == SourceKind.SIM:
+        if self.on_robot or self.kind in (SourceKind.SIM, SourceKind.CAPTURE):
             size = size_unopened(self.resolved, self.size, self.fps, self.topic)
         else:
             with closing(self.open_body()) as body:
@@ -96,7 +106,7 @@ class Plan(BaseModel):
 
     @property
     def resolved(self) -> ResolvedSource:
-        return ResolvedSource(self.source, self.kind)
+        return ResolvedSource(self.address or self.source, self.kind)
 
     @property
     def endless(self) -> bool:
@@ -110,7 +120,7 @@ class Plan(BaseModel):
 
     @property
     def lasting_source(self) -> str:
-        return self.resolved.lasting_name
+        return ResolvedSource(self.source, self.kind).lasting_name
 
     @property
     def worker_names(self) -> list[str]:

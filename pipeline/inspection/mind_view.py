@@ -13,12 +13,13 @@ from aginao.pipeline.mind.snapshot import LINK_NAMES
 from aginao.shm.codelet import Family
 from aginao.shm.devices import ACTUATORS, Sense
 from aginao.shm.table import Kind, Origin
+from aginao.stages.naming.vocabulary import Vocabulary
 
 
 class MindView:
     def __init__(self, checkpoint: Checkpoint) -> None:
         self.mind, self.config, self.origins = checkpoint.mind, checkpoint.config, checkpoint.origins
-        self.checkpoint = checkpoint
+        self.checkpoint, self.vocabulary = checkpoint, Vocabulary(checkpoint.learner_state)
         self._ids = self.mind.concepts["id"]
 
     def overview(self) -> dict[str, Any]:
@@ -41,8 +42,18 @@ class MindView:
             "concepts_on_trial": int(self.mind.on_trial().sum()),
             "actuator_concepts": int((concepts["kind"] == Kind.ACTUATOR).sum()),
             "age_s": self.mind.age_s,
+            "names": [*self.vocabulary.names.values()],
+            "taught_seconds": round(self.vocabulary.seconds, 3),
             **self.origins.model_dump(include={"source", "seed", "runs", "seconds", "saved_at"}),
         }
+
+    def teaching(self) -> str:
+        """In words; empty for a mind that no label has reached."""
+        names, seconds = [*self.vocabulary.names.values()], self.vocabulary.seconds
+        listed = ", ".join(map(repr, names[:8])) + f" and {len(names) - 8} more" * (len(names) > 8)
+        return f"taught for {seconds:,.0f} s: {listed or 'names that it has forgotten'}" * bool(
+            names or seconds
+        )
 
     def concepts(self, indices: Array = slice(None)) -> dict[str, Array]:
         """Columns with a row for each concept, as `pandas.DataFrame` takes them."""

@@ -3,9 +3,9 @@
 import inspect
 import numbers
 import os
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from aginao.errors import InputError
@@ -14,11 +14,11 @@ from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.sources.kinds import FPS_RANGE, SourceKind
 from aginao.pipeline.sources.opening import check_size, parse_size
 
-Source: TypeAlias = str | os.PathLike[str] | Body | type[Body] | ArrayLike
+Source: TypeAlias = str | os.PathLike[str] | Body | type[Body] | ArrayLike | Iterable[ArrayLike]
 Size: TypeAlias = tuple[int, int] | str | None
 
-_RATE_RANGE_HZ = 1000, 384_000
-_ARRAY = "<array>"
+RATE_RANGE_HZ = 1000, 384_000
+_ARRAY, _ITERATOR = "<array>", "<iterator>"
 
 
 def plan_of(
@@ -33,11 +33,11 @@ def plan_of(
     topic: str | None = None,
 ) -> Plan:
     fps = None if fps is None else number("fps", fps, *FPS_RANGE)
-    rate = None if rate is None else int(number("rate", rate, *_RATE_RANGE_HZ, whole=True))
+    rate = None if rate is None else int(number("rate", rate, *RATE_RANGE_HZ, whole=True))
     common: dict[str, Any] = {
         "seconds": None if seconds is None else number("seconds", seconds, 0.001, 1e9),
         "seed": int(number("seed", seed, 0, 2**63 - 1, whole=True)),
-        "size": _size(size),
+        "size": size_of(size),
         "lockstep": True,
     }
     is_body = isinstance(source, Body) or inspect.isclass(source)
@@ -50,7 +50,8 @@ def plan_of(
         return Plan(source=os.path.expanduser(os.fsdecode(source)), fps=fps, topic=topic, **common)
     if is_body and fps is not None:
         raise InputError("a Body keeps its own times; leave out fps=")
-    given = _of_body(source) if is_body else _of_arrays(source, fps, sound, rate)
+    of_values = _of_iterator if _is_iterator(source) else _of_arrays
+    given = _of_body(source) if is_body else of_values(source, fps, sound, rate)
     return Plan(kind=SourceKind.GIVEN, **given, **common)
 
 
@@ -63,7 +64,7 @@ def number(name: str, value: Any, low: float, high: float, whole: bool = False) 
     raise InputError(f"{name} should be {noun} from {low:,} to {int(high):,}, not {value!r:.40}")
 
 
-def _size(size: Any) -> tuple[int, int] | None:
+def size_of(size: Any) -> tuple[int, int] | None:
     if size is None or isinstance(size, str):
         return size if size is None else parse_size(size)
     if not (isinstance(size, tuple | list) and len(size) == 2):
@@ -85,33 +86,39 @@ def _of_body(body: Any) -> dict[str, Any]:
     return {"source": name, "given": given}
 
 
+def can_replay(source: Source) -> bool:
+    """Playing a Body or an iterator changes it."""
+    return not (isinstance(source, Body) or _is_iterator(source))
+
+
+def _is_iterator(source: Any) -> bool:
+    return isinstance(source, Iterable) and not (isinstance(source, Sequence) or hasattr(source, "__array__"))
+
+
+def _of_iterator(items: Any, fps: float | None, sound: Any, rate: int | None) -> dict[str, Any]:
+    from aginao.pipeline.sources.feed import Drawn
+
+    if sound is not None or (fps is None) == (rate is None):
+        raise InputError(
+            "an iterator gives frames, with fps=, or blocks of sound, with rate=; an Agent takes both"
+        )
+    return {"source": _ITERATOR, "given": Drawn(_ITERATOR, items, fps, rate or 1).open, "fps": fps}
+
+
 def _of_arrays(source: Any, fps: float | None, sound: Any, rate: int | None) -> dict[str, Any]:
-    from aginao.pipeline.sources.media.arrays import Arrays
+    from aginao.pipeline.sources.media.arrays import Arrays, array_of
     from aginao.pipeline.sources.media.player import Player
 
-    frames = _array(source)
+    frames: Any = array_of(source)
     if fps is None and sound is None and rate is not None:
         frames, sound = None, frames
     elif fps is None:
         raise InputError("an array has no times of its own: give fps= for frames, or rate= for sound")
     elif (sound is None) != (rate is None):
         raise InputError("frames with sound take fps=, sound= and rate= together")
-    arrays = Arrays(frames, fps or 1, None if sound is None else _array(sound), rate or 1)
+    arrays = Arrays(frames, fps or 1, None if sound is None else array_of(sound), rate or 1)
 
     def given(size: tuple[int, int] | None, seed: int, loop: bool) -> Body:
         return Player(_ARRAY, size, loop, arrays.passes)
 
     return {"source": _ARRAY, "given": given, "fps": fps, "length_s": arrays.length_s}
-
-
-def _array(values: Any) -> Any:
-    try:
-        array = np.asarray(values)
-    except (ValueError, TypeError, RuntimeError) as error:
-        cause = (
-            "its frames differ in size" if "inhomogeneous" in str(error) else str(error).partition("\n")[0]
-        )
-        raise InputError(f"this {type(values).__name__} is no array: {cause}") from None
-    if array.dtype.hasobject:
-        raise InputError(f"a source is a name, a path, a Body or an array, not this {type(values).__name__}")
-    return array

@@ -1,5 +1,6 @@
 """Grows a mind in the caller's own process."""
 
+import contextlib
 import os
 from collections.abc import Mapping
 from typing import Any
@@ -7,16 +8,18 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from aginao.errors import InputError
-from aginao.nao.body import Body
 from aginao.pipeline.config.config import Config, spelled_settings, warn_of_idle
 from aginao.pipeline.console import progress as bars
 from aginao.pipeline.console.log import log
 from aginao.pipeline.growth.growing import running
 from aginao.pipeline.inspection.mind_view import MindView
-from aginao.pipeline.library.arguments import Size, Source, plan_of
+from aginao.pipeline.library.arguments import Size, Source, can_replay, plan_of
 from aginao.pipeline.library.context import library_call
 from aginao.pipeline.library.mind import Mind, load
 from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.mind.names import caught_up
+from aginao.pipeline.recognition.labelling import labelled_source, labels_of
+from aginao.pipeline.recognition.teacher import Teacher
 from aginao.pipeline.reporting.summary import RecentReward, summarise
 from aginao.pipeline.runner.checkpointer import checkpoint_of
 from aginao.pipeline.runner.runner import moments
@@ -33,6 +36,7 @@ def learn(
     rate: int | None = None,
     sound: ArrayLike | None = None,
     topic: str | None = None,
+    labels: Any = None,
     resume: MindView | str | os.PathLike[str] | None = None,
     settings: Mapping[str, Any] | None = None,
     progress: bool = True,
@@ -40,8 +44,8 @@ def learn(
     """Grow a mind as `aginao --lockstep` does. Ctrl-C stops early, and still returns it.
 
     Args:
-        source: A source's name, a path, a `Body`, or an array: frames (time, height, width[, 3]) with `fps`,
-            or sound (time[, channels]) with `rate`.
+        source: A source's name, a path, a `Body`, an array or an iterator: frames (height, width[, 3]) with
+            `fps`, or sound (time[, channels]) with `rate`.
         seconds: How long; a shorter source loops. By default until it ends.
         seed: Of every random choice.
         size: The (width, height) that the picture is scaled to fit. By default the resumed mind's.
@@ -49,43 +53,52 @@ def learn(
         rate: Samples a second, of an array of sound.
         sound: An array of sound that goes with an array of frames.
         topic: The camera in a ROS bag, or the array in a .npz file.
+        labels: What to teach it: a table's path, rows of (start, end, label), or "folders".
         resume: A mind, or its path, to go on from. It is not changed.
         settings: Such as `{"learning.reward": "paper"}`; `aginao config` lists them.
         progress: Whether to show a bar.
     """
+    source = labelled_source(source, labels)
     plan = plan_of(
         source, seconds=seconds, seed=seed, size=size, fps=fps, rate=rate, sound=sound, topic=topic
     )
-    past = _past(resume)
-    config = (past.config if past else Config()).changed(_settings(settings))
+    past = past_of(resume)
+    config = (past.config if past else Config()).changed(checked_settings(settings))
     plan = (plan.as_grown(past.origins) if past else plan).model_copy(update={"config": config})
     reward, stop = RecentReward(), StopRequest()
-    with library_call(progress), running(plan, past) as runner, stop.on_ctrl_c():
+    with library_call(progress), contextlib.ExitStack() as cleanup:
+        rows = [] if labels is None else labels_of(labels, plan)
+        teacher = Teacher(plan, past.learner_state if past else {}, rows)
+        runner = cleanup.enter_context(running(plan, past))
+        cleanup.enter_context(stop.on_ctrl_c())
         warn_of_idle(config, past.config if past else None)
+        teacher.look(runner.wiring.channels.labels, 0)
         with bars.progress("learning", "s", plan.seconds or plan.length_s) as tell:
             for now_s in moments(runner):
                 reward.update(now_s, runner.values["learner"]["tally"])
+                teacher.look(runner.wiring.channels.labels, now_s)
                 tell(now_s)
                 if stop.requested:
                     log.warning("stopped after %.1f s; the mind keeps what it has learned", now_s)
                     break
         summary = summarise(runner, reward.bits)
         runner.stop()
+        teacher.finish(runner.now_s)
         if cause := summary["why_no_events"]:
             log.warning("no sensory events, so nothing was learned: %s", cause)
-        checkpoint = checkpoint_of(runner, runner.snapshot(), past.origins if past else None)
-    return Mind(checkpoint, summary, None if isinstance(source, Body) else plan)  # playing a Body changes it
+        checkpoint = caught_up(checkpoint_of(runner, runner.snapshot(), past.origins if past else None))
+    return Mind(checkpoint, summary, plan if can_replay(source) else None)
 
 
-def _past(resume: Any) -> Checkpoint | None:
+def past_of(resume: Any, title: str = "resume") -> Checkpoint | None:
     if isinstance(resume, str | os.PathLike):
         resume = load(resume)
     if not (resume is None or isinstance(resume, MindView)):
-        raise InputError(f"resume should be a mind or its path, not this {type(resume).__name__}")
+        raise InputError(f"{title} should be a mind or its path, not this {type(resume).__name__}")
     return None if resume is None else resume.checkpoint
 
 
-def _settings(settings: Any) -> dict[str, Any]:
+def checked_settings(settings: Any) -> dict[str, Any]:
     if settings is None:
         return {}
     if not (isinstance(settings, Mapping) and all(isinstance(key, str) for key in settings)):

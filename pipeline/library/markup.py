@@ -17,7 +17,7 @@ def mind_card(saved: MindView) -> str:
     title = (
         "A mind of {concepts:,} concepts ({concepts_on_trial:,} on trial), grown for {seconds:,.0f} s, "
         "last on {source}"
-    ).format(**about)
+    ).format(**about) + f"; {saved.teaching()}" * bool(saved.teaching())
     levels = about["concepts_by_level"]
     senses = ", ".join(f"{name} {count:,}" for name, count in about["concepts_by_sense"].items() if count)
     best = [

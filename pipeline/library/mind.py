@@ -21,7 +21,10 @@ from aginao.pipeline.library.arguments import Size, Source, number, plan_of
 from aginao.pipeline.library.context import library_call
 from aginao.pipeline.mind import store
 from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.mind.names import reasons_for
+from aginao.pipeline.recognition.playing import Names, name_windows
 from aginao.pipeline.reporting.summary import Summary
+from aginao.shm.labels import Name, checked_name
 
 
 def load(path: str | os.PathLike[str]) -> "Mind":
@@ -36,10 +39,17 @@ class Concept(dict[str, Any]):
 
     def _repr_html_(self) -> str:
         try:
-            picture = self.mind.portrait(self["id"], progress=False)
+            picture = (
+                self["portrait"] if "portrait" in self else self.mind.portrait(self["id"], progress=False)
+            )
         except InputError:  # its source is gone
             picture = None
         return markup.concept_card(self, picture)
+
+
+class Reasons(list[Concept]):
+    def _repr_html_(self) -> str:
+        return "".join(f"<h4>{own['share']:.1%} of the score</h4>{own._repr_html_()}" for own in self)
 
 
 class Mind(MindView):
@@ -73,15 +83,51 @@ class Mind(MindView):
         The source and its options are as for `learn`, but it plays once. `.counts` is windows by concepts.
         """
         window_s = number("window", window, 0.001, 1e9)
-        plan = plan_of(
+        plan = self._once(
             source, seconds=seconds, seed=seed, size=size, fps=fps, rate=rate, sound=sound, topic=topic
-        ).as_grown(self.origins)
-        if plan.endless:
-            raise InputError(f"{plan.source} never ends; give seconds=")
+        )
         with library_call(progress), bars.progress("counting", "s", plan.seconds or plan.length_s) as tell:
             features = count_windows(self.checkpoint, plan, window_s, tell)
             warn_of_gaps(features, plan)
         return features
+
+    def names(self, source: Source, *, window: float, progress: bool = True, **options: Any) -> Names:
+        """What it calls each `window` of seconds: `labels`, `confidence` and `places`.
+
+        A label is None for nothing that it knows. The source and its options are as for `features`.
+        """
+        window_s, plan = number("window", window, 0.001, 1e9), self._once(source, **options)
+        with library_call(progress), bars.progress("naming", "s", plan.seconds or plan.length_s) as tell:
+            return name_windows(self.checkpoint, plan.measured(), window_s, tell)
+
+    def why(
+        self,
+        name: Name,
+        source: Source | None = None,
+        *,
+        count: int = 6,
+        progress: bool = True,
+        **options: Any,
+    ) -> "Reasons":
+        """The concepts that speak most for a name, each with its `share`, `sentence` and `portrait`.
+
+        The portraits are drawn from a source, as for `portrait`. They are None if its own cannot be played.
+        """
+        with library_call(progress):
+            shares = reasons_for(
+                self.checkpoint, checked_name(name), int(number("count", count, 1, 10**6, whole=True))
+            )
+            try:
+                excerpt = self._excerpt_of(source, options)
+            except InputError:
+                if source is not None or options:
+                    raise
+                excerpt = None
+            found = Reasons(self.concept(concept_id) for concept_id in shares)
+            for concept in found:
+                picture = excerpt and draw_concept(self, concept["id"], excerpt)
+                concept |= {"share": shares[concept["id"]], "portrait": picture}
+        return found
 
     def gallery(
         self, source: Source | None = None, *, sense: str | None = None, progress: bool = True, **options: Any
@@ -115,6 +161,12 @@ class Mind(MindView):
         concept.mind = self
         return concept
 
+    def _once(self, source: Source, **options: Any) -> Plan:
+        plan = plan_of(source, **options).as_grown(self.origins)
+        if plan.endless:
+            raise InputError(f"{plan.source} never ends; give seconds=")
+        return plan
+
     def _excerpt_of(self, source: Source | None, options: dict[str, Any]) -> Excerpt:
         if source is None and options:
             raise InputError(f"{next(iter(options))}= goes with a source")
@@ -138,9 +190,13 @@ class Mind(MindView):
 
     def __repr__(self) -> str:
         return (
-            "<Mind of {concepts:,} concepts ({concepts_on_trial:,} on trial) up to level {max_level}, "
-            "grown for {seconds:,.0f} s, last on {source}>"
-        ).format(**self.overview())
+            (
+                "<Mind of {concepts:,} concepts ({concepts_on_trial:,} on trial) up to level {max_level}, "
+                "grown for {seconds:,.0f} s, last on {source}"
+            ).format(**self.overview())
+            + f"; {self.teaching()}" * bool(self.teaching())
+            + ">"
+        )
 
     def _repr_html_(self) -> str:
         return markup.mind_card(self)

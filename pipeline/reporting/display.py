@@ -21,8 +21,10 @@ Show = Callable[[Summary, Row], None]
 
 
 @contextlib.contextmanager
-def display(write: Callable[[str], None] | None = None, title: str = "") -> Iterator[Show]:
-    """`write` takes the plain lines, in place of `say`."""
+def display(
+    write: Callable[[str], None] | None = None, title: str = "", footer: Callable[[], str] = str
+) -> Iterator[Show]:
+    """`write` takes the plain lines, in place of `say`. Only a table has the footer."""
     console = Console(highlight=False, markup=False)
     if not sys.stdout.isatty() or console.is_dumb_terminal:
         if title:
@@ -36,7 +38,7 @@ def display(write: Callable[[str], None] | None = None, title: str = "") -> Iter
         for handler in handlers:
             handler.setStream(sys.stderr)  # now rich's stand-in, which prints above the table
         try:
-            yield lambda summary, row: _refresh(live, title, summary, row)
+            yield lambda summary, row: _refresh(live, title, stage_table(summary, row), footer())
         finally:
             for handler in handlers:
                 handler.setStream(stderr)
@@ -57,7 +59,9 @@ def plain_line(summary: Summary, row: Row) -> str:
         + (f" dropped {_count(stage['dropped'])} ({_causes(stage)})" if stage["dropped"] else "")
         for name, stage in summary["stages"].items()
     ]
-    return " | ".join([_headline(row), *_robot(summary), *stages, f"bottleneck {row['bottleneck']}"])
+    return " | ".join(
+        [_headline(row), *_robot(summary), *_naming(summary), *stages, f"bottleneck {row['bottleneck']}"]
+    )
 
 
 def stage_table(summary: Summary, row: Row) -> Group:
@@ -84,7 +88,12 @@ def stage_table(summary: Summary, row: Row) -> Group:
         if own["dropped"]
     ]
     return Group(
-        Text(_headline(row)), *robot, table, Text(f"bottleneck: {row['bottleneck']}{reason}"), *drops
+        Text(_headline(row)),
+        *robot,
+        *map(Text, _naming(summary)),
+        table,
+        Text(f"bottleneck: {row['bottleneck']}{reason}"),
+        *drops,
     )
 
 
@@ -92,9 +101,11 @@ def _causes(stage: Summary) -> str:
     return "; ".join(f"{_count(count)} {cause}" for cause, count in stage["drops"].items())
 
 
-def _refresh(live: Live, title: str, summary: Summary, row: Row) -> None:
+def _refresh(live: Live, title: str, table: Group, footer: str) -> None:
     with contextlib.suppress(OSError):
-        live.update(Group(*[Text(title, "bold")] * bool(title), stage_table(summary, row)), refresh=True)
+        live.update(
+            Group(*[Text(title, "bold")] * bool(title), table, *[Text(footer)] * bool(footer)), refresh=True
+        )
 
 
 def _headline(row: Row) -> str:
@@ -105,6 +116,12 @@ def _headline(row: Row) -> str:
         f"level {row['max_level']}, {reward} bits/runtime"
         + ("" if row["surprise"] is None else f", surprise {row['surprise']:.2f}")
     )
+
+
+def _naming(summary: Summary) -> list[str]:
+    if not summary["names"] or summary["lockstep"]:
+        return []
+    return ["this is " + ("nothing I know" if summary["name"] is None else repr(summary["name"]))]
 
 
 def _robot(summary: Summary) -> list[str]:

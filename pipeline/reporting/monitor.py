@@ -30,8 +30,11 @@ class Monitor:
             self._sample()
         if row_due if not self._summary["lockstep"] else time.monotonic() >= self._written_s + _INTERVAL_S:
             self._write(summarise(self._runner, self._reward.bits))
-            if self._row:
-                self._show(self._summary, self._row)
+            self.show()
+
+    def show(self) -> None:
+        if self._row:
+            self._show(self._summary, self._row)
 
     def finish(self, additions: Summary) -> Summary:
         self._reward.update(self._runner.now_s, self._runner.wiring.counters["learner"].read()["tally"])

@@ -1,19 +1,19 @@
 """The figures of a run so far, as `summary.json` holds them."""
 
 from collections import deque
-from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
 
-from aginao.compiler.jit import Array, Record
+from aginao.compiler.jit import Record
 from aginao.nao.stage.latency import percentiles_ms
 from aginao.pipeline.mind.states import concepts_by_state
 from aginao.pipeline.reporting.no_events import why_no_events
 from aginao.pipeline.runner.runner import Watched
 from aginao.shm.codelet import Family
 from aginao.shm.devices import ACTUATORS, Sense
-from aginao.stages.graph.tally import GROWTH, LOSSES
+from aginao.stages.graph.tally import GROWTH, LOSSES, overall_surprise
+from aginao.stages.naming.notice import published
 from aginao.stages.phases import shares
 from aginao.stages.runtime.lifecycle import NOWHERE, State, executed, runtime_counts
 
@@ -39,7 +39,7 @@ class RecentReward:
 
 def summarise(runner: Watched, reward_per_runtime: float) -> Summary:
     wiring, values = runner.wiring, runner.wiring.read()
-    plan, header = wiring.plan, wiring.table.header
+    plan, header, naming = wiring.plan, wiring.table.header, published(wiring.channels)
     workers = [values[name]["tally"] for name in plan.worker_names]
     counts = [runtime_counts(tally) for tally in workers]
     transitions = np.sum([tally["transitions"] for tally in workers], axis=0)
@@ -88,7 +88,8 @@ def summarise(runner: Watched, reward_per_runtime: float) -> Summary:
         "age_s": float(header["age_s"]),
         "concepts_by_level": header["levels"][: max_level + 1].tolist(),
         "growth": {name: int(learner[name]) for name in GROWTH},
-        "surprise": _surprise(learner["surprise"]),
+        "surprise": overall_surprise(learner["surprise"]),
+        **{key: naming[key] for key in ("names", "name")},
         "rounds": int(learner["rounds"]),
         "memory_bytes": int(learner["memory_bytes"]),
         "families": {
@@ -118,12 +119,6 @@ def _environment(score: Record) -> dict[str, Any]:
         "mean_return": float(score["returns"]) / episodes if episodes else None,
     }
     return {"environment": own} if own["steps"] else {}
-
-
-def _surprise(by_sense: Array) -> float | None:
-    """Without the fovea's, which repeats a part of the picture and depends on where it looks."""
-    known = [own for sense, own in enumerate(by_sense) if own and sense != Sense.FOVEA]
-    return geometric_mean(known) if known else None
 
 
 def _commands(tally: Record) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from aginao.pipeline.console.log import log
 from aginao.pipeline.mind import store
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.invariants import flaws
+from aginao.pipeline.mind.names import caught_up, has_examples
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.runner.runner import Runner
 from aginao.pipeline.runner.wiring import Wiring
@@ -89,6 +90,10 @@ class Checkpointer:
         self._writer.shutdown()
         checkpoint = checkpoint_of(self._runner, Snapshot.of(self._runner.wiring.table), self._past)
         self._failing = False
+        if has_examples(checkpoint):
+            self._save(checkpoint)  # first, since the rest may take a while and be cut short
+            log.info("trying the concepts on what was taught")
+            checkpoint = caught_up(checkpoint)
         if self._save(checkpoint):
             log.info("saved %s as %s", size_of(checkpoint), self._latest)
         else:

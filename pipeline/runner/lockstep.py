@@ -40,10 +40,11 @@ class Lockstep:
         self.wiring.control["start_s"] = time.monotonic()
 
     def advance(self, limit_s: float) -> None:
-        """Run a tenth of a virtual second, up to `limit_s`."""
+        """Run a tenth of a virtual second, up to `limit_s`. It also stops short where the source ends."""
+        ended_s = self.ended_s
         for _ in range(math.ceil(_ADVANCE_MS / self._settings.tick_ms)):
-            if self.now_s < limit_s:
-                self._tick()
+            if self.now_s < limit_s and self.ended_s == ended_s:
+                self.tick()
         self.wiring.control["now_s"] = self.now_s
 
     def snapshot(self) -> Snapshot:
@@ -67,10 +68,14 @@ class Lockstep:
         if learner := self.stages.get("learner"):
             self.wiring.learner_state = learner.state()
 
-    def _tick(self) -> None:
+    def tick(self) -> None:
+        ended_s, percepts = self.ended_s, self.wiring.processes["sensory"].inputs
         for name, stage in self.stages.items():
             if self._due_s[name] <= self.now_s or not stage.rests:
                 self._step(name, stage)
+            # Stopping here, a source grows the same mind as its frames do when they are given one by one.
+            if name == "body" and self.ended_s != ended_s and not any(ring.fill for ring in percepts):
+                return
         self._ticks += 1
         self.now_s = self._ticks * self._settings.tick_ms / 1000
 

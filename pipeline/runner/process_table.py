@@ -129,7 +129,7 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
             dropped=Drops(
                 {
                     "reports found no room while the learner was behind": _lost(
-                        *news, *(own.answers for own in workers)
+                        *news, channels.labels, *(own.answers for own in workers)
                     )
                 }
             ),

@@ -26,7 +26,7 @@ class Runner(Watched, Protocol):
         """Leaves the table whole."""
 
 
-_DRAIN_S = 0.3  # after the source has ended, for its last events to go through
+_DRAIN_S = 0.3  # after a live source has ended, for its last events to go through
 
 
 def moments(runner: Runner) -> Iterator[float]:
@@ -35,5 +35,5 @@ def moments(runner: Runner) -> Iterator[float]:
     while runner.now_s < end_s:
         runner.advance(end_s)
         if runner.wiring.counters["body"].read()["tally"]["ended"]:
-            end_s = min(end_s, runner.now_s + _DRAIN_S)
+            end_s = min(end_s, runner.now_s + _DRAIN_S * (not runner.wiring.plan.lockstep))
         yield runner.now_s

@@ -18,6 +18,8 @@ from aginao.pipeline.runner.stage_process import StageProcess
 from aginao.pipeline.runner.state_file import read_state, write_state
 from aginao.pipeline.runner.wiring import Wiring
 from aginao.shm.doorbell import Doorbell
+from aginao.shm.stage import State
+from aginao.stages.naming.vocabulary import EXAMPLES, NAMES
 
 _LOOK_S = 0.1
 _STOP_PATIENCE_S = 3.5
@@ -75,7 +77,7 @@ class Supervisor:
                 return None
             mind = Snapshot.of(self.wiring.table)
             stated = self._await_learner("stated_until_s", until_s, _STATE_PATIENCE_S)
-            self.wiring.learner_state = read_state(self._state_file) if stated else {}
+            self._keep_state(read_state(self._state_file) if stated else {})
             return mind if time.monotonic() < until_s else None
         finally:
             control["pause_until_s"] = 0
@@ -101,9 +103,16 @@ class Supervisor:
         while self._doorbells:
             self._doorbells.popitem()[1].close()
         with self._state_file:
-            self.wiring.learner_state = read_state(self._state_file)
+            self._keep_state(read_state(self._state_file))
         if started:
             self._check_table()
+
+    def _keep_state(self, state: State) -> None:
+        """If it did not come, what was taught stands as it was. It holds for any later table."""
+        before = self.wiring.learner_state
+        self.wiring.learner_state = state or {
+            key: before[key] for key in before if key.startswith((NAMES, EXAMPLES))
+        }
 
     def _await_learner(self, vital: str, value: float, patience_s: float) -> bool:
         deadline_s = time.monotonic() + patience_s
@@ -177,6 +186,9 @@ class Supervisor:
         self.wiring.restarts[name][0] += 1
         if name == "learner":
             self._check_table()
+            if not read_state(self._state_file):  # it died while it wrote
+                self._keep_state({})
+                write_state(self._state_file, self.wiring.learner_state)
         for ring in self.wiring.processes[name].inputs:  # one of those records may be what killed it
             ring.discard()
 

@@ -15,7 +15,7 @@ from aginao.shm.counters import Counters
 from aginao.shm.memory import Memory
 from aginao.shm.segment import Segment, reclaim_dead
 
-_MAGIC = b"aginao11"  # changes with the layout
+_MAGIC = b"aginao12"  # changes with the layout
 
 
 class Wiring(SharedState):

@@ -1,4 +1,4 @@
-"""A user's own body. What it senses is checked and converted, so a mistake gets a line that says which."""
+"""A user's own body, whose mistakes get a line that says which."""
 
 import contextlib
 import importlib
@@ -11,21 +11,14 @@ import traceback
 from collections.abc import Iterator
 from typing import Any
 
-import av
 import numpy as np
-from av.video.reformatter import ColorRange
 
 from aginao.errors import InputError
 from aginao.nao.body import Body, Frame, Percept, Reading, Sound
 from aginao.nao.commands import Command
 from aginao.pipeline.sources.kinds import CLASS_NAME
-from aginao.pipeline.sources.media.arrays import check_pixel_type, check_range, check_sound, picture_of
-from aginao.pipeline.sources.media.container import MAX_SOURCE_PIXELS
-from aginao.pipeline.sources.media.converter import Converter
-from aginao.pipeline.sources.media.decoder import Picture
-from aginao.pipeline.sources.ranges import RangeCheck
+from aginao.pipeline.sources.percepts import PerceptCheck, checked_samples
 from aginao.shm.devices import ACTUATORS, CHAINS, JOINTS, Sense
-from aginao.shm.gauges import GAUGES
 
 _POLL_S = 0.001  # a body that is always due is asked again after this long
 _HEAD = [JOINTS.index(joint) for joint in CHAINS["Head"]]
@@ -79,20 +72,13 @@ class Custom(Body):
         self._origin_s: float = vars(body).get("_aginao_time_s", 0.0)
         self._asked_s = -math.inf
         self._latest_s: dict[Any, float] = {}
-        self._ranges = RangeCheck()
         with _blaming(name):
-            self._shape = height, width = getattr(body, "height", 2), getattr(body, "width", 2)
-            whole = all(isinstance(side, int | np.integer) and side > 0 for side in self._shape)
-            if not whole or width * height > MAX_SOURCE_PIXELS:
-                raise InputError(
-                    f"its size {width!r}x{height!r} is not from 1 to {MAX_SOURCE_PIXELS:,} pixels"
-                )
+            shape = getattr(body, "height", 2), getattr(body, "width", 2)
+            self._check = PerceptCheck(name, shape, size if hasattr(body, "width") else None)
             if unknown := sorted(set(body.actuators) - set(ACTUATORS)):
                 raise InputError(f"{unknown[0]!r} is no actuator; choose from {', '.join(ACTUATORS)}")
         self._head_unread = not set(CHAINS["Head"]).isdisjoint(body.actuators)
-        blank = picture_of(np.zeros(self._shape, np.uint8))
-        self._converter = Converter(blank, size if hasattr(body, "width") else None)
-        self.width, self.height = self._converter.width, self._converter.height
+        self.width, self.height, self.zoom = self._check.width, self._check.height, self._check.zoom
 
     @property
     def actuators(self) -> frozenset[str]:  # type: ignore[override]
@@ -137,52 +123,13 @@ class Custom(Body):
             raise InputError(f"a {type(percept).__name__} has the time {percept.time_s}; times rise from 0")
         self._latest_s[stream], time_s = percept.time_s, max(0.0, percept.time_s - self._origin_s)
         if isinstance(percept, Frame):
-            return Frame(time_s, self._pixels(np.asarray(percept.pixels)))
+            return Frame(time_s, self._check.pixels(np.asarray(percept.pixels)))
         if isinstance(percept, Sound):
-            return Sound(time_s, _samples(np.asarray(percept.samples)))
-        values, gauges = np.array(percept.values, np.float32), GAUGES.get(percept.sense)
-        if gauges is None:
-            raise InputError(f"a Reading is of one of {', '.join(sense.name for sense in GAUGES)}")
-        if values.shape != (len(gauges),):
-            raise InputError(
-                f"a Reading of {Sense(percept.sense).name} has {len(gauges)} values, not {values.size}"
-            )
-        if percept.sense == Sense.JOINT and np.isfinite(values[_HEAD]).all():
+            return Sound(time_s, checked_samples(np.asarray(percept.samples)))
+        reading = self._check.reading(time_s, percept.sense, percept.values)
+        if reading.sense == Sense.JOINT and np.isfinite(reading.values[_HEAD]).all():
             self._head_unread = False
-        self._ranges.refuse_other_units(reading := Reading(time_s, Sense(percept.sense), values))
-        if excess := self._ranges.first_excess(reading):
-            logging.getLogger("aginao").warning("%s: %s", self._name, excess)
         return reading
-
-    def _pixels(self, pixels: Any) -> Any:
-        check_pixel_type(pixels.dtype)
-        if pixels.shape[:2] != self._shape or pixels.shape[2:] not in ((), (1,), (2,), (3,), (4,)):
-            raise InputError(
-                f"a Frame has the shape {pixels.shape}, but its height and width are {self._shape}"
-            )
-        if pixels.shape[2:] != (2,):
-            check_range(pixels)
-            return self._converter.convert(picture_of(pixels))
-        if pixels.dtype != np.uint8 or pixels.shape[1] % 2:
-            raise InputError("a Frame of two channels is YUV422, which is uint8 and has an even width")
-        if self._shape == (self.height, self.width):
-            return pixels.copy()
-        frame = av.VideoFrame(pixels.shape[1], pixels.shape[0], "yuv422p")
-        for plane, own in zip(
-            frame.planes, (pixels[..., 0], pixels[:, ::2, 1], pixels[:, 1::2, 1]), strict=True
-        ):
-            np.frombuffer(memoryview(plane), np.uint8).reshape(len(own), -1)[:, : own.shape[1]] = own
-        frame.color_range = ColorRange.JPEG
-        return self._converter.convert(Picture(frame, 1.0))
-
-
-def _samples(samples: Any) -> Any:
-    check_sound(samples)
-    if samples.dtype.kind == "f":
-        samples = np.rint(32767 * samples.astype(np.float32).clip(-1, 1))
-    elif samples.dtype.name != "int16":
-        raise InputError(f"a Sound is int16 or floats from -1 to 1, not {samples.dtype.name}")
-    return samples.astype(np.int16).reshape(len(samples), -1)
 
 
 @contextlib.contextmanager

@@ -10,18 +10,21 @@ from dataclasses import dataclass
 from enum import StrEnum, auto
 
 from aginao.nao.robot.address import is_robot
-from aginao.pipeline.sources.media.filenames import find_pictures, is_glob, is_pattern
+from aginao.pipeline.sources.addresses import is_live
+from aginao.pipeline.sources.media.filenames import find_items, find_pictures, is_glob, is_pattern
 from aginao.pipeline.sources.media.name_order import in_order
 
 FPS_RANGE = 0.001, 500.0
 MCAP_MAGIC, ROS1_MAGIC, SQLITE_MAGIC = b"\x89MCAP0\r\n", b"#ROSBAG V", b"SQLite format 3\0"
 BAG_SUFFIXES = ".bag", ".db3", ".mcap"
 BAG_INDEX = "metadata.yaml"
+ITEMS = "items:"
 CLASS_NAME = re.compile(r"(?:(?P<folder>.*)/)?(?P<module>[\w.-]+?)(?:\.py)?:(?P<name>(?!\d)\w+)", re.DOTALL)
 
 
 class SourceKind(StrEnum):
     ROBOT = auto()
+    CAPTURE = auto()  # a camera, a microphone or a network stream
     SIM = auto()
     PATTERN = auto()
     GYM = auto()
@@ -31,6 +34,7 @@ class SourceKind(StrEnum):
     BAG = auto()
     ARRAY = auto()
     PICTURES = auto()
+    ITEMS = auto()  # still pictures or sound clips, shown one by one
     MEDIA = auto()  # or nothing that exists
 
 
@@ -45,7 +49,7 @@ class ResolvedSource:
 
     @property
     def endless(self) -> bool:
-        return self.generated or self.kind in (SourceKind.ROBOT, SourceKind.GYM)
+        return self.generated or self.kind in (SourceKind.ROBOT, SourceKind.CAPTURE, SourceKind.GYM)
 
     @property
     def stored(self) -> bool:
@@ -63,6 +67,8 @@ class ResolvedSource:
     @property
     def lasting_name(self) -> str:
         """Its name from any working folder."""
+        if self.kind == SourceKind.ITEMS:
+            return ITEMS + os.path.abspath(self.name.removeprefix(ITEMS))
         return anchored(self.name, os.getcwd()) if self.stored else self.name
 
     def lacks_fps(self) -> bool:
@@ -80,6 +86,8 @@ class ResolvedSource:
         if self.kind == SourceKind.CLASS and (parts := CLASS_NAME.fullmatch(self.name)):
             stem = os.path.join(parts["folder"] or "", *parts["module"].split("."))
             return [path for path in (f"{stem}.py", f"{stem}/__init__.py") if os.path.isfile(path)]
+        if self.kind == SourceKind.ITEMS:
+            return find_items(self.name.removeprefix(ITEMS))
         if self.kind == SourceKind.PICTURES:
             return find_pictures(self.name).paths
         return [] if not self.stored else bag_parts(self.name) if os.path.isdir(self.name) else [self.name]
@@ -130,6 +138,10 @@ def _kind_of(name: str) -> SourceKind:
         return SourceKind.BAG if bag_parts(name) else SourceKind.PICTURES
     if os.path.exists(name):
         return _kind_of_file(name)
+    if is_live(name):
+        return SourceKind.CAPTURE
+    if name.startswith(ITEMS) and os.path.isdir(name.removeprefix(ITEMS)):
+        return SourceKind.ITEMS
     if prefix == "gym" and colon:
         return SourceKind.GYM
     if "://" in name:

@@ -7,6 +7,7 @@ import re
 from aginao.errors import InputError
 from aginao.nao.body import MAX_HEIGHT, MAX_WIDTH, Body
 from aginao.nao.robot.address import ONLY_LIVE, parse_address, picture_size
+from aginao.pipeline.sources import addresses
 from aginao.pipeline.sources.kinds import ResolvedSource, SourceKind
 from aginao.pipeline.sources.media.filenames import find_pictures
 from aginao.pipeline.sources.patterns import Noise, Shapes
@@ -14,8 +15,10 @@ from aginao.pipeline.sources.planted import Planted
 
 PATTERNS = {"shapes": Shapes, "noise": Noise}
 _CHOICES = (
-    "a source is a robot (tcp://HOST:9559), a local media file, a recording, a ROS bag, pictures, an array "
-    f"or one of: sim, sim:SCENE, {', '.join(PATTERNS)}, gym:ENV_ID, module:Class"
+    "a source is a robot (tcp://HOST:9559), a local media file, a recording, a ROS bag, pictures, an array, "
+    "an rtsp:// or http:// stream "
+    f"or one of: camera:0, microphone:default, sim, sim:SCENE, {', '.join(PATTERNS)}, "
+    "gym:ENV_ID, module:Class"
 )
 
 
@@ -38,14 +41,23 @@ def open_body(
     if size is not None:
         check_size(*size)
     if kind == SourceKind.MEDIA and not os.path.exists(name):
-        is_url = re.match(r"[A-Za-z][A-Za-z0-9+.-]*://", name)
-        raise InputError(f"{'cannot open the URL' if is_url else 'no such file:'} {name!r}; {_CHOICES}")
+        if re.match(r"[A-Za-z][A-Za-z0-9+.-]*://", name):
+            raise InputError(f"cannot open the URL {addresses.shown(name)!r}; {_CHOICES}")
+        raise InputError(f"no such file: {name!r}; {_CHOICES}")
     _check_options(source, fps, topic)
     prefix, _, rest = name.partition(":")
     if kind == SourceKind.SIM:
         from aginao.nao.sim.simulator import Simulator
 
         return Simulator(_scene(source), size, seed)
+    if kind == SourceKind.CAPTURE:
+        from aginao.pipeline.sources.capture import Capture
+
+        return Capture(name, size)
+    if kind == SourceKind.ITEMS:
+        from aginao.pipeline.sources.items import ItemShow, items_in
+
+        return ItemShow(items_in(rest, size)[0], loop)
     if kind == SourceKind.PATTERN:
         pattern = PATTERNS.get(prefix.lower()) or functools.partial(Planted, rest)
         return pattern(size, seed)
@@ -67,15 +79,17 @@ def open_body(
 def size_unopened(
     source: ResolvedSource, size: tuple[int, int] | None, fps: float | None, topic: str | None
 ) -> tuple[int, int]:
-    """Of a robot, or of the simulator, which takes long to build. With the errors that opening would give."""
+    """Of a robot, a device, or the simulator, which is slow to build. With the errors of opening it."""
     if source.kind == SourceKind.ROBOT:
         parse_address(source.name)
         _check_options(source, fps, topic)
         return picture_size(size)
-    from aginao.nao.sim import scenes, simulator
-
     check_size(*(size or (1, 1)))
     _check_options(source, fps, topic)
+    if source.kind == SourceKind.CAPTURE:
+        return addresses.picture_size(source.name, size)
+    from aginao.nao.sim import scenes, simulator
+
     scenes.find_scene(_scene(source))
     return simulator.picture_size(size)
 
@@ -96,10 +110,11 @@ def check_size(width: int, height: int) -> None:
 
 
 def _check_options(source: ResolvedSource, fps: float | None, topic: str | None) -> None:
+    name = addresses.shown(source.name) if source.kind == SourceKind.CAPTURE else source.name
     if fps is not None and not source.takes_fps:
-        raise InputError(f"--fps is for pictures, arrays and gym; {source.name!r} keeps its own times")
+        raise InputError(f"--fps is for pictures, arrays and gym; {name!r} keeps its own times")
     if topic is not None and source.kind not in (SourceKind.BAG, SourceKind.ARRAY):
-        raise InputError(f"--topic is for ROS bags and .npz files, and {source.name!r} is neither")
+        raise InputError(f"--topic is for ROS bags and .npz files, and {name!r} is neither")
 
 
 def _scene(source: ResolvedSource) -> str:

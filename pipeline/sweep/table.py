@@ -9,10 +9,10 @@ from typing import Any
 
 from aginao.pipeline.sweep.grid import names_of
 from aginao.pipeline.sweep.job import Job
+from aginao.pipeline.text import as_cell
 
 SCORES = "reward_per_runtime", "structure_per_runtime", "duplicate_share"
 PLOTTED = *SCORES, "train_reward_per_runtime", "concepts"
-_FORMULA_SIGNS = "=", "+", "-", "@", "\t", "\r"
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def to_csv(rows: list[Row]) -> str:
     records, text = [_record(row) for row in rows], io.StringIO()
     writer = csv.writer(text)
     writer.writerow(records[0])
-    writer.writerows(map(_cell, record.values()) for record in records)
+    writer.writerows(map(as_cell, record.values()) for record in records)
     return text.getvalue()
 
 
@@ -65,7 +65,3 @@ def _record(row: Row) -> dict[str, Any]:
     job = row.job
     about = {"train": names_of(job.train), **job.choices, "seed": job.seed, "test": row.test}
     return about | row.figures | {"folder": job.folder, "mind_digest": row.mind_digest}
-
-
-def _cell(value: Any) -> Any:
-    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_SIGNS) else value

@@ -1,4 +1,4 @@
-"""The page's routes. All are GET, and none changes anything.
+"""The page's routes. None changes anything, except that one passes on a name to teach.
 
 Each request carries the token itself. A cookie would also go to other users' servers on this host.
 """
@@ -8,11 +8,12 @@ import logging
 import secrets
 import socket
 import threading
+from collections.abc import Callable
 from pathlib import Path
 
 import waitress
 from flask import Flask, Response, request, send_file
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 from pydantic_core import to_json
 
 from aginao.errors import InputError
@@ -23,6 +24,7 @@ from aginao.pipeline.web.details import details
 from aginao.pipeline.web.launch import HOST
 from aginao.pipeline.web.match_report import match_report
 from aginao.pipeline.web.pictures import gallery_page, overlay, portrait_page
+from aginao.shm.labels import MOST_NAMES, key_of, typed
 
 _HEADERS = {
     # Plotly writes its own styles.
@@ -37,15 +39,21 @@ _PUBLIC = {"static", "plotly"}  # scripts and styles, which are the same for eve
 _REFUSAL = "This page needs the whole address that aginao printed, with its ?token=.\n"
 
 
-def serve(backend: Backend, listener: socket.socket, token: str) -> None:
+class _Typed(BaseModel):
+    name: str
+
+
+def serve(
+    backend: Backend, listener: socket.socket, token: str, teach: Callable[[str], None] | None = None
+) -> None:
     """Until Ctrl-C."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     waitress.create_server(
-        application(backend, token), sockets=[listener], max_request_body_size=1024, threads=8
+        application(backend, token, teach), sockets=[listener], max_request_body_size=1024, threads=8
     ).run()
 
 
-def application(backend: Backend, token: str) -> Flask:
+def application(backend: Backend, token: str, teach: Callable[[str], None] | None = None) -> Flask:
     app, one_trial, one_gallery = Flask(__name__), threading.Lock(), threading.Lock()
     app.config.update(TRUSTED_HOSTS=[HOST, "localhost"], PROVIDE_AUTOMATIC_OPTIONS=False)
 
@@ -69,6 +77,7 @@ def application(backend: Backend, token: str) -> Flask:
     @app.get("/api/now")
     def now() -> Response:
         found, chosen = backend.now(), request.args.get("concept", type=int)
+        found["teaches"] = bool(teach)
         if chosen and (sight := (found["senses"] or {}).get("sight")):
             try:
                 found["overlay"] = overlay(
@@ -77,6 +86,19 @@ def application(backend: Backend, token: str) -> Flask:
             except InputError as error:
                 found["overlay"] = {"absent": printable(error)}
         return _json(found)
+
+    if teach:
+
+        @app.post("/api/names")
+        def names() -> Response:
+            name, forgets = typed(line := _Typed.model_validate_json(request.get_data()).name)
+            known = set(map(key_of, backend.now()["naming"]["names"]))
+            if forgets and key_of(name) not in known:
+                raise InputError(f"this mind has no name {name!r}")
+            if len(known | {key_of(name)}) > MOST_NAMES:
+                raise InputError(f"a mind knows up to {MOST_NAMES} names")
+            teach(line)
+            return _json({})
 
     @app.get("/api/history")
     def history() -> Response:
@@ -113,7 +135,8 @@ def application(backend: Backend, token: str) -> Flask:
 
     @app.errorhandler(ValidationError)
     def malformed(error: ValidationError) -> tuple[Response, int]:
-        return _json({"error": "{loc[0]}: {msg}".format(**error.errors()[0])}), 400
+        first = error.errors()[0]
+        return _json({"error": ": ".join([*map(str, first["loc"][:1]), first["msg"]])}), 400
 
     @app.after_request
     def guard(response: Response) -> Response:

@@ -2,17 +2,19 @@
 
 import contextlib
 import errno
+import json
 import secrets
 import socket
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from aginao.errors import InputError
 from aginao.pipeline.runner.spawning import environment, python_command
 
 HOST, DEFAULT_PORT = "127.0.0.1", 8765
+TEACHES = "teaches"
 _PATIENCE_S = 2
 
 
@@ -40,17 +42,29 @@ def _announce(port: int, token: str) -> None:
     sys.stderr.write(f"the page is at http://{HOST}:{port}/?token={token}\n")
 
 
-def _announce_when_ready(port: int, server: subprocess.Popen) -> None:
-    if server.stdout and (line := server.stdout.readline()):
+def _hear(port: int, server: subprocess.Popen, take_name: Callable[[str], None] | None) -> None:
+    """Its token, and then each line that was typed on the page."""
+    assert server.stdout
+    if line := server.stdout.readline():
         _announce(port, line.decode().strip())
+    for line in server.stdout:
+        if take_name:
+            take_name(json.loads(line))
 
 
 @contextlib.contextmanager
-def server_process(listener: socket.socket, segment_name: str) -> Iterator[None]:
+def server_process(
+    listener: socket.socket, segment_name: str, take_name: Callable[[str], None] | None = None
+) -> Iterator[None]:
     """The server ends when its standard input does, so also when this process is killed."""
     with listener:  # the server's alone from here, so that its death frees the port
         server = subprocess.Popen(
-            python_command("aginao.pipeline.web.server", segment_name, str(listener.fileno())),
+            python_command(
+                "aginao.pipeline.web.server",
+                segment_name,
+                str(listener.fileno()),
+                *[TEACHES] * bool(take_name),
+            ),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             pass_fds=[listener.fileno()],
@@ -58,7 +72,7 @@ def server_process(listener: socket.socket, segment_name: str) -> Iterator[None]
             process_group=0,
         )
         port = listener.getsockname()[1]
-    threading.Thread(target=_announce_when_ready, args=(port, server), daemon=True).start()
+    threading.Thread(target=_hear, args=(port, server, take_name), daemon=True).start()
     try:
         yield
     finally:

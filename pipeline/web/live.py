@@ -24,6 +24,7 @@ from aginao.pipeline.web.curves import MOST_POINTS, Curves
 from aginao.pipeline.web.figures import figures
 from aginao.pipeline.web.match_report import match_report
 from aginao.pipeline.web.pictures import portrait_page
+from aginao.stages.naming.notice import published
 
 _LEAST_COPY_GAP_S, _COPY_PATIENCE_S = 2.0, 0.2
 _COPYING_SHARE = 0.01  # of one core
@@ -61,6 +62,7 @@ class Live:
             "reward_kind": self._config.learning.reward,
             "pays_structure": self._config.engine.traits.pays_structure,
             "figures": self._figures,
+            "naming": published(self._wiring.channels),
             "senses": preview(self._wiring.channels, self._config.sensory),
         }
 

@@ -62,6 +62,7 @@ class Saved:
             "figures": self._figures,
             "senses": senses,
             "note": note,
+            "naming": {"names": [*self._catalogue.saved.vocabulary.names.values()]},
         }
 
     def history(self) -> Json:

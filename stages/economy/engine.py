@@ -10,7 +10,7 @@ from aginao.shm.table import Table
 from aginao.stages.acting.lottery import Lottery
 from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.economy.settings import EconomyTables
-from aginao.stages.engine import Changes, Control, Efforts, Frozen, Traits, Watcher
+from aginao.stages.engine import Changes, Control, Efforts, Frozen, Recogniser, Traits, Watcher
 from aginao.stages.runtime.sandbox import Sandbox
 from aginao.stages.sensory.packets import Dispatcher
 
@@ -19,6 +19,7 @@ _PASSIVE_BLOCK_S = 1
 
 class Economy:
     keys = keys_of(EconomyTables)
+    recogniser: Recogniser | None = None
 
     def __init__(self, settings: EconomyTables, contrasts: bool = False) -> None:
         """It pays contrast, or else the paper's reward."""

@@ -1,8 +1,11 @@
 """A learner's counters."""
 
+from statistics import geometric_mean
+
 import numpy as np
 
 from aginao.compiler.bundle import layout
+from aginao.compiler.jit import Array
 from aginao.shm.codelet import Family
 from aginao.shm.devices import Sense
 from aginao.stages.phases import STOPWATCH
@@ -34,6 +37,7 @@ TALLY = layout(
     # Of the selection engine. By sense:
     memories=(np.int64, len(Sense)),
     surprise=(np.float64, len(Sense)),  # the greatest of the last second, or 0 if nothing was foretold
+    latest_surprise=(np.float64, len(Sense)),  # of the last window
     # By family:
     shares=(np.float64, len(Family)),
     tried=(np.int64, len(Family)),
@@ -42,3 +46,9 @@ TALLY = layout(
     rounds=np.int64,
     **dict.fromkeys(GROWTH + LOSSES, np.int64),
 )
+
+
+def overall_surprise(by_sense: Array) -> float | None:
+    """Without the fovea's, which repeats a part of the picture and depends on where it looks."""
+    known = [own for sense, own in enumerate(by_sense.tolist()) if own and sense != Sense.FOVEA]
+    return geometric_mean(known) if known else None

@@ -11,7 +11,18 @@ from aginao.shm.table import Table
 from aginao.stages.acting.lottery import Lottery
 from aginao.stages.acting.settings import DEED_KEYS
 from aginao.stages.codelet.codelet import Codelet
-from aginao.stages.engine import Changes, Control, Efforts, Frozen, Traits, Watcher
+from aginao.stages.engine import (
+    Changes,
+    Control,
+    Efforts,
+    Frozen,
+    Recogniser,
+    Teachable,
+    TellSurprise,
+    Traits,
+    Watcher,
+)
+from aginao.stages.naming.scanner import Scanner
 from aginao.stages.runtime.sandbox import Sandbox
 from aginao.stages.selection.settings import SelectionTables
 from aginao.stages.sensory.packets import Dispatcher
@@ -24,6 +35,7 @@ class Selection:
 
     def __init__(self, settings: SelectionTables, rule: str) -> None:
         self._settings, self._rule, self._in_bouts = settings, rule, settings.actuators.in_bouts
+        self.recogniser: Recogniser | None = self
         self.idle_keys = [*DEED_KEYS] if self._in_bouts else ["actuators.least_babbling"]
         self.idle_keys += [] if settings.sensory.rich else ["sensory.still_floor"]
         self.traits = Traits(
@@ -73,7 +85,17 @@ class Selection:
     def learner(self, context: StageContext, efforts: Efforts) -> Stage:
         from aginao.stages.selection.learner.stage import Selector
 
-        return Selector(context, self._settings, efforts, self._rule)
+        return Selector(context, self._settings, efforts, self._rule, self._scanners(context))
+
+    def listener(self, context: StageContext, tell: TellSurprise | None = None) -> Teachable:
+        from aginao.stages.selection.learner.listener import Listener
+
+        return Listener(context, self._settings, self._scanners(context), tell)
+
+    def scanner(self, table: Table, frame_size: tuple[int, int]) -> Scanner:
+        from aginao.stages.selection.worker.scanner import PrivateWorker
+
+        return PrivateWorker(table, frame_size, self._settings)
 
     def speed_reserve(self, offered: Array) -> int:
         from aginao.stages.selection.learner.budget import speed_reserve
@@ -106,3 +128,6 @@ class Selection:
         from aginao.stages.selection.worker.watcher import MomentWatcher
 
         return MomentWatcher(worker)
+
+    def _scanners(self, context: StageContext) -> Callable[[], Scanner]:
+        return lambda: self.scanner(context.table, (context.channels.width, context.channels.height))

@@ -94,7 +94,8 @@ class Sampler:
         in_window *= 1 if sense in PICTURES else (count - 1) / lasted_s * WINDOW_S
         scale = sum(events.shape[1] for events in kept) / 2 / in_window
         context = (stretch[-1].heard - stretch[(count - 1) // 2].heard).astype(np.float32)
-        self._send(Episode(sense, scale, context, np.array(moments, np.int32), np.concatenate(words)))
+        episode = Episode(sense, scale, context, np.array(moments, np.int32), np.concatenate(words))
+        self._send(episode, (stretch[numbers[0]].time_s, stretch[numbers[-1]].time_s))
 
     def _cropped(self, frames: list[Array]) -> list[Array]:
         ends = np.max([events[:2].max(axis=1) for events in frames], axis=0) + 1
@@ -115,9 +116,10 @@ class Sampler:
             if other != sense and moment.time_s - time_s < self._join_window_s
         ]
 
-    def _send(self, episode: Episode) -> None:
+    def _send(self, episode: Episode, span_s: tuple[float, float]) -> None:
         if room(self._ring) and len(episode.words) <= MAX_EPISODE_BYTES:
-            episode.fill(self._ring.records[vacant_index(self._ring, 0)])
+            episode.fill(stored := self._ring.records[vacant_index(self._ring, 0)])
+            stored["span_s"] = span_s
             publish(self._ring, 1)
         else:
             count_drops(self._ring, 1)

@@ -41,15 +41,15 @@ class Sensory(Stage):
         _, channels, tally, _ = context
         self.tally, self._channels, self._dispatcher = tally, channels, dispatcher
         self.rests = dispatcher.rests
-        self._sight = Sight(settings, dispatcher.rich, channels.width, channels.height)
-        self._ticks = tally["stopwatch"]["ticks"]
-        self._cochlea = Cochlea(settings.hearing_floor)
-        self._recent_levels = np.zeros((RECENT_HOPS, len(CHANNELS)), np.int64)
-        self._banks = _banks(settings, dispatcher.rich)
-        self._shares = Shares(dispatcher.parts, settings.longest_gap_ms / 1000)
-        self._floors = Floors(settings, tally["thresholds"])
+        self._settings, self._ticks = settings, tally["stopwatch"]["ticks"]
         self.percepts = np.zeros(len(Sense), np.int64)  # so far, those without events too
+        self._begin()
         self._compile()
+
+    def restart(self) -> None:
+        """As if it had never sensed anything."""
+        self.tally["thresholds"] = 0
+        self._begin()
 
     def step(self, now_s: float) -> float:
         self._dispatcher.update(now_s)
@@ -70,6 +70,15 @@ class Sensory(Stage):
             self._ticks[phase] += marks_ns[phase + 1] - marks_ns[phase]
         self.tally["rate"], self.tally["load"] = self._dispatcher.rate, self._dispatcher.load
         return math.inf
+
+    def _begin(self) -> None:
+        settings, dispatcher = self._settings, self._dispatcher
+        self._sight = Sight(settings, dispatcher.rich, self._channels.width, self._channels.height)
+        self._cochlea = Cochlea(settings.hearing_floor)
+        self._recent_levels = np.zeros((RECENT_HOPS, len(CHANNELS)), np.int64)
+        self._banks = _banks(settings, dispatcher.rich)
+        self._shares = Shares(dispatcher.parts, settings.longest_gap_ms / 1000)
+        self._floors = Floors(settings, self.tally["thresholds"])
 
     def _feel(self, sense: Sense, time_s: float, values: Array) -> None:
         bank = self._banks[sense]

@@ -38,7 +38,7 @@ class Segments(NamedTuple):
     classes: list[str]
 
 
-def read_labels(path: str, label_column: str | None = None) -> Segments:
+def read_labels(path: str, label_column: str | None = None, for_probe: bool = True) -> Segments:
     """Every row and column that is left out is told in the log."""
     table = read_table(path, lambda cells: has_spans(cells) or boris.has_events(cells))
     if not table.titles:
@@ -70,7 +70,7 @@ def read_labels(path: str, label_column: str | None = None) -> Segments:
             segments[key] = start_s, end_s, row.cell(column)
     if told := "; ".join(_counted(rows, why) for why, rows in left_out.items() if rows):
         log.warning(f"{path}: left out {told}")
-    return _segments(path, segments.values())
+    return segments_of(path, segments.values(), for_probe)
 
 
 def _counted(rows: list[LabelRow], why: str) -> str:
@@ -120,18 +120,20 @@ def _refuse_several_recordings(table: LabelTable, spans: list[tuple[float, float
             )
 
 
-def _segments(path: str, rows: Iterable[_Segment]) -> Segments:
-    """Labels that differ only in case are one."""
+def segments_of(path: str, rows: Iterable[_Segment], for_probe: bool = True) -> Segments:
+    """Labels that differ only in case are one. A probe needs enough of them to fit and to test."""
     rows, spellings = sorted(rows), dict[str, str]()
     for _, _, label in rows:
         spellings.setdefault(label.casefold(), label)
     if len(rows) > MOST_SEGMENTS or len(spellings) > MOST_CLASSES:
         raise InputError(f"{path} is past the limit of {MOST_SEGMENTS:,} segments and {MOST_CLASSES} labels")
-    if len(spellings) < 2:
+    if not (rows or for_probe):
+        raise InputError(f"{path} has no labelled segment")
+    if for_probe and len(spellings) < 2:
         raise InputError(f"{path} needs at least two different labels, and has {len(spellings)}")
     keys = sorted(spellings, key=lambda key: (len(key) if key.isdigit() else 99, key))
     labels = np.array([keys.index(label.casefold()) for _, _, label in rows])
-    if (counts := np.bincount(labels)).min() < LEAST_SEGMENTS:
+    if (counts := np.bincount(labels)).min() < LEAST_SEGMENTS and for_probe:
         rare = spellings[keys[counts.argmin()]][:40]
         raise InputError(
             f"{path}: each label needs {LEAST_SEGMENTS} segments, and {rare!r} has {counts.min()}"

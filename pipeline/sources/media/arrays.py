@@ -25,6 +25,21 @@ _SAMPLE_FORMATS = {"uint8": "u8", "int16": "s16", "int32": "s32", "float32": "fl
 _BLOCK = 4096
 
 
+def array_of(values: Any) -> NDArray[Any]:
+    try:
+        array = np.asarray(values)
+    except (ValueError, TypeError, RuntimeError) as error:
+        cause = (
+            "its frames differ in size" if "inhomogeneous" in str(error) else str(error).partition("\n")[0]
+        )
+        raise InputError(f"this {type(values).__name__} is no array: {cause}") from None
+    if array.dtype.hasobject:
+        raise InputError(
+            f"a source is a name, a path, a Body, an array or an iterator, not this {type(values).__name__}"
+        )
+    return array
+
+
 def check_frames(shape: tuple[int, ...], dtype: np.dtype) -> None:
     """All but their values."""
     check_pixel_type(dtype)

@@ -27,7 +27,7 @@ IMAGE_CODECS = {"bmp", "mjpeg", "png"}
 READ_ERRORS = (av.FFmpegError, OSError)
 UNKNOWN_CONTAINER = "it is an unknown container with {} data inside, or such a stream that has lost its start"
 # PyAV 18 fails on tags that are not UTF-8 unless told otherwise. PyAV 19 does not, and has no such argument.
-_LENIENT: dict[str, Any] = {"metadata_errors": "replace"} if av.__version__.startswith("18.") else {}
+LENIENT: dict[str, Any] = {"metadata_errors": "replace"} if av.__version__.startswith("18.") else {}
 
 
 def open_file(path: str) -> io.FileIO:
@@ -122,7 +122,7 @@ class Container:
         try:
             forced = self._jpeg_format() if head.startswith(raw_video.JPEG_START) else None
             self._file.seek(0)
-            return av.open(self._file, "r", format=forced, container_options=options, **_LENIENT)
+            return av.open(self._file, "r", format=forced, container_options=options, **LENIENT)
         except READ_ERRORS as error:
             cause = "it is not a video, an image or sound, or its header is damaged"
             raise refusal(self._path, cause) from error

@@ -64,6 +64,8 @@ class Converter:
         box_width, box_height = box or (MAX_WIDTH, MAX_HEIGHT)
         scale = min(box_width / width, box_height / height)
         self.width, self.height = _scaled(self._shape, scale if box else min(scale, 1))
+        rows, columns = (first.frame.height, first.frame.width)[:: -1 if self._orientation.transposed else 1]
+        self.zoom = rows / self.height, columns / self.width
 
     def convert(self, picture: Picture) -> NDArray[np.uint8]:
         pixels = np.empty((self.height, self.width, 2), np.uint8)

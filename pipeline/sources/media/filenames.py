@@ -15,6 +15,8 @@ SUFFIXES = (
     *(".png", ".jpg", ".jpeg", ".jpe", ".jfif", ".jp2", ".bmp", ".tif", ".tiff", ".webp", ".gif", ".avif"),
     *(".heic", ".heif", ".ppm", ".pgm", ".pbm", ".pnm", ".pam", ".pfm", ".exr", ".tga"),
 )
+SOUND_SUFFIXES = ".wav", ".flac", ".ogg", ".opus", ".mp3", ".m4a", ".aac", ".aif", ".aiff", ".au"
+MAX_ITEMS = 50_000
 _SYSTEM_FOLDERS = "lost+found", "__MACOSX", "@eaDir", "System Volume Information", "$RECYCLE.BIN"
 _NUMBER = re.compile(r"%(?:0?([1-9]))?d")
 
@@ -43,6 +45,20 @@ def find_pictures(name: str) -> Pictures:
         empty = "it is a directory with no pictures or bag in it"
         raise refusal(name, empty if os.path.isdir(name) else "no picture matches")
     return found
+
+
+def find_items(top: str) -> list[str]:
+    """The pictures in a folder and those below it, or else the sounds."""
+    try:
+        files = [path for own in _walk(top) for path in own]
+    except OSError as error:
+        raise refusal(top, str(error.strerror).lower()) from error
+    pictures, sounds = (
+        [path for path in files if path.lower().endswith(own)] for own in (SUFFIXES, SOUND_SUFFIXES)
+    )
+    if not 0 < len(found := max(pictures, sounds, key=len)) <= MAX_ITEMS:
+        raise refusal(top, f"it has {len(found):,} pictures or sounds, and not 1 to {MAX_ITEMS:,}")
+    return in_order(found)
 
 
 def _in_tree(top: str) -> Pictures:

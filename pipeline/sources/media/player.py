@@ -97,7 +97,11 @@ class Player(Body):
             self._shown, self._pixels = first, self._converter.convert(first)
         except av.FFmpegError as error:
             raise refusal(self._path, "its pictures cannot be converted to YUV422") from error
-        self.width, self.height = self._converter.width, self._converter.height
+        self.width, self.height, self.zoom = (
+            self._converter.width,
+            self._converter.height,
+            self._converter.zoom,
+        )
 
     def _survey(self, levels: Levels) -> None:
         """Find the range of values ahead of play, as far as that is quick."""

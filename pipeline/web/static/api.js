@@ -12,10 +12,13 @@ export function setState(next) {
 }
 
 // An answer with `absent` says why there is nothing to show.
-export async function get(path) {
+export const get = (path) => ask(path);
+export const post = (path, value) => ask(path, { method: "POST", body: JSON.stringify(value) });
+
+async function ask(path, options) {
   if (state !== "stopped") {
     try {
-      const response = await fetch(`api/${path}`, { headers });
+      const response = await fetch(`api/${path}`, { headers, ...options });
       if (response.ok) return await response.json();
       if (response.status !== 403) return { absent: `The server answered ${response.status}.` };
       setState("stopped"); // another run has the port

@@ -6,6 +6,7 @@ import { drawCurves } from "./curves.js";
 import { addressOf, brief, byId, duration, html, setText, whole } from "./dom.js";
 import { showGallery } from "./gallery.js";
 import { markChosen, showAge, showList } from "./list.js";
+import { drawNaming } from "./names.js";
 import { drawPipeline } from "./pipeline.js";
 import { drawSenses } from "./senses.js";
 
@@ -69,6 +70,7 @@ async function updateNow() {
     updateCurves();
   }
   showAge();
+  drawNaming(now.naming, now.teaches);
   sparing = now.state === "running" && now.figures.bottleneck !== "source";
   if (skipped) return;
   if (now.figures && shownFigures !== JSON.stringify(now.figures)) {
@@ -77,7 +79,7 @@ async function updateNow() {
     drawPipeline(now.figures, now.state === "saved");
   }
   byId("overlaid-note").textContent = now.overlay?.absent ?? `matches at ${whole(now.overlay?.matches ?? 0)} places`;
-  if (now.senses && view === "overview") await drawSenses(now.senses, now.overlay?.masks);
+  if (now.senses && view === "overview") await drawSenses(now.senses, now.overlay?.masks, now.naming);
 }
 
 async function updateCurves() {

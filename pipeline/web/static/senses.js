@@ -6,11 +6,12 @@ const CAMERA_WIDTH = 640;
 const LOUDEST_DB = 60;
 const COMMAND_ROWS = 6;
 
-export async function drawSenses({ sight, sound, joints, commands }, matches) {
+export async function drawSenses({ sight, sound, joints, commands }, matches, naming) {
   drawSound(sound);
   drawJoints(joints, new Set(commands.map((command) => command.actuator)));
   drawCommands(commands);
   if (sight) await drawCamera(sight, matches);
+  if (sight && naming.where) drawName(sight, naming);
 }
 
 // An eye's left, top, width and height in the picture.
@@ -33,6 +34,18 @@ async function drawCamera(sight, matches) {
   if (!sight.eyes.fovea) return;
   Object.assign(pen, { strokeStyle: colour("blue"), lineWidth: 3 / scale });
   pen.strokeRect(...boxOf(sight.eyes.fovea));
+}
+
+function drawName(sight, { name, where: [y, x] }) {
+  const [pen, radius] = [byId("camera").getContext("2d"), Math.max(sight.width, sight.height) / 10];
+  Object.assign(pen, { globalAlpha: 1, font: `bold ${radius / 2}px sans-serif`, textAlign: "center", fillStyle: "white" });
+  const top = y > 2 * radius ? y - 1.2 * radius : y + 1.6 * radius;
+  pen.beginPath();
+  pen.arc(x + 0.5, y + 0.5, radius, 0, 2 * Math.PI);
+  Object.assign(pen, { strokeStyle: "black", lineWidth: radius / 7 }).stroke();
+  pen.strokeText(name, x, top);
+  Object.assign(pen, { strokeStyle: "white", lineWidth: radius / 14 }).stroke();
+  pen.fillText(name, x, top);
 }
 
 function tinted(mask, fillStyle) {

@@ -9,12 +9,13 @@ import numpy as np
 from aginao.compiler.jit import Array, compiled, precompile
 from aginao.shm.devices import Sense, event_widths
 from aginao.shm.episodes import SENSE
-from aginao.shm.ring import compile_consumer, compile_producer
-from aginao.shm.stage import MEMORIES, StageContext, State
+from aginao.shm.ring import compile_producer
+from aginao.shm.stage import MEMORIES, StageContext, State, part, under
 from aginao.shm.table import announce_change
 from aginao.stages.graph.editor import Editor
 from aginao.stages.graph.tally import EXPLORE, REVIEW
 from aginao.stages.phases import enter
+from aginao.stages.ridge import Work
 from aginao.stages.selection.fitting import Fitter
 from aginao.stages.selection.learner.budget import Budget, Efforts, speed_reserve
 from aginao.stages.selection.learner.evidence import Evidence, settle
@@ -28,11 +29,11 @@ from aginao.stages.selection.learner.proposals import propose, source_weights
 from aginao.stages.selection.learner.replay_buffer import ReplayBuffer
 from aginao.stages.selection.learner.retiring import even_out, remove_disused_actuators, surplus, to_retire
 from aginao.stages.selection.learner.rounds import Answers, Round, collect
-from aginao.stages.selection.learner.saving import part, restore_traits, save_traits, under
+from aginao.stages.selection.learner.saving import restore_traits, save_traits
 from aginao.stages.selection.learner.surprise import Surprise
 from aginao.stages.selection.learner.trials import PROPOSAL, put_on_trial, remove_all
 from aginao.stages.selection.learner.turns import Turns
-from aginao.stages.selection.learner.valuing import Rule, Work
+from aginao.stages.selection.learner.valuing import Rule
 from aginao.stages.selection.settings import SelectionTables
 
 _RULES: dict[str, Rule] = {"prediction": by_prediction, "novelty": by_novelty}
@@ -52,15 +53,16 @@ class Growth:
         evidence: Evidence,
         efforts: Efforts,
         rule: str,
+        buffer: ReplayBuffer,
     ) -> None:
         (table, channels, tally, seed), selection = context, settings.selection
         self.editor, self.tally, self._table, self._evidence = editor, tally, table, evidence
-        self._workers, self._episodes = channels.workers, channels.episodes
+        self._workers = channels.workers
         self._settings, self._joins, self._rule = selection, settings.joins, _RULES[rule]
         reserve = partial(speed_reserve, settings.actuators, channels.offered)  # known once the body is open
         self.quotas = np.full(len(Sense), math.inf)  # of proven concepts: a control is held to its mind's
         self._budget = Budget(lambda: selection.load / reserve(), evidence, efforts)
-        self._buffer = ReplayBuffer(selection, widths := event_widths(settings.sensory.rich))
+        self._buffer = buffer
         self._turns = Turns(selection.round_s, not selection.selects)
         self._families = Families(settings.grammar.first_shares(), channels.shares, tally)
         self._surprise = Surprise(table, evidence, tally)
@@ -68,19 +70,17 @@ class Growth:
         self._round: Round | None = None
         self._no_answers = Answers.new(-1, np.zeros(1, np.int64), 0, len(self._workers))
         self._fit_s, self._now_s = _FIT_S, math.nan
-        self._adopt(widths)
+        self._adopt(event_widths(settings.sensory.rich))
         self._life = self._live()
         precompile(remove_disused_actuators, editor)
         precompile(find_colour_tests, table.concepts, np.zeros(0, np.bool_))
         precompile(enter_phase, editor, 0)
         precompile(collect, self._no_answers, channels.workers[0].answers, 0)
-        compile_consumer(channels.episodes)
         compile_producer(channels.workers[0].replays)
         put_on_trial(editor, evidence, np.zeros(0, PROPOSAL), np.zeros(1, np.int64), self._fitter)
 
     def advance(self, now_s: float) -> bool:
         """By a short piece of work. Returns whether there is more to do at once."""
-        self._buffer.take(self._episodes)
         self.tally["memories"], self.tally["memory_bytes"] = self._remembered(), self._buffer.bytes.sum()
         elapsed_s, self._now_s = 0 if math.isnan(self._now_s) else now_s - self._now_s, now_s
         self._turns.keep_time(elapsed_s, self.tally["memories"])

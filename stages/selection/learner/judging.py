@@ -7,11 +7,12 @@ import numpy as np
 from aginao.compiler.jit import Array
 from aginao.shm.table import COHORT_COST, INTERPRETED_COST
 from aginao.stages.graph.structure import RAREST
+from aginao.stages.ridge import Work
 from aginao.stages.selection.learner.dependence import are_related
 from aginao.stages.selection.learner.form import foretold
 from aginao.stages.selection.learner.population import NO_SOURCE, SAME_MODALITY, Population
 from aginao.stages.selection.learner.rounds import Round
-from aginao.stages.selection.learner.valuing import Replayed, Rule, Verdict, Work
+from aginao.stages.selection.learner.valuing import Replayed, Rule, Verdict
 from aginao.stages.selection.settings import SelectionSettings
 
 _MOST_PROVEN_LINKS = 40  # out of one concept, which leaves room for trials and actuators
@@ -78,7 +79,8 @@ class Judgement:
             context = np.sqrt([own.context[others].ravel() for own in self._round.episodes])
             bits, leading = self.scores.bits[self._columns].astype(np.float32), _LEADERS_EACH * self._places
             targets = foretold(self._population, self._round.sense)[self._round.slots[self._columns]]
-            replayed = Replayed(early, late, self._first_trial, bits, targets, context, leading)
+            names = np.array([own.name for own in self._round.episodes])
+            replayed = Replayed(early, late, self._first_trial, bits, targets, context, leading, names)
             self.verdict = yield from rule(replayed, random)
 
     def conclude(self, random: np.random.Generator) -> Array:

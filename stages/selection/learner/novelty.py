@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from aginao.stages.selection.learner.valuing import Replayed, Verdict, Work, beyond_busyness, unit, verdict_on
+from aginao.stages.ridge import Work
+from aginao.stages.selection.learner.valuing import Replayed, Verdict, beyond_busyness, unit, verdict_on
 
 _STRUCTURE_POWER = 0.25
 _CAUTION = 3.0  # standard errors, which are taken off the persistence as thousands of trials compete

@@ -7,14 +7,15 @@ concepts do not explain. The two ways must agree, since among thousands of trial
 """
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, lapack
+from scipy.linalg import cho_factor, cho_solve
 
 from aginao.compiler.jit import Array
+from aginao.shm.episodes import UNNAMED
+from aginao.stages.ridge import Work, gram_of, inverted
 from aginao.stages.selection.learner.valuing import (
     Predictor,
     Replayed,
     Verdict,
-    Work,
     beyond_busyness,
     unit,
     verdict_on,
@@ -27,7 +28,9 @@ _SLOW_RIDGE = 0.5
 _LEAST_KNOWN = 64  # until so many are proven, the trials also shape the components
 _LEAST_SPREAD = np.float32(0.1)
 _SKETCH, _SIGNATURE = 96, 256  # random dimensions, in which columns' lengths and likenesses are estimated
-_AT_ONCE = 2048  # columns
+
+_NAMES_SHARE = 0.9  # of a merit, where every episode has a name
+_NAMES_RIDGE, _NAMES_SPREAD = 1.0, np.float32(1)  # with a fifth of that ridge, trials fit the noise
 
 
 def by_prediction(replayed: Replayed, random: np.random.Generator) -> Work[Verdict]:
@@ -42,7 +45,7 @@ def by_prediction(replayed: Replayed, random: np.random.Generator) -> Work[Verdi
     context, correlations, predictor = _context_axes(replayed.context), list[Array](), None
     for given, wanted in (centred, centred[::-1]):
         scales = 1 / (given[:, :known].std(axis=0) + _LEAST_SPREAD)
-        inverse = yield from _inverse_gram(given[:, :known], scales)
+        inverse = yield from _inverse_gram(given[:, :known], scales, _RIDGE)
         residuals = inverse / inverse.diagonal()[:, None]  # turns any column into its errors, one left out
         slow = wanted[:, : len(axes)] @ axes
         lengths = np.linalg.norm(slow, axis=0) + 1e-6
@@ -57,8 +60,34 @@ def by_prediction(replayed: Replayed, random: np.random.Generator) -> Work[Verdi
         correlations.append((residuals.T @ errors).T @ given / unexplained)
         yield
     merits = 100 * np.einsum("ij,ij->j", *correlations).clip(0)
+    if replayed.names is not None and (named := replayed.names != UNNAMED).any():
+        for_names, share = (
+            (yield from _merits_for_names(replayed, replayed.names, random)),
+            _NAMES_SHARE * named.mean() ** 0.5,
+        )
+        merits = (1 - share) * merits + share * for_names * (merits.mean() / (for_names.mean() + 1e-12))
     verdict = yield from verdict_on(merits, _signatures(halves, random), replayed)
     return verdict._replace(predictor=predictor)
+
+
+def _merits_for_names(replayed: Replayed, names: Array, random: np.random.Generator) -> Work[Array]:
+    """A name is one more thing to foretell. Several are told from each other, and one from all else."""
+    kinds = np.unique(names[names != UNNAMED])
+    judged = (names != UNNAMED) | (len(kinds) == 1)
+    early, late = (half[judged] - half[judged].mean(axis=0) for half in (replayed.early, replayed.late))
+    given = (early + late)[:, : replayed.first_trial]
+    inverse = yield from _inverse_gram(given, 1 / (given.std(axis=0) + _NAMES_SPREAD), _NAMES_RIDGE)
+    residuals = inverse / inverse.diagonal()[:, None]
+    wanted = (names[judged, None] == kinds).astype(np.float32)
+    errors = residuals @ (wanted - wanted.mean(axis=0))
+    errors *= (errors > 0) == (wanted > 0)  # an answer that overshoots is right
+    sketch = random.standard_normal((_SKETCH, len(given)), np.float32) @ residuals
+    yield
+    correlations = [
+        (residuals.T @ errors).T @ own / (np.linalg.norm(sketch @ own, axis=0) + 1e-3)
+        for own in (early, late)
+    ]
+    return np.einsum("ij,ij->j", *correlations).clip(0)
 
 
 def _signatures(halves: tuple[Array, Array], random: np.random.Generator) -> Array:
@@ -77,7 +106,7 @@ def _slow_axes(early: Array, late: Array, count: int, random: np.random.Generato
     within = early - late
     within -= within.mean(axis=0)
     within *= scales / np.float32(episodes**0.5)
-    gram = yield from _gram(within, np.ones_like(scales), _SLOW_RIDGE)
+    gram = yield from gram_of(within, np.ones_like(scales), _SLOW_RIDGE)
     factor = cho_factor(gram.T, overwrite_a=True, check_finite=False)
 
     def whitened(basis: Array) -> Array:
@@ -99,18 +128,7 @@ def _context_axes(context: Array) -> Array:
     return columns[:, sizes > 0.5][:, :_CONTEXT_COMPONENTS]
 
 
-def _inverse_gram(columns: Array, scales: Array) -> Work[Array]:
-    gram = yield from _gram(columns, scales, _RIDGE * len(scales))
+def _inverse_gram(columns: Array, scales: Array, ridge: float) -> Work[Array]:
+    gram = yield from gram_of(columns, scales, ridge * len(scales))
     gram += np.float32(10 * len(scales) / len(gram))  # an intercept that is hardly penalised
-    lower = np.tril(lapack.spotri(lapack.spotrf(gram.T, lower=True, overwrite_a=True)[0], lower=True)[0])
-    yield
-    return lower + np.tril(lower, -1).T
-
-
-def _gram(columns: Array, scales: Array, ridge: float) -> Work[Array]:
-    gram = np.eye(len(columns), dtype=np.float32) * np.float32(ridge)
-    for first in range(0, len(scales), _AT_ONCE):
-        part = columns[:, first : first + _AT_ONCE] * scales[first : first + _AT_ONCE]
-        gram += part @ part.T
-        yield
-    return gram
+    return (yield from inverted(gram))

@@ -1,6 +1,7 @@
 """The memories: a bounded store of episodes for each sense, which keeps those that differ most."""
 
 from collections.abc import Callable
+from itertools import chain, repeat
 
 import numpy as np
 
@@ -13,15 +14,18 @@ from aginao.shm.episodes import (
     HALF,
     MAX_EPISODE_BYTES,
     MAX_EPISODE_MOMENTS,
+    UNNAMED,
     WIDTH,
     Episode,
     are_sound,
 )
 from aginao.shm.ring import Ring, consume, ready, waiting_index
 from aginao.shm.stage import State
+from aginao.stages.naming.vocabulary import MOST_NUMBER
 from aginao.stages.selection.settings import SelectionSettings
 
 _KEPT_SHARE = 15 / 16  # of each limit after a round, which leaves room for what comes before the next
+_NAMED_SHARE = 0.5  # up to which the episodes with a name go last
 _SKETCH = 128  # dimensions in which episodes are compared
 _NAMES = "senses", "scales", "contexts", "counts", "moments", "words"
 
@@ -32,9 +36,10 @@ class ReplayBuffer:
         self.episodes: list[list[Episode]] = [[] for _ in Sense]  # in no order, with new ones at the end
         self.bytes = np.zeros(len(Sense), np.int64)
 
-    def take(self, ring: Ring) -> None:
+    def take(self, ring: Ring, name_during: Callable[[float, float], int]) -> None:
         for _ in range(ready(ring)):
-            self.add(Episode.of(ring.records[waiting_index(ring, 0)]))
+            stored = ring.records[waiting_index(ring, 0)]
+            self.add(Episode.of(stored)._replace(name=name_during(*stored["span_s"].tolist())))
             consume(ring, 1)
 
     def add(self, episode: Episode) -> None:
@@ -42,6 +47,10 @@ class ReplayBuffer:
         if len(own) < self._most and self.bytes.sum() + episode.nbytes <= self._most_bytes:
             own.append(episode)
             self.bytes[episode.sense] += episode.nbytes
+
+    def forget(self, name: int) -> None:
+        for own in self.episodes:
+            own[:] = [one._replace(name=UNNAMED) if one.name == name else one for one in own]
 
     def thin(self, sense: int, counts: Callable[[], Array], random: np.random.Generator) -> None:
         """Make room, by the counts in its first episodes. A sense within its share keeps its bytes."""
@@ -51,7 +60,9 @@ class ReplayBuffer:
         spare_bytes = min(self.bytes.sum() - most_bytes, self.bytes[sense] - share)
         if spare <= 0 and spare_bytes <= 0:
             return
-        order = np.argsort(-_redundancies(counts(), random), stable=True)
+        redundancies = _redundancies(counts(), random)
+        named = np.array([episode.name != UNNAMED for episode in own[: len(redundancies)]])
+        order = np.argsort(2 * named * bool(named.mean() < _NAMED_SHARE) - redundancies, stable=True)
         freed = np.cumsum([0] + [own[index].nbytes for index in order])
         gone = set(order[: max(spare, int(np.searchsorted(freed, spare_bytes)))].tolist())
         self.bytes[sense] -= freed[len(gone)]
@@ -67,7 +78,8 @@ class ReplayBuffer:
             np.concatenate([np.zeros((0, HALF + 1), np.int32), *(own.moments for own in every)]),
             np.concatenate([np.zeros(0, np.uint8), *(own.words for own in every)]),
         )
-        return dict(zip(_NAMES, arrays, strict=True))
+        names = np.array([own.name for own in every], np.int64)
+        return dict(zip(_NAMES, arrays, strict=True)) | {"names": names}
 
     def restore(self, state: State) -> None:
         """Those that this mind's senses could have given."""
@@ -80,13 +92,16 @@ class ReplayBuffer:
         ):
             return
         moments, words = state["moments"], state["words"]
-        for sense, scale, context, count in zip(*(state[name] for name in _NAMES[:4]), strict=False):
+        names = chain(state.get("names", np.zeros(0)).ravel().clip(UNNAMED, MOST_NUMBER), repeat(UNNAMED))
+        for sense, scale, context, count, name in zip(
+            *(state[own] for own in _NAMES[:4]), names, strict=False
+        ):
             first, moments = moments[:count], moments[count:]
             if not (0 < len(first) == count <= MAX_EPISODE_MOMENTS and are_sound(first)):
                 return
             size = int(first[:, EVENTS] @ first[:, WIDTH])
             episode = Episode(
-                int(sense), float(scale), context.clip(0, 1e9), first.copy(), words[:size].copy()
+                int(sense), float(scale), context.clip(0, 1e9), first.copy(), words[:size].copy(), int(name)
             )
             words = words[size:]
             if len(episode.words) == size <= MAX_EPISODE_BYTES and self._is_possible(episode):

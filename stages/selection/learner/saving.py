@@ -14,14 +14,6 @@ _WORD = 1 << 15
 _LARGEST = 1e12  # of any count, which keeps the sums of a file that was tampered with finite
 
 
-def under(prefix: str, state: State) -> State:
-    return {prefix + name: array for name, array in state.items()}
-
-
-def part(prefix: str, state: State) -> State:
-    return {name.removeprefix(prefix): array for name, array in state.items() if name.startswith(prefix)}
-
-
 def save_traits(table: Table, evidence: Evidence, budget: Budget) -> State:
     slots = _slots(table)
     traits = evidence.traits.take(slots)

@@ -1,30 +1,45 @@
 """The learner's step: listen to the workers, learn from the body's deeds, and grow the mind a little."""
 
+from collections.abc import Callable
+
 from threadpoolctl import threadpool_limits
 
 from aginao.compiler.jit import compiled, precompile
-from aginao.shm.stage import Stage, StageContext, State
+from aginao.shm.devices import event_widths
+from aginao.shm.ring import compile_consumer
+from aginao.shm.stage import StageContext, State
 from aginao.stages.acting.deeds import Deeds
+from aginao.stages.engine import Teachable
 from aginao.stages.graph.clock import advance_clock
 from aginao.stages.graph.editing import open_table
 from aginao.stages.graph.editor import Editor
 from aginao.stages.graph.tally import VALUES
+from aginao.stages.naming.namer import Namer
+from aginao.stages.naming.scanner import Scanner
 from aginao.stages.phases import begin_step
 from aginao.stages.selection.acting.paper_rule import PaperRule
 from aginao.stages.selection.acting.practice import Practice
 from aginao.stages.selection.learner.budget import Efforts
 from aginao.stages.selection.learner.evidence import Evidence, listen, settle
 from aginao.stages.selection.learner.growth import Growth, enter_phase
+from aginao.stages.selection.learner.replay_buffer import ReplayBuffer
 from aginao.stages.selection.settings import SelectionTables
 
 _REVIEW_S = 0.025
 _SETTLE_S = 1.0  # how far the table's counts of uses may lag; less at first, for a short run
 
 
-class Selector(Stage):
+class Selector(Teachable):
     rests = True
 
-    def __init__(self, context: StageContext, settings: SelectionTables, efforts: Efforts, rule: str) -> None:
+    def __init__(
+        self,
+        context: StageContext,
+        settings: SelectionTables,
+        efforts: Efforts,
+        rule: str,
+        new_scanner: Callable[[], Scanner],
+    ) -> None:
         table, channels, self.tally, seed = context
         self.editor, self._workers = (
             Editor.new(context, settings.learning, settings.removal),
@@ -32,7 +47,11 @@ class Selector(Stage):
         )
         open_table(self.editor, settings.sensory.rich)
         self._evidence = Evidence.new(len(table.concepts), len(self._workers))
-        self.growth = Growth(context, settings, self.editor, self._evidence, efforts, rule)
+        self._buffer = ReplayBuffer(settings.selection, event_widths(settings.sensory.rich))
+        self.growth = Growth(context, settings, self.editor, self._evidence, efforts, rule, self._buffer)
+        self.namer = Namer(channels, settings.sensory, settings.sensory.rich, new_scanner, self._buffer)
+        self._episodes = channels.episodes
+        compile_consumer(self._episodes)
         self._review_s = self._settle_s = 0.0
         deeds = Deeds.new(settings.actuators, channels)
         self._acting: Practice | PaperRule = (
@@ -55,15 +74,20 @@ class Selector(Stage):
             settle(self.editor, self._evidence)
         if now_s >= self._review_s:
             self._acting.look(now_s)
+            self.namer.listen(now_s)
+            self.namer.announce(now_s)
+            self._buffer.take(self._episodes, self.namer.taught_during)
             self._review_s = now_s if self.growth.advance(now_s) else now_s + _REVIEW_S
         enter_phase(self.editor, VALUES)
-        return min(self._acting.end_step(), self._review_s)
+        due_s = min(self._acting.end_step(), self._review_s)
+        return now_s if self.namer.advance(now_s) else due_s
 
     def state(self) -> State:
-        return self.growth.state()
+        return self.growth.state() | self.namer.state()
 
     def restore(self, state: State) -> None:
         self.growth.restore(state)
+        self.namer.restore(state)
 
     def close(self) -> None:
         settle(self.editor, self._evidence)

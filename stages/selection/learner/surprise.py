@@ -10,6 +10,7 @@ from aginao.shm.devices import Sense
 from aginao.shm.episodes import WINDOW_S
 from aginao.shm.stage import State
 from aginao.shm.table import Table
+from aginao.stages.engine import TellSurprise
 from aginao.stages.selection.learner.evidence import OVERDUE_S, WINDOWS, Evidence, window_at
 from aginao.stages.selection.learner.population import SAME_MODALITY
 from aginao.stages.selection.learner.valuing import Predictor
@@ -34,7 +35,10 @@ class _Model(NamedTuple):
 
 
 class Surprise:
-    def __init__(self, table: Table, evidence: Evidence, tally: Record) -> None:
+    def __init__(
+        self, table: Table, evidence: Evidence, tally: Record, tell: TellSurprise | None = None
+    ) -> None:
+        self._tell = tell
         self._table, self._evidence, self._tally = table, evidence, tally
         self._models: dict[int, _Model] = {}
         self._errors = [deque[float](maxlen=round(1 / WINDOW_S)) for _ in Sense]
@@ -61,6 +65,9 @@ class Surprise:
                 known = counts is not None and before is not None and model.slots.max() < len(before)
                 self._errors[sense].append(self._error(model, before, counts) if known else 0.0)
                 self._tally["surprise"][sense] = max(self._errors[sense])
+                self._tally["latest_surprise"][sense] = self._errors[sense][-1]
+                if self._tell:
+                    self._tell(sense, number, self._errors[sense][-1])
             evidence.first_windows[sense] = max(first, over)
 
     def state(self) -> State:

@@ -1,14 +1,13 @@
 """What a rule of value is given at the end of a round, and what it gives back."""
 
-from collections.abc import Callable, Generator
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from aginao.compiler.jit import Array
+from aginao.stages.ridge import Work
 
-Result = TypeVar("Result")
-Work = Generator[None, None, Result]  # yields between the parts of long work, so that the learner can listen
 _AT_ONCE = 512  # columns
 
 
@@ -22,6 +21,7 @@ class Replayed(NamedTuple):
     foretold: Array  # by column: whether it is among what a prediction is of
     context: Array  # by episode: what the other modalities sensed in its later half
     leading: int  # how many trials the verdict should name
+    names: Array | None = None  # by episode: the number of the name that was being taught, or UNNAMED
 
 
 class Predictor(NamedTuple):

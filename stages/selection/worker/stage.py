@@ -55,8 +55,12 @@ class Dataflow(Working):
         number: int = 0,
         in_bouts: bool = False,
         replays: bool = False,
+        scans: bool = False,
     ) -> None:
-        """One that replays serves a learner: it measures chance on the memories, and samples the present."""
+        """One that replays serves a learner: it measures chance on the memories, and samples the present.
+
+        One that scans has the dormant concepts too, and reports nothing.
+        """
         table, channels, tally, seed = context
         rings, capacity = channels.workers[number], len(table.concepts)
         affords_filters = resources.grant >= LONGEST_FILTER * resources.instruction_cost
@@ -90,8 +94,9 @@ class Dataflow(Working):
             )
 
         self.tally, self.resources = tally, resources
-        self.worker = new_worker((channels.width, channels.height), rings.packets, False)
-        self.worker.present["with_chance"], self.worker.present["with_samples"] = not replays, True
+        self.worker = new_worker((channels.width, channels.height), rings.packets, scans)
+        self.worker.present["with_chance"] = not (replays or scans)
+        self.worker.present["with_samples"] = not scans
         self._interpreter = Interpreter.new(resources, self.worker)
         other, interpreter = self.worker, self._interpreter  # never run, since no episodes come
         if replays:
@@ -118,6 +123,10 @@ class Dataflow(Working):
         refresh(self.worker.schedule, self.worker.table)
         if ready(self._replay.episodes):
             refresh(self._replay.worker.schedule, self.worker.table)
+        return self.run(now_s, budget)
+
+    def run(self, now_s: float, budget: int) -> tuple[int, float]:
+        """Likewise, with the concepts that it last copied."""
         spent, due_s = _work(
             self.worker, self._interpreter, self._replay, float(now_s), budget * INTERPRETED_COST
         )

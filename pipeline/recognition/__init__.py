@@ -1,0 +1,1 @@
+"""Teaching a mind names, and what it makes of each moment."""

@@ -1,0 +1,53 @@
+"""The last seconds of each sense, and those of their moments that stand for a stretch of time."""
+
+from collections import deque
+
+from aginao.shm.devices import Sense
+from aginao.shm.events import Events
+from aginao.shm.messages import Jump
+
+SIGHT = Sense.PIXEL, Sense.STILL  # the fovea repeats a part of the picture
+SLACK_S = 0.002  # files round their times to milliseconds
+_KEPT_S = 3.0
+_FRAME_S = 0.1
+
+Stretch = dict[int, list[Events]]  # by sense
+
+
+class Recent:
+    def __init__(self, glances: bool) -> None:
+        """If it `glances`, one frame stands for sight: things move from window to window."""
+        self._glances = glances
+        self._moments = [deque[Events]() for _ in Sense]
+
+    def extend(self, moments: list[Events]) -> None:
+        for events in moments:
+            self._moments[events.sense].append(events)
+
+    def trim(self, now_s: float) -> None:
+        for own in self._moments:
+            while own and own[0].time_s < now_s - _KEPT_S:
+                own.popleft()
+
+    def between(self, senses: tuple[int, ...], start_s: float, end_s: float) -> Stretch:
+        """Of the senses that had events. Sight begins at its last cut."""
+        found = {
+            sense: [own for own in self._moments[sense] if start_s <= own.time_s + SLACK_S < end_s]
+            for sense in senses
+        }
+        if senses == SIGHT and self._glances:
+            found = _glance(found)
+        elif senses == SIGHT:
+            found = {sense: _since_cut(own) for sense, own in found.items()}
+        return {sense: own for sense, own in found.items() if own}
+
+
+def _glance(found: Stretch) -> Stretch:
+    still, changes = found[Sense.STILL][-1:], found[Sense.PIXEL]
+    for frame in still:
+        changes = [own for own in changes if 0 <= frame.time_s - own.time_s < _FRAME_S]
+    return {Sense.PIXEL: changes[-1:], Sense.STILL: still}
+
+
+def _since_cut(moments: list[Events]) -> list[Events]:
+    return moments[max((at for at, own in enumerate(moments) if own.jump == Jump.CUT), default=0) :]
