@@ -67,6 +67,9 @@ class Watcher(Protocol):
 class Teachable(Stage):
     namer: "Namer"
 
+    def flush(self) -> None:
+        """Enter in the table what it has heard so far."""
+
 
 class Recogniser(Protocol):
     """Of an engine that runs each moment whole, and so can name it at once. Its learner is `Teachable`."""

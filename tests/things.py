@@ -22,7 +22,7 @@ def shown(thing, frames, seed, size=(96, 72), radius=9):
     (width, height), random = size, np.random.default_rng(seed)
     ground = np.random.default_rng(0).integers(110, 170, (height // 12 + 1, width // 12 + 1, 1), np.uint8)
     film = np.tile(ground.repeat(12, 0).repeat(12, 1)[:height, :width], (frames, 1, 1, 3))
-    phases = random.uniform(0, 7, 2) + np.arange(frames)[:, None] * random.uniform(0.04, 0.08, 2)
+    phases = random.uniform(0, 7, 2) + np.arange(frames)[:, None] * random.uniform(0.07, 0.12, 2)
     half = np.array([height, width]) // 2
     middles = np.rint(half + (half - radius - 2) * np.sin(phases)).astype(int)
     for frame, (row, column) in zip(film, middles, strict=True) if thing else ():
@@ -41,10 +41,10 @@ def film_of(things, seconds, seed, **options):
 
 
 def tones(pitches_hz, seed, rate=16000):
-    """A second for each, in which it sounds for a third."""
+    """A second for each, in which it sounds for half."""
     random, sound = np.random.default_rng(seed), np.zeros((len(pitches_hz), rate))
     for second, pitch_hz in zip(sound, pitches_hz, strict=True):
-        at, times_s = random.integers(rate // 10, rate // 2), np.arange(rate // 3) / rate
+        at, times_s = random.integers(rate // 20, rate // 10), np.arange(rate // 2) / rate
         second[at : at + len(times_s)] = np.sin(
             2 * np.pi * pitch_hz * times_s * (1 + times_s / 2)
         ) * np.hanning(len(times_s))

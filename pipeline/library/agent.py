@@ -218,6 +218,7 @@ class Agent:
 
     def _checkpoint(self) -> Checkpoint:
         self._learner.namer.listen(self._runner.now_s)
+        self._learner.flush()
         if self._learns or self._past is None:
             return checkpoint_of(
                 self._runner, self._runner.snapshot(), self._past.origins if self._past else None

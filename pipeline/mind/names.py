@@ -45,7 +45,7 @@ def reasons_for(checkpoint: Checkpoint, name: Name, count: int) -> dict[int, flo
     shares = Counter[int]()
     for readout in listener_of(for_naming(checkpoint)).namer.fit().values():
         for column in np.flatnonzero(readout.names == number):
-            own = readout.shares[1:, column].clip(0) * readout.trust[column]  # the first is the sense
+            own = readout.shares[1:, column] * readout.trust[column]  # the first is the sense
             shares.update(dict(zip(readout.ids[1:].tolist(), own.tolist(), strict=True)))
     return {concept_id: share / shares.total() for concept_id, share in shares.most_common(count) if share}
 

@@ -25,8 +25,17 @@ def roots_of(sense: int, moments: list[Array], windows: Windows) -> Array:
 
 
 def scan(scanner: Scanner, slots: Array, moments: list[Events], windows: Windows) -> Array:
-    """Their roots, with nothing before them."""
+    """Their roots by window. Of a small picture, a second row has half of their change meanwhile."""
     sense = moments[0].sense
     scanner.forget()
-    cut = windows if sense in SIGHT and windows.several else None
-    return roots_of(sense, [cells_of(scanner, slots, events, cut) for events in moments], windows)
+    counts = [
+        cells_of(scanner, slots, own, windows if sense in SIGHT and windows.several else None)
+        for own in moments
+    ]
+    roots = roots_of(sense, counts, windows)
+    if sense not in SIGHT or windows.several:
+        return roots
+    half = max(len(counts) // 2, 1)
+    return np.vstack(
+        (roots, (roots_of(sense, counts[:half], windows) - roots_of(sense, counts[-half:], windows)) / 2)
+    )

@@ -125,9 +125,7 @@ class Namer:
 
     def catch_up(self) -> bool:
         """Try every concept on every example. Returns whether that has changed the rows."""
-        if stale := any(self._examples.by_group.values()) and bool(
-            self._untrained or self._trainer.outgrown()
-        ):
+        if stale := any(self._examples.by_group.values()) and bool(self._untrained or self._outgrown()):
             completed(self._trainer.train(self._examples.by_group, anew=True))
             self._untrained = 0
         return stale
@@ -184,14 +182,17 @@ class Namer:
             return self._train()
         if now_s >= self._grown_s + _GROWTH_GAP_S and any(self._examples.by_group.values()):
             self._grown_s = now_s
-            if not self._answerer or self._trainer.outgrown() > _OUTGROWN:
+            if self._outgrown() > _OUTGROWN:
                 return self._train()
         return None
+
+    def _outgrown(self) -> float:
+        return self._trainer.outgrown(self._examples.by_group)
 
     def _train(self, fits_only: bool = False) -> Work[None]:
         if not fits_only:
             self._untrained, self._trained_s = 0, self._now_s
-            yield from self._trainer.train(self._examples.by_group, self._trainer.outgrown() > _OUTGROWN)
+            yield from self._trainer.train(self._examples.by_group, self._outgrown() > _OUTGROWN)
         yield from self._fit()
 
     def _fit(self) -> Work[dict[int, Readout]]:

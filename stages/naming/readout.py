@@ -9,9 +9,9 @@ from aginao.shm.episodes import UNNAMED
 from aginao.shm.stage import State
 from aginao.stages.ridge import Work, gram_of, inverted
 
-MOST_ROWS = 3584
-
-_RIDGE = 0.04
+MOST_ROWS = 4608
+CHANGE = UNNAMED - 1  # the name of a row that is how a thing differed from itself, which must score 0
+_RIDGE, _RIDGE_WITH_CHANGES = 0.05, 0.015
 _LEAST_SPREAD = np.float32(0.5)
 _THRESHOLD = 0.4  # a lower score is nothing that it knows
 # Unless that would turn away more than a few of the examples that it gets right,
@@ -26,7 +26,7 @@ class Rows(NamedTuple):
 
     ids: Array  # of the sense, and then of its concepts
     roots: Array  # by row and concept: the square root of its matches
-    names: Array  # by row: a name's number, or UNNAMED for what is none of them
+    names: Array  # by row: a name's number, UNNAMED for what is none of them, or CHANGE
     weights: Array
     length_s: Array  # of a usual example
 
@@ -52,11 +52,14 @@ class Rows(NamedTuple):
         if tuple(array.shape for array in own) != shapes or not ids.size or names.size > 2 * MOST_ROWS:
             return None
         whole = (
-            array.clip(UNNAMED, 1 << 62).astype(np.int64)
-            for array in (ids.astype(float), names.astype(float))
+            array.clip(CHANGE, 1 << 62).astype(np.int64) for array in (ids.astype(float), names.astype(float))
         )
-        roots = roots.clip(0, _LARGEST).astype(np.float16)
+        roots = roots.clip(-_LARGEST, _LARGEST).astype(np.float16)
         return cls(next(whole), roots, next(whole), weights.clip(1e-3, 1), length_s.clip(0, 2).astype(float))
+
+    @property
+    def named(self) -> Array:
+        return self.names > UNNAMED
 
     def where(self, chosen: Array) -> "Rows":
         return self._replace(roots=self.roots[chosen], names=self.names[chosen], weights=self.weights[chosen])
@@ -76,7 +79,7 @@ class Readout(NamedTuple):
     weights: Array  # by concept and name
     biases: Array  # by name
     trust: Array  # by name: how well it tells examples that are left out in turn
-    shares: Array  # by concept and name: its part in the score of the name's mean example
+    shares: Array  # by concept and name: what it adds to the score, by matching more than for the others
     threshold: float
     usual_events: float
     length_s: float
@@ -87,19 +90,24 @@ class Readout(NamedTuple):
 
 
 def fit(rows: Rows, located: bool) -> Work[Readout]:
-    named, values = rows.names != UNNAMED, rows.roots.astype(np.float32)
+    rows, changes = rows.where(rows.names != CHANGE), rows.roots[rows.names == CHANGE].astype(np.float32)
+    named, values = rows.named, rows.roots.astype(np.float32)
     names, usual_events = np.unique(rows.names[named]), float(np.median(values[named, 0]) ** 2)
     centres, scales = values.mean(axis=0), 1 / (values.std(axis=0) + _LEAST_SPREAD)
+    changes *= scales / np.sqrt(np.square(values.std(axis=0) * scales).sum() + len(scales))
     yield
     values, wanted = _standard(values, centres, scales), (rows.names[:, None] == names).astype(np.float32)
-    weights, biases, errors = yield from regress(values, wanted, rows.weights, _RIDGE)
+    ridge = _RIDGE_WITH_CHANGES if len(changes) else _RIDGE
+    weights, biases, errors = yield from regress(values, wanted, rows.weights, ridge, changes)
     spreads = rows.weights @ np.square(wanted - np.average(wanted, 0, rows.weights))
     explained = 1 - rows.weights @ np.square(errors) / (spreads + 1e-6)
     scores = (wanted - errors)[named]
     right = scores.max(axis=1)[names[scores.argmax(axis=1)] == rows.names[named]]
     doubted = min(_STRAYS / (len(right) + 1) + _MISLOCATED * located, _MOST_DOUBTED)
     threshold = float(np.quantile(right, doubted).clip(0, _THRESHOLD)) if len(right) else _THRESHOLD
-    shares = weights * (values.T @ (wanted / wanted.sum(axis=0)))
+    means = values.T @ (wanted / wanted.sum(axis=0))
+    rivals = (means.sum(axis=1, keepdims=True) - means) / max(len(names) - 1, 1)
+    shares = weights.clip(0) * (means - rivals.clip(0)).clip(0)
     trust = np.square(explained.clip(0, 1)) + _LEAST_TRUST
     length_s = float(rows.length_s[0])
     return Readout(
@@ -108,20 +116,21 @@ def fit(rows: Rows, located: bool) -> Work[Readout]:
 
 
 def regress(
-    values: Array, wanted: Array, row_weights: Array, ridge: float
+    values: Array, wanted: Array, row_weights: Array, ridge: float, changes: Array | None = None
 ) -> Work[tuple[Array, Array, Array]]:
-    """The weights, the biases, and each row's errors when it is left out."""
+    """The weights, the biases, and the errors with each row left out. `changes` should score 0."""
+    count, values = len(values), values if changes is None else np.concatenate([values, changes])
     sizes = np.sqrt(row_weights, dtype=np.float32)[:, None]
     gram = yield from gram_of(values, np.ones(values.shape[1], np.float32), 0)
-    gram = (gram + 1) * sizes * sizes.T
+    gram[:count, :count] += 1  # the bias
+    gram[:count] *= sizes
+    gram[:, :count] *= sizes.T
     gram[np.diag_indices_from(gram)] += ridge
     inverse = yield from inverted(gram)
-    duals = inverse @ (wanted * sizes)
-    return (
-        values.T @ (duals * sizes),
-        (duals * sizes).sum(axis=0),
-        duals / sizes / inverse.diagonal()[:, None],
-    )
+    duals = inverse[:, :count] @ (wanted * sizes)
+    errors = duals[:count] / sizes / inverse.diagonal()[:count, None]
+    duals[:count] *= sizes
+    return values.T @ duals, duals[:count].sum(axis=0), errors
 
 
 def _standard(roots: Array, centres: Array, scales: Array) -> Array:

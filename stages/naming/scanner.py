@@ -21,7 +21,7 @@ class Scanner(Protocol):
         """Runs these from now on, with their ancestors. Returns their slots, or -1 for any that is gone."""
 
     def lead(self) -> int:
-        """How many moments those look back."""
+        """How many moments of a sense those look back, at most."""
 
     def forget(self) -> None:
         """So that the next moment follows none."""

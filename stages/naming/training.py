@@ -4,7 +4,8 @@ Rows whose examples are gone, as in a mind that was saved without its memories, 
 names known, but hold the sense's read-out to the concepts that they have counts of.
 """
 
-from collections.abc import Callable, Collection
+import itertools
+from collections.abc import Callable, Collection, Iterable
 from functools import cached_property
 from typing import Protocol
 
@@ -17,7 +18,7 @@ from aginao.shm.stage import State, part, under
 from aginao.stages.naming.counting import scan
 from aginao.stages.naming.examples import Example
 from aginao.stages.naming.locating import locate
-from aginao.stages.naming.readout import MOST_ROWS, Rows
+from aginao.stages.naming.readout import CHANGE, MOST_ROWS, Rows
 from aginao.stages.naming.recent import SIGHT
 from aginao.stages.naming.scanner import Scanner
 from aginao.stages.naming.windows import Windows
@@ -49,26 +50,26 @@ class Trainer:
         found = {}
         for sense in sorted({*self._inherited, *self._fresh}):
             rows = Rows.joined([own[sense] for own in (self._inherited, self._fresh) if sense in own])
-            if (rows.names != UNNAMED).any():
+            if rows.named.any():
                 found[sense] = _thinned(rows)
         return found
 
-    def outgrown(self) -> float:
+    def outgrown(self, examples: dict[int, list[Example]]) -> float:
         """The greatest share of a sense's concepts that the examples could be tried on, and have not been."""
         self._scanner.refresh()
-        owns = {sense: self._scanner.own(sense) for sense in self._fresh.keys() - self._inherited}
-        return max(
-            (1 - np.isin(own, self._fresh[sense].ids).mean() for sense, own in owns.items()), default=0.0
-        )
+        shares = [0.0]
+        for sense in _senses_of(itertools.chain(*examples.values())) - self._inherited.keys():
+            tried = self._fresh[sense].ids if sense in self._fresh else []
+            if len(concepts := self._scanner.own(sense)[1:]):
+                shares.append(1 - np.isin(concepts, tried).mean())
+        return max(shares)
 
     def train(self, examples: dict[int, list[Example]], anew: bool) -> Work[None]:
         """`anew` takes in the concepts that have grown since."""
         self._scanner.refresh()
         fresh: dict[int, Rows] = {}
         for own in filter(None, map(list, list(examples.values()))):
-            ids = {
-                sense: self._ids(sense, anew) for sense in Sense if any(sense in one.stretch for one in own)
-            }
+            ids = {sense: self._ids(sense, anew) for sense in sorted(_senses_of(own))}
             fresh |= yield from self._train(
                 {sense: found for sense, found in ids.items() if len(found) > 1}, own
             )
@@ -78,7 +79,7 @@ class Trainer:
         for own in (self._inherited, self._fresh):
             kept = {sense: rows.where(rows.names != name) for sense, rows in own.items()}
             own.clear()
-            own |= {sense: rows for sense, rows in kept.items() if (rows.names != UNNAMED).any()}
+            own |= {sense: rows for sense, rows in kept.items() if rows.named.any()}
 
     def state(self) -> State:
         parts = {"inherited": self._inherited, "fresh": self._fresh}
@@ -98,7 +99,7 @@ class Trainer:
                 old, new = _thinned(Rows.joined([old, new] if old else [new])), None
             for own, rows in ((self._inherited, old), (self._fresh, new)):
                 if rows and np.isin(rows.names, list(names)).any():
-                    own[sense] = rows.where(np.isin(rows.names, [UNNAMED, *names]))
+                    own[sense] = rows.where(np.isin(rows.names, [CHANGE, UNNAMED, *names]))
 
     def _ids(self, sense: int, anew: bool) -> Array:
         known = self._inherited.get(sense) or (None if anew else self._fresh.get(sense))
@@ -106,39 +107,37 @@ class Trainer:
 
     def _train(self, ids: dict[int, Array], examples: list[Example]) -> Work[dict[int, Rows]]:
         """Of senses that share their examples."""
-        names, length_s = (
-            np.array([own.name for own in examples]),
-            np.median([own.length_s for own in examples]),
-        )
-        glances = self._windows.several and examples[0].group == SIGHT[0]
-        views, backgrounds, others = {}, {}, {}
+        names, views, backgrounds = np.array([own.name for own in examples]), {}, {}
+        length_s = np.median([own.length_s for own in examples], keepdims=True)
         for sense, own in ids.items():
             slots = self._scanner.select(own)
-            views[sense] = np.zeros(
-                (len(examples), len(self._windows.cover) if glances else 1, len(own)), np.float16
-            )
-            for view, example in zip(views[sense], examples, strict=True):
-                if sense in example.roots and example.roots[sense][0] is own:
-                    view[:] = example.roots[sense][1]
-                elif sense in example.stretch:
-                    view[:] = scan(self._scanner, slots, example.stretch[sense], self._windows)
-                    example.roots |= {} if glances else {sense: (own, view.copy())}
-                    yield
-            background = yield from self._background(sense, own, slots)
-            weight = min(len(names) / len(set(names)) / max(len(background.names), 1), _MOST_WEIGHT)
-            backgrounds[sense] = background._replace(
-                weights=background.weights * weight, length_s=np.array([length_s])
-            )
-            others[sense] = Rows.joined(
-                [own[sense] for own in (backgrounds, self._inherited) if sense in own]
-            )
-        if glances and views:
-            rows = yield from locate(views, names, others, self._windows)
+            views[sense] = yield from self._view(sense, own, slots, examples)
+            rows = yield from self._background(sense, own, slots)
+            weight = min(len(names) / len(set(names)) / max(len(rows.names), 1), _MOST_WEIGHT)
+            backgrounds[sense] = rows._replace(weights=rows.weights * weight, length_s=length_s)
+        if self._windows.several and ids.keys() & SIGHT:
+            parts = backgrounds, self._inherited
+            others = {sense: Rows.joined([own[sense] for own in parts if sense in own]) for sense in ids}
+            found = yield from locate(views, names, others, self._windows)
         else:
-            rows = {
-                sense: Rows.of(ids[sense], own, names).where(own[:, 0, 0] > 0) for sense, own in views.items()
-            }
-        return {sense: Rows.joined([own, backgrounds[sense]]) for sense, own in rows.items()}
+            found = {sense: _whole(ids[sense], own, names) for sense, own in views.items()}
+        return {sense: Rows.joined([own, backgrounds[sense]]) for sense, own in found.items()}
+
+    def _view(self, sense: int, ids: Array, slots: Array, examples: list[Example]) -> Work[Array]:
+        """What `scan` gives of each example, or zeros if it lacks the sense."""
+        view = None
+        for at, example in enumerate(examples):
+            known_ids, roots = example.roots.get(sense, (None, None))
+            if sense in example.stretch:
+                if roots is None or known_ids is not ids:
+                    roots = scan(self._scanner, slots, example.stretch[sense], self._windows).astype(
+                        np.float16
+                    )
+                    example.roots |= {sense: (ids, roots)} if len(roots) <= 2 else {}  # more take much room
+                    yield
+                view = np.zeros((len(examples), *roots.shape), np.float16) if view is None else view
+                view[at] = roots
+        return view
 
     def _background(self, sense: int, ids: Array, slots: Array) -> Work[Rows]:
         unnamed = [own for own in self._memories.episodes[sense] if own.name == UNNAMED]
@@ -155,13 +154,25 @@ class Trainer:
         return self._backgrounds[sense]
 
 
+def _senses_of(examples: Iterable[Example]) -> set[int]:
+    return {sense for own in examples for sense in own.stretch}
+
+
+def _whole(ids: Array, view: Array, names: Array) -> Rows:
+    """Of examples that are one window each."""
+    rows = Rows.of(
+        ids, view, np.column_stack((names, np.full(len(names), CHANGE)))[:, : view.shape[1]].ravel()
+    )
+    return rows.where(rows.roots.any(axis=1))
+
+
 def _thinned(rows: Rows) -> Rows:
-    """The names with most rows give way, and those of none keep up to five sixths."""
+    """The names with most rows give way. Rows of no name keep as many as all names together."""
     if len(rows.names) <= MOST_ROWS:
         return rows
     order = np.random.default_rng(0).permutation(len(rows.names))
     ranks = np.zeros(len(order))
     for name in np.unique(rows.names):
         own = order[rows.names[order] == name]
-        ranks[own] = np.arange(len(own)) / (5 * len(np.unique(rows.names)) if name == UNNAMED else 1)
+        ranks[own] = np.arange(len(own)) / (len(np.unique(rows.names)) if name <= UNNAMED else 1)
     return rows.where(np.sort(np.argsort(ranks, stable=True)[:MOST_ROWS]))

@@ -89,8 +89,11 @@ class Selector(Teachable):
         self.growth.restore(state)
         self.namer.restore(state)
 
-    def close(self) -> None:
+    def flush(self) -> None:
         settle(self.editor, self._evidence)
+
+    def close(self) -> None:
+        self.flush()
 
 
 @compiled

@@ -77,8 +77,13 @@ class PrivateWorker:
         return slots
 
     def lead(self) -> int:
-        levels = self._by_level(self._schedule.runs[: self._schedule.starts[-1]])
-        return sum(int((own["inputs"]["lag"].max(axis=1) + own["lag_tolerance"]).max()) for own in levels)
+        total = 0
+        for steps in self._by_level(self._schedule.runs[: self._schedule.starts[-1]]):
+            crosses = (self._schedule.steps["sense"][_sources(steps)] != steps["sense"][:, None]).any()
+            total += (
+                DEPTH if crosses else int((steps["inputs"]["lag"].max(axis=1) + steps["lag_tolerance"]).max())
+            )
+        return total
 
     def forget(self) -> None:
         self._offsets, self._offset_s = {}, self._latest_s + _APART_S

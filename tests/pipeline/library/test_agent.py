@@ -8,8 +8,8 @@ from tests.things import FPS, LIGHT, film_of, tones
 
 pytestmark = pytest.mark.slow
 
-FILM, ROWS = film_of(["ball", "ring", None, "cross"], 1, 0, size=(48, 36), radius=6)
-FILM, SOUND = FILM[:-7], tones([300, 900, 2000, 900], 0)[: (len(FILM) - 7) * 16000 // FPS]
+FILM, ROWS = film_of(["ball", "ring", "bar", "cross"] * 10, 0.2, 0, size=(48, 36), radius=6)
+FILM, SOUND = FILM[:-7], tones([300, 900, 2000, 900] * 2, 0)[: (len(FILM) - 7) * 16000 // FPS]
 OPTIONS = {"settings": LIGHT, "seed": 3}
 
 
@@ -23,7 +23,7 @@ def blocks_of(sound):
 
 @pytest.fixture(scope="module")
 def mind():
-    return aginao.learn(FILM, fps=FPS, sound=SOUND, rate=16000, seconds=8, progress=False, **OPTIONS)
+    return aginao.learn(FILM, fps=FPS, sound=SOUND, rate=16000, seconds=12, progress=False, **OPTIONS)
 
 
 def test_frozen_each_steps_counts_are_those_of_features(mind):
@@ -49,18 +49,23 @@ def test_with_sound_they_add_up_to_them(mind, sees):
     )
 
 
-@pytest.mark.parametrize("rows", [None, [*ROWS[:-1], (3, len(FILM) / FPS, "cross")]])
+@pytest.mark.parametrize("rows", [None, ROWS[4:-4]])
 def test_it_grows_the_mind_that_learn_does_even_if_that_is_looked_at_meanwhile(rows):
     agent = aginao.Agent(fps=FPS, **OPTIONS)
     for number, frame in enumerate(FILM):
         agent.step(
-            frame, label=next((name for start, end, name in rows or () if start <= number / FPS < end), None)
+            frame,
+            label=next(
+                (name for start, end, name in rows or () if start <= (number + 0.5) / FPS < end), None
+            ),
         )
         if number == 50:
             earlier = agent.mind
     whole = aginao.learn(FILM, fps=FPS, labels=rows, progress=False, **OPTIONS)
     assert digest(agent.mind) == digest(whole) != digest(earlier)
-    assert agent.mind.overview()["names"] == whole.overview()["names"] == [name for *_, name in rows or ()]
+    assert (
+        agent.mind.overview()["names"] == whole.overview()["names"] == [name for *_, name in (rows or ())[:4]]
+    )
 
 
 def test_so_it_does_with_sound_and_from_a_mind(mind):

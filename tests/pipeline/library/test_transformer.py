@@ -21,12 +21,12 @@ from tests.things import LIGHT, tones
 pytestmark = pytest.mark.slow
 
 DIGITS, LABELS = (own[:160] for own in load_digits(return_X_y=True))
-PITCHES_HZ = [300, 1500, 700] * 5
-CLIPS = [own[: 9000 + 300 * at] for at, own in enumerate(tones(PITCHES_HZ, 0).reshape(-1, 16000))]
+PITCHES_HZ = [300, 1500, 700] * 12
+CLIPS = [own[: 10000 + 30 * at] for at, own in enumerate(tones(PITCHES_HZ, 0).reshape(-1, 16000))]
 
 
-def transformer(**options):
-    return aginao.ConceptTransformer(10, size=(24, 24), settings=LIGHT, **options)
+def transformer(seconds=10, **options):
+    return aginao.ConceptTransformer(seconds, size=(24, 24), settings=LIGHT, **options)
 
 
 def test_it_reads_digits_in_a_pipeline():
@@ -34,12 +34,12 @@ def test_it_reads_digits_in_a_pipeline():
 
 
 @pytest.mark.parametrize(
-    ("items", "options"), [(list(DIGITS[:15].reshape(-1, 8, 8)), {}), (CLIPS, {"rate": 16000})]
+    ("items", "options"), [(list(DIGITS[:36].reshape(-1, 8, 8)), {}), (CLIPS, {"rate": 16000, "seconds": 50})]
 )
 def test_an_items_features_depend_on_neither_its_neighbours_nor_the_labels(items, options):
-    features = (fitted := transformer(**options)).fit_transform(items, range(15))
+    features = (fitted := transformer(**options)).fit_transform(items, range(36))
     assert (
-        features.shape == (15, len(fitted.get_feature_names_out())) and (features.std(axis=0) > 0).sum() > 50
+        features.shape == (36, len(fitted.get_feature_names_out())) and (features.std(axis=0) > 0).sum() > 50
     )
     assert np.array_equal(pickle.loads(pickle.dumps(fitted)).transform(items[::-2]), features[::-2])
     assert np.array_equal(clone(fitted).fit(items).transform(items[4:5]), features[4:5])

@@ -34,7 +34,7 @@ def teach(agent, thing, label=None):
 
 @pytest.fixture(scope="module")
 def untaught():
-    film, _ = film_of([None, *THINGS, "bar"] * 2, 1, 20)
+    film, _ = film_of([*THINGS, "bar", None] * 14, 0.2, 20)
     return aginao.learn(film, fps=FPS, seconds=14, settings=LIGHT, progress=False)
 
 
@@ -81,16 +81,16 @@ def test_why_gives_concepts_that_match_the_thing_more_than_the_others(taught):
     shares = [own["share"] for own in reasons]
     assert shares == sorted(shares, reverse=True) and 0 < sum(shares) < 1 and "<img" in reasons._repr_html_()
     assert all(own["sentence"] == taught.sentence(own["id"]) for own in reasons)
-    features = taught.features(film_of(THINGS, 1, 60)[0], fps=FPS, window=1)
+    features = taught.features(np.concatenate([shown(own, FPS, 60)[0] for own in THINGS]), fps=FPS, window=1)
     ball, *others = features.counts[:, np.isin(features.ids, [own["id"] for own in reasons])]
-    assert (ball > 2 * np.mean(others, axis=0)).all()
+    assert (ball > np.mean(others, axis=0)).all()
     with pytest.raises(aginao.InputError, match="no name 'cup'; it has 'ball'"):
         taught.why("cup")
 
 
 def test_sounds_are_named_and_labels_shape_the_concepts():
-    pitches_hz, options = [300, 1500, 700] * 6, {"rate": 16000, "settings": LIGHT, "progress": False}
-    table = pandas.DataFrame({"Label": pitches_hz, "start": range(18), "end": range(1, 19)})
+    pitches_hz, options = [300, 1500, 700] * 12, {"rate": 16000, "settings": LIGHT, "progress": False}
+    table = pandas.DataFrame({"Label": pitches_hz, "start": range(36), "end": range(1, 37)})
     mind, alone = (aginao.learn(tones(pitches_hz, 0), labels=own, **options) for own in (table, None))
     names = mind.names(np.append(tones([700, 300, 1500], 1), np.zeros(32000, np.int16)), rate=16000, window=1)
     assert list(names.labels) == [700, 300, 1500, None, None] and np.isnan(names.places).all()

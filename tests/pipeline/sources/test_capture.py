@@ -44,8 +44,8 @@ def sensed(source, enough):
     percepts = []
     with contextlib.closing(Plan(source=source).open_body()) as body:
         while not enough(percepts):
-            assert (due_s := body.next_due_s()) < product.PATIENCE_S
-            percepts += body.sense(due_s)
+            assert body.next_due_s() < product.PATIENCE_S
+            percepts += body.sense(body.next_due_s())
     return percepts
 
 
