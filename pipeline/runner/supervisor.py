@@ -5,7 +5,7 @@ import signal
 import tempfile
 import time
 from collections import defaultdict, deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from aginao.errors import InputError, RunError
 from aginao.pipeline.console.log import BAD_INPUT, COMPILING, log
@@ -52,10 +52,11 @@ class Supervisor:
         for name in self.wiring.processes:
             self._doorbells[name] = Doorbell(f"{self._segment_name}-{name}", create=True)
         self._launch_missing()
-        self._await_ready(cancelled, lambda _: self._said_compiling)
-        if self._said_compiling:
+        waiting = self._await_ready(cancelled)
+        if any(self._said_compiling for _ in waiting):
             with compiling(len(self._children)) as tell:
-                self._await_ready(cancelled, tell)
+                for ready in waiting:
+                    tell(ready)
         self.wiring.control["start_s"] = time.monotonic()
         for doorbell in self._doorbells.values():
             doorbell.ring()
@@ -123,11 +124,10 @@ class Supervisor:
             self.wiring.control["beat_s"] = time.monotonic()
         return True
 
-    def _await_ready(self, cancelled: Callable[[], bool], tell: Callable[[int], bool | None]) -> None:
-        """`tell` gets the number of stages that are ready, and may end the wait."""
+    def _await_ready(self, cancelled: Callable[[], bool]) -> Iterator[int]:
+        """Yields the number of stages that are ready, until all are."""
         while (ready := sum(child.ready for child in self._children.values())) < len(self._children):
-            if tell(ready):
-                return
+            yield ready
             self._watch(0.01)
             if cancelled():
                 raise KeyboardInterrupt
