@@ -29,6 +29,10 @@ class Tap:
         self._ring, self._next, self._reach = ring, ring.published, len(ring.records) // 2
         self.missed = 0  # records
 
+    @property
+    def waiting(self) -> int:
+        return self._ring.published - self._next
+
     def skip(self) -> None:
         self._next = self._ring.published
 

@@ -6,7 +6,7 @@ import math
 import os
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Self, cast
@@ -100,7 +100,7 @@ class Agent:
         )
         self._plan = plan.as_grown(past.origins) if past else plan
         self._teacher = Teacher(self._plan, past.learner_state if past else {})
-        self._cleanup, self._blas = contextlib.ExitStack(), ThreadpoolController()
+        self._cleanup = contextlib.ExitStack()
         self._feed: Feed | None = None
         self._mind: Mind | None = Mind(past) if past else None
         self._shown: dict[str, list[Frame]] = defaultdict(list)
@@ -186,6 +186,7 @@ class Agent:
             else:
                 self._runner, _ = self._cleanup.enter_context(listening(self._past, plan, "an agent"))
                 self._lost = add_worker(self._runner).lost
+        self._blas = ThreadpoolController().select(user_api="blas").lib_controllers  # all are loaded by now
         wiring, self._learner = self._runner.wiring, cast(Teachable, self._runner.stages["learner"])
         wiring.channels.watched[0] = True
         self._counts, self._places, self._feed = Counts(wiring), Places(wiring), feed
@@ -193,7 +194,7 @@ class Agent:
     def _run(self, feed: Feed, start_s: float, sensed_s: float) -> Moment:
         """To the step's end, and until all up to `sensed_s` has been sensed."""
         runner, namer, self._mind = self._runner, self._learner.namer, None
-        with self._blas.limit(limits=1):  # or its sums, and so the mind, would depend on the number of cores
+        with self._one_thread():  # or its sums, and so the mind, would depend on the number of cores
             while runner.now_s < feed.end_s or feed.pending_s <= min(sensed_s, sys.float_info.max):
                 runner.tick()
                 self._counts.gather()
@@ -212,6 +213,18 @@ class Agent:
             ids,
             partial(self._places.find, past=past, new=new, zoom=feed.zoom),
         )
+
+    @contextlib.contextmanager
+    def _one_thread(self) -> Iterator[None]:
+        """Several times as quick as `threadpool_limits`."""
+        before = [(library, threads) for library in self._blas if (threads := library.num_threads) != 1]
+        try:
+            for library, _ in before:
+                library.set_num_threads(1)
+            yield
+        finally:
+            for library, threads in before:
+                library.set_num_threads(threads)
 
     def _sensed(self) -> Array:
         return self._runner.values["sensory"]["tally"]["events"] > 0

@@ -31,7 +31,8 @@ class Counts:
     def gather(self) -> None:
         """Before the rings come round."""
         for number, tap in enumerate(self._taps):
-            tap.take(partial(_add, len(self._table.links), number, self._by_slot))
+            if tap.waiting:
+                tap.take(partial(_add, len(self._table.links), number, self._by_slot))
 
     def take(self) -> tuple[Array, Array]:
         """The ids of the senses and the proven concepts, and their matches so far."""
@@ -61,7 +62,8 @@ class Places:
         self._edition = -1
 
     def gather(self) -> None:
-        self._new += self._tap.take(whole_moments)
+        if self._tap.waiting:
+            self._new += self._tap.take(whole_moments)
 
     def take(self) -> tuple[Sequence[Events], Sequence[Events]]:
         """The moments before, and those since the last time."""

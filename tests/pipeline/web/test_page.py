@@ -8,9 +8,11 @@ import urllib.error
 import urllib.request
 from pathlib import Path
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+import aginao
 from tests.pipeline.web.browsing import api, open_concept, serving, visit
 from tests.product import (
     PATIENCE_S,
@@ -22,6 +24,7 @@ from tests.product import (
     running_summary,
     wait_for,
 )
+from tests.things import FPS, shown
 
 pytestmark = pytest.mark.slow
 
@@ -198,3 +201,22 @@ def test_a_busy_port_is_refused_before_anything_starts(tmp_path, command):
     assert result.returncode == 2
     assert result.stderr == f"error: port {port} is in use; give --web another, or 0 for a free one\n"
     assert not (tmp_path / "out").exists()
+
+
+def test_a_name_that_is_typed_on_the_page_is_learned_and_marked(browser, tmp_path):
+    np.savez(tmp_path / "clip.npz", frames=shown("ball", 10 * FPS, 0)[0], fps=FPS)
+    words = "--source", tmp_path / "clip.npz", "--seconds", 1000, "--out", tmp_path / "run", *SMALL
+    white = """() => { const c = document.getElementById("camera");
+        return new Uint32Array(c.getContext("2d").getImageData(0, 0, c.width, c.height).data.buffer)
+            .filter((pixel) => pixel === 0xffffffff).length; }"""
+    with serving(*words) as (_, address), visit(browser, address) as page:
+        page.wait_for_selector("[data-state='running'] #teach")
+        for line, answer in (("-cup", "has no name 'cup'"), ("<b>ball", "<b>ball (")):
+            assert page.evaluate(white) == 0
+            page.fill("#new-name", line)
+            page.keyboard.press("Enter")
+            page.locator("#named").get_by_text(answer).wait_for()
+        wait_for(lambda: page.evaluate(white) > 500)
+        with pytest.raises(urllib.error.HTTPError, match="403"):
+            urllib.request.urlopen(address.partition("?")[0] + "api/names", b'{"name": "x"}')
+    assert aginao.load(tmp_path / "run").overview()["names"] == ["<b>ball"]
