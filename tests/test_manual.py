@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas
 import pytest
 from PIL import Image
 
@@ -16,6 +17,7 @@ from tests.product import PATIENCE_S, ROOT, RUN, SMALL, example_in
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 SETTING_UP = "python3 -m venv", "pip install", "make test"  # test_install.py has the installing
+_FRAMES = "import numpy\nframes = numpy.random.randint(256, size=(3, 40, 40), dtype='u1')\n"
 
 
 def commands_in(page):
@@ -46,16 +48,19 @@ def run(command, folder):
 
 
 @pytest.mark.slow
-def test_the_tutorial_ends_with_a_gallery_and_a_score(tmp_path):
+def test_the_tutorial_gives_a_gallery_a_score_and_names(tmp_path):
     making, *others = commands_in("docs/tutorial.md")
     run(shortened(making), tmp_path)
     film, labels = dict(np.load(tmp_path / "digits.npz")), (tmp_path / "labels.csv").read_text().splitlines()
     assert len(film["frames"]) == 6 * (len(labels) - 1)
     np.savez(tmp_path / "digits.npz", frames=film["frames"][: 6 * 90], fps=film["fps"])
     (tmp_path / "labels.csv").write_text("\n".join(labels[:91]))
-    *_, listing, scores = [run(shortened(line), tmp_path) for line in others]
+    *_, listing, scores, _, _ = [run(shortened(line), tmp_path) for line in others]
     assert "An edge" in listing and Image.open(tmp_path / "gallery.png").getcolors() is None  # over 256
     assert float(re.search(r"^accuracy +([\d.]+)%", scores, re.MULTILINE)[1]) > 30
+    taught, named = (pandas.read_csv(tmp_path / name)["label"][:20] for name in ("labels.csv", "names.csv"))
+    assert (taught == named).mean() > 0.8 and (tmp_path / "names.mp4").stat().st_size
+    assert "An edge" in run([sys.executable, "-c", example_in("tutorial.md")], tmp_path)
 
 
 @pytest.mark.slow
@@ -67,9 +72,16 @@ def test_the_readmes_commands_run(tmp_path):
     for line in commands_in("README.md"):
         run(shortened(line), tmp_path)
     script = example_in("../README.md").replace("seconds=60", "seconds=2")
-    run([sys.executable, "-c", script + "assert counts.any()"], tmp_path)
+    run([sys.executable, "-c", f"{_FRAMES}{script}assert counts.any() and now.counts.any()"], tmp_path)
     made = "gallery.png", "runs/first/confusion.png", "runs/eyes/film.mp4"
     assert all((tmp_path / name).stat().st_size for name in made)
+
+
+@pytest.mark.slow
+def test_the_readmes_animation_is_made_by_its_command(tmp_path):
+    script = re.search(r"Made by `python (\S+)`", (ROOT / "README.md").read_text())[1]
+    said = run([sys.executable, ROOT / script, "--seconds", "5", "--rounds", "0"], tmp_path)
+    assert Image.open(tmp_path / "teaching.gif").n_frames > 50 and said.startswith("duck, ")
 
 
 def anchors_in(page):

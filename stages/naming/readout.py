@@ -17,6 +17,7 @@ _THRESHOLD = 0.4  # a lower score is nothing that it knows
 # Unless that would turn away more than a few of the examples that it gets right,
 _STRAYS, _MOST_DOUBTED = 2, 0.2
 _MISLOCATED = 0.1  # and this share more where it had to find the thing in them
+_FLATTERED = 0.75  # else of those scores, since the concepts were chosen on the same examples
 _LEAST_TRUST = 0.01
 _LARGEST = 1e4  # of a root, which keeps the sums of a file that was tampered with finite
 
@@ -104,7 +105,8 @@ def fit(rows: Rows, located: bool) -> Work[Readout]:
     scores = (wanted - errors)[named]
     right = scores.max(axis=1)[names[scores.argmax(axis=1)] == rows.names[named]]
     doubted = min(_STRAYS / (len(right) + 1) + _MISLOCATED * located, _MOST_DOUBTED)
-    threshold = float(np.quantile(right, doubted).clip(0, _THRESHOLD)) if len(right) else _THRESHOLD
+    lowest = np.quantile(right, doubted) * (1 if located else _FLATTERED) if len(right) else _THRESHOLD
+    threshold = float(np.clip(lowest, 0, _THRESHOLD))
     means = values.T @ (wanted / wanted.sum(axis=0))
     rivals = (means.sum(axis=1, keepdims=True) - means) / max(len(names) - 1, 1)
     shares = weights.clip(0) * (means - rivals.clip(0)).clip(0)

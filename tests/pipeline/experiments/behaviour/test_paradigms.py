@@ -9,7 +9,7 @@ from aginao.pipeline.experiments.behaviour.observation import STEPS_PER_S, deeds
 from aginao.pipeline.experiments.behaviour.paradigms import MobileParadigm, NoisyTvParadigm, OrientingParadigm
 from tests.growing import SMALL
 
-# Short aims find order sooner. With the default's, the robot takes three minutes to settle.
+# Short aims find order sooner. With the default's, the robot takes minutes to settle.
 LIGHT = {"joins.reach": 4, "selection.most_trials": 512, "selection.most_concepts": 600}
 
 
