@@ -16,6 +16,8 @@ from aginao.pipeline.mind.names import caught_up, has_examples
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.runner.runner import Runner
 from aginao.pipeline.runner.wiring import Wiring
+from aginao.pipeline.sources.addresses import DEFAULT_SIZE
+from aginao.pipeline.sources.kinds import SourceKind
 from aginao.shm.devices import Sense
 
 
@@ -37,7 +39,7 @@ def checkpoint_of(runner: Runner, mind: Snapshot, past: Origins | None = None) -
     plan, sensory = runner.wiring.plan, runner.wiring.counters["sensory"].read()["tally"]
     origins = Origins(
         source=plan.lasting_source,
-        size=plan.size,
+        size=plan.size or (DEFAULT_SIZE if plan.kind == SourceKind.CAPTURE else None),
         fps=plan.fps,
         topic=plan.topic,
         workers=plan.workers if plan.workers_chosen else None,

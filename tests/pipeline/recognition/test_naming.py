@@ -97,6 +97,21 @@ def test_sounds_are_named_and_labels_shape_the_concepts():
     assert mind.overview()["mind_digest"] != alone.overview()["mind_digest"]
 
 
+def test_gauges_are_named_where_nothing_is_seen_or_heard():
+    agent, random = aginao.Agent(fps=FPS, settings=LIGHT), np.random.default_rng(0)
+
+    def shake(axis, label):
+        for step in range(45):
+            turning = np.eye(3)[axis] * np.sin(step) * random.uniform(1, 2)
+            now = agent.step(readings={"gyro": turning}, label=label)
+        return now.name
+
+    for axis in (0, 1, 2) * 8:
+        shake(axis, "xyz"[axis])
+    agent = aginao.Agent(agent.mind, fps=FPS, learn=False)
+    assert [shake(axis, None) for axis in (2, 0, 1)] == list("zxy")
+
+
 @settings(max_examples=25, derandomize=True)
 @given(data=st.data())
 def test_a_damaged_state_never_reaches_compiled_code(taught, data):

@@ -119,12 +119,12 @@ def test_a_name_is_only_a_name(tmp_path, monkeypatch, name, extension, codec):
     assert len(play(name + extension)) == 1
 
 
-def test_nothing_is_fetched_from_the_network(tmp_path, server):
+def test_a_file_fetches_nothing_from_the_network(tmp_path, server):
     address, visits = server
     url = f"http://{address}/clip.ts"
     hls = tmp_path / "list.m3u8"
     hls.write_text(f"#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{url}\n#EXT-X-ENDLIST\n")
-    assert "URL" in refusal(url)
+    assert "URL" in refusal(url.replace("http", "ftp"))
     assert hls.name in refusal(hls)
     assert visits == []
     # The control: FFmpeg does follow this list when it is allowed to.

@@ -5,7 +5,7 @@ import numpy as np
 from aginao.pipeline.config.config import Config
 from aginao.shm.channels import Channels
 from aginao.shm.devices import Sense, event_widths
-from aginao.shm.episodes import CROP, EVENTS, HALF, NUMBER, SENSE
+from aginao.shm.episodes import CROP, EVENTS, HALF, NUMBER, SENSE, UNNAMED
 from aginao.shm.memory import Memory
 from aginao.shm.messages import Jump
 from aginao.stages.selection.learner.replay_buffer import ReplayBuffer
@@ -20,14 +20,14 @@ def events_of(sense, level, shape=(20, 20), share=0.2, seed=0):
     return np.vstack([places, np.full((WIDTHS[sense] - 2, places.shape[1]), level)]).astype(np.int16)
 
 
-def sampled(moments, size=(64, 48), settings=None, **limits):
+def sampled(moments, size=(64, 48), settings=None, name_during=lambda *_: UNNAMED, **limits):
     """Each moment is what `Sampler.add` takes."""
     channels = Channels(Memory(), size, 1, defaultdict(lambda: 2))
     sampler = Sampler(channels, Config().changed(settings or {}), 0)
     buffer = ReplayBuffer(SelectionSettings(**limits), WIDTHS)
     for moment in moments:
         sampler.add(*moment)
-        buffer.take(channels.episodes)
+        buffer.take(channels.episodes, name_during)
     return buffer
 
 
@@ -106,6 +106,21 @@ def test_thinning_takes_repeats_and_leaves_one_of_each_kind():
         if any(own is other for other in buffer.episodes[Sense.PIXEL])
     ]
     assert kept[0] < 5 and kept[1:] == list(range(5, 64))
+
+
+def test_episodes_with_a_name_outlast_thinning_and_saving_until_it_is_forgotten():
+    def named(buffer):
+        return [own.name for own in buffer.episodes[Sense.PIXEL] if own.name != UNNAMED]
+
+    buffer = sampled(scenes(65), name_during=lambda _, end_s: 7 if end_s < 1.3 else UNNAMED, episodes=64)
+    before, random = named(buffer), np.random.default_rng(0)
+    counts = random.random((64, 200), np.float32)
+    counts[:5] = counts[0]
+    buffer.thin(Sense.PIXEL, lambda: counts, random)
+    (restored := sampled([])).restore(buffer.state())
+    assert len(before) > 1 and named(restored) == before and len(restored.episodes[Sense.PIXEL]) == 60
+    restored.forget(7)
+    assert named(restored) == []
 
 
 def test_saved_memories_come_back_but_not_those_that_no_sense_could_have_given():
