@@ -15,8 +15,7 @@ _SIGHT_S, _GLANCE_S, _OTHER_S = 0.3, 0.2, 1.5  # the longest examples
 _LEAST_SHARE = 1 / 3  # of that, for what is left over at a lesson's end
 _DELAY_S = 0.2  # by then a moment has come through the senses
 _KEPT_S = 2.0  # after its end, for the episodes that are still on their way
-
-_MOST_FRAMES = 10
+_MOST_FRAMES = 10  # of an example
 
 
 @dataclass
@@ -32,9 +31,6 @@ class Lessons:
         self._recent, self._sight_s = recent, _GLANCE_S if glances else _SIGHT_S
         self._lessons: deque[_Lesson] = deque()
         self._sees_or_hears = False
-
-    def __bool__(self) -> bool:
-        return bool(self._lessons)
 
     def begin(self, name: int, start_s: float, end_s: float) -> None:
         """It ends any that is under way."""
