@@ -35,5 +35,5 @@ def add_web_argument(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         const=DEFAULT_PORT,
         type=bounded(int, 0, 65535),
-        help=f"serve a read-only page on this machine (default port: {DEFAULT_PORT}; 0 picks a free one)",
+        help=f"serve a page on this machine (default port: {DEFAULT_PORT}; 0 picks a free one)",
     )

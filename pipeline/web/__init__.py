@@ -1,1 +1,1 @@
-"""The web page: a read-only view of a running engine or a saved mind."""
+"""The web page: a view of a running engine or a saved mind."""
