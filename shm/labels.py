@@ -25,7 +25,6 @@ LABEL = layout(start_s=np.float64, end_s=np.float64, lesson=np.int8, name=f"S{_N
 
 # The learner to whoever watches. The texts are JSON.
 NAMING = layout(
-    time_s=np.float64,
     confidence=np.float64,
     place=(np.float64, 2),  # the row and column of a pixel, or NaN
     name=f"S{_NAME_BYTES}",

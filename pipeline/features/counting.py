@@ -13,7 +13,7 @@ from aginao.errors import InputError
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.console.log import log
 from aginao.pipeline.console.progress import Progress
-from aginao.pipeline.features.frozen import Listening, frozen, refuse_losses, sensing
+from aginao.pipeline.features.frozen import Listening, frozen, refuse_losses, sensing, sliver_s
 from aginao.pipeline.features.parallel_replay import Relay
 from aginao.pipeline.features.tape import Taping
 from aginao.pipeline.growth.growing import run_for
@@ -103,10 +103,7 @@ def _count(
                 counter.extend(edges_up_to(wanted_s))
     edges_s = edges_up_to(end_s := min(limit_s, ended_s))
     counter.extend(edges_s)
-    # The end is seen at the next tick, and files round their times to milliseconds.
-    sliver = (
-        ended_s < limit_s and 0 < end_s - edges_s[-2] <= checkpoint.config.lockstep.tick_ms / 1000 + 0.001
-    )
+    sliver = ended_s < limit_s and 0 < end_s - edges_s[-2] <= sliver_s(checkpoint.config)
     if sliver and window_s < math.inf and len(edges_s) > 2 and not counter.counts[-1].any():
         counter.extend(edges_s := edges_s[:-1])
     concepts = mind.concepts[indices]

@@ -13,6 +13,7 @@ import numpy as np
 from aginao.compiler.jit import Array
 from aginao.errors import RunError
 from aginao.nao.stage.body_stage import BodyStage
+from aginao.pipeline.config.config import Config
 from aginao.pipeline.config.origins import Origins
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.growth.growing import running
@@ -22,6 +23,7 @@ from aginao.pipeline.runner.lockstep import Lockstep
 from aginao.shm.messages import REPORT
 from aginao.shm.ring import Ring, pop
 from aginao.shm.stage import Stage
+from aginao.stages.engine import Frozen
 
 
 class Listening(Stage):
@@ -61,12 +63,23 @@ def frozen(
 ) -> Iterator[tuple[Lockstep, Census]]:
     """Of `plan`, the source, size, seconds and seed count."""
     with sensing(checkpoint, plan, with_chance) as runner:
-        wiring = runner.wiring
-        own = wiring.plan.config.engine.frozen(wiring.context(runner.values["vm0"]["tally"]), with_chance)
-        census = Census(wiring.channels.workers[0].reports, checkpoint.mind.link_numbers)
-        runner.stages |= {"vm0": own.worker, "learner": census}
+        own = add_worker(runner, with_chance)
+        census = Census(runner.wiring.channels.workers[0].reports, checkpoint.mind.link_numbers)
+        runner.stages["learner"] = census
         yield runner, census
         refuse_losses(own.lost())
+
+
+def add_worker(runner: Lockstep, with_chance: bool = False) -> Frozen:
+    wiring = runner.wiring
+    own = wiring.plan.config.engine.frozen(wiring.context(runner.values["vm0"]["tally"]), with_chance)
+    runner.stages["vm0"] = own.worker
+    return own
+
+
+def sliver_s(config: Config) -> float:
+    """How far a source may seem to outlast its end, which is seen at the next tick and rounded in files."""
+    return config.lockstep.tick_ms / 1000 + 0.001
 
 
 def refuse_losses(matches: int) -> None:

@@ -19,7 +19,7 @@ from aginao.errors import InputError
 from aginao.nao.body import Frame
 from aginao.pipeline.config.config import Config, warn_of_idle
 from aginao.pipeline.config.plan import Plan
-from aginao.pipeline.features.frozen import refuse_losses
+from aginao.pipeline.features.frozen import add_worker, refuse_losses
 from aginao.pipeline.growth.growing import running
 from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.library.arguments import RATE_RANGE_HZ, Size, number, size_of
@@ -30,7 +30,7 @@ from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.names import caught_up, with_teaching
 from aginao.pipeline.recognition.labelling import Label
 from aginao.pipeline.recognition.matches import Counts, Places
-from aginao.pipeline.recognition.playing import add_worker, in_source, listening
+from aginao.pipeline.recognition.playing import in_source, listening
 from aginao.pipeline.recognition.teacher import Teacher
 from aginao.pipeline.runner.checkpointer import checkpoint_of
 from aginao.pipeline.sources.feed import Drawn, Feed

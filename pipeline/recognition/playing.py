@@ -11,7 +11,7 @@ from aginao.compiler.jit import Array
 from aginao.errors import InputError
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.console.progress import Progress
-from aginao.pipeline.features.frozen import Listening, refuse_losses, sensing
+from aginao.pipeline.features.frozen import Listening, add_worker, refuse_losses, sensing, sliver_s
 from aginao.pipeline.growth.growing import body_of
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.names import for_naming
@@ -19,7 +19,7 @@ from aginao.pipeline.runner.lockstep import Lockstep
 from aginao.shm.devices import Sense
 from aginao.shm.episodes import WINDOW_S
 from aginao.shm.ring import Ring
-from aginao.stages.engine import Frozen, Teachable, TellSurprise
+from aginao.stages.engine import Teachable, TellSurprise
 from aginao.stages.graph.tally import overall_surprise
 from aginao.stages.naming.answering import Answer
 from aginao.stages.naming.vocabulary import Vocabulary
@@ -58,14 +58,6 @@ def listening(
         yield runner, listener
 
 
-def add_worker(runner: Lockstep) -> Frozen:
-    frozen = runner.wiring.plan.config.engine.frozen(
-        runner.wiring.context(runner.values["vm0"]["tally"]), False
-    )
-    runner.stages["vm0"] = frozen.worker
-    return frozen
-
-
 def in_source(place: Array, zoom: tuple[float, float]) -> tuple[int, int]:
     row, column = ((place + 0.5) * zoom).astype(int).tolist()
     return row, column
@@ -99,9 +91,8 @@ def name_windows(
                 end_s = min(start_s + (piece + 1) * window_s / pieces, limit_s)
                 while runner.now_s < min(end_s, runner.ended_s) + _DELAY_S:
                     runner.tick()
-                # The end is seen at the next tick, and files round their times to milliseconds.
                 if start_s + piece * window_s / pieces >= min(
-                    limit_s - 1e-6, runner.ended_s - _sliver_s(runner)
+                    limit_s - 1e-6, runner.ended_s - sliver_s(runner.wiring.plan.config)
                 ):
                     break
                 listener.namer.listen(runner.now_s)
@@ -138,7 +129,3 @@ def measure_surprise(checkpoint: Checkpoint, plan: Plan, progress: Progress = la
     by_sense *= runner.values["sensory"]["tally"]["events"] > 0  # a sense that the source lacks has no say
     overall = np.array([overall_surprise(own) for own in by_sense], float)
     return Surprises(np.arange(len(by_sense)) * WINDOW_S, overall, np.where(by_sense > 0, by_sense, math.nan))
-
-
-def _sliver_s(runner: Lockstep) -> float:
-    return runner.wiring.plan.config.lockstep.tick_ms / 1000 + 0.001

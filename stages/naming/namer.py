@@ -210,7 +210,7 @@ class Namer:
 
     def _publish(self, answer: Answer) -> None:
         notice, names = self._notice, self.vocabulary.names
-        notice["time_s"], notice["confidence"] = self._now_s, answer.confidence
+        notice["confidence"] = answer.confidence
         notice["place"] = math.nan if answer.place is None else answer.place
         notice["name"], notice["names"] = encoded(names.get(answer.name)), encoded([*names.values()])
         notice["being_taught"] = encoded(names.get(self._lessons.name_at(self._now_s)))

@@ -32,11 +32,9 @@ class Rows(NamedTuple):
     length_s: Array  # of a usual example
 
     @classmethod
-    def of(cls, ids: Array, roots: Array, names: Array, weight: float = 1, length_s: float = 0) -> "Rows":
+    def of(cls, ids: Array, roots: Array, names: Array) -> "Rows":
         roots = np.array(roots, np.float16).reshape(len(names), len(ids))
-        return cls(
-            ids, roots, np.array(names, np.int64), np.full(len(names), weight, float), np.array([length_s])
-        )
+        return cls(ids, roots, np.array(names, np.int64), np.ones(len(names)), np.array([0]))
 
     @classmethod
     def joined(cls, parts: list["Rows"]) -> "Rows":
@@ -94,8 +92,9 @@ def fit(rows: Rows, located: bool) -> Work[Readout]:
     rows, changes = rows.where(rows.names != CHANGE), rows.roots[rows.names == CHANGE].astype(np.float32)
     named, values = rows.named, rows.roots.astype(np.float32)
     names, usual_events = np.unique(rows.names[named]), float(np.median(values[named, 0]) ** 2)
-    centres, scales = values.mean(axis=0), 1 / (values.std(axis=0) + _LEAST_SPREAD)
-    changes *= scales / np.sqrt(np.square(values.std(axis=0) * scales).sum() + len(scales))
+    centres, spreads = values.mean(axis=0), values.std(axis=0)
+    scales = 1 / (spreads + _LEAST_SPREAD)
+    changes *= scales / np.sqrt(np.square(spreads * scales).sum() + len(scales))
     yield
     values, wanted = _standard(values, centres, scales), (rows.names[:, None] == names).astype(np.float32)
     ridge = _RIDGE_WITH_CHANGES if len(changes) else _RIDGE
