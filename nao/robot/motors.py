@@ -119,7 +119,9 @@ class Motors(ConnectionThread):
                 self._send(link)
 
     def _obstacle(self, condition: RobotCondition | None) -> Cause | None:
-        if condition and condition.propped and set(ARMS) & set(self._allowed) and not self.ledger.halted:
+        # A danger is the better reason: in a fall, the angles say so before the posture does.
+        unsafe = self.ledger.halted or (condition and condition.danger(self.settings))
+        if condition and condition.propped and set(ARMS) & set(self._allowed) and not unsafe:
             self.ledger.halt(Cause.LEANING)
         if condition is None or time.monotonic() - condition.asked_s > self.settings.stall_s:
             cause = Cause.LINK if condition else Cause.STARTING

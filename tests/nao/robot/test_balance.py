@@ -186,6 +186,21 @@ def test_arms_that_it_comes_to_lean_on_keep_holding_it(v6):
         rig.until_limp()
 
 
+def test_a_danger_is_named_before_leaning(v6, monkeypatch):
+    with rigged(v6, motion=MOTION) as rig:
+        rig.until_moving()
+        v6.control.setFault("low-battery")
+        rig.until_limp()
+        v6.control.setFault("sit-relax")
+        rig.until(lambda: rig.condition.propped)
+        causes = set()
+        monkeypatch.setattr(rig.ledger, "halt", causes.add)  # so it stays resumed
+        rig.ledger.resume()
+        rig.until_examined()
+        rig.until_examined()
+        assert causes == {Cause.BATTERY} and not stiff_joints(v6)
+
+
 @pytest.mark.parametrize("motion", [None, MOTION])
 def test_a_hot_joint_that_is_not_ours_brings_a_warning(v5, caplog, motion):
     with rigged(v5, "life", "hot-joint=LKneePitch", motion=motion) as rig:
