@@ -23,6 +23,7 @@ class Counts:
     def __init__(self, wiring: Wiring) -> None:
         self._table, self._taps = wiring.table, [Tap(own.reports) for own in wiring.channels.workers]
         self._by_slot, self._edition = np.zeros(len(self._table.concepts), np.int32), -1
+        self._found = np.empty((len(wiring.channels.workers[0].reports.records), 2), np.int32)
 
     @property
     def missed(self) -> int:
@@ -31,8 +32,9 @@ class Counts:
     def gather(self) -> None:
         """Before the rings come round."""
         for number, tap in enumerate(self._taps):
-            if tap.waiting:
-                tap.take(partial(_add, len(self._table.links), number, self._by_slot))
+            if tap.waiting:  # a tap reads again if it was lapped, so nothing is added until it is done
+                read = partial(_read, len(self._table.links), len(self._by_slot), number, self._found)
+                _add(self._by_slot, self._found, tap.take(read))
 
     def take(self) -> tuple[Array, Array]:
         """The ids of the senses and the proven concepts, and their matches so far."""
@@ -104,11 +106,20 @@ class Places:
 
 
 @compiled
-def _add(links: int, worker: int, by_slot: Array, reports: Array, first: int, end: int) -> None:
+def _read(links: int, slots: int, worker: int, found: Array, reports: Array, first: int, end: int) -> int:
+    """Fills rows of `found` with a slot and its matches, and returns how many."""
+    count = 0
     for number in range(first, end):
         report = reports[number & len(reports) - 1]
         link = report.link + 0  # once, since the worker may be writing over it
-        if -len(by_slot) <= link < 0 and worker == 0:  # each reports the same events
-            by_slot[-1 - link] += report.matched
-        elif 0 <= link < links and report.stream == Stream.ORDINARY:
-            by_slot[link // MAX_SOURCES] += report.matched
+        is_sense = -slots <= link < 0 and worker == 0  # each reports the same events
+        if is_sense or (0 <= link < links and report.stream == Stream.ORDINARY):
+            found[count, 0], found[count, 1] = -1 - link if is_sense else link // MAX_SOURCES, report.matched
+            count += 1
+    return count
+
+
+@compiled
+def _add(by_slot: Array, found: Array, count: int) -> None:
+    for row in range(count):
+        by_slot[found[row, 0]] += found[row, 1]
