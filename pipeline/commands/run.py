@@ -31,6 +31,7 @@ from aginao.pipeline.reporting.run_folder import Folder
 from aginao.pipeline.runner.checkpointer import size_of
 from aginao.pipeline.web.launch import listen
 from aginao.stages.engines import ENGINES, REWARD_HELP, REWARD_KEY
+from aginao.stages.naming.vocabulary import Vocabulary
 
 DEFAULT_SOURCE = "sim"
 
@@ -159,6 +160,10 @@ def _config(arguments: argparse.Namespace, saved: Config | None) -> Config:
 
 def _run(arguments: argparse.Namespace, out: str | Folder | None, past: Checkpoint | None) -> int:
     plan = _plan(arguments, past)
+    drops_names = past and Vocabulary(past.learner_state).names and plan.config.engine.recogniser is None
+    if drops_names and isinstance(out, Folder):  # in place, new checkpoints push out those that have them
+        reward = plan.config.learning.reward
+        raise InputError(f"the reward {reward} would drop this mind's names; give another --out")
     labels = [] if arguments.labels is None else labels_of(arguments.labels, plan, arguments.label_column)
     if plan.on_robot and plan.move:
         refuse_legs(plan.config.motion)

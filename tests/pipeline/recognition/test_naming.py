@@ -170,6 +170,8 @@ def test_the_commands_teach_name_and_draw(untaught, tmp_path):
         cwd=tmp_path,
     )
     assert done.returncode == 0 and "1 of the 3 labels start after" in done.stderr
+    done = here("--resume", "run", "--reward", "paper", "--lockstep", "--seconds", 1, cwd=tmp_path)
+    assert done.returncode == 2 and "would drop this mind's names" in done.stderr
     assert "taught for 6 s: '=ball', 'ring'" in here("inspect", "run", cwd=tmp_path).stdout
     done = here(
         "name",
