@@ -208,7 +208,7 @@ class Agent:
             namer.vocabulary.names.get(answer.name),
             answer.confidence,
             None if answer.place is None else in_source(answer.place, feed.zoom),
-            overall_surprise(runner.values["learner"]["tally"]["latest_surprise"] * self._sensed()),
+            overall_surprise(runner.values["learner"]["tally"]["latest_surprise"]),
             counts,
             ids,
             partial(self._places.find, past=past, new=new, zoom=feed.zoom),
@@ -225,9 +225,6 @@ class Agent:
         finally:
             for library, threads in before:
                 library.set_num_threads(threads)
-
-    def _sensed(self) -> Array:
-        return self._runner.values["sensory"]["tally"]["events"] > 0
 
     def _checkpoint(self) -> Checkpoint:
         self._learner.namer.listen(self._runner.now_s)

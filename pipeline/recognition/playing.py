@@ -126,6 +126,5 @@ def measure_surprise(checkpoint: Checkpoint, plan: Plan, progress: Progress = la
     for sense, window, surprise in found:
         if 0 <= window < len(by_sense):
             by_sense[window, sense] = surprise
-    by_sense *= runner.values["sensory"]["tally"]["events"] > 0  # a sense that the source lacks has no say
     overall = np.array([overall_surprise(own) for own in by_sense], float)
     return Surprises(np.arange(len(by_sense)) * WINDOW_S, overall, np.where(by_sense > 0, by_sense, math.nan))

@@ -43,6 +43,7 @@ class Surprise:
         self._models: dict[int, _Model] = {}
         self._errors = [deque[float](maxlen=round(1 / WINDOW_S)) for _ in Sense]
         self._before: dict[int, Array | None] = {}  # by sense: the last window's counts, if they count
+        self._heard = set[int]()  # a sense that the source lacks has no say
         window_at(0.0)  # compiles
 
     def adopt(self, sense: int, slots: Array, scale: float, predictor: Predictor) -> None:
@@ -62,7 +63,10 @@ class Surprise:
             for number in range(first, over):
                 counts, before = self._close(sense, number), self._before.get(sense)
                 self._before[sense] = counts
+                if counts is not None and counts[sense]:
+                    self._heard.add(sense)
                 known = counts is not None and before is not None and model.slots.max() < len(before)
+                known = known and sense in self._heard
                 self._errors[sense].append(self._error(model, before, counts) if known else 0.0)
                 self._tally["surprise"][sense] = max(self._errors[sense])
                 self._tally["latest_surprise"][sense] = self._errors[sense][-1]

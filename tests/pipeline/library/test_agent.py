@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy.io import wavfile
 
 import aginao
+from tests.product import here, summary_in
 from tests.things import FPS, LIGHT, film_of, tones
 
 pytestmark = pytest.mark.slow
@@ -106,6 +108,16 @@ def test_places_are_those_of_the_counted_matches_in_the_frame_as_it_was_given(mi
     assert changed[rows, columns].mean() > 0.4 > 10 * changed.mean()
     with pytest.raises(aginao.InputError, match="no proven concept"):
         moments[10].places(10**9)
+
+
+def test_a_sense_that_the_source_lacks_has_no_surprise(mind, tmp_path):
+    mind.save(tmp_path / "a.mind")
+    np.savez(tmp_path / "clip.npz", frames=FILM, fps=FPS)
+    wavfile.write(tmp_path / "clip.wav", 16000, SOUND)
+    for source, sees in (("clip.npz", True), ("clip.wav", False)):
+        words = "--resume", tmp_path / "a.mind", "--source", tmp_path / source, "--seconds", 2, "--lockstep"
+        assert here(*words, "--out", out := tmp_path / str(sees)).returncode == 0
+        assert (summary_in(out)["senses"]["pixel"]["surprise"] is not None) == sees
 
 
 def test_a_step_that_is_refused_changes_nothing(mind):
