@@ -1,6 +1,7 @@
 """The last seconds of each sense, and those of their moments that stand for a stretch of time."""
 
 from collections import deque
+from itertools import pairwise
 
 from aginao.shm.devices import Sense
 from aginao.shm.events import Events
@@ -10,6 +11,7 @@ SIGHT = Sense.PIXEL, Sense.STILL  # the fovea repeats a part of the picture
 SLACK_S = 0.002  # files round their times to milliseconds
 _KEPT_S = 3.0
 _FRAME_S = 0.1
+_TIE_S = 0.01
 
 Stretch = dict[int, list[Events]]  # by sense
 
@@ -30,7 +32,7 @@ class Recent:
                 own.popleft()
 
     def between(self, senses: tuple[int, ...], start_s: float, end_s: float) -> Stretch:
-        """Of the senses that had events. Sight begins at its last cut."""
+        """Of the senses that had events. Sight is of the longest shot between cuts."""
         found = {
             sense: [own for own in self._moments[sense] if start_s <= own.time_s + SLACK_S < end_s]
             for sense in senses
@@ -38,7 +40,10 @@ class Recent:
         if senses == SIGHT and self._glances:
             found = _glance(found)
         elif senses == SIGHT:
-            found = {sense: _since_cut(own) for sense, own in found.items()}
+            over_s = _end_of_longest_shot(found[Sense.PIXEL], start_s, end_s)
+            found = {
+                sense: _since_cut([one for one in own if one.time_s < over_s]) for sense, own in found.items()
+            }
         return {sense: own for sense, own in found.items() if own}
 
 
@@ -47,6 +52,12 @@ def _glance(found: Stretch) -> Stretch:
     for frame in still:
         changes = [own for own in changes if 0 <= frame.time_s - own.time_s < _FRAME_S]
     return {Sense.PIXEL: changes[-1:], Sense.STILL: still}
+
+
+def _end_of_longest_shot(changes: list[Events], start_s: float, end_s: float) -> float:
+    """Of two as long, the later. The last alone may show no more than a thing being taken away."""
+    edges_s = [start_s, *(own.time_s for own in changes if own.jump == Jump.CUT), end_s]
+    return max(pairwise(edges_s), key=lambda shot: (round((shot[1] - shot[0]) / _TIE_S), shot[1]))[1]
 
 
 def _since_cut(moments: list[Events]) -> list[Events]:
