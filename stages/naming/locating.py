@@ -1,21 +1,19 @@
 """Finds the thing that is named in each example of a large picture, since a label does not say where it is.
 
-Counts add up. So a regression on whole pictures, which must give a name the same score in all its examples,
-learns what they have in common, and the window that adds most is the thing. A read-out of those windows
-against the others then chooses again.
+A read-out is fitted to the examples in which one window is clearly the most salient, and then chooses in all.
 """
 
 import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.shm.episodes import UNNAMED
-from aginao.stages.naming.readout import Rows, fit, regress
+from aginao.stages.naming.readout import Rows, fit
+from aginao.stages.naming.saliency import salience
 from aginao.stages.naming.windows import Windows
 from aginao.stages.ridge import Work
 
-_RIDGE = 0.001
-_OTHERS = 4  # windows of each example, that stand for its ground
-_STAND_IN_WEIGHT = 0.01
+_CLEAREST = 0.4  # of a name's examples
+_GROUNDS, _GROUNDS_EACH = 400, (4, 16)  # windows that stand for what is not the thing: in all, and by example
 _CENTRE_BIAS = 1e-4  # decides where nothing else does
 
 
@@ -24,52 +22,41 @@ def locate(
 ) -> Work[dict[int, Rows]]:
     """By sense: `views` has the roots by example, window and concept; `others` the rest of its rows."""
     kinds, kind_of = np.unique(names, return_inverse=True)
-    every, random = np.arange(len(names)), np.random.default_rng(0)
-    scores = np.zeros((len(names), len(windows.cover), len(kinds)))
-    scores -= _CENTRE_BIAS * windows.off_centre[:, None]
-    seen = {sense: np.flatnonzero(own[..., 0].any(axis=1)) for sense, own in views.items()}
-    for sense, own in views.items():
-        weights = yield from _in_common(
-            own, seen[sense], np.eye(len(kinds), dtype=np.float32)[kind_of], others[sense]
-        )
-        for example in seen[sense]:
-            scores[example] += own[example].astype(np.float32) @ weights
-        yield
-    things = scores[every, :, kind_of].argmax(axis=1)
-    grounds = np.argsort(random.random(scores.shape[:2]) - windows.apart[things], axis=1)[:, :_OTHERS]
+    every, bias = np.arange(len(names)), _CENTRE_BIAS * windows.off_centre
+    seen = {sense: own[..., 0].any(axis=1) for sense, own in views.items()}
+    shuffled = np.random.default_rng(0).random((len(names), len(bias)))
 
-    def rows_of(sense: int) -> Rows:
-        own, examples = views[sense], seen[sense]
-        ground = own[examples[:, None], grounds[examples]][
-            windows.apart[things[examples, None], grounds[examples]]
-        ]
-        roots = np.concatenate([own[examples, things[examples]], ground])
-        return Rows.of(others[sense].ids, roots, np.append(names[examples], np.full(len(ground), UNNAMED)))
+    def rows_of(sense: int, kept: Array, things: Array, *rivals: Array) -> Rows:
+        own, apart = views[sense], windows.apart[things]
+        grounds = np.argsort(shuffled - apart, axis=1)[:, : np.clip(_GROUNDS // len(names), *_GROUNDS_EACH)]
+        places = np.flatnonzero(kept)[:, None], np.column_stack((grounds, *rivals))[kept]
+        ground = own[places][apart[places]]
+        roots = np.concatenate([own[every[kept], things[kept]], ground])
+        return Rows.of(others[sense].ids, roots, np.append(names[kept], np.full(len(ground), UNNAMED)))
 
-    scores[:] = -_CENTRE_BIAS * windows.off_centre[:, None]
+    unnamed = {sense: own.roots[own.names == UNNAMED] for sense, own in others.items()}
+    guesses = (yield from salience(views, kind_of, unnamed)) - bias
+    scores = np.zeros((len(names), len(bias), len(kinds))) - bias[:, None]
     for sense, own in views.items():
-        readout = yield from fit(Rows.joined([rows_of(sense), others[sense]]), located=True)
+        rows = rows_of(sense, _clearest(guesses, kind_of, seen[sense], windows), guesses.argmax(axis=1))
+        readout = yield from fit(Rows.joined([rows, others[sense]]), located=True)
         columns = np.searchsorted(readout.names, kinds).clip(max=len(readout.names) - 1)
-        for example in seen[sense]:
+        for example in np.flatnonzero(seen[sense]):
             found = readout.scores(own[example].astype(np.float32))
             scores[example] += found[:, columns] * (readout.names[columns] == kinds)
             if example % 8 == 0:
                 yield
     things = scores[every, :, kind_of].argmax(axis=1)
-    grounds = np.column_stack(
-        (grounds, np.where(windows.apart[things], scores.max(axis=2), -np.inf).argmax(axis=1))
-    )
-    return {sense: rows_of(sense) for sense in views}
+    rivals = np.where(windows.apart[things], scores.max(axis=2), -np.inf).argmax(axis=1)
+    return {sense: rows_of(sense, seen[sense], things, rivals) for sense in views}
 
 
-def _in_common(view: Array, seen: Array, wanted: Array, others: Rows) -> Work[Array]:
-    """Weights by concept and name. Where there is only one name, the other rows stand in for a second."""
-    wholes = np.array([view[example].astype(np.float32).mean(axis=0) for example in seen])
-    sample = view[seen[:: -(-len(seen) // 64)], ::3].reshape(-1, view.shape[2]).astype(np.float32)
-    scales = 1 / (sample.std(axis=0) + np.float32(0.1)) / np.float32(view.shape[2] ** 0.5)
-    yield
-    rest = others.roots[: len(others.roots) * (wanted.shape[1] == 1)]
-    values = (np.concatenate([wholes, rest]) - wholes.mean(axis=0)) * scales
-    sizes = np.append(np.ones(len(wholes)), np.full(len(rest), _STAND_IN_WEIGHT))
-    weights, _, _ = yield from regress(values, np.pad(wanted[seen], ((0, len(rest)), (0, 0))), sizes, _RIDGE)
-    return weights * scales[:, None]
+def _clearest(scores: Array, kind_of: Array, seen: Array, windows: Windows) -> Array:
+    """Whether an example is among those of its name whose best window leads by most."""
+    best, usual = scores.max(axis=1), scores.mean(axis=1, keepdims=True)
+    rival = np.where(windows.apart[scores.argmax(axis=1)], scores, usual).max(axis=1)
+    leads, kept = (best - rival) / (best - usual[:, 0] + 1e-9), np.zeros(len(scores), bool)
+    for kind in np.unique(kind_of[seen]):
+        own = seen & (kind_of == kind)
+        kept[own] = leads[own] >= np.quantile(leads[own], 1 - _CLEAREST)
+    return kept

@@ -66,6 +66,29 @@ def test_an_agent_knows_its_first_name_at_once_and_can_forget_it(untaught):
     assert agent.mind.overview()["names"] == [] and "forgotten" in repr(agent.mind)
 
 
+def test_a_lone_name_goes_to_the_thing_and_not_to_the_room():
+    room = np.random.default_rng(1).integers(0, 256, (9, 12, 3), np.uint8).repeat(10, 0).repeat(10, 1)
+
+    def furnished(thing, seconds, seed):
+        film, middles = shown(thing, seconds * FPS, seed, size=(120, 90))
+        bare = (film == shown(None, 1, seed, size=(120, 90))[0]).all(axis=3, keepdims=True)
+        return np.where(bare, room, film), middles
+
+    watched = np.concatenate([furnished(thing, 2, seed)[0] for seed, thing in enumerate(THINGS * 2)])
+    mind = aginao.learn(watched, fps=FPS, settings=LIGHT, progress=False)
+    agent = aginao.Agent(mind, fps=FPS, learn=False)
+    for frame in furnished("ring", 5, 7)[0]:
+        agent.step(frame, label="ring")
+    film, middles = furnished("ring", 3, 50)
+    places = [agent.step(frame).where or (-99, -99) for frame in film]
+    # An answer is of the last look at the still picture, which may be six frames old.
+    misses = [
+        np.linalg.norm(middles[at - 6 : at + 1] - places[at], axis=1).min() for at in range(15, 3 * FPS)
+    ]
+    assert np.mean(np.less(misses, 12)) > 0.8
+    assert [agent.step(frame).name for frame in furnished(None, 2, 0)[0]][FPS:] == [None] * FPS
+
+
 def test_a_file_holds_no_examples_and_a_new_name_leaves_the_old_ones_known(taught, tmp_path):
     taught.save(tmp_path / "a.mind")
     assert taught.checkpoint.memories and not aginao.load(tmp_path / "a.mind").checkpoint.memories
