@@ -153,7 +153,8 @@ def _qualities(sense: Sense, ranges: Ranges) -> list[str]:
         if more and (low > 0) != (high < _TOP):
             found.append(f"{more} than {low - 1}" if low > 0 else f"{less} than {high + 1}")
         elif name in _DEGREES and (low > 0 or high < _TOP):
-            found.append(f"{name} {low * _DEGREES[name] // 256}° to {(high + 1) * _DEGREES[name] // 256}°")
+            first, last = (end * _DEGREES[name] // 256 for end in (max(low, 0), min(high, _TOP) + 1))
+            found.append(f"{name} {first}° to {last}°")
         elif low > 0 or high < _TOP:
             found.append(_range(name, low - shift, high - shift, -shift, _TOP - shift))
     return found

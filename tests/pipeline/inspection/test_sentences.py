@@ -4,10 +4,13 @@ import pytest
 
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.config.origins import Origins
+from aginao.pipeline.inspection.conditions import word_names
 from aginao.pipeline.inspection.mind_view import MindView
+from aginao.pipeline.inspection.sentences import _qualities
 from aginao.pipeline.library.mind import load
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.snapshot import Snapshot
+from aginao.shm.devices import Sense
 from tests.growing import BRISK, grow
 from tests.product import ROOT
 from tests.stages.economy.worker.rig import PIXEL
@@ -34,6 +37,12 @@ def test_tests_and_joins_along_the_first_inputs_make_one_sentence():
         "and with no edge (brighter than 99) 2 below (1 frame earlier).",
         f"An edge, with pattern #{ids[stroke]} at 1 above and 2 to the left.",
     ]
+
+
+@pytest.mark.parametrize(("ends", "words"), [((128, 7999), "90° to 180°"), ((-8000, 63), "0° to 45°")])
+def test_an_open_range_of_angles_ends_with_the_turn(ends, words):
+    word = word_names(Sense.STILL).index("orientation")
+    assert _qualities(Sense.STILL, {word: ends}) == [f"orientation {words}"]
 
 
 @pytest.mark.slow
