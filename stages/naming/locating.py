@@ -12,13 +12,13 @@ from aginao.stages.naming.saliency import salience
 from aginao.stages.naming.windows import Windows
 from aginao.stages.ridge import Work
 
-_CLEAREST = 0.4  # of a name's examples
+_CLEAREST = 0.7  # of a name's examples
 _GROUNDS, _GROUNDS_EACH = 400, (4, 16)  # windows that stand for what is not the thing: in all, and by example
 _CENTRE_BIAS = 1e-4  # decides where nothing else does
 
 
 def locate(
-    views: dict[int, Array], names: Array, others: dict[int, Rows], windows: Windows
+    views: dict[int, Array], moved: Array, names: Array, others: dict[int, Rows], windows: Windows
 ) -> Work[dict[int, Rows]]:
     """By sense: `views` has the roots by example, window and concept; `others` the rest of its rows."""
     kinds, kind_of = np.unique(names, return_inverse=True)
@@ -35,7 +35,7 @@ def locate(
         return Rows.of(others[sense].ids, roots, np.append(names[kept], np.full(len(ground), UNNAMED)))
 
     unnamed = {sense: own.roots[own.names == UNNAMED] for sense, own in others.items()}
-    guesses = (yield from salience(views, kind_of, unnamed)) - bias
+    guesses = (yield from salience(views, moved, kind_of, unnamed)) - bias
     scores = np.zeros((len(names), len(bias), len(kinds))) - bias[:, None]
     for sense, own in views.items():
         rows = rows_of(sense, _clearest(guesses, kind_of, seen[sense], windows), guesses.argmax(axis=1))
@@ -55,7 +55,7 @@ def _clearest(scores: Array, kind_of: Array, seen: Array, windows: Windows) -> A
     """Whether an example is among those of its name whose best window leads by most."""
     best, usual = scores.max(axis=1), scores.mean(axis=1, keepdims=True)
     rival = np.where(windows.apart[scores.argmax(axis=1)], scores, usual).max(axis=1)
-    leads, kept = (best - rival) / (best - usual[:, 0] + 1e-9), np.zeros(len(scores), bool)
+    leads, kept = best - rival, np.zeros(len(scores), bool)
     for kind in np.unique(kind_of[seen]):
         own = seen & (kind_of == kind)
         kept[own] = leads[own] >= np.quantile(leads[own], 1 - _CLEAREST)

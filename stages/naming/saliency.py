@@ -1,7 +1,7 @@
 """A first guess at where the thing is in each example of a large picture, before any read-out knows it.
 
-The room is in every example too, so what they share is not enough. The thing is what moves about, what the
-memories have little of, and what the other names' examples lack.
+The room is in every example too, so what they share is not enough. The thing is what moves against it, what
+the memories have little of, and what the other names' examples lack.
 """
 
 import numpy as np
@@ -11,63 +11,47 @@ from aginao.stages.naming.readout import regress
 from aginao.stages.ridge import Work
 
 _SAMPLE = 32  # examples of a name, that its statistics are taken from
-_MISSED = 0.25  # the share of them in which a concept of the thing may not match
 _LEAST_ROOT, _LEAST_MATCHES = np.float32(0.1), np.float32(0.02)
 _RIDGE = 0.001
-_NOVELTY_WEIGHT = 0.5
+_WEIGHTS = 2, 1, 0.5, 0.02  # of moving, distinctive, novel, and before a bare wall of having edges at all
 _USUAL_RATIO = np.float32(2.7)  # by which one view of a room differs from the others
-_JITTER = 0.02  # of the score for moving, where only the camera's noise changes
+_JITTER = 10  # events that seem to move where nothing does
 
 
-def salience(views: dict[int, Array], kind_of: Array, unnamed: dict[int, Array]) -> Work[Array]:
-    """By example and window. By sense, `views` has their roots and `unnamed` those of memories."""
-    moving, novel, distinct = np.zeros((3, *next(iter(views.values())).shape[:2]))
+def salience(views: dict[int, Array], moved: Array, kind_of: Array, unnamed: dict[int, Array]) -> Work[Array]:
+    """By example and window, as `moved` is. By sense, `views` has their roots and `unnamed` the memories'."""
+    novel, distinct, busy = np.zeros((3, *moved.shape))
     kinds = np.eye(kind_of.max() + 1, dtype=np.float32)
     for sense, view in views.items():
         seen = np.flatnonzero(view[..., 0].any(axis=1))
+        busy += view[..., 0]
         for kind in np.unique(kind_of[seen]):
             own = seen[kind_of[seen] == kind]
-            sample = _sample(view, own)
-            scales = 1 / (sample.std(axis=(0, 1)) + _LEAST_ROOT)
-            novelty = _novelty(sample, unnamed[sense]) * scales
-            yield
-            room, weights = _room_and_movers(sample * scales)
+            weights = _novelty(_sample(view, own), unnamed[sense])
             for example in own:
-                roots = view[example].astype(np.float32)
-                values = roots * scales
-                # Or the busiest part of the room would win whenever the head turns.
-                lengths = np.sqrt(np.square(values).sum(axis=1) + len(scales))
-                moving[example] += (values - room).clip(0) @ weights / lengths
-                novel[example] += roots @ novelty
+                novel[example] += view[example].astype(np.float32) @ weights
             yield
         if len(kinds) > 1:
             weights = yield from _distinctive(view, seen, kinds[kind_of[seen]])
             for example in seen:
                 distinct[example] += view[example].astype(np.float32) @ weights[:, kind_of[example]]
             yield
-    return _standard(moving, _JITTER) + _NOVELTY_WEIGHT * _standard(novel) + _standard(distinct)
+    cues = _standard(moved, _JITTER), _standard(distinct), _standard(novel), _standard(busy)
+    return np.tensordot(_WEIGHTS, cues, 1)
 
 
 def _sample(view: Array, examples: Array, step: int = 1) -> Array:
     return view[examples[:: -(-len(examples) // _SAMPLE)], ::step].astype(np.float32)
 
 
-def _room_and_movers(values: Array) -> tuple[Array, Array]:
-    """What each window usually holds, and weights for the concepts that mostly exceed that somewhere."""
-    room = np.sort(values, axis=0)[len(values) // 2]
-    excess = np.quantile((values - room).max(axis=1).clip(0), _MISSED, axis=0)
-    weights = np.square(excess / (values.mean(axis=(0, 1)) + _LEAST_ROOT))
-    return room, weights / (np.linalg.norm(weights) + 1e-9)
-
-
 def _novelty(sample: Array, unnamed: Array) -> Array:
-    """By concept: the logarithm of how much more it matches than in memories with as many events."""
+    """Weights by concept, for how much more it matches than in memories with as many events."""
     if not unnamed[:, 0].any():
         return np.zeros(sample.shape[2], np.float32)
     now = np.square(np.sqrt(np.square(sample).mean(axis=1)).mean(axis=0))
     before = np.square(unnamed, dtype=np.float32).mean(axis=0)
     ratios = (now + _LEAST_MATCHES) / (before * now[0] / before[0] + _LEAST_MATCHES)
-    return np.log(ratios / _USUAL_RATIO).clip(0)
+    return np.log(ratios / _USUAL_RATIO).clip(0) / (sample.std(axis=(0, 1)) + _LEAST_ROOT)
 
 
 def _distinctive(view: Array, seen: Array, wanted: Array) -> Work[Array]:

@@ -18,6 +18,7 @@ from aginao.shm.stage import State, part, under
 from aginao.stages.naming.counting import scan
 from aginao.stages.naming.examples import Example
 from aginao.stages.naming.locating import locate
+from aginao.stages.naming.motion import motion
 from aginao.stages.naming.readout import CHANGE, MOST_ROWS, Rows
 from aginao.stages.naming.recent import SIGHT
 from aginao.stages.naming.scanner import Scanner
@@ -118,7 +119,11 @@ class Trainer:
         if self._windows.several and ids.keys() & SIGHT:
             parts = backgrounds, self._inherited
             others = {sense: Rows.joined([own[sense] for own in parts if sense in own]) for sense in ids}
-            found = yield from locate(views, names, others, self._windows)
+            frames = [
+                own.stretch[Sense.STILL][-1].words if Sense.STILL in own.stretch else None for own in examples
+            ]
+            moved = yield from motion(frames, names, self._windows)
+            found = yield from locate(views, moved, names, others, self._windows)
         else:
             found = {sense: _whole(ids[sense], own, names) for sense, own in views.items()}
         return {sense: Rows.joined([own, backgrounds[sense]]) for sense, own in found.items()}
