@@ -6,7 +6,7 @@ from aginao.compiler.jit import Array
 from aginao.stages.naming.windows import Windows
 from aginao.stages.ridge import Work
 
-_GAP = 2  # examples, between those that are compared
+_GAPS = -3, 3, -5, 5  # in examples, to those that one is compared with: the first two that there are
 _OTHER_SCENE = 0.5  # of the events are lacking
 _REACH = 3  # places, within which an edge is still the same: a turn does not shift the whole picture alike
 _COLOUR = np.array([32, 12, 12], np.int16)  # likewise, of Y, U and V
@@ -15,19 +15,24 @@ _NO_EDGE = -1000
 
 
 def motion(frames: list[Array | None], names: Array, windows: Windows) -> Work[Array]:
-    """By example and window: the events that both an earlier and a later example lack.
+    """By example and window: the events that two other examples both lack.
 
-    What the thing only uncovers is in one of them. `frames` has the examples' words, in the order of time.
+    What the thing only uncovers is in one of them. A fine pattern flickers as the camera turns, but loses
+    only some of its events, so each counts by the share that are lacking in its cell, squared.
+    `frames` has the examples' words, in the order of time.
     """
     cells = np.zeros((len(frames), windows.cover.shape[1]), np.float32)
     for name in np.unique(names):
         own = [(at, frame) for at, frame in enumerate(frames) if names[at] == name and frame is not None]
         for rank, (at, frame) in enumerate(own):
-            others = [own[to][1] for to in (rank - _GAP, rank + _GAP) if 0 <= to < len(own)]
+            others = [own[rank + gap][1] for gap in _GAPS if 0 <= rank + gap < len(own)][:2]
             lacks = [_lacking(frame, other, windows) for other in others]
             if lacks := [one for one in lacks if one.mean() < _OTHER_SCENE]:
-                places = frame[:2, np.all(lacks, axis=0)] // windows.side
-                np.add.at(cells[at], np.ravel_multi_index(tuple(places), windows.shape), 1)
+                within = np.ravel_multi_index(tuple(frame[:2] // windows.side), windows.shape)
+                moved, every = (
+                    np.bincount(within, by, cells.shape[1]) for by in (np.all(lacks, axis=0), None)
+                )
+                cells[at] = moved * np.square(moved / every.clip(1))
             yield
     return cells @ windows.cover.T
 
