@@ -81,7 +81,7 @@ def test_the_readmes_commands_run(tmp_path):
 def test_the_readmes_animation_is_made_by_its_command(tmp_path):
     script = re.search(r"Made by `python (\S+)`", (ROOT / "README.md").read_text())[1]
     said = run([sys.executable, ROOT / script, "--seconds", "5", "--rounds", "0"], tmp_path)
-    assert Image.open(tmp_path / "teaching.gif").n_frames > 50 and said.startswith("duck, ")
+    assert Image.open(tmp_path / "teaching.gif").n_frames > 50 and said.startswith("ball, ")
 
 
 def anchors_in(page):
