@@ -1,4 +1,4 @@
-"""Finds what moves against its ground, however the camera turns, from the `still` events of a lesson."""
+"""Finds what moves against its ground, even as the camera turns, from the `still` events of a lesson."""
 
 import numpy as np
 
@@ -29,9 +29,8 @@ def motion(frames: list[Array | None], names: Array, windows: Windows) -> Work[A
             lacks = [_lacking(frame, other, windows) for other in others]
             if lacks := [one for one in lacks if one.mean() < _OTHER_SCENE]:
                 within = np.ravel_multi_index(tuple(frame[:2] // windows.side), windows.shape)
-                moved, every = (
-                    np.bincount(within, by, cells.shape[1]) for by in (np.all(lacks, axis=0), None)
-                )
+                moved = np.bincount(within[np.all(lacks, axis=0)], minlength=cells.shape[1])
+                every = np.bincount(within, minlength=cells.shape[1])
                 cells[at] = moved * np.square(moved / every.clip(1))
             yield
     return cells @ windows.cover.T
