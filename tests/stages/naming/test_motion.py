@@ -26,13 +26,13 @@ def middle_of(scores):
     return WINDOWS.place(scores.argmax(), np.zeros(WINDOWS.cover.shape[1]))
 
 
-@pytest.mark.parametrize("pace", [(0, 0), (-2, -7), (0, -11)])
-def test_only_what_moves_against_the_room_counts_however_the_camera_turns(pace):
+@pytest.mark.parametrize("pace", [(0, 0), (-3, -11), (0, -11)])
+def test_only_what_moves_against_the_room_counts_while_the_camera_turns(pace):
     room, places = edges(0, 6000, (150, 300)), [(20 + 7 * at, 65 + at) for at in range(10)]
     frames = [frame(room, np.multiply(pace, at), place) for at, place in enumerate(places)]
     moved = completed(motion(frames, np.zeros(10), WINDOWS))
     for own, (row, column) in zip(moved, places, strict=True):
-        assert abs(middle_of(own) - (row + 10, column + 10)).max() <= 18
+        assert 10 <= own.max() <= 35 and abs(middle_of(own) - (row + 10, column + 10)).max() <= 16
 
 
 def test_a_fine_pattern_that_flickers_loses_to_a_thing_with_fewer_changes():
@@ -43,7 +43,7 @@ def test_a_fine_pattern_that_flickers_loses_to_a_thing_with_fewer_changes():
         flickering[2:, :240] = edges(10 + at, 240, 1)[2:]
         frames.append(frame(np.hstack([room, flickering]), (0, 0), (10, 10 + 8 * at)))
     for at, own in enumerate(completed(motion(frames, np.zeros(10), WINDOWS))):
-        assert abs(middle_of(own) - (20, 20 + 8 * at)).max() <= 18
+        assert abs(middle_of(own) - (20, 20 + 8 * at)).max() <= 16
 
 
 def test_pictures_of_different_scenes_or_names_show_no_motion():
