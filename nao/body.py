@@ -2,16 +2,19 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
 from numpy.typing import NDArray
 
+from aginao.nao.anatomy import schema_of
 from aginao.nao.commands import Command
-from aginao.shm.devices import Sense
+from aginao.nao.declarations import Actuators, Senses
+from aginao.shm.schema import Schema
 
-MAX_WIDTH, MAX_HEIGHT = 1280, 960
+CAMERA_EVENT = np.dtype([("t", "<i8"), ("x", "<u2"), ("y", "<u2"), ("p", "?")])
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,7 @@ class Frame:
     # YUV422 as the robot's camera gives it, shape (height, width, 2): [..., 0] is Y, and [..., 1] is
     # U in even columns and V in odd ones. A user's body may also give grey or RGB.
     pixels: NDArray[np.uint8]
+    camera: str | None = None  # the name of a further one
 
 
 @dataclass(frozen=True)
@@ -32,11 +36,25 @@ class Sound:
 @dataclass(frozen=True)
 class Reading:
     time_s: float
-    sense: Sense
-    values: NDArray[np.float32]  # one for each of GAUGES[sense]; NaN where there is none
+    sense: str
+    values: NDArray[np.float32]  # one for each channel; NaN where there is none
 
 
-Percept = Frame | Sound | Reading
+@dataclass(frozen=True)
+class CameraEvents:
+    """All that an event camera has given up to `time_s`, since the last of these."""
+
+    time_s: float
+    sense: str
+    events: NDArray[np.void]  # CAMERA_EVENT, in order: microseconds, column, row, and whether it got brighter
+    end_us: int = None  # type: ignore[assignment]  # `time_s` on the clock of `t`; by default they are one clock
+
+    def __post_init__(self) -> None:
+        if self.end_us is None and math.isfinite(self.time_s):
+            object.__setattr__(self, "end_us", round(1e6 * self.time_s))
+
+
+Percept = Frame | Sound | Reading | CameraEvents
 
 
 @dataclass
@@ -65,8 +83,10 @@ class Body(ABC):
     height: int
     zoom: tuple[float, float] = 1, 1  # the rows and the columns of its source for one of a frame's
     skipped: int = 0  # frames left out because they were long overdue when `sense` was called
-    # The motors, LEDs and speaker that it has. Once it has begun to sense, only those that obey just now.
-    actuators: frozenset[str] = frozenset()
+    senses: Senses = MappingProxyType({})  # beside its frames and sound
+    # Declared, or the names of a NAO's. Once it has begun to sense, only those that obey just now.
+    actuators: Actuators | Collection[str] = frozenset()
+    rate_hz: float = 30  # how often a user's body is asked to sense, unless it has a `next_due_s`
     episodes: Episodes | None = None
     limits = Limits(solid=False)
 
@@ -75,13 +95,16 @@ class Body(ABC):
         """Whether the mind may move its window over the picture."""
         return self.height > 2
 
+    def declared(self) -> Schema:
+        return schema_of(self.senses, self.actuators)
+
     @abstractmethod
     def sense(self, now_s: float) -> Iterator[Percept]:
         """What has come due since the last call, each sense in order of time."""
 
-    @abstractmethod
     def next_due_s(self) -> float:
         """When there will be more to sense; infinity once the source has ended."""
+        return 0.0
 
     def act(self, command: Command, now_s: float) -> None:  # noqa: B027 - most bodies have no actuators
         """Begin a command that has passed the guard, without waiting for it."""

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from aginao.shm.devices import SPEAKER
+from aginao.nao.anatomy import SPEAKER
+from aginao.shm.schema import Option
 
 CYCLE_S = 0.02  # of the NAO's motors: a command takes effect in the next
 
@@ -27,10 +28,20 @@ class Light:
     rgb: tuple[int, int, int]
 
 
-Command = Move | Tone | Light
+@dataclass(frozen=True)
+class Setpoint:
+    """For an actuator that the body has declared."""
+
+    actuator: str
+    value: Option  # within a motor's range, or one of a choice's options
+
+
+Command = Move | Tone | Light | Setpoint
 
 
 def actuator_of(command: Command) -> str:
+    if isinstance(command, Setpoint):
+        return command.actuator
     if isinstance(command, Move):
         return command.joint
     return command.group if isinstance(command, Light) else SPEAKER

@@ -4,18 +4,22 @@ from typing import Annotated, Any, Literal
 
 from pydantic import field_validator
 
+from aginao.errors import InputError
+from aginao.nao.anatomy import ACTUATORS, CHAINS, LEDS, SPEAKER
 from aginao.setting import ANY_CASE, Section, setting
-from aginao.shm.devices import ACTUATORS, CHAINS, FOVEA, LEDS, SPEAKER
+from aginao.shm.schema import GAZE, MAX_ACTUATORS, Schema
 
 _GROUPS = {**CHAINS, "Leds": LEDS, **{name: (name,) for name in ACTUATORS}}
 _SPELLINGS = {name.lower(): name for name in _GROUPS}
+_USUAL = "Head", "LArm", "RArm", SPEAKER, "Leds", GAZE
 
 
 class MotionSettings(Section):
     allow: tuple[str, ...] = setting(
-        ("Head", "LArm", "RArm", SPEAKER, "Leds", FOVEA),
+        _USUAL,
         "names",
-        "The actuators that may be used: joints, chains (legs only in simulation), Speaker, Leds, Fovea",
+        "The actuators that may be used: joints, chains (legs only in simulation), Speaker, Leds, Fovea, "
+        "or a body's own. The default allows all of those",
     )
     speed_share: float = setting(0.15, "share", "Of its top speed, the most that a joint gets", 0.01, 0.5)
     margin: float = setting(0.02, "share", "Of a joint's range, left unused at either end", 0, 0.4)
@@ -25,7 +29,7 @@ class MotionSettings(Section):
     stale_ms: int = setting(
         90, "ms", "A command that comes later than this after its percept is dropped", 20, 60000
     )
-    concurrent: int = setting(2, "actuators", "Most that are at work at once", 1, len(ACTUATORS))
+    concurrent: int = setting(2, "actuators", "Most that are at work at once", 1, MAX_ACTUATORS)
     hold_ms: int = setting(600, "ms", "How long an actuator belongs to the concept that won it", 20, 60000)
     gaze_speed: float = setting(1.5, "travels/s", "How fast the fovea crosses the picture", 0.01, 1000)
 
@@ -34,15 +38,26 @@ class MotionSettings(Section):
     def _spell(cls, names: Any) -> tuple[str, ...]:
         if isinstance(names, str):
             names = names.strip("[]").replace(",", " ").split()
-        if not isinstance(names, list | tuple) or any(str(name).lower() not in _SPELLINGS for name in names):
-            raise ValueError(
-                f"should list joints such as HeadYaw, or {', '.join(CHAINS)}, Speaker, Leds, Fovea"
-            )
-        return tuple(_SPELLINGS[name.lower()] for name in names)
+        if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+            raise ValueError("should list names of actuators")
+        return tuple(_SPELLINGS.get(name.lower()) or name for name in names)
 
     @property
     def allowed(self) -> frozenset[str]:
-        return frozenset(ACTUATORS).intersection(name for group in self.allow for name in _GROUPS[group])
+        """Of a NAO's."""
+        return frozenset(ACTUATORS).intersection(name for own in self.allow for name in _GROUPS.get(own, ()))
+
+    def allowed_in(self, schema: Schema) -> frozenset[str]:
+        """A list with all of the default, and none of the declared ones, allows all of those."""
+        own = {actuator.name.lower(): actuator.name for actuator in schema.actuators if actuator.is_declared}
+        for name in self.allow:
+            if name not in _GROUPS and name.lower() not in own:
+                listed = own.values() or ("joints such as HeadYaw", *CHAINS, SPEAKER, "Leds")
+                raise InputError(f"motion.allow should list {', '.join(listed)} or {GAZE}, not {name!r:.40}")
+        named = {own[name.lower()] for name in self.allow if name.lower() in own}
+        if set(_USUAL) <= set(self.allow) and named <= set(_USUAL):
+            named = set(own.values())
+        return self.allowed.difference(own.values()).union(named)
 
 
 class RobotSettings(Section):

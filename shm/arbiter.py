@@ -5,18 +5,20 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 from aginao.compiler.jit import Array
+from aginao.shm.schema import ActuatorSpec
 
 
 class Pace(NamedTuple):
     """How the body may be moved, and how long that takes."""
 
+    actuators: tuple[ActuatorSpec, ...]
     concurrent: int  # actuators at work at once
     hold_s: float  # an actuator belongs this long to the concept that won it
     stale_s: float  # a request that is older than this counts no longer
     joining_s: float  # the guard needs this long to let all the concurrent commands through
     crossing_s: Array  # by actuator: over its whole range, or 0 if it does not travel
     lasting_s: Array  # by actuator that does not travel: its longest deed
-    yaw_share: float  # of the head's range, about the middle, that the guard allows
+    spans: Array  # by actuator: the share of its range, about the middle, that the guard allows
 
 
 class Effectors(Protocol):
@@ -27,7 +29,7 @@ class Effectors(Protocol):
         """The fovea's row and column, from 0 to 1."""
 
     def carry_out(self, deed: Array, now_s: float) -> bool:
-        """Of one COMMAND, with its levels. False if it is refused."""
+        """Of one COMMAND, whose levels it may bring within their limits. False if it is refused."""
 
 
 class Arbiter(ABC):
@@ -38,8 +40,8 @@ class Arbiter(ABC):
     def begin_cycle(self, now_s: float) -> None:  # noqa: B027
         """Also of one without requests."""
 
-    def observe(self, angles: Array, now_s: float) -> None:  # noqa: B027
-        """The measured angles of JOINTS."""
+    def observe(self, postures: Array, now_s: float) -> None:  # noqa: B027
+        """By actuator: where it has been measured, from 0 to 1 over its range; or NaN."""
 
     def strike(self, actuator: int) -> None:  # noqa: B027
         """The body has not carried out its latest deed after all."""

@@ -1,18 +1,30 @@
 """The rings between the stages."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
+from aginao.compiler.jit import Array
 from aginao.shm.codelet import CODELET, Family
 from aginao.shm.counters import Counters
-from aginao.shm.devices import ACTUATORS
 from aginao.shm.episodes import ANSWER, EPISODE
 from aginao.shm.labels import LABEL, NAMING
 from aginao.shm.memory import Memory
-from aginao.shm.messages import BOUT, COMMAND, EXPLORATION, FRAME, PACKET, READING, REPORT, SOUND
+from aginao.shm.messages import (
+    BOUT,
+    CAMERA_EVENTS,
+    COMMAND,
+    EXPLORATION,
+    FRAME,
+    PACKET,
+    READING,
+    REPORT,
+    SOUND,
+)
 from aginao.shm.ring import Ring
+from aginao.shm.schema import PIXEL, Schema, SenseKind
 
 _SLACK_WORDS = 32  # for vector loads
 _BOUTS = 64  # they come one or two a second
@@ -28,20 +40,44 @@ class WorkerRings(NamedTuple):
     answers: Ring
 
 
+class CameraRing(NamedTuple):
+    frames: Ring
+    # One for each record of `frames`, but apart from it, so that no code is compiled per size.
+    # A pixel is one word: Y in the low byte, U (even columns) or V in the high.
+    pictures: Array
+
+    @classmethod
+    def carve(cls, memory: Memory, size: tuple[int, int], capacity: int) -> "CameraRing":
+        return cls(
+            Ring.carve(memory, FRAME, capacity),
+            memory.array(np.int16, capacity, math.prod(size) + _SLACK_WORDS),
+        )
+
+
 class Channels:
     def __init__(
-        self, memory: Memory, frame_size: tuple[int, int], workers: int, capacities: Mapping[str, int]
+        self,
+        memory: Memory,
+        schema: Schema,
+        frame_size: tuple[int, int],
+        workers: int,
+        capacities: Mapping[str, int],
     ) -> None:
-        self.width, self.height = frame_size
-        self.frames = Ring.carve(memory, FRAME, capacities["frames"])
-        # One for each record of `frames`, but apart from it, so that no code is compiled per size.
-        # A pixel is one word: Y in the low byte, U (even columns) or V in the high.
-        self.pictures = memory.array(np.int16, capacities["frames"], self.width * self.height + _SLACK_WORDS)
+        self.schema, (self.width, self.height) = schema, frame_size
+        self.cameras = {
+            sense: CameraRing.carve(memory, schema.senses[sense].size or frame_size, capacities["frames"])
+            for sense in schema.of_kind(SenseKind.CHANGE)
+        }
+        self.frames, self.pictures = self.cameras[PIXEL]
+        has_events = bool(schema.of_kind(SenseKind.EVENTS))
+        self.camera_events = Ring.carve(
+            memory, CAMERA_EVENTS, capacities["camera_events"] if has_events else 1
+        )
         self.sounds = Ring.carve(memory, SOUND, capacities["sounds"])
         self.readings = Ring.carve(memory, READING, capacities["readings"])
         self.deeds = Ring.carve(memory, COMMAND, capacities["commands"])
         self.bouts = Ring.carve(memory, BOUT, _BOUTS)
-        self.offered = memory.array(np.bool_, len(ACTUATORS))  # by the body, to the learner
+        self.offered = memory.array(np.bool_, len(schema.actuators))  # by the body, to the learner
         self.codelets = Ring.carve(memory, CODELET, capacities["codelets"])
         self.shares = memory.array(np.float64, len(Family))  # of the trials; the learner to the generator
         self.episodes = Ring.carve(memory, EPISODE, _EPISODES)
@@ -59,3 +95,8 @@ class Channels:
             )
             for _ in range(workers)
         ]
+
+    @property
+    def percepts(self) -> tuple[Ring, ...]:
+        """The body to sensory."""
+        return *(own.frames for own in self.cameras.values()), self.sounds, self.readings, self.camera_events

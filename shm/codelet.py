@@ -10,6 +10,7 @@ MAX_INPUTS = 4
 MAX_WORDS = 16  # in an input or output vector
 MAX_MEMORY_WORDS = 16
 MAX_CODE_BYTES = 120
+OPEN = -0x8000  # in place of a word's number or a constant, which is still to be fitted
 
 
 class Family(IntEnum):
@@ -21,6 +22,7 @@ class Family(IntEnum):
     TALLY = 3
     WORD = 4
     DRAFTED = 5
+    OWN = 6  # a user's grammar
 
 
 CODELET = layout(

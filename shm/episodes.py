@@ -7,9 +7,9 @@ import numpy as np
 
 from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Array, Record
-from aginao.shm.devices import Sense
 from aginao.shm.events import Events
 from aginao.shm.messages import MAX_EVENT_WORDS
+from aginao.shm.schema import MAX_SENSES
 
 CROP = 64  # an episode holds a square of a picture with this side
 CONTEXT_BINS = 8
@@ -29,7 +29,7 @@ EPISODE = layout(
     for_chance=np.bool_,
     scale=np.float32,
     span_s=(np.float64, 2),  # the times of its first moment and its last
-    context=(np.float32, (len(Sense), CONTEXT_BINS)),
+    context=(np.float32, (MAX_SENSES, CONTEXT_BINS)),
     moments=(np.int32, (MAX_EPISODE_MOMENTS, HALF + 1)),
     words=(np.uint8, MAX_EPISODE_BYTES),
 )
@@ -55,13 +55,15 @@ class Episode(NamedTuple):
     name: int = UNNAMED  # the number of the name that was being taught
 
     @classmethod
-    def of(cls, stored: Record) -> "Episode":
+    def of(cls, stored: Record, senses: int) -> "Episode":
         moments = stored["moments"][: stored["count"]].copy()
         words = stored["words"][: moments[:, EVENTS] @ moments[:, WIDTH]].copy()
-        return cls(int(stored["sense"]), float(stored["scale"]), stored["context"].copy(), moments, words)
+        context = stored["context"][:senses].copy()
+        return cls(int(stored["sense"]), float(stored["scale"]), context, moments, words)
 
     def fill(self, stored: Record) -> None:
-        stored["sense"], stored["scale"], stored["context"] = self.sense, self.scale, self.context
+        stored["sense"], stored["scale"] = self.sense, self.scale
+        stored["context"][: len(self.context)] = self.context
         stored["count"], stored["moments"][: len(self.moments)] = len(self.moments), self.moments
         stored["words"][: len(self.words)] = self.words
 
@@ -80,5 +82,5 @@ class Episode(NamedTuple):
 
 def are_sound(moments: Array) -> bool:
     """For moments from a file, since compiled code trusts them."""
-    lows, highs = (0, 0, 0, 1, 2, 0), (len(Sense) - 1, 1 << 20, 1 << 20, CROP * CROP, MAX_EVENT_WORDS, 1)
+    lows, highs = (0, 0, 0, 1, 2, 0), (MAX_SENSES - 1, 1 << 20, 1 << 20, CROP * CROP, MAX_EVENT_WORDS, 1)
     return bool(((moments >= lows) & (moments <= highs)).all())

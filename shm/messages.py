@@ -7,7 +7,7 @@ import numpy as np
 from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Array, Record
 from aginao.shm.codelet import MAX_MEMORY_WORDS, MAX_WORDS
-from aginao.shm.devices import ACTUATORS, CHANGE_SENSES, EVENT_WORDS
+from aginao.shm.schema import EVENT_WORDS, MAX_ACTUATORS, MAX_CHANNELS, MAX_SENSES
 
 MAX_PACKET_EVENTS = 1024
 MAX_EVENT_WORDS = max(map(len, EVENT_WORDS.values()))
@@ -19,7 +19,7 @@ END_OF_PLACES = 1 << 40
 SOUND_RATE_HZ = 16_000
 MICROPHONES = 4
 MAX_SOUND_SAMPLES = 512
-MAX_GAUGES = 32
+MAX_CAMERA_EVENTS = 4096  # in one record
 COMMAND_WORDS = 3
 
 
@@ -52,7 +52,16 @@ SOUND = layout(
     microphones=np.int32,
     samples=(np.int16, (MAX_SOUND_SAMPLES, MICROPHONES)),
 )
-READING = layout(time_s=np.float64, sense=np.int32, values=(np.float32, MAX_GAUGES))
+READING = layout(time_s=np.float64, sense=np.int32, values=(np.float32, MAX_CHANNELS))
+CAMERA_EVENTS = layout(
+    time_us=np.int64,  # none that follow are earlier
+    sense=np.int32,
+    count=np.int32,
+    times_us=(np.int64, MAX_CAMERA_EVENTS),
+    rows=(np.uint16, MAX_CAMERA_EVENTS),
+    columns=(np.uint16, MAX_CAMERA_EVENTS),
+    brighter=(np.uint8, MAX_CAMERA_EVENTS),  # 0 or 1
+)
 
 # Sensory to a worker: events of one sense and moment, in scan order. They cover the places, as
 # `row << 16 | column`, from `first_place` up to `end_place`.
@@ -114,11 +123,11 @@ BABBLE = -1
 BOUT = layout(
     start_s=np.float64,
     end_s=np.float64,
-    places=(np.float32, (CHANGE_SENSES, 2)),  # of a match at the start; NaN where there was none
+    places=(np.float32, (MAX_SENSES, 2)),  # of a match at the start; NaN where there was none
     # By actuator:
-    ids=(np.int64, len(ACTUATORS)),  # of its concept, or BABBLE; 0 if it did nothing
-    senses=(np.int8, len(ACTUATORS)),  # whose map aimed it, or BABBLE
-    postures=(np.float32, (len(ACTUATORS), COMMAND_WORDS)),  # its levels before, from 0 to 1
+    ids=(np.int64, MAX_ACTUATORS),  # of its concept, or BABBLE; 0 if it did nothing
+    senses=(np.int8, MAX_ACTUATORS),  # whose map aimed it, or BABBLE
+    postures=(np.float32, (MAX_ACTUATORS, COMMAND_WORDS)),  # its levels before, from 0 to 1
 )
 
 

@@ -14,18 +14,18 @@ import math
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.shm.devices import ACTUATORS, CHANGE_SENSES, FOVEA, MOTORS
 from aginao.shm.messages import COMMAND_WORDS
+from aginao.shm.schema import Schema
 
 BIAS, ROW, COLUMN, PULL, SPREAD = range(5)
 MAP_SHAPE = COMMAND_WORDS, SPREAD + 1
-MAPS_SHAPE = CHANGE_SENSES + 1, len(ACTUATORS), *MAP_SHAPE  # the last row takes no notice of places
-# By actuator: the levels that a map chooses. A joint's speed is not among them.
-LEVELS_USED = np.array([1 if name in MOTORS else 2 if name == FOVEA else COMMAND_WORDS for name in ACTUATORS])
-MAPS_WORDS = math.prod(MAPS_SHAPE)
-
 
 _ONE = 2048
+
+
+def maps_shape(schema: Schema) -> tuple[int, ...]:
+    """By sense and actuator. The last row takes no notice of places."""
+    return schema.leading + 1, len(schema.actuators), *MAP_SHAPE
 
 
 def to_words(motor_map: Array) -> Array:

@@ -9,6 +9,7 @@ Reader: 1. acquire the version; 2. copy; 3. fence, and accept the copy if the ve
 Statistics are single words, updated in place outside that protocol.
 """
 
+import math
 from enum import IntEnum
 
 import numpy as np
@@ -24,9 +25,10 @@ from aginao.shm.atomics import (
     store_release,
 )
 from aginao.shm.codelet import CODELET, MAX_INPUTS, MAX_MEMORY_WORDS
-from aginao.shm.devices import CHANGE_SENSES
+from aginao.shm.life import ENTRY, LOG_ENTRIES
 from aginao.shm.memory import Memory
-from aginao.shm.motor import MAPS_WORDS
+from aginao.shm.motor import maps_shape
+from aginao.shm.schema import Schema
 
 MAX_LINKS = 50  # out of one concept: the paper's limit
 UNLISTED = -1  # the position of a sense's further links. Only removal needs the list, and senses stay
@@ -84,6 +86,7 @@ CONCEPT = layout(
     lag_tolerance=np.int8,  # and moments
     home=np.int8,  # the worker that answers for it, modulo their number
     dormant=np.bool_,  # not run on the present: it is on trial, or the workers lack the time
+    admitted=np.bool_,  # its trial is over, so the log tells of its end
 )
 
 LINK = layout(
@@ -110,6 +113,7 @@ HEADER = layout(
     end=np.int64,  # no slot from here on has been used
     edition=np.int64,  # rises after every change to the graph
     age_s=np.float64,  # time that the mind has spent with input; every time in the table is on this clock
+    logged=np.int64,  # entries, which rises once each is whole
     levels=(np.int32, MAX_LEVEL + 1),  # concepts at each level
 )
 
@@ -125,9 +129,12 @@ class Table(Bundle):
     memory: Array  # static memory, MAX_MEMORY_WORDS a slot; the one part that workers write
     hash_pool: Array  # written by the generator
     motor_maps: Array
+    log: Array
+    kinds: Array  # of the senses, which have the first slots
+    schema: Schema
 
     @classmethod
-    def carve(cls, memory: Memory, capacity: int) -> "Table":
+    def carve(cls, memory: Memory, capacity: int, schema: Schema) -> "Table":
         header, concepts = memory.array(HEADER, 1)[0], memory.array(CONCEPT, capacity)
         return cls(
             header,
@@ -137,8 +144,15 @@ class Table(Bundle):
             memory.array(np.int64, capacity * MAX_LINKS),
             memory.array(np.int16, capacity * MAX_MEMORY_WORDS),
             memory.array(np.int64, HASH_POOL_SIZE),
-            memory.array(np.int16, MAPS_WORDS),
+            memory.array(np.int16, math.prod(maps_shape(schema))),
+            memory.array(ENTRY, LOG_ENTRIES),
+            schema.kinds(),
+            schema,
         )
+
+    def log_between(self, first: int, end: int) -> Array:
+        """The entries from one running number up to another, as far as they are still held."""
+        return self.log.take(np.arange(max(first, end - LOG_ENTRIES), end) % LOG_ENTRIES)
 
     @property
     def max_level(self) -> int:
@@ -172,12 +186,6 @@ def read_concept(table: Table, slot: int, copies: Array, index: int) -> bool:
         if version & 1 == 0 and version == load_relaxed(table.versions, slot * _VERSION_STRIDE):
             return copies[index].kind != Kind.FREE
     return False
-
-
-@inlined
-def count_senses(table: Table) -> int:
-    """They have the first slots."""
-    return CHANGE_SENSES + (table.concepts[CHANGE_SENSES].kind == Kind.SENSOR)
 
 
 @inlined

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from aginao.compiler.jit import Array, Record
 from aginao.shm.arbiter import Arbiter, Pace
+from aginao.shm.channels import Channels
 from aginao.shm.stage import Stage, StageContext, Working
 from aginao.shm.table import Table
 from aginao.stages.codelet.codelet import Codelet
@@ -28,8 +29,16 @@ class Traits(NamedTuple):
     motor_maps: bool  # an actuator concept aims by a map, and not by its input's words
     pays_structure: bool
     rich: bool  # its senses
+    takes_rules: bool  # a user's own
     chance_delay_s: int  # a frozen worker measures chance this long after the real events
     sandbox_concepts: int  # the most that one sandbox samples
+
+
+class OwnRule(NamedTuple):
+    """A user's value rule or grammar."""
+
+    title: str  # for its errors
+    function: Callable[[Any], Any]
 
 
 class Frozen(NamedTuple):
@@ -90,17 +99,17 @@ class Engine(Protocol):
 
     def dispatcher(self, context: StageContext, busy_s: Callable[[], float]) -> Dispatcher: ...
 
-    def generator(self, context: StageContext) -> Stage: ...
+    def generator(self, context: StageContext, grammar: OwnRule | None = None) -> Stage: ...
 
     def codelets(self, seed: int) -> Iterator[Codelet]:
         """Such as it tries, without end."""
 
     def worker(self, context: StageContext, number: int) -> Working: ...
 
-    def learner(self, context: StageContext, efforts: Efforts) -> Stage: ...
+    def learner(self, context: StageContext, efforts: Efforts, value: OwnRule | None = None) -> Stage: ...
 
-    def speed_reserve(self, offered: Array) -> int:
-        """A worker's speed over what its mind plans on, for a body that offers these actuators."""
+    def speed_reserve(self, channels: Channels) -> int:
+        """A worker's speed over what its mind plans on, with the actuators that the body offers."""
 
     def passive(self, events_per_s: float, with_chance: bool) -> Changes:
         """What `frozen` needs, with the senses held to a fixed rate."""

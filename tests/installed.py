@@ -9,7 +9,7 @@ from importlib.metadata import files, version
 from pathlib import Path
 
 from tests.letters import write_letters
-from tests.product import running_summary, summary_in
+from tests.product import example_in, running_summary, summary_in
 
 COMMAND = Path(sys.executable).with_name("aginao")
 OPTIONAL = {"dask", "distributed", "qi"}
@@ -46,6 +46,13 @@ def grow(clip):
     return summary_in("run")
 
 
+def drive_rover():
+    Path("rover.py").write_text(example_in("guides/bodies.md"))
+    aginao("--source", "rover:Rover", "--lockstep", "--seconds", 25, "--out", "rover-run")
+    summary = summary_in("rover-run")
+    assert summary["growth"]["admitted"] and summary["commands"]["by_actuator"]["left_wheel"]
+
+
 if __name__ == "__main__":
     print(
         f"Python {platform.python_version()}",
@@ -54,6 +61,7 @@ if __name__ == "__main__":
         flush=True,
     )
     import_everything()
+    drive_rover()
     write_letters("letters.mkv", 100, 0)
     summary = grow(sys.argv[1] if sys.argv[1:] else "letters.mkv")
     print(f"grew {summary['concepts']:,} concepts in {summary['runtimes_executed']:,} runtimes")

@@ -4,8 +4,9 @@ import dataclasses
 import time
 from collections.abc import Iterator
 
+from aginao.nao.anatomy import LEDS, SENSES, SPEAKER
 from aginao.nao.body import Body, Frame, Limits, Percept
-from aginao.nao.commands import Command, Move
+from aginao.nao.commands import Command, Light, Move, Tone
 from aginao.nao.robot.camera import Camera
 from aginao.nao.robot.connection_thread import ConnectionThread, Context
 from aginao.nao.robot.gauges import Gauges
@@ -17,7 +18,6 @@ from aginao.nao.robot.motors import Motors, Oversight
 from aginao.nao.robot.preflight import greet, refuse_legs
 from aginao.nao.robot.signals import Signals
 from aginao.nao.settings import MotionSettings
-from aginao.shm.devices import LEDS, SPEAKER
 
 CLOSING_S = 1.8
 _POLL_S = 0.005
@@ -25,6 +25,8 @@ _SIGNALS = frozenset((SPEAKER, *LEDS))
 
 
 class RobotBody(Body):
+    senses = SENSES
+
     def __init__(
         self, context: Context, size: tuple[int, int], move: tuple[MotionSettings, Oversight] | None = None
     ) -> None:
@@ -86,7 +88,7 @@ class RobotBody(Body):
             return
         if isinstance(command, Move):
             self._motors.orders.put(command)
-        else:
+        elif isinstance(command, Tone | Light):
             self._signals.orders.put(command)
 
     def undone(self) -> list[str]:

@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from aginao.errors import InputError
+from aginao.nao.anatomy import CHAINS, Sense
 from aginao.nao.body import Frame, Reading
 from aginao.nao.robot import handover
 from aginao.nao.robot.body import RobotBody
@@ -21,7 +22,6 @@ from aginao.nao.robot.link import Link, Missing, RobotError, printable
 from aginao.nao.robot.microphones import ENERGY_ADVICE
 from aginao.nao.robot.preflight import first_link, unfit_to_move
 from aginao.nao.settings import RobotSettings
-from aginao.shm.devices import CHAINS, Sense
 
 _NEEDED = ("ALMemory", "ALMotion", "ALVideoDevice")
 _USED = ("ALAudioDevice", "ALTouch", "ALSonar", "ALLeds", "ALRobotPosture", "ALAutonomousLife")

@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from aginao.nao.anatomy import GAUGES, JOINTS, MOTORS, Sense
 from aginao.nao.robot.axes import V5_SIGNS, V6_SIGNS
 from aginao.nao.robot.ledger import Cause
 from aginao.nao.robot.link import Link, Missing, Refused, printable
 from aginao.nao.robot.values import numbers
 from aginao.nao.settings import RobotSettings
-from aginao.shm.devices import JOINTS, MOTORS, Sense
-from aginao.shm.gauges import GAUGES
 
 _REMEMBERED = (Sense.TOUCH, Sense.FOOT, Sense.GYRO, Sense.ACCELERATION, Sense.SONAR)
 _PADS = [gauge.name for gauge in GAUGES[Sense.TOUCH]]

@@ -5,11 +5,11 @@ from collections import deque
 
 import numpy as np
 
+from aginao.nao.anatomy import CHAINS, Sense
 from aginao.nao.body import Reading
 from aginao.nao.robot.condition import Examiner, RobotCondition
 from aginao.nao.robot.connection_thread import ConnectionThread, Context, log
 from aginao.nao.robot.link import Link, Lost, RobotError
-from aginao.shm.devices import CHAINS, Sense
 
 _HEAT_ADVICE = "if that lasts, support the robot and hold its chest button for 3 s to shut it down"
 _SONAR_S = 0.1

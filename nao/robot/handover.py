@@ -5,12 +5,11 @@ import math
 import time
 from typing import Any
 
+from aginao.nao.anatomy import CHAINS, JOINT_RANGES
 from aginao.nao.commands import CYCLE_S
 from aginao.nao.robot.ledger import Cause, Ledger
 from aginao.nao.robot.link import Call, Link, Lost, Missing, Refused, RobotError
 from aginao.nao.robot.values import numbers
-from aginao.shm.devices import CHAINS
-from aginao.shm.gauges import JOINT_RANGES
 
 MOTION, _LIFE, _AWARENESS = "ALMotion", "ALAutonomousLife", "ALBasicAwareness"
 ARMS = (*CHAINS["LArm"], *CHAINS["RArm"])

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from aginao.shm.devices import JOINTS
+from aginao.nao.anatomy import JOINTS
 
 
 class Cause(Enum):

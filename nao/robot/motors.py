@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aginao.nao.anatomy import CHAINS, JOINTS, MOTORS, Sense
 from aginao.nao.body import Limits
 from aginao.nao.commands import Move
 from aginao.nao.robot import handover
@@ -21,7 +22,6 @@ from aginao.nao.robot.orders import Orders
 from aginao.nao.robot.stalls import Stall, Stalls
 from aginao.nao.safety.guard import Guard
 from aginao.nao.settings import MotionSettings
-from aginao.shm.devices import CHAINS, JOINTS, MOTORS, Sense
 
 _LOOK_S = 0.02
 _TAKEOVER_LOOK_S = 0.2

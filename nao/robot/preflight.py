@@ -3,6 +3,7 @@
 import contextlib
 
 from aginao.errors import InputError
+from aginao.nao.anatomy import MOTORS
 from aginao.nao.robot.address import PORT
 from aginao.nao.robot.condition import Examiner, RobotCondition
 from aginao.nao.robot.connection_thread import Context
@@ -11,7 +12,6 @@ from aginao.nao.robot.handover import UPPER_BODY
 from aginao.nao.robot.ledger import Cause
 from aginao.nao.robot.link import Link, Lost, Missing, RobotError, reach, why_unreachable
 from aginao.nao.settings import MotionSettings, RobotSettings
-from aginao.shm.devices import MOTORS
 
 
 def first_link(context: Context) -> Link:

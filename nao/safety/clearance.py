@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.shm.devices import CHAINS, JOINTS
+from aginao.nao.anatomy import CHAINS, JOINTS
 
 # The joints that carry a hand. The wrist and the fingers move only within the spheres below.
 REACHING = {side: CHAINS[f"{side}Arm"][:4] for side in "LR"}

@@ -1,18 +1,19 @@
 """The motion guard. Every command passes it on its way to a body, simulated or real."""
 
 import math
+from collections.abc import Collection
 from dataclasses import astuple
 
 import numpy as np
 
 from aginao.compiler.jit import Array
+from aginao.nao.anatomy import CHAINS, JOINT_RANGES, JOINTS, LEDS, NAO
 from aginao.nao.body import Limits
-from aginao.nao.commands import Command, Light, Move, Tone, actuator_of
+from aginao.nao.commands import Command, Light, Move, Setpoint, Tone, actuator_of
 from aginao.nao.safety.clearance import LEGS, REACHING, Clearance
 from aginao.nao.safety.joints import HEAD_COUPLING
 from aginao.nao.settings import MotionSettings
-from aginao.shm.devices import CHAINS, JOINTS, LEDS
-from aginao.shm.gauges import JOINT_RANGES
+from aginao.shm.schema import ActuatorKind, Schema
 
 TONE_RANGE_HZ, LONGEST_TONE_S = (200.0, 4000.0), 0.4
 _YAW, _PITCH = CHAINS["Head"]
@@ -24,8 +25,15 @@ _TRACKED = {joint: JOINTS.index(joint) for joint in (_YAW, _PITCH, *REACHING["L"
 
 
 class Guard:
-    def __init__(self, settings: MotionSettings, actuators: frozenset[str], limits: Limits = _SEATED) -> None:
-        self.allowed = settings.allowed & actuators
+    def __init__(
+        self,
+        settings: MotionSettings,
+        actuators: Collection[str],
+        limits: Limits = _SEATED,
+        schema: Schema = NAO,
+    ) -> None:
+        self.allowed = settings.allowed_in(schema).intersection(actuators)
+        self._declared = {own.name: own for own in schema.actuators if own.is_declared}
         self._settings, self._limits = settings, limits
         self._passed_s: dict[str, float] = {}
         self._spent_until_s = -math.inf
@@ -49,9 +57,12 @@ class Guard:
     def check(self, command: Command, now_s: float) -> Command | None:
         """The command brought within the limits, or None if it is refused."""
         actuator, settings = actuator_of(command), self._settings
-        if actuator not in self.allowed or not all(np.isfinite(np.hstack(_numbers(command)))):
+        if actuator not in self.allowed or not all(np.isfinite(np.hstack([0, *_numbers(command)]))):
             return None
-        rested = now_s - self._passed_s.get(actuator, -math.inf) >= settings.least_gap_ms / 1000
+        own_gap_s = self._declared[actuator].gap_s if actuator in self._declared else 0
+        rested = now_s - self._passed_s.get(actuator, -math.inf) >= max(
+            settings.least_gap_ms / 1000, own_gap_s
+        )
         if not rested or self._spent_until_s > now_s + (BURST - 1) / settings.most_rate:
             return None
         if limited := self.limit(command):
@@ -61,6 +72,8 @@ class Guard:
 
     def limit(self, command: Command) -> Command | None:
         """The part of `check` that concerns neither the allow-list nor the rates."""
+        if isinstance(command, Setpoint):
+            return self._hold(command)
         if isinstance(command, Tone):
             return Tone(
                 _clip(command.frequency_hz, *TONE_RANGE_HZ),
@@ -83,6 +96,18 @@ class Guard:
             low, high = self._spans[joint]
             self._targets[joint], self._spans[joint] = angle, (min(low, angle), max(high, angle))
         return Move(joint, angle, min(command.speed_share, self._settings.speed_share))
+
+    def _hold(self, command: Setpoint) -> Setpoint | None:
+        """To what the body has declared."""
+        if (own := self._declared.get(command.actuator)) and own.kind == ActuatorKind.CHOICE:
+            return command if command.value in own.options else None
+        if own is None or isinstance(command.value, str):
+            return None
+        before, step = self._targets.get(own.name, _clip(0, own.low, own.high)), own.step or math.inf
+        self._targets[own.name] = _clip(
+            command.value, max(before - step, own.low), min(before + step, own.high)
+        )
+        return Setpoint(own.name, self._targets[own.name])
 
     def _reach(self, joint: str, angle: float) -> float | None:
         """Joints move at their own speeds, so the whole box that they sweep must be clear."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aginao.shm.devices import JOINTS
+from aginao.nao.anatomy import JOINTS
 
 _TOP_SPEEDS = {  # rad/s, by the end of the joint's name
     ("HeadYaw", "ShoulderPitch", "ElbowYaw"): 8.268,

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from aginao.nao.anatomy import JOINTS, Sense
 from aginao.nao.served.audio import ALAudioDevice
 from aginao.nao.served.faults import parse_fault
 from aginao.nao.served.journal import Journal
@@ -9,7 +10,6 @@ from aginao.nao.served.robot import ServedRobot
 from aginao.nao.served.service import Service, method, within
 from aginao.nao.served.system import ALLeds
 from aginao.nao.served.video import ALVideoDevice
-from aginao.shm.devices import JOINTS, Sense
 
 
 class SimControl(Service):

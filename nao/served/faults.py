@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from aginao.errors import InputError
-from aginao.shm.devices import MOTORS
+from aginao.nao.anatomy import MOTORS
 
 
 class Fault(NamedTuple):

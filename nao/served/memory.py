@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+from aginao.nao.anatomy import MOTORS, Sense
 from aginao.nao.served.robot import ServedRobot
 from aginao.nao.served.service import Service, fits, method
-from aginao.shm.devices import MOTORS, Sense
 
 _DEVICE = "Device/SubDeviceList/"
 _BUTTON = "ChestBoard/Button"

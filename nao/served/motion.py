@@ -3,12 +3,11 @@
 import math
 from typing import Any
 
+from aginao.nao.anatomy import CHAINS, JOINT_RANGES, JOINTS, Sense
 from aginao.nao.safety.joints import TOP_SPEEDS
 from aginao.nao.served.postures import POSTURE_FAMILIES
 from aginao.nao.served.robot import LEGS, ServedRobot
 from aginao.nao.served.service import Service, fits, method, within
-from aginao.shm.devices import CHAINS, JOINTS, Sense
-from aginao.shm.gauges import JOINT_RANGES
 
 _HANDS = ("LHand", "RHand")
 _GROUPS = {

@@ -1,6 +1,6 @@
 """NAOqi's postures. Angles are those of SoftBank's qibullet, rounded, and alike on both sides."""
 
-from aginao.shm.devices import CHAINS
+from aginao.nao.anatomy import CHAINS
 
 POSTURE_FAMILIES = {
     **dict.fromkeys(("Stand", "StandInit", "StandZero"), "Standing"),

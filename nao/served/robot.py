@@ -11,14 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aginao.compiler.jit import Array
+from aginao.nao.anatomy import CHAINS, GAUGES, JOINTS, Sense
 from aginao.nao.body import Frame, Reading, Sound
 from aginao.nao.commands import CYCLE_S, Move
 from aginao.nao.frames import FRAMES_PER_S
 from aginao.nao.served.postures import POSTURE_FAMILIES, SEATED_HEIGHT, SEATED_LEAN, arm_angles, leg_angles
 from aginao.nao.sim.robot import POSTURE
 from aginao.nao.sim.simulator import Simulator
-from aginao.shm.devices import CHAINS, JOINTS, Sense
-from aginao.shm.gauges import GAUGES
 from aginao.shm.messages import MICROPHONES
 
 
@@ -53,7 +52,7 @@ class ServedRobot:
         self.posture, self.life, self.aware = "Sit", "disabled", False
         self.frame_s = 0.0
         self.sound: Array = np.zeros((0, MICROPHONES), np.int16)  # since the previous advance
-        self._readings: dict[Sense, Array] = {}
+        self._readings: dict[str, Array] = {}
         self._head_moved_s = self._pressed_until_s = 0.0
         self._ordered: deque[tuple[float, Callable[[], None]]] = deque()  # with when each takes effect
         self._heat_c = dict.fromkeys(JOINTS, _COOL_C)

@@ -6,10 +6,9 @@ import mujoco
 import numpy as np
 
 from aginao.compiler.jit import Array
+from aginao.nao.anatomy import GAUGES, Sense
 from aginao.nao.sim.markup import Group
 from aginao.nao.sim.world import World
-from aginao.shm.devices import Sense
-from aginao.shm.gauges import GAUGES
 
 SONAR_RANGE_M = (0.2, 2.55)
 _SONAR_COSINE = math.cos(math.radians(30))  # of half its cone

@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from aginao.compiler.jit import Array
+from aginao.nao.anatomy import CHAINS
 from aginao.nao.frames import FRAMES_PER_S
 from aginao.nao.sim.camera import view_from
 from aginao.nao.sim.robot import FIELD_OF_VIEW
 from aginao.nao.sim.still import OFFSTAGE, Script, Still
 from aginao.nao.sim.toys import TOYS, carried
-from aginao.shm.devices import CHAINS, FOVEA
+from aginao.shm.schema import GAZE
 
 _DEPTH_M, _RADIUS, _SHOWN_S = 0.45, 0.035, (4, 8)
 _CIRCLE_M, _CIRCLES_PER_S = 0.012, 1.2
@@ -19,7 +20,7 @@ _CIRCLE_M, _CIRCLES_PER_S = 0.012, 1.2
 class Orienting(Still):
     """Each toy goes round a small circle, anywhere in the robot's first view."""
 
-    ACTUATORS = frozenset({FOVEA})
+    ACTUATORS = frozenset({GAZE})
 
     def __init__(self, random: np.random.Generator) -> None:
         super().__init__(random)

@@ -3,9 +3,8 @@
 import math
 from typing import Any
 
+from aginao.nao.anatomy import GAUGES, JOINT_RANGES, JOINTS, Sense
 from aginao.nao.sim.markup import Group, Layer, Vector, geom, rod, solid, tag
-from aginao.shm.devices import JOINTS, Sense
-from aginao.shm.gauges import GAUGES, JOINT_RANGES
 
 TORSO_HEIGHT = 0.241  # at which the soles press lightly on the floor
 FIELD_OF_VIEW = (math.radians(60.9), math.radians(47.6))

@@ -7,6 +7,7 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.errors import InputError
+from aginao.nao.anatomy import GAUGES, Sense
 from aginao.nao.frames import FRAMES_PER_S
 from aginao.nao.sim.camera import view_from
 from aginao.nao.sim.markup import Group
@@ -17,8 +18,6 @@ from aginao.nao.sim.screens import NoisyTv
 from aginao.nao.sim.showing import Showing
 from aginao.nao.sim.still import HANGING, OFFSTAGE, TRACK_RADIUS, Script, Still, on_track
 from aginao.nao.sim.toys import TOYS, carried
-from aginao.shm.devices import Sense
-from aginao.shm.gauges import GAUGES
 
 Paths = dict[str, tuple[float, Array, Array]]  # by toy: the depth, middle and half of a straight path
 

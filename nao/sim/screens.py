@@ -6,11 +6,11 @@ import math
 import numpy as np
 
 from aginao.compiler.jit import Array
+from aginao.nao.anatomy import CHAINS
 from aginao.nao.frames import FRAMES_PER_S
 from aginao.nao.sim.markup import geom
 from aginao.nao.sim.still import OFFSTAGE, Script, Still
 from aginao.nao.sim.toys import TOYS, carried
-from aginao.shm.devices import CHAINS
 
 SCREENS = "shapes", "static"
 

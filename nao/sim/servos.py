@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 
 from aginao.compiler.jit import Array
+from aginao.nao.anatomy import JOINT_RANGES, JOINTS
 from aginao.nao.commands import Move
 from aginao.nao.safety.joints import TOP_SPEEDS
 from aginao.nao.sim.robot import POSTURE
-from aginao.shm.devices import JOINTS
-from aginao.shm.gauges import JOINT_RANGES
 
 _HIPS = ("LHipYawPitch", "RHipYawPitch")  # one motor drives both
 

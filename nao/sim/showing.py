@@ -11,7 +11,7 @@ from aginao.nao.sim.camera import project, view_from
 from aginao.nao.sim.robot import FIELD_OF_VIEW
 from aginao.nao.sim.still import OFFSTAGE, Script, Still
 from aginao.nao.sim.toys import STRANGERS, TOYS, carried
-from aginao.shm.devices import FOVEA
+from aginao.shm.schema import GAZE
 
 _RADIUS, _DEPTHS_M, _MOST_TURN_RAD = 0.05, (0.3, 0.48), 0.6
 _SHOWN_S = 10
@@ -23,7 +23,7 @@ _MARGIN = 0.12  # of the picture, which the middle of a toy keeps out of
 class Showing(Still):
     """Each toy in turn is waved for 10 s, unless `show` says otherwise."""
 
-    ACTUATORS = frozenset({FOVEA})
+    ACTUATORS = frozenset({GAZE})
 
     def show(self, toy: str | None, moving: bool = True) -> None:
         """From the next frame but one, in a new place. A still one is put back if it leaves the view."""

@@ -7,7 +7,8 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.errors import InputError
-from aginao.nao.body import MAX_HEIGHT, MAX_WIDTH, Body, Frame, Percept, Reading, Sound
+from aginao.nao.anatomy import JOINTS, LEDS, MOTORS, SENSES, SPEAKER, Sense
+from aginao.nao.body import Body, Frame, Percept, Reading, Sound
 from aginao.nao.commands import Command, Move, Tone
 from aginao.nao.frames import FRAMES_PER_S, OVERDUE_S
 from aginao.nao.sim.camera import SimCamera, even_size, view_from
@@ -16,15 +17,16 @@ from aginao.nao.sim.instruments import Instruments
 from aginao.nao.sim.robot import CAMERAS
 from aginao.nao.sim.scenes import find_scene
 from aginao.nao.sim.truth import Truth, measure, owners
-from aginao.shm.devices import FOVEA, JOINTS, LEDS, MOTORS, SPEAKER, Sense
 from aginao.shm.messages import SOUND_RATE_HZ
+from aginao.shm.schema import GAZE, MAX_HEIGHT, MAX_WIDTH
 
 DEFAULT_SIZE = (160, 120)
 _FRAMES_PER_PING = 3
 
 
 class Simulator(Body):
-    actuators = frozenset((*MOTORS, SPEAKER, *LEDS))
+    senses = SENSES
+    actuators: frozenset[str] = frozenset((*MOTORS, SPEAKER, *LEDS))
 
     def __init__(
         self, scene: str = "nursery", size: tuple[int, int] | None = None, seed: int = 0, camera: str = "top"
@@ -47,7 +49,7 @@ class Simulator(Body):
 
     @property
     def has_fovea(self) -> bool:
-        return super().has_fovea and FOVEA in self.scene.ACTUATORS
+        return super().has_fovea and GAZE in self.scene.ACTUATORS
 
     def sense(self, now_s: float) -> Iterator[Percept]:
         overdue = max(0, math.ceil((now_s - OVERDUE_S) * FRAMES_PER_S) - self._number)

@@ -7,10 +7,10 @@ from typing import TypeVar
 
 import numpy as np
 
+from aginao.nao.anatomy import ACTUATORS
 from aginao.nao.frames import FRAMES_PER_S
 from aginao.nao.sim.toys import carried, hanging, loose
 from aginao.nao.sim.world import World
-from aginao.shm.devices import ACTUATORS
 
 Card = TypeVar("Card")
 Script = Iterator[None]  # yields once a frame

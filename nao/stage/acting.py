@@ -4,18 +4,18 @@ import numpy as np
 
 from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Array, Record
+from aginao.nao.anatomy import JOINTS
 from aginao.nao.body import Body, Limits
-from aginao.nao.commands import Command, Light, Move, Tone
+from aginao.nao.commands import Command, Light, Move, Setpoint, Tone
 from aginao.nao.safety.guard import BURST, LONGEST_TONE_S, TONE_RANGE_HZ, Guard
 from aginao.nao.safety.joints import TOP_SPEEDS
 from aginao.nao.settings import MotionSettings
 from aginao.nao.stage import latency
 from aginao.shm.arbiter import NewArbiter, Pace, fresh
 from aginao.shm.channels import Channels
-from aginao.shm.devices import ACTUATORS, FOVEA, LEDS, MOTORS, SPEAKER
-from aginao.shm.gauges import JOINT_RANGES
 from aginao.shm.messages import COMMAND
 from aginao.shm.ring import count_drops, pop, push
+from aginao.shm.schema import GAZE, MAX_ACTUATORS, ActuatorKind, ActuatorSpec, Schema
 
 _SLOWEST = 0.4  # of the speed cap, so that every movement gets somewhere
 
@@ -25,7 +25,7 @@ TALLY = layout(
     refused=np.int64,  # by the guard, or because the body lacks the actuator
     stale=np.int64,
     latencies=(np.int64, latency.BINS),
-    deeds=(np.int64, len(ACTUATORS)),
+    deeds=(np.int64, MAX_ACTUATORS),
 )
 
 
@@ -39,9 +39,14 @@ class Acting:
         new_arbiter: NewArbiter,
     ) -> None:
         self._settings, self._body, self._channels, self._tally = settings, body, channels, tally
-        self._arbiter = new_arbiter(pace_of(settings, body.limits))
-        self.guard = Guard(settings, body.actuators | ({FOVEA} if body.has_fovea else set()), body.limits)
-        self._offered = np.array([name in self.guard.allowed for name in ACTUATORS])
+        self._actuators, self._names = channels.schema.actuators, channels.schema.actuator_names
+        self._arbiter = new_arbiter(pace_of(settings, body.limits, channels.schema))
+        present = [*body.actuators, *[GAZE] * body.has_fovea]
+        self.guard = Guard(settings, present, body.limits, channels.schema)
+        self._offered = np.array([name in self.guard.allowed for name in self._names])
+        self._joints = np.array([own.kind == ActuatorKind.JOINT for own in self._actuators])
+        self._readings = np.array([JOINTS.index(name) if name in JOINTS else 0 for name in self._names])
+        self._lows, self._highs = np.array([(own.low, own.high) for own in self._actuators]).T
         channels.offered[:] = self._offered
         self._requests = np.zeros(sum(len(rings.commands.records) for rings in channels.workers), COMMAND)
         self._gaze = self._gaze_target = np.array([0.5, 0.5])
@@ -52,14 +57,15 @@ class Acting:
     def observe(self, angles: Array, time_s: float) -> None:
         """The measured angles of JOINTS."""
         self.guard.observe(angles)
-        self._arbiter.observe(angles, time_s)
+        postures = (angles[self._readings] - self._lows) / (self._highs - self._lows)
+        self._arbiter.observe(np.where(self._joints, postures, np.nan), time_s)
 
     def act(self, now_s: float, origin_s: float = 0.0) -> None:
         """The body's own clock began at `origin_s`."""
         self._origin_s = origin_s
         for actuator in self._body.undone():
             self.guard.forget(actuator)
-            self._arbiter.strike(ACTUATORS.index(actuator))
+            self._arbiter.strike(self._names.index(actuator))
         self._arbiter.begin_cycle(now_s)
         count = 0
         for rings in self._channels.workers:
@@ -77,7 +83,8 @@ class Acting:
         self._tally["conflicts"] += len(requests) - unoffered - refused - done
 
     def usable(self) -> Array:
-        return self._offered & [name == FOVEA or name in self._body.actuators for name in ACTUATORS]
+        obeying = self._body.actuators
+        return self._offered & [name == GAZE or name in obeying for name in self._names]
 
     def gaze(self, now_s: float) -> Array:
         """The fovea glides to its target."""
@@ -88,14 +95,17 @@ class Acting:
         return self._gaze
 
     def carry_out(self, deed: Array, now_s: float) -> bool:
-        actuator, shares = ACTUATORS[deed[0]["actuator"]], deed[0]["levels"] / 255
-        if actuator == FOVEA:
+        actuator, shares = self._actuators[deed[0]["actuator"]], deed[0]["levels"] / 255
+        if actuator.kind == ActuatorKind.GAZE:
             self.gaze(now_s)
             self._gaze_target = shares[:2]
-        elif actuator not in self._body.actuators:  # halted or resting
+        elif actuator.name not in self._body.actuators:  # halted or resting
             return False
         elif command := self.guard.check(command_for(actuator, shares.tolist(), self._settings), now_s):
             self._body.act(command, now_s - self._origin_s)
+            if actuator.step and isinstance(command, Setpoint):  # no reading tells how far it got
+                share = (float(command.value) - actuator.low) / (actuator.high - actuator.low)
+                deed["levels"][0, 0] = round(255 * share)
         else:
             return False
         self._tally["deeds"][deed[0]["actuator"]] += 1
@@ -104,32 +114,41 @@ class Acting:
         return True
 
 
-def pace_of(settings: MotionSettings, limits: Limits) -> Pace:
-    crossing_s = np.zeros(len(ACTUATORS))
-    crossing_s[: len(MOTORS)] = [np.ptp(JOINT_RANGES[joint]) / TOP_SPEEDS[joint] for joint in MOTORS]
-    crossing_s /= settings.speed_share
-    crossing_s[ACTUATORS.index(FOVEA)] = 1 / settings.gaze_speed
+def pace_of(settings: MotionSettings, limits: Limits, schema: Schema) -> Pace:
+    def crossing_s(own: ActuatorSpec) -> float:
+        if own.kind == ActuatorKind.JOINT:
+            return (own.high - own.low) / TOP_SPEEDS.get(own.name, 1) / settings.speed_share
+        return (own.kind == ActuatorKind.GAZE) / settings.gaze_speed
+
+    def span(own: ActuatorSpec) -> float:
+        is_yaw = (own.kind, own.name) == (ActuatorKind.JOINT, "HeadYaw")
+        return min(limits.most_yaw / own.high, 1.0) if is_yaw else 1.0
+
     return Pace(
+        actuators=schema.actuators,
         concurrent=settings.concurrent,
         hold_s=settings.hold_ms / 1000,
         stale_s=settings.stale_ms / 1000,
         joining_s=1.5 * max(settings.concurrent - BURST, 0) / settings.most_rate,
-        crossing_s=crossing_s,
-        lasting_s=np.array([LONGEST_TONE_S * (name == SPEAKER) for name in ACTUATORS]),
-        yaw_share=min(limits.most_yaw / JOINT_RANGES["HeadYaw"][1], 1.0),
+        crossing_s=np.array([*map(crossing_s, schema.actuators)]),
+        lasting_s=np.array([LONGEST_TONE_S * (own.kind == ActuatorKind.SPEAKER) for own in schema.actuators]),
+        spans=np.array([*map(span, schema.actuators)]),
     )
 
 
-def command_for(actuator: str, shares: list[float], settings: MotionSettings) -> Command:
+def command_for(actuator: ActuatorSpec, shares: list[float], settings: MotionSettings) -> Command:
     """Three numbers from 0 to 1, spread over what the actuator can do."""
     first, second, third = shares
-    if actuator in LEDS:
-        return Light(actuator, (round(255 * first), round(255 * second), round(255 * third)))
-    if actuator == SPEAKER:
+    if actuator.kind == ActuatorKind.CHOICE:
+        return Setpoint(actuator.name, actuator.option_at(first))
+    if actuator.kind == ActuatorKind.LIGHT:
+        return Light(actuator.name, (round(255 * first), round(255 * second), round(255 * third)))
+    if actuator.kind == ActuatorKind.SPEAKER:
         low, high = TONE_RANGE_HZ
         return Tone(
             low * (high / low) ** first, settings.loudest * (1 + second) / 2, LONGEST_TONE_S * (1 + third) / 2
         )
-    low, high = JOINT_RANGES[actuator]
-    speed_share = settings.speed_share * (_SLOWEST + (1 - _SLOWEST) * second)
-    return Move(actuator, low + (high - low) * first, speed_share)
+    value = actuator.low + (actuator.high - actuator.low) * first
+    if actuator.kind == ActuatorKind.MOTOR:
+        return Setpoint(actuator.name, value)
+    return Move(actuator.name, value, settings.speed_share * (_SLOWEST + (1 - _SLOWEST) * second))

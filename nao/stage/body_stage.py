@@ -8,15 +8,16 @@ import numpy as np
 from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Record
 from aginao.errors import InputError
-from aginao.nao.body import Body, Frame, Percept, Reading, Sound
+from aginao.nao.anatomy import GAUGES, Sense
+from aginao.nao.body import Body, CameraEvents, Frame, Percept, Reading, Sound
 from aginao.nao.commands import CYCLE_S
 from aginao.nao.settings import MotionSettings
 from aginao.nao.stage import acting
 from aginao.shm.arbiter import NewArbiter
 from aginao.shm.channels import Channels
-from aginao.shm.devices import Sense
-from aginao.shm.messages import MAX_SOUND_SAMPLES, SOUND_RATE_HZ
+from aginao.shm.messages import MAX_CAMERA_EVENTS, MAX_SOUND_SAMPLES, SOUND_RATE_HZ
 from aginao.shm.ring import Ring, compile_producer, count_drops, publish, room, vacant_index
+from aginao.shm.schema import PIXEL
 from aginao.shm.stage import Stage
 
 _EPISODES = layout(
@@ -38,9 +39,13 @@ class BodyStage(Stage):
         tally: Record,
         new_arbiter: NewArbiter,
     ) -> None:
-        if (body.width, body.height) != (channels.width, channels.height):
+        own, schema = body.declared(), channels.schema
+        if (body.width, body.height) != (channels.width, channels.height) or schema.on(own, False) != schema:
             body.close()
-            raise InputError("the source has changed its size since the run began")
+            raise InputError("the source has changed its size, senses or actuators since the run began")
+        # A frozen mind may lack some of the body's senses.
+        self._numbers = {name: number for number, name in enumerate(schema.sense_names)}
+        self._joints = [sense.name for sense in own.senses if sense.channels == GAUGES[Sense.JOINT]]
         self.body, self.tally, self._channels = body, tally, channels
         self.acting = acting.Acting(settings, body, channels, tally["commands"], new_arbiter)
         self._skipped_before = int(tally["skipped"])
@@ -49,7 +54,7 @@ class BodyStage(Stage):
         self._cycle: float = 0
         # After a restart the source begins again, since catching up on days of a clip would take hours.
         self._origin_s: float | None = None if tally["began"] else 0.0
-        for ring in (channels.frames, channels.sounds, channels.readings):
+        for ring in channels.percepts:
             compile_producer(ring)
 
     def step(self, now_s: float) -> float:
@@ -73,6 +78,10 @@ class BodyStage(Stage):
             self._send_frame(percept)
         elif isinstance(percept, Sound):
             self._send_sound(percept)
+        elif percept.sense not in self._numbers:
+            return
+        elif isinstance(percept, CameraEvents):
+            self._send_events(percept)
         else:
             self._send_reading(percept)
 
@@ -84,11 +93,13 @@ class BodyStage(Stage):
         self.body.close()
 
     def _send_frame(self, frame: Frame) -> None:
-        ring = self._channels.frames
+        if (sense := self._numbers.get(frame.camera) if frame.camera else PIXEL) is None:
+            return
+        ring, pictures = self._channels.cameras[sense]
         if _has_room(ring):
             index = vacant_index(ring, 0)
             ring.records[index] = frame.time_s, self.acting.gaze(frame.time_s)
-            picture = self._channels.pictures[index].view(np.uint8)
+            picture = pictures[index].view(np.uint8)
             picture[: frame.pixels.size].reshape(frame.pixels.shape)[...] = frame.pixels
             publish(ring, 1)
             self.tally["frames"] += 1
@@ -103,13 +114,26 @@ class BodyStage(Stage):
                 block["samples"][:count, :microphones] = sound.samples[start : start + count]
                 publish(ring, 1)
 
+    def _send_events(self, percept: CameraEvents) -> None:
+        """Also where there are none, so that the senses see the time pass."""
+        ring, events, end_us = self._channels.camera_events, percept.events, round(1e6 * percept.time_s)
+        for start in range(0, max(len(events), 1), MAX_CAMERA_EVENTS):
+            if _has_room(ring):
+                block, part = ring.records[vacant_index(ring, 0)], events[start : start + MAX_CAMERA_EVENTS]
+                times_us, count = part["t"] + (end_us - percept.end_us), len(part)
+                block["time_us"] = times_us[-1] if start + count < len(events) else end_us
+                block["sense"], block["count"] = self._numbers[percept.sense], count
+                block["times_us"][:count], block["brighter"][:count] = times_us, part["p"]
+                block["rows"][:count], block["columns"][:count] = part["y"], part["x"]
+                publish(ring, 1)
+
     def _send_reading(self, reading: Reading) -> None:
         ring = self._channels.readings
-        if reading.sense == Sense.JOINT:
+        if reading.sense in self._joints:
             self.acting.observe(reading.values, reading.time_s)
         if _has_room(ring):
             record = ring.records[vacant_index(ring, 0)]
-            record["time_s"], record["sense"] = reading.time_s, reading.sense
+            record["time_s"], record["sense"] = reading.time_s, self._numbers[reading.sense]
             record["values"][: len(reading.values)] = reading.values
             publish(ring, 1)
 

@@ -59,6 +59,7 @@ def _run(workload: Workload) -> tuple[Summary, Summary]:
 
 @contextlib.contextmanager
 def _running(plan: Plan, past: Checkpoint | None) -> Iterator[Supervisor]:
+    plan = plan.for_mind(past.mind.schema if past else None)
     with tempfile.TemporaryDirectory() as folder, shared_wiring(plan, plan.frame_size()) as (wiring, segment):
         if past:
             wake(past, wiring)

@@ -32,7 +32,7 @@ def measure(workload: Workload) -> Iterator[Figures]:
     if config.engine.traits.broadcasts:  # workers then divide the concepts, so each gets a mind's worth
         past = copied(replace(past, config=config), 2)
         config = past.config
-    plan = workload.plan.model_copy(update={"workers": 2, "config": config})
+    plan = workload.plan.model_copy(update={"workers": 2, "config": config}).for_mind(past.mind.schema)
     with (
         shared_wiring(plan, plan.frame_size()) as (wiring, segment),
         pinned_process(cpus[0], _serve, segment.name, 0) as first,

@@ -22,6 +22,7 @@ COMMANDS = {
     "config": "print the settings with their units and meanings, as TOML",
     "doctor": "check this machine and a robot before a run",
     "inspect": "show or export a saved mind",
+    "compare": "say what two saved minds share",
     "name": "have a taught mind name what is in a source",
     "surprise": "find the moments of a source that surprise a saved mind",
     "sweep": "run a grid of settings and seeds, here or on a Dask cluster",

@@ -11,12 +11,14 @@ from aginao.compiler.jit import on_first_compile
 from aginao.errors import InputError
 from aginao.pipeline.commands.arguments import add_web_argument, bounded
 from aginao.pipeline.commands.source_options import add_source_options, source_options
+from aginao.pipeline.config.rules import DEFAULT, TITLES
 from aginao.pipeline.console.log import COMPILING, log
 from aginao.pipeline.console.progress import progress
 from aginao.pipeline.files import replaced
 from aginao.pipeline.inspection.export import write_dot, write_graphml
 from aginao.pipeline.inspection.mind_view import MindView, rows_of
 from aginao.pipeline.library.mind import load
+from aginao.pipeline.mind.life import story
 from aginao.pipeline.mind.listing import RULE
 from aginao.pipeline.web.launch import announce, listen, new_token
 
@@ -77,7 +79,7 @@ def main(arguments: argparse.Namespace) -> int:
         details = {"concept": saved.concept(one)} if lineage else {"best": _best(saved, arguments.best)}
         print(json.dumps(saved.overview() | details, indent=2))
     elif lineage:
-        print(f"\n{RULE}\n".join(f"{saved.sentence(own)}\n{saved.describe(own)}" for own in lineage))
+        print(f"\n{RULE}\n".join(_described(saved, own) for own in lineage))
     else:
         print(*_overview(saved, arguments.best), sep="\n")
     return 0
@@ -121,6 +123,13 @@ def _draw(arguments: argparse.Namespace) -> int:
     return 0
 
 
+def _described(saved: MindView, concept_id: int) -> str:
+    life = story(saved.mind, concept_id)
+    return "\n".join(
+        [saved.sentence(concept_id), *[f"It was {life}."] * bool(life), saved.describe(concept_id)]
+    )
+
+
 def _best(saved: MindView, count: int) -> list[dict]:
     rows = rows_of(saved.concepts(saved.best_indices(count)))
     return [row | {"sentence": saved.sentence(row["id"])} for row in rows]
@@ -135,6 +144,9 @@ def _overview(saved: MindView, count: int) -> Iterator[str]:
         **about
     )
     yield saved.teaching() or "never taught: no label has reached it"
+    for option, title in TITLES.items():
+        if about[option] != [DEFAULT]:
+            yield f"{title}: {', then '.join(map(repr, about[option]))}"
     yield "by level: " + " ".join(map(str, about["concepts_by_level"]))
     yield "by sense: " + ", ".join(f"{name} {total}" for name, total in about["concepts_by_sense"].items())
     yield "{concepts_of_several_senses:,} rest on several senses; {actuator_concepts} are actuators".format(

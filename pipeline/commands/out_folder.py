@@ -9,10 +9,11 @@ from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.console.log import log
 from aginao.pipeline.mind import store
 from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.mind.life import LOG_FILE
 from aginao.pipeline.reporting.run_folder import Folder
 
 _CONFIG, _METRICS, _SUMMARY = "config.toml", "metrics.jsonl", "summary.json"
-_SOURCE_OPTIONS = "size", "fps", "topic"
+_SOURCE_OPTIONS = "size", "fps", "topic", "observe"
 
 
 def new_home(out: str | None) -> Folder:
@@ -26,12 +27,13 @@ def new_home(out: str | None) -> Folder:
 
 def claim_files(folder: Folder, plan: Plan) -> None:
     """For a run in a new home. The user's own config may stay there, if it is the run's."""
-    folder.claim(_METRICS, _SUMMARY, *[_CONFIG] * (not _says(folder.path / _CONFIG, plan.config)))
+    folder.claim(_METRICS, LOG_FILE, _SUMMARY, *[_CONFIG] * (not _says(folder.path / _CONFIG, plan.config)))
 
 
 def keep_the_past(folder: Folder, plan: Plan, past: Checkpoint) -> None:
     """Before a mind goes on in its own folder."""
     same_options = all(getattr(plan, name) == getattr(past.origins, name) for name in _SOURCE_OPTIONS)
+    same_options &= (plan.value.name, plan.grammar.name) == (past.origins.value[-1], past.origins.grammar[-1])
     if not (same_options and plan.lasting_source == past.origins.source and plan.config == past.config):
         log.info("the mind as it was before this change is kept as %s", store.keep(folder.path, past))
     config, summary = folder.path / _CONFIG, folder.path / _SUMMARY
@@ -47,6 +49,7 @@ def begin_files(folder: Folder, plan: Plan) -> None:
         folder.replace(_CONFIG, plan.config.to_toml())
     if not (store.checkpoints_in(folder.path) and (folder.path / _METRICS).exists()):
         folder.replace(_METRICS, "")
+        folder.replace(LOG_FILE, "")
 
 
 def _says(path: Path, config: Config) -> bool:

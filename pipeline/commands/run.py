@@ -20,6 +20,7 @@ from aginao.pipeline.commands.source_options import (
 from aginao.pipeline.config.config import Config, add_config_arguments, config_from, warn_of_idle
 from aginao.pipeline.config.pinning import default_workers, parse_pins, place
 from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.config.rules import DEFAULT, TITLES
 from aginao.pipeline.config.settings import MAX_WORKERS
 from aginao.pipeline.console.log import COMPILING, log
 from aginao.pipeline.mind import store
@@ -41,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--source",
         metavar="SRC",
-        help="sim (default), sim:SCENE, shapes, noise, a media file, pictures, an array, a ROS bag, "
+        help="sim (default), sim:SCENE, shapes, noise, a media file, pictures, an array, events, a ROS bag, "
         "a recording, camera:0, microphone:default, rtsp://..., gym:ENV_ID, module:Class or tcp://ROBOT:9559",
     )
     add_label_arguments(parser, "to teach it")
@@ -77,6 +78,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=str.lower,
         help=REWARD_HELP,
     )
+    for option, title in TITLES.items():
+        add(f"--{option}", metavar="MODULE:NAME", help=f"{title}, if it is your own; or `{DEFAULT}`")
     add_config_arguments(parser)
     add("--out", metavar="DIR", help="where results go (default: a new folder under runs/)")
     add(
@@ -136,6 +139,7 @@ def _plan(arguments: argparse.Namespace, past: Checkpoint | None) -> Plan:
         workers_chosen=workers is not None,
         lockstep=arguments.lockstep,
     )
+    plan = plan.with_rules(vars(arguments), past.origins if past else None, "--{}")
     return plan.model_copy(update={"pins": _pins(arguments.pin, past.origins.pins if past else (), plan)})
 
 

@@ -22,7 +22,7 @@ from aginao.pipeline.recognition.teacher import Teacher
 from aginao.pipeline.reporting.display import display
 from aginao.pipeline.reporting.monitor import Monitor
 from aginao.pipeline.reporting.run_folder import Folder
-from aginao.pipeline.reporting.summary import Summary
+from aginao.pipeline.reporting.summary import Summary, warn_of_nothing
 from aginao.pipeline.runner.checkpointer import Checkpointer, wake
 from aginao.pipeline.runner.lockstep import Lockstep
 from aginao.pipeline.runner.runner import Runner, moments
@@ -48,8 +48,8 @@ def run(
     with contextlib.ExitStack() as cleanup:
         stop = cleanup.enter_context(StopRequest().listening())
         with stop.at_once():
-            frame_size = plan.frame_size()
-        wiring, segment = cleanup.enter_context(shared_wiring(plan, frame_size))
+            plan = plan.for_mind(past.mind.schema if past else None)
+        wiring, segment = cleanup.enter_context(shared_wiring(plan, plan.frame_size()))
         wiring.footage_key = key_of(plan)
         if past:
             wake(past, wiring)
@@ -99,7 +99,8 @@ def _live(
     names: TypedNames,
 ) -> tuple[Summary, Snapshot]:
     begin_files(folder, runner.wiring.plan)
-    checkpointer, failure = Checkpointer(folder.path, runner, past), None
+    checkpointer = Checkpointer(folder.path, runner, past)
+    failure: InputError | RunError | None = None
     switch.on_signal = checkpointer.hasten
     try:
         with display(footer=names.prompt) as show:
@@ -115,7 +116,7 @@ def _live(
                 checkpointer.look()
                 if stop.requested:
                     break
-    except RunError as error:
+    except (InputError, RunError) as error:
         failure = error
         folder.append_line("log.txt", f"error: {error}")
     finally:  # whatever went wrong, the mind is saved
@@ -124,9 +125,8 @@ def _live(
     teacher.finish(runner.now_s)
     summary = monitor.finish({"mind_digest": mind.digest()})
     if failure:
-        raise RunError(f"{failure}; continue from the last checkpoint with --resume {folder.path}")
-    if cause := summary["why_no_events"]:
-        log.warning("no sensory events, so nothing was learned: %s", cause)
+        raise type(failure)(f"{failure}; continue from the last checkpoint with --resume {folder.path}")
+    warn_of_nothing(summary)
     return summary, mind
 
 

@@ -21,6 +21,7 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
         help="frames a second, of pictures, arrays and gym (default: the mind's, or 25; gym: its own)",
     )
     add("--topic", metavar="NAME", help="the camera in a ROS bag, or the array in a .npz file")
+    add("--observe", action="store_true", default=None, help="with gym:ENV_ID, sense its observation too")
 
 
 def add_label_arguments(parser: argparse.ArgumentParser, purpose: str) -> None:
@@ -43,7 +44,7 @@ def apply_labels(arguments: argparse.Namespace) -> None:
 
 def source_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """Those that were given, as fields of a plan."""
-    given = {name: getattr(arguments, name, None) for name in ("source", "size", "fps", "topic")}
+    given = {name: getattr(arguments, name, None) for name in ("source", "size", "fps", "topic", "observe")}
     if given["size"] is not None:
         given["size"] = parse_size(given["size"])
     return {name: value for name, value in given.items() if value is not None}

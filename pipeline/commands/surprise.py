@@ -21,7 +21,6 @@ from aginao.pipeline.recognition.frames import frames_at
 from aginao.pipeline.recognition.playing import measure_surprise
 from aginao.pipeline.recognition.standouts import draw_surprise, standouts
 from aginao.pipeline.sources.kinds import SourceKind
-from aginao.shm.devices import Sense
 from aginao.shm.episodes import WINDOW_S
 
 
@@ -61,7 +60,7 @@ def main(arguments: argparse.Namespace) -> int:
         {
             "start_s": round(float(surprises.start_s[window]), 3),
             "surprise": float(surprises.overall[window]),
-            "sense": Sense(int(np.nanargmax(surprises.by_sense[window]))).name.lower(),
+            "sense": checkpoint.mind.schema.senses[np.nanargmax(surprises.by_sense[window])].name,
         }
         for window in windows
     ]

@@ -5,6 +5,7 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict, Field
 
 from aginao.errors import InputError
+from aginao.pipeline.config.rules import DEFAULT, TITLES
 from aginao.pipeline.config.settings import MAX_WORKERS
 from aginao.pipeline.sources.kinds import FPS_RANGE, SourceKind, resolve
 
@@ -31,6 +32,7 @@ class Origins(BaseModel):
     size: tuple[int, int] | None = None
     fps: float | None = Field(default=None, ge=FPS_RANGE[0], le=FPS_RANGE[1])
     topic: str | None = None
+    observe: bool = False
     workers: int | None = Field(default=None, ge=1, le=MAX_WORKERS)
     pins: tuple[str, ...] = ()
     seed: int = Field(default=0, ge=0)
@@ -40,6 +42,9 @@ class Origins(BaseModel):
     thresholds: dict[str, float] = {}
     events_per_s: float = 0.0
     footage: tuple[Footage, ...] | None = None  # all that it has grown on
+    # The names of all that it has grown under, with the latest last.
+    value: tuple[str, ...] = Field(default=(DEFAULT,), min_length=1)
+    grammar: tuple[str, ...] = Field(default=(DEFAULT,), min_length=1)
 
     def source_options(self, named: str | None = None) -> dict[str, Any]:
         """As fields of a plan. A mind may come from anyone, so only the user names code, devices and URLs."""
@@ -53,4 +58,12 @@ class Origins(BaseModel):
             )
         if self.source.startswith("<"):
             raise InputError(f"this mind was grown on {self.source} in Python, so it needs a --source")
-        return self.model_dump(include={"source", "size", "fps", "topic"})
+        return self.model_dump(include={"source", "size", "fps", "topic", "observe"})
+
+    def check_named(self, option: str, written: str) -> None:
+        """For a run that names no `value` or `grammar`. It must not go on under ours by mistake."""
+        if (name := getattr(self, option)[-1]) != DEFAULT:
+            raise InputError(
+                f"this mind was grown with {TITLES[option]} {name!r}, and code is imported only if "
+                f"you name it; give {written.format(option)} that again, or {DEFAULT!r} for ours"
+            )

@@ -13,6 +13,9 @@ class RingSettings(Section):
     frames: int = setting(4, "frames", "Body to sensory; when full, the new frame is dropped", 2, 256)
     sounds: int = setting(64, "blocks", "Body to sensory; when full, dropped", 2, 4096)
     readings: int = setting(256, "readings", "Body to sensory; when full, dropped", 2, 1 << 16)
+    camera_events: int = setting(
+        256, "blocks", "Body to sensory, of up to 4,096 of an event camera's; when full, dropped", 2, 1 << 14
+    )
     commands: int = setting(
         1024, "commands", "Each worker to the body, and on to the learner; when full, dropped", 2, 1 << 16
     )

@@ -82,7 +82,7 @@ def score(checkpoint: Checkpoint, plan: Plan, cancelled: Callable[[], bool] = bo
         "shadow_p": matches[1, links] / np.maximum(runs[1, links], 1),
         "runtimes": counts.executed[links].astype(np.int64),
         "sentence": np.array([saved.sentence(own) for own in concepts["id"].tolist()], object),
-        "code": np.array([code_of(concept) for concept in mind.concepts[indices]], object),
+        "code": np.array([code_of(mind.schema, concept) for concept in mind.concepts[indices]], object),
         "wiring": np.array([wiring_of(concept).strip() for concept in mind.concepts[indices]], object),
     }
     return {

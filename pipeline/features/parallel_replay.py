@@ -17,7 +17,6 @@ from aginao.compiler.jit import Array
 from aginao.pipeline.features.tape import Tape
 from aginao.pipeline.runner.wiring import Wiring
 from aginao.shm.channels import Channels
-from aginao.shm.devices import Sense
 from aginao.shm.memory import Memory
 from aginao.shm.ring import Ring, ready
 from aginao.shm.stage import StageContext
@@ -43,7 +42,7 @@ class Relay:
         self._running, reaches = self._pool[0], self._pool[0].frozen.reaches
         self._threads, self._reaches = 1 if reaches is None else len(os.sched_getaffinity(0)), reaches or []
         self._past: deque[_Piece] = deque(maxlen=_LONGEST_LEAD)
-        self._now_s, self._moments = 0.0, np.zeros(len(Sense), np.int64)
+        self._now_s, self._moments = 0.0, np.zeros(len(wiring.table.kinds), np.int64)
         self._delay_s = 0.0  # the most by which an event has been older than its tape
 
     @property
@@ -105,7 +104,13 @@ class _Thread:
     def __init__(self, wiring: Wiring) -> None:
         config, size = wiring.plan.config, (wiring.channels.width, wiring.channels.height)
         reports = max(_LEAST_REPORTS, 1 << (2 * config.table.capacity).bit_length())
-        channels = Channels(Memory(), size, 1, dict(config.rings) | {"reports": reports, "frames": 1})
+        channels = Channels(
+            Memory(),
+            wiring.table.schema,
+            size,
+            1,
+            dict(config.rings) | {"reports": reports, "frames": 1, "camera_events": 1},
+        )
         self._rings = channels.workers[0]
         self._budget = reports // 2  # leaves room for the moment that overdraws it
         self.frozen = config.engine.frozen(StageContext(wiring.table, channels, record(TALLY)), False)

@@ -8,8 +8,6 @@ from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.passive import passive
 from aginao.pipeline.runner.readahead import read_ahead
 from aginao.pipeline.runner.runner import moments
-from aginao.shm.memory import Memory
-from aginao.shm.table import Table
 
 
 def unselected(
@@ -19,10 +17,10 @@ def unselected(
 
     `progress` is told its size.
     """
-    like.mind.install(table := Table.carve(Memory(), like.mind.least_capacity))
-    control = like.config.engine.control(table)
+    control = like.config.engine.control(like.mind.in_table())
     config = passive(like).changed(control.changes)
-    with running(plan.model_copy(update={"config": config, "seconds": ENDLESS_S})) as runner:
+    plan = plan.model_copy(update={"config": config, "seconds": ENDLESS_S})
+    with running(plan.for_mind(like.mind.schema, grows=False)) as runner:
         read_ahead(runner)
         control.begin(runner.wiring.table, runner.stages["learner"])
         for now_s in moments(runner):

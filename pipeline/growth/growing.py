@@ -15,6 +15,8 @@ from aginao.pipeline.runner.wiring import Wiring
 
 
 def start(plan: Plan, past: Checkpoint | None = None, without: Collection[str] = ()) -> Lockstep:
+    if past or not plan.mind_schema:
+        plan = plan.for_mind(past.mind.schema if past else None, grows="learner" not in without)
     runner = Lockstep(Wiring(plan.model_copy(update={"lockstep": True}), plan.frame_size()))
     if "learner" not in without:
         runner.wiring.footage_key = key_of(plan)

@@ -8,7 +8,7 @@ from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.parts import Part, parts_of
 from aginao.pipeline.inspection.portraits import Portrait, portraits_of, shown_for
 from aginao.pipeline.inspection.sentences import whereabouts
-from aginao.shm.devices import PICTURES, Sense
+from aginao.shm.schema import SOUND, SenseSpec
 
 Box = tuple[float, float, float, float]  # left, top, right and bottom, as shares of a portrait
 
@@ -25,29 +25,30 @@ def anatomy(saved: MindView, concept_id: int, excerpt: Excerpt) -> tuple[Portrai
     parts, concepts = parts_of(saved.mind, index), saved.mind.concepts
     ids = [concept_id, *(int(concepts["id"][part.at]) for part in parts)]
     whole, *portraits = portraits_of(saved, ids, excerpt)
+    sense = saved.mind.schema.senses[whole.sense]
     return whole, [
         Placed(
             portrait,
             part.absent,
-            whereabouts(part, whole.sense)
+            whereabouts(part, sense)
             if number
             else "at the centre"
             if whole.anchor[0] >= 0
             else "at the mark",
-            _box(whole, part, concepts[index] if number else None),
+            _box(whole, sense, part, concepts[index] if number else None),
         )
         for number, (part, portrait) in enumerate(zip(parts, portraits, strict=True))
     ]
 
 
-def _box(whole: Portrait, part: Part, join: Record | None) -> Box | None:
+def _box(whole: Portrait, sense: SenseSpec, part: Part, join: Record | None) -> Box | None:
     if part.foreign or whole.mean is None:
         return None
     places, moments = (0, 0) if join is None else (int(join["tolerance"]), int(join["lag_tolerance"]))
     (row, column), (height, width, _) = whole.anchor, whole.mean.shape
-    if whole.sense in PICTURES:
+    if sense.is_picture:
         row, column, tall, wide = row + part.rows, column + part.columns, places, places
-    elif whole.sense == Sense.SOUND:
+    elif whole.sense == SOUND:
         row, column, tall, wide = row - part.columns, column - part.lag, places, moments
     else:
         row, column, tall, wide = 0, column - part.lag, height, moments

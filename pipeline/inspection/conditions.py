@@ -9,7 +9,7 @@ from aginao.pipeline.inspection.symbolic import Path, TooIntricateError, compari
 from aginao.pipeline.mind.listing import map_lines
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.codelet import MAX_WORDS
-from aginao.shm.devices import ACTUATORS, EVENT_WORDS, Sense
+from aginao.shm.schema import SenseSpec
 from aginao.shm.table import MAX_SOURCES, Kind
 from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.engine import Traits
@@ -31,7 +31,7 @@ class Conditions:
         if concept["kind"] == Kind.SENSOR:
             return f"Passes on every {self.test(index)} event: {', '.join(map(str, self._read(index)[1]))}."
         if concept["kind"] == Kind.ACTUATOR and self._traits.motor_maps:
-            aims = map_lines(concept, self._mind.memory[index])
+            aims = map_lines(self._mind.schema, concept, self._mind.memory[index])
             how = "by its map, from the place where" if aims else "at random, when"
             return f"Commands {self.test(index)} {how} its input matches."
         if concept["kind"] == Kind.ACTUATOR:
@@ -44,8 +44,8 @@ class Conditions:
         """Empty if it cannot be put briefly."""
         concept = self._mind.concepts[index]
         if concept["kind"] != Kind.CODELET:
-            device = concept["device"]
-            return Sense(device).name.lower() if concept["kind"] == Kind.SENSOR else ACTUATORS[device]
+            senses, actuators = self._mind.schema
+            return (senses if concept["kind"] == Kind.SENSOR else actuators)[concept["device"]].name
         if (paths := self._read(index)[0]) is None:
             return ""
         ways = [" and ".join(comparison(*test) for test in path.tests) or "always" for path in paths]
@@ -84,7 +84,7 @@ class Conditions:
         """Its matching paths, and the names of its output's words."""
         concept = self._mind.concepts[index]
         if concept["kind"] == Kind.SENSOR:
-            return None, list(word_names(concept["device"])[: concept["width"]])
+            return None, list(word_names(self._mind.schema.senses[concept["device"]])[: concept["width"]])
         if index not in self._known:
             self._known[index] = None, [None] * (int(concept["width"]) or MAX_WORDS)
             if len(self._known) <= _MOST_READ:
@@ -118,8 +118,8 @@ class Conditions:
         return [self._read(int(at))[1] for at in mind.sources[links[np.argsort(-mind.links["value"][links])]]]
 
 
-def word_names(sense: Sense) -> list[str]:
-    return [_PLAIN.get(word, word) for word in EVENT_WORDS[sense]]
+def word_names(sense: SenseSpec) -> list[str]:
+    return [_PLAIN.get(word, word) for word in sense.words]
 
 
 def _symbol(names: Names, at: int) -> str:
@@ -130,7 +130,7 @@ def _symbol(names: Names, at: int) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * int(count != 1)}"
+    return f"{count} {noun if count == 1 else 'axes' if noun == 'axis' else noun + 's'}"
 
 
 def _shared(alternatives: list[Names]) -> Names:

@@ -9,19 +9,20 @@ from aginao.pipeline.inspection.excerpt import Excerpt
 from aginao.pipeline.inspection.gallery import COLUMNS, gallery, seconds_of
 from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.portraits import Portrait
-from aginao.shm.devices import PICTURES, Sense
+from aginao.shm.schema import SenseKind
 
 _GROUND, _EMPTY, _TEXT, _DIM = "#171e2a", "#0e131b", "#e6ebf3", "#97a4b9"
 _PART_COLOURS = "#ffc14d", "#5cb8ff", "#56dba0", "#c79bff"
-_SHOWN_FIRST = (*PICTURES, Sense.SOUND)
 _TILE, _GAP, _LINE, _LABELS = 84, 8, 18, 104
 
 
-def draw_gallery(saved: MindView, excerpt: Excerpt, senses: list[Sense]) -> Image.Image:
+def draw_gallery(saved: MindView, excerpt: Excerpt, senses: list[int]) -> Image.Image:
     """Of the eyes and the ears among these senses, or else of the others."""
-    galleries = {sense: gallery(saved, sense, excerpt) for sense in senses if sense in _SHOWN_FIRST}
+    schema = saved.mind.schema
+    gauges = schema.of_kind(SenseKind.GAUGE)
+    galleries = {sense: gallery(saved, sense, excerpt) for sense in senses if sense not in gauges}
     if not any(galleries.values()):
-        galleries = {sense: gallery(saved, sense, excerpt) for sense in senses if sense not in _SHOWN_FIRST}
+        galleries = {sense: gallery(saved, sense, excerpt) for sense in senses if sense in gauges}
     if not (galleries := {sense: shelves for sense, shelves in galleries.items() if shelves}):
         raise InputError(f"none of this mind's concepts matched in {excerpt.origin}")
     step, title = _TILE + _LINE + _GAP // 2, 2 * _LINE
@@ -34,7 +35,7 @@ def draw_gallery(saved: MindView, excerpt: Excerpt, senses: list[Sense]) -> Imag
             pen,
             _GAP,
             top + _GAP,
-            f"{sense.name.lower()}: the mean around each concept's matches in {seconds:.0f} s",
+            f"{schema.senses[sense].name}: the mean around each concept's matches in {seconds:.0f} s",
             15,
         )
         top += title

@@ -11,8 +11,9 @@ from aginao.compiler.jit import Array
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.inspection.ring_reader import Sight, grids_of, is_real, newest, sight_at
 from aginao.shm.channels import Channels
-from aginao.shm.devices import PICTURES, Sense
 from aginao.shm.messages import is_whole
+from aginao.shm.ring import Ring
+from aginao.shm.schema import FOVEA, PIXEL
 
 _MOST_BYTES = 160 << 20  # for each sense; the two eyes share their frames
 _FRAMES_AWAITED = 16  # a frame is kept this long for its events to come
@@ -20,7 +21,7 @@ _FRAMES_AWAITED = 16  # a frame is kept this long for its events to come
 
 class Moment(NamedTuple):
     time_s: float
-    sense: Sense
+    sense: int
     packets: Array
     sight: Sight | None  # of an eye, unless the frame was missed
 
@@ -39,16 +40,16 @@ class Excerpt:
         self._channels, self._settings, self._most = channels, config.sensory, most_moments
         self._broadcast, self.grids = (
             config.engine.traits.broadcasts,
-            grids_of(self.frame_size, config.sensory),
+            grids_of(channels, config.sensory),
         )
-        self._rings = [
-            channels.frames,
-            *(own.packets for own in channels.workers[: 1 if self._broadcast else None]),
-        ]
-        self._taken, self._lock = [0] * len(self._rings), threading.Lock()
-        self._sights = deque[Sight](maxlen=_FRAMES_AWAITED)
-        self._moments = {sense: deque[Moment]() for sense in Sense}
-        self._bytes, self._lost_s = dict.fromkeys(Sense, 0), dict.fromkeys(Sense, -math.inf)
+        self._rings = [own.packets for own in channels.workers[: 1 if self._broadcast else None]]
+        self._taken, self._lock = dict[Ring, int](), threading.Lock()
+        self._sights = {camera: deque[Sight](maxlen=_FRAMES_AWAITED) for camera in channels.cameras}
+        self._cameras = {FOVEA: PIXEL} | {  # by eye
+            eye: camera for camera in channels.cameras for eye in (camera, channels.schema.still_of(camera))
+        }
+        self._moments = {sense: deque[Moment]() for sense in range(len(channels.schema.senses))}
+        self._bytes, self._lost_s = dict.fromkeys(self._moments, 0), dict.fromkeys(self._moments, -math.inf)
 
     @property
     def is_full(self) -> bool:
@@ -58,14 +59,16 @@ class Excerpt:
         """By what has been published since the last call, and is still there."""
         with self._lock:
             # The frames last, so that each event's is among them.
-            packets = [self._rings[n].records.take(self._fresh(n)) for n in range(1, len(self._rings))]
-            self._sights.extend(sight_at(self._channels, self._settings, at) for at in self._fresh(0))
+            packets = [ring.records.take(self._fresh(ring)) for ring in self._rings]
+            for camera, sights in self._sights.items():
+                fresh = self._fresh(self._channels.cameras[camera].frames)
+                sights.extend(sight_at(self._channels, self._settings, at, camera) for at in fresh)
             for own in packets:
                 for moment in self._split(own):
                     self._keep(moment)
 
     def moments(
-        self, senses: Collection[Sense], since_s: float = -1, until_s: float = math.inf
+        self, senses: Collection[int], since_s: float = -1, until_s: float = math.inf
     ) -> list[Moment]:
         """In order, from when none of these senses has been forgotten."""
         with self._lock:
@@ -75,19 +78,19 @@ class Excerpt:
             ]
         return sorted(kept, key=lambda moment: moment.time_s)
 
-    def _fresh(self, number: int) -> Array:
-        ring, taken = self._rings[number], self._taken[number]
-        self._taken[number] = head = ring.published
+    def _fresh(self, ring: Ring) -> Array:
+        taken = self._taken.get(ring, 0)
+        self._taken[ring] = head = ring.published
         return newest(ring, head - taken, head)
 
     def _split(self, packets: Array) -> Iterator[Moment]:
-        real = (at for at, packet in enumerate(packets) if is_real(packet, self.grids))
+        real = (at for at, packet in enumerate(packets) if is_real(packet, self._channels.schema, self.grids))
         keys = packets[["time_s", "sense"]].tolist()
         for (time_s, sense), indices in itertools.groupby(real, keys.__getitem__):
             own = packets.take(list(indices))
             if not self._broadcast or is_whole(own):
-                sights = (sight for sight in self._sights if sight.time_s == time_s and sense in PICTURES)
-                yield Moment(time_s, Sense(sense), own, next(sights, None))
+                sights = self._sights[self._cameras[sense]] if sense in self._cameras else ()
+                yield Moment(time_s, sense, own, next((one for one in sights if one.time_s == time_s), None))
 
     def _keep(self, moment: Moment) -> None:
         sense, kept = moment.sense, self._moments[moment.sense]

@@ -10,7 +10,6 @@ from aginao.errors import InputError
 from aginao.pipeline.inspection.excerpt import Excerpt
 from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.portraits import Portrait, portraits_of
-from aginao.shm.devices import Sense
 from aginao.shm.table import Kind
 
 COLUMNS, MOST_LEVELS = 12, 12
@@ -25,10 +24,12 @@ class Shelf(NamedTuple):
     portraits: list[Portrait]
 
 
-def senses_of(saved: MindView, only: str | None = None) -> list[Sense]:
+def senses_of(saved: MindView, only: str | None = None) -> list[int]:
     """Those that have concepts to show."""
     masks = saved.mind.senses()[_eligible(saved)]
-    senses = {sense.name.lower(): sense for sense in Sense if (masks == 1 << sense).any()}
+    senses = {
+        name.lower(): at for at, name in enumerate(saved.mind.schema.sense_names) if (masks == 1 << at).any()
+    }
     if not senses:
         raise InputError("this mind has no concepts to show yet")
     if only is not None and str(only).lower() not in senses:
@@ -36,7 +37,7 @@ def senses_of(saved: MindView, only: str | None = None) -> list[Sense]:
     return list(senses.values()) if only is None else [senses[only.lower()]]
 
 
-def gallery(saved: MindView, sense: Sense, excerpt: Excerpt, candidates: int = CANDIDATES) -> list[Shelf]:
+def gallery(saved: MindView, sense: int, excerpt: Excerpt, candidates: int = CANDIDATES) -> list[Shelf]:
     """Of the concepts that rest on this sense alone."""
     concepts, order = saved.mind.concepts, np.argsort(-saved.mind.worths(), stable=True)
     order = order[(_eligible(saved) & (saved.mind.senses() == 1 << sense))[order]]

@@ -10,7 +10,6 @@ from aginao.errors import InputError
 from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.mind.invariants import flaws
 from aginao.pipeline.mind.snapshot import Snapshot
-from aginao.shm.memory import Memory
 from aginao.shm.table import MAX_SOURCES, Kind, Table
 from aginao.stages.codelet.scalar import MAX_CALL_DEPTH
 
@@ -38,7 +37,5 @@ def lineage_of(saved: MindView, concept_ids: Sequence[int]) -> tuple[Table, Arra
     mind = _lineage(saved, concept_ids)
     if found := flaws(mind):  # compiled code trusts a table
         raise InputError(f"It cannot be run, since its ancestry fails the check that {found[0]}.")
-    table = Table.carve(Memory(), len(mind.slots))
-    mind.install(table)
     slots = {concept_id: slot for slot, concept_id in enumerate(mind.concepts["id"].tolist())}
-    return table, np.array([slots[concept_id] for concept_id in concept_ids])
+    return mind.in_table(), np.array([slots[concept_id] for concept_id in concept_ids])

@@ -8,10 +8,10 @@ from aginao.compiler.jit import Array
 from aginao.errors import InputError
 from aginao.pipeline.inspection.sentences import Sentences
 from aginao.pipeline.mind.checkpoint import Checkpoint
+from aginao.pipeline.mind.life import absence, log_rows, story
 from aginao.pipeline.mind.listing import Listing, best_concepts, code_of
 from aginao.pipeline.mind.snapshot import LINK_NAMES
 from aginao.shm.codelet import Family
-from aginao.shm.devices import ACTUATORS, Sense
 from aginao.shm.table import Kind, Origin
 from aginao.stages.naming.vocabulary import Vocabulary
 
@@ -26,21 +26,27 @@ class MindView:
         concepts, senses = self.mind.concepts, self.mind.senses_reaching()
         grown = senses[concepts["kind"] != Kind.SENSOR]
         proven = concepts["codelet"][~self.mind.on_trial()]
-        own = map(Sense, concepts["device"][concepts["kind"] == Kind.SENSOR])
+        names = self.mind.schema.sense_names
         return {
             "mind_digest": self.mind.digest(),
             "concepts": len(concepts),
             "links": len(self.mind.links),
             "max_level": int(concepts["level"].max()),
             "concepts_by_level": np.bincount(concepts["level"]).tolist(),
-            "concepts_by_sense": {s.name.lower(): int(np.count_nonzero(grown >> s & 1)) for s in own},
+            "concepts_by_sense": {
+                name: int(np.count_nonzero(grown >> at & 1)) for at, name in enumerate(names)
+            },
             "concepts_by_family": {
                 family.name.lower(): int(np.count_nonzero(proven["family"] == family))
                 for family in list(Family)[1:]
+                if family != Family.OWN or family in proven["family"]
             },
             "concepts_of_several_senses": int(np.count_nonzero(grown & grown - 1)),
             "concepts_on_trial": int(self.mind.on_trial().sum()),
             "actuator_concepts": int((concepts["kind"] == Kind.ACTUATOR).sum()),
+            "actuators": self.mind.schema.actuator_names,
+            "value": [*self.origins.value],
+            "grammar": [*self.origins.grammar],
             "age_s": self.mind.age_s,
             "names": [*self.vocabulary.names.values()],
             "taught_seconds": round(self.vocabulary.seconds, 3),
@@ -59,8 +65,9 @@ class MindView:
         """Columns with a row for each concept, as `pandas.DataFrame` takes them."""
         concepts = self.mind.concepts[indices]
         masks, rows = np.unique(self.mind.senses()[indices], return_inverse=True)
-        senses = ["+".join(sense.name.lower() for sense in Sense if mask >> sense & 1) for mask in masks]
-        actuators = np.array(ACTUATORS, object)[concepts["device"]]
+        names = list(enumerate(self.mind.schema.sense_names))
+        senses = ["+".join(name for sense, name in names if mask >> sense & 1) for mask in masks]
+        actuators = np.array(self.mind.schema.actuator_names, object).take(concepts["device"], mode="clip")
         return {
             "id": concepts["id"],
             "kind": _names(Kind)[concepts["kind"]],
@@ -84,6 +91,10 @@ class MindView:
                 for name in ("input", "value", "bits", "runs", "trial_left")
             },
         }
+
+    def log(self) -> list[dict[str, Any]]:
+        """When each concept was admitted and retired, and why: the newest entries, oldest first."""
+        return log_rows(self.mind.log)
 
     def best(self, count: int = 10) -> list[int]:
         """Ids of the concepts with code, by the value of their best incoming link."""
@@ -111,7 +122,8 @@ class MindView:
         mind, index = self.mind, self.index_of(concept_id)
         return rows_of(self.concepts([index]))[0] | {
             "sentence": self.sentence(concept_id),
-            "code": code_of(mind.concepts[index], mind.memory[index]),
+            "code": code_of(mind.schema, mind.concepts[index], mind.memory[index]),
+            "life": story(mind, concept_id),
             "memory": mind.memory[index, : mind.concepts[index]["codelet"]["memory_size"]].tolist(),
             "incoming": rows_of(self.links(mind.targets == index)),
             "outgoing": rows_of(self.links(mind.sources == index)),
@@ -128,7 +140,7 @@ class MindView:
         """Its row in `concepts()`."""
         for index in np.flatnonzero(self._ids == concept_id):
             return int(index)
-        raise InputError(f"this mind has no concept {concept_id}")
+        raise InputError(absence(self.mind, concept_id))
 
 
 def rows_of(columns: dict[str, Array]) -> list[dict[str, Any]]:

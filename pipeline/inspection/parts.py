@@ -7,7 +7,7 @@ import numpy as np
 from aginao.compiler.bundle import record
 from aginao.compiler.jit import Record
 from aginao.pipeline.mind.snapshot import Snapshot
-from aginao.shm.devices import Sense
+from aginao.shm.schema import PIXEL
 from aginao.shm.table import MAX_SOURCES, Kind
 from aginao.stages.codelet.filters import FILTER, decode_filter
 
@@ -23,7 +23,7 @@ class Part(NamedTuple):
 
 def parts_of(mind: Snapshot, index: int) -> list[Part]:
     """One for each input."""
-    concept, sources, tests = mind.concepts[index], _sources(mind, index), filter_of(mind, index)
+    concept, sources, tests = mind.concepts[index], sources_of(mind, index), filter_of(mind, index)
     senses = [sense_of(mind, source) for source in sources]
     aims, absent = [(0, 0, 0), *concept["aims"][1:].tolist()], bool(tests and tests["absent"])
     return [
@@ -32,12 +32,12 @@ def parts_of(mind: Snapshot, index: int) -> list[Part]:
     ]
 
 
-def sense_of(mind: Snapshot, index: int) -> Sense:
+def sense_of(mind: Snapshot, index: int) -> int:
     """That of its places, which are those of its first input."""
-    while sources := _sources(mind, index):
+    while sources := sources_of(mind, index):
         index = sources[0]
     concept = mind.concepts[index]
-    return Sense(concept["device"]) if concept["kind"] == Kind.SENSOR else Sense.PIXEL
+    return int(concept["device"]) if concept["kind"] == Kind.SENSOR else PIXEL
 
 
 def filter_of(mind: Snapshot, index: int) -> Record | None:
@@ -46,7 +46,7 @@ def filter_of(mind: Snapshot, index: int) -> Record | None:
     return tests if concept["kind"] == Kind.CODELET and decode_filter(concept["codelet"], tests) else None
 
 
-def _sources(mind: Snapshot, index: int) -> list[int]:
+def sources_of(mind: Snapshot, index: int) -> list[int]:
     """For each input, its first link from a lower level, as a worker takes it. None if one lacks any."""
     first, levels = mind.slots[index] * MAX_SOURCES, mind.concepts["level"]
     links = range(*np.searchsorted(mind.link_numbers, [first, first + MAX_SOURCES]))

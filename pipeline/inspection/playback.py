@@ -29,9 +29,7 @@ def own_plan(saved: MindView, source: str | None, options: dict[str, Any]) -> Pl
     options = (saved.origins.source_options() if source is None else {"source": source}) | options
     if is_robot(options["source"]):
         raise InputError("inspecting never connects to a robot, but takes a recording of one")
-    plan = Plan(**options, seed=saved.origins.seed).as_grown(saved.origins)
-    plan.frame_size()
-    return plan
+    return Plan(**options, seed=saved.origins.seed).as_grown(saved.origins).measured()
 
 
 def play(
@@ -72,6 +70,7 @@ def _wiring(saved: MindView, plan: Plan) -> Wiring:
     config = passive(saved.checkpoint)
     config = config.changed({"table.capacity": 64, "rings.packets": 512, "rings.frames": 16})
     plan = plan.model_copy(update={"config": config, "seconds": None, "lockstep": True})
+    plan = plan.for_mind(saved.mind.schema, grows=False)
     return Wiring(plan, plan.frame_size())
 
 

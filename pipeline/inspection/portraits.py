@@ -12,10 +12,11 @@ from aginao.pipeline.inspection.excerpt import Excerpt, Moment
 from aginao.pipeline.inspection.matching import find_matches
 from aginao.pipeline.inspection.mind_view import MindView
 from aginao.pipeline.inspection.parts import parts_of, sense_of
-from aginao.pipeline.inspection.ring_reader import LABELS
-from aginao.shm.devices import PICTURES, Sense
+from aginao.pipeline.inspection.ring_reader import sight_of_events
+from aginao.shm.schema import SOUND, Channel, Schema, SenseKind
 from aginao.shm.table import Kind
 from aginao.stages.sensory.cochlea import BANDS
+from aginao.stages.sensory.stage import channels_of
 
 EXAMPLES = 6
 _MOST_AVERAGED, _MOST_COMPARED = 500, 48
@@ -28,7 +29,7 @@ _BEYOND = 40  # the grey of what lies outside the picture
 
 class Portrait(NamedTuple):
     id: int
-    sense: Sense
+    sense: int
     matches: int
     seconds: float  # of input
     anchor: tuple[int, int]  # the row and column of the match in each picture; a gauge's has no row, but -1
@@ -45,16 +46,17 @@ def portraits_of(saved: MindView, ids: Sequence[int], excerpt: Excerpt) -> list[
     shown = mind.concepts["id"][indices].tolist()
     found = find_matches(saved, shown, moments, excerpt.frame_size, _MOST_AVERAGED) if ids else []
     senses = np.array([moment.sense for moment in moments], np.int64)
-    usable = np.array([moment.sense not in PICTURES or bool(moment.sight) for moment in moments], np.bool_)
-    levels = functools.cache(lambda sense: _Levels(sense, moments))
+    filmed = mind.schema.of_kind(SenseKind.CHANGE, SenseKind.FOVEA, SenseKind.STILL)
+    usable = np.array([moment.sense not in filmed or bool(moment.sight) for moment in moments], np.bool_)
+    levels = functools.cache(lambda sense: _Levels(sense, channels_of(mind.schema)[sense], moments))
     portraits = []
     for concept_id, index, (total, drawn, seconds) in zip(ids, indices, found, strict=True):
-        sense = Sense(int(np.bincount(senses[drawn[:, 0]]).argmax())) if total else sense_of(mind, index)
+        sense = int(np.bincount(senses[drawn[:, 0]]).argmax()) if total else sense_of(mind, index)
         drawn = drawn[(senses[drawn[:, 0]] == sense) & usable[drawn[:, 0]]]
         drawn = drawn[np.argsort(drawn[:, 0], stable=True)]
-        if sense in PICTURES:
+        if mind.schema.senses[sense].is_picture:
             radius = min(_LEAST_RADIUS + int(mind.concepts["level"][index]), _MOST_RADIUS)
-            patches, anchor = _around(moments, drawn, radius), (radius, radius)
+            patches, anchor = _around(mind.schema, moments, drawn, radius), (radius, radius)
         else:
             patches, anchor = levels(sense).around(drawn)
         portraits.append(Portrait(concept_id, sense, total, seconds, anchor, *_pictures(patches)))
@@ -68,9 +70,9 @@ def shown_for(saved: MindView, concept_id: int) -> int:
     return parts[0].at if acts and (parts := parts_of(saved.mind, index)) else index
 
 
-def senses_under(saved: MindView, indices: Sequence[int]) -> list[Sense]:
+def senses_under(saved: MindView, indices: Sequence[int]) -> list[int]:
     mask = int(np.bitwise_or.reduce(saved.mind.senses()[list(indices)]))
-    return [sense for sense in Sense if mask >> sense & 1]
+    return [sense for sense in range(mask.bit_length()) if mask >> sense & 1]
 
 
 def _pictures(patches: Array) -> tuple[Array | None, list[Array], Array]:
@@ -107,11 +109,11 @@ def _add_halves(patches: Array, sums: Array, counts: Array) -> None:
             own_counts[at] += np.float32(known)
 
 
-def _around(moments: list[Moment], matches: Array, radius: int) -> Array:
+def _around(schema: Schema, moments: list[Moment], matches: Array, radius: int) -> Array:
     patches = np.empty((len(matches), 2 * radius + 1, 2 * radius + 1, 3), np.float32)
     for patch, (at, row, column) in zip(patches, matches.tolist(), strict=True):
-        _, sense, _, sight = moments[at]
-        assert sight
+        _, sense, packets, sight = moments[at]
+        sight = sight or sight_of_events(sense, schema.senses[sense].size or (0, 0), packets)
         _, _, top, left, step = sight.grids[sense]
         _cut(sight.pixels, top + (row - radius) * step, left + (column - radius) * step, step, patch)
     return patches
@@ -150,9 +152,9 @@ def _stretch(values: Array) -> Array:
 class _Levels:
     """Sound or a gauge over time, as its events tell it: each channel holds its level until the next."""
 
-    def __init__(self, sense: Sense, moments: list[Moment]) -> None:
+    def __init__(self, sense: int, channels: tuple[Channel, ...], moments: list[Moment]) -> None:
         self._sense, self._moments = sense, moments
-        rows, columns = zip(*((gauge.row, gauge.column) for gauge in LABELS[sense]), strict=True)
+        rows, columns = zip(*((gauge.row, gauge.column) for gauge in channels), strict=True)
         self._channels = np.zeros((max(rows) + 1, max(columns) + 1), np.int64)
         self._channels[rows, columns] = np.arange(len(rows))
         # Long silences are cut short, and the two ends are padded.
@@ -166,7 +168,7 @@ class _Levels:
                 levels[time, self._channels[row, column]] = level
         latest = np.maximum.accumulate(np.where(levels >= 0, np.arange(len(levels))[:, None], 0))
         held = np.take_along_axis(levels, latest, axis=0).astype(np.float32)
-        if sense == Sense.SOUND:
+        if sense == SOUND:
             self._values = held.clip(0)
         else:
             self._values = np.abs(
@@ -177,7 +179,7 @@ class _Levels:
         """Time runs to the right. Sound has the bands around the match's, high ones on top."""
         times = np.array([self._times[at] for at in matches[:, 0].tolist()], np.int64)[:, None, None]
         times = times + np.arange(-BEFORE, AFTER + 1)
-        if self._sense != Sense.SOUND:
+        if self._sense != SOUND:
             return self._values[times, np.arange(self._values.shape[1])[:, None]], (-1, BEFORE)
         bands = matches[:, 2, None, None] - np.arange(-BANDS // 2, BANDS // 2 + 1)[:, None]
         patches = self._values[times, self._channels[matches[:, 1, None, None], bands.clip(0, BANDS - 1)]]

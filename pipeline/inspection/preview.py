@@ -6,38 +6,51 @@ import numpy as np
 from PIL import Image
 
 from aginao.compiler.jit import Array
-from aginao.pipeline.inspection.ring_reader import Sight, newest, packets_of, sight_of
+from aginao.nao.anatomy import NAO, Sense
+from aginao.pipeline.inspection.ring_reader import (
+    Sight,
+    is_real,
+    newest,
+    packets_of,
+    sight_of,
+    sight_of_events,
+)
 from aginao.pipeline.pictures import data_url, image_of
 from aginao.shm.channels import Channels
-from aginao.shm.devices import ACTUATORS, PICTURES, Sense
-from aginao.shm.gauges import GAUGES
 from aginao.shm.messages import places_of
+from aginao.shm.schema import FOVEA, ActuatorKind, ActuatorSpec, Schema, SenseKind
 from aginao.stages.sensory.cochlea import BANDS, Cochlea
 from aginao.stages.sensory.settings import SensorySettings
 
 _MOST_WIDTH = 640
 _SOUND_BLOCKS, _READINGS, _DEEDS = 40, 64, 6
+_EVENT_PACKETS, _EVENTS_SHOWN_S = 64, 0.05
 
 
 def preview(channels: Channels, settings: SensorySettings) -> dict[str, Any]:
     sight = sight_of(channels, settings)
     return {
-        "sight": picture_of(sight) | {"events": _events(channels, sight)}
+        "views": _views(channels, settings, sight),
+        "sight": picture_of(channels.schema, sight) | {"events": _events(channels, sight)}
         if channels.frames.published
         else None,
         "sound": _sound(channels, settings),
-        "joints": _joints(channels),
+        "gauges": _gauges(channels),
         "commands": [
             {"time_s": float(deed["time_s"]), "concept": int(deed["id"])}
-            | {"actuator": ACTUATORS[deed["actuator"]], "levels": deed["levels"].tolist()}
+            | _command(channels.schema.actuators[deed["actuator"]], deed["levels"].tolist())
             for deed in channels.deeds.records.take(newest(channels.deeds, _DEEDS)[::-1])
         ],
     }
 
 
-def picture_of(sight: Sight) -> dict[str, Any]:
+def picture_of(schema: Schema, sight: Sight) -> dict[str, Any]:
     height, width, _ = sight.pixels.shape
-    eyes = {sense.name.lower(): grid._asdict() for sense, grid in sight.grids.items() if sense in PICTURES}
+    eyes = {
+        schema.senses[sense].name: grid._asdict()
+        for sense, grid in sight.grids.items()
+        if schema.senses[sense].is_picture and not schema.senses[sense].size
+    }
     picture = data_url(image_of(sight.pixels).reduce(-(-width // _MOST_WIDTH)), "jpeg", quality=85)
     return {"width": width, "height": height, "picture": picture, "eyes": eyes, "time_s": sight.time_s}
 
@@ -48,12 +61,10 @@ def mask_of(fired: Array) -> str:
 
 
 def _events(channels: Channels, sight: Sight) -> dict[str, str]:
-    masks = {
-        sense: np.zeros(grid[:2], np.bool_) for sense, grid in sight.grids.items() if sense <= Sense.FOVEA
-    }
+    masks = {sense: np.zeros(grid[:2], np.bool_) for sense, grid in sight.grids.items() if sense <= FOVEA}
     for packet in packets_of(channels, {eye: sight.grids[eye] for eye in masks}, sight.time_s):
         masks[packet["sense"]][tuple(places_of(packet))] = True
-    return {sense.name.lower(): mask_of(mask) for sense, mask in masks.items()}
+    return {channels.schema.senses[sense].name: mask_of(mask) for sense, mask in masks.items()}
 
 
 def _sound(channels: Channels, settings: SensorySettings) -> list[list[int]]:
@@ -66,10 +77,44 @@ def _sound(channels: Channels, settings: SensorySettings) -> list[list[int]]:
     return np.array(windows).astype(int).tolist()
 
 
-def _joints(channels: Channels) -> list[dict[str, Any]]:
+def _views(channels: Channels, settings: SensorySettings, sight: Sight) -> dict[str, str]:
+    """Of each further camera and event camera."""
+    schema, ring, views = channels.schema, channels.workers[0].packets, {}
+    for sense in schema.of_kind(SenseKind.CHANGE, SenseKind.EVENTS):
+        own = schema.senses[sense]
+        if own.kind == SenseKind.EVENTS:
+            packets = ring.records.take(newest(ring, _EVENT_PACKETS))
+            real = [is_real(packet, schema, {sense: sight.grids[sense]}) for packet in packets]
+            views[own.name] = latest_events(schema, sense, packets.compress(real))["picture"]
+        elif own.size and channels.cameras[sense].frames.published:
+            views[own.name] = picture_of(schema, sight_of(channels, settings, sense))["picture"]
+    return views
+
+
+def latest_events(schema: Schema, sense: int, packets: Array) -> dict[str, Any]:
+    """The last of these that are of one further picture, drawn."""
+    own = packets.compress(packets["sense"] == sense)
+    own = own.compress(own["time_s"] > own["time_s"].max(initial=0) - _EVENTS_SHOWN_S)
+    return picture_of(schema, sight_of_events(sense, schema.senses[sense].size or (0, 0), own))
+
+
+def _command(actuator: ActuatorSpec, levels: list[int]) -> dict[str, Any]:
+    """A declared actuator's in its own terms."""
+    value: Any = levels[0]
+    if actuator.kind == ActuatorKind.CHOICE:
+        value = actuator.option_at(value / 255)
+    elif actuator.kind == ActuatorKind.MOTOR:
+        value = f"{actuator.low + (actuator.high - actuator.low) * value / 255:.3g}"
+    return {"actuator": actuator.name, "levels": levels, "value": str(value)}
+
+
+def _gauges(channels: Channels) -> list[dict[str, Any]]:
+    """Those that the body declared itself, and of a NAO's only the joints."""
     readings = channels.readings.records.take(newest(channels.readings, _READINGS))
     return [
-        {"name": gauge.name, "angle": angle, "share": (angle - gauge.low) / (gauge.high - gauge.low)}
-        for values in readings["values"][readings["sense"] == Sense.JOINT][-1:].tolist()
-        for gauge, angle in zip(GAUGES[Sense.JOINT], values, strict=False)
+        {"name": name, "value": value, "share": (value - low) / (high - low)}
+        for sense, own in enumerate(channels.schema.senses)
+        if own.name == Sense.JOINT or own not in NAO.senses
+        for values in readings["values"][readings["sense"] == sense][-1:].tolist()
+        for (name, _, _, low, high), value in zip(own.channels, values, strict=False)
     ]

@@ -3,7 +3,6 @@
 A record stays in place until the producer comes round again, so a copy may be torn.
 """
 
-import functools
 import math
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -12,17 +11,14 @@ import numpy as np
 
 from aginao.compiler.jit import Array, Record
 from aginao.shm.channels import Channels
-from aginao.shm.devices import Sense, event_widths
-from aginao.shm.gauges import GAUGES
 from aginao.shm.messages import PACKET, Stream, packet_events, places_of
 from aginao.shm.ring import Ring
-from aginao.stages.sensory.cochlea import CHANNELS
+from aginao.shm.schema import FOVEA, PIXEL, Schema
 from aginao.stages.sensory.settings import SensorySettings
-from aginao.stages.sensory.window import Window
+from aginao.stages.sensory.sight import eyes_of
+from aginao.stages.sensory.stage import extents
 
 SAMPLE_S = 6.0
-_WIDTHS = {*event_widths(False).items(), *event_widths(True).items()}
-LABELS = GAUGES | {Sense.SOUND: CHANNELS}
 
 
 class Grid(NamedTuple):
@@ -38,7 +34,7 @@ class Grid(NamedTuple):
 class Sight(NamedTuple):
     time_s: float
     pixels: Array  # YUV422, as in a Frame
-    grids: dict[Sense, Grid]
+    grids: dict[int, Grid]
 
 
 class RecentEvents(NamedTuple):
@@ -53,38 +49,43 @@ def newest(ring: Ring, count: int, head: int | None = None) -> Array:
     return np.arange(head - min(count, head, capacity * 7 // 8), head) % capacity
 
 
-def sight_of(channels: Channels, settings: SensorySettings) -> Sight:
+def sight_of(channels: Channels, settings: SensorySettings, camera: int = PIXEL) -> Sight:
     """The last frame but one, whose events have had time to be sent."""
-    return sight_at(channels, settings, max(channels.frames.published - 2, 0) % len(channels.frames.records))
+    frames = channels.cameras[camera].frames
+    return sight_at(channels, settings, max(frames.published - 2, 0) % len(frames.records), camera)
 
 
-def sight_at(channels: Channels, settings: SensorySettings, index: int) -> Sight:
-    frame, width, height = channels.frames.records[index].copy(), channels.width, channels.height
-    pixels = channels.pictures[index, : width * height].copy().view(np.uint8).reshape(height, width, 2)
-    grids = dict(grids_of((width, height), settings))
-    if fovea := grids.get(Sense.FOVEA):
+def sight_at(channels: Channels, settings: SensorySettings, index: int, camera: int) -> Sight:
+    (frames, pictures), size = channels.cameras[camera], channels.schema.senses[camera].size
+    frame, (width, height) = frames.records[index].copy(), size or (channels.width, channels.height)
+    pixels = pictures[index, : width * height].copy().view(np.uint8).reshape(height, width, 2)
+    grids = grids_of(channels, settings)
+    if not size and (fovea := grids.get(FOVEA)):
         down, across = (0.5 if math.isnan(at) else min(max(at, 0), 1) for at in frame["gaze"].tolist())
         top, left = round(down * (height - fovea.rows)), round(across * (width - fovea.columns))
-        grids[Sense.FOVEA] = fovea._replace(top=top, left=left)
+        grids[FOVEA] = fovea._replace(top=top, left=left)
     return Sight(float(frame["time_s"]), pixels, grids)
 
 
-@functools.lru_cache(4)
-def grids_of(frame_size: tuple[int, int], settings: SensorySettings) -> Mapping[Sense, Grid]:
+def sight_of_events(sense: int, size: tuple[int, int], packets: Array) -> Sight:
+    """An event camera has no frames. These packets of its sense are drawn white and black on grey."""
+    pixels = np.full((size[1], size[0] + size[0] % 2, 2), 128, np.uint8)
+    for packet in packets:
+        rows, columns, polarities = packet["words"][: 3 * packet["events"]].reshape(3, -1)
+        pixels[rows, columns, 0] = polarities
+    return Sight(float(packets["time_s"].max(initial=0)), pixels, {sense: Grid(size[1], size[0])})
+
+
+def grids_of(channels: Channels, settings: SensorySettings) -> dict[int, Grid]:
     """With the fovea in the corner."""
-    grids = {
-        sense: Grid(max(g.row for g in gauges) + 1, max(g.column for g in gauges) + 1)
-        for sense, gauges in LABELS.items()
+    steps = {sense: eye.step for sense, eye in eyes_of(settings, channels, PIXEL).items()}
+    return {
+        sense: Grid(*extent, step=steps.get(sense, 1))
+        for sense, extent in extents(settings, channels).items()
     }
-    whole = Window.new(*frame_size, 1, settings.periphery_step)
-    grids[Sense.PIXEL] = grids[Sense.STILL] = Grid(whole.height, whole.width, step=whole.step)
-    if settings.fovea_size:
-        fovea = Window.new(*frame_size, settings.fovea_size, 1)
-        grids[Sense.FOVEA] = Grid(fovea.height, fovea.width)
-    return grids
 
 
-def packets_of(channels: Channels, grids: dict[Sense, Grid], at_s: float | None = None) -> Array:
+def packets_of(channels: Channels, grids: dict[int, Grid], at_s: float | None = None) -> Array:
     """Every worker's real events, once: those of one moment, or of the last seconds."""
     parts = [np.zeros(0, PACKET)]
     for ring in (rings.packets for rings in channels.workers):
@@ -94,19 +95,21 @@ def packets_of(channels: Channels, grids: dict[Sense, Grid], at_s: float | None 
             since_s, until_s = (times_s[-1] - SAMPLE_S, times_s[-1] + 1) if at_s is None else (at_s, at_s)
             parts.append(ring.records.take(indices[(times_s >= since_s) & (times_s <= until_s)]))
     packets = np.concatenate(parts, dtype=PACKET)
-    real = np.flatnonzero([is_real(packet, grids) for packet in packets])
+    real = np.flatnonzero([is_real(packet, channels.schema, grids) for packet in packets])
     times_s = packets["time_s"]
     real = real[times_s[real] >= times_s.max(initial=0) - SAMPLE_S]  # one worker may have long been idle
     return packets.take(real[np.argsort(times_s[real], stable=True)])
 
 
-def is_real(packet: Record, grids: Mapping[Sense, Grid]) -> bool:
+def is_real(packet: Record, schema: Schema, grids: Mapping[int, Grid]) -> bool:
     """And sound, since compiled code trusts a packet."""
     grid = grids.get(packet["sense"])
     if not grid or packet["for_joins"] or packet["stream"] not in (Stream.ORDINARY, Stream.PAIRED):
         return False
-    sense, width = int(packet["sense"]), int(packet["width"])
-    if (sense, width) not in _WIDTHS or not 0 < packet["events"] <= packet_events(width):
+    sense, width = schema.senses[packet["sense"]], int(packet["width"])
+    if width not in (sense.width(rich=False), sense.width(rich=True)) or not 0 < packet[
+        "events"
+    ] <= packet_events(width):
         return False
     rows, columns = places = places_of(packet)
     inside = places.min() >= 0 and rows.max() < grid.rows and columns.max() < grid.columns

@@ -6,33 +6,22 @@ from aginao.pipeline.inspection.conditions import Conditions, counted, word_name
 from aginao.pipeline.inspection.parts import Part, filter_of, parts_of, sense_of
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.codelet import Family
-from aginao.shm.devices import PICTURES, Sense
 from aginao.shm.messages import SOUND_RATE_HZ
+from aginao.shm.schema import SenseKind, SenseSpec
 from aginao.shm.table import Kind
 from aginao.stages.codelet.demands import added_words
 from aginao.stages.codelet.filters import NO_WORD
 from aginao.stages.sensory.cochlea import HOP_SAMPLES
 
-_NOUNS = {
-    Sense.PIXEL: "edge",  # a pixel changes where one passes
-    Sense.FOVEA: "edge in the fovea",
-    Sense.STILL: "still edge",
-    Sense.SOUND: "sound",
-    Sense.JOINT: "joint angle",
-    Sense.TOUCH: "touch reading",
-    Sense.FOOT: "foot pressure",
-    Sense.GYRO: "rate of turn",
-    Sense.ACCELERATION: "acceleration",
-    Sense.SONAR: "sonar distance",
-}
 _COMPARATIVES = {
     "brightness": ("darker", "brighter"),
     "blueness": ("yellower", "bluer"),
     "redness": ("greener", "redder"),
 }
-_CENTRED = "change", "surround", "prominence", "slope", "peak", "trend", "swell", "tilt"
+_CENTRED = "change", "surround", "prominence", "slope", "peak", "trend", "swell", "tilt", "trace"
 _DEGREES = {"direction": 360, "orientation": 180, "wide orientation": 180}  # over a word's range
 _MOST_CLAUSES, _TOP, _NO_CHANGE = 3, 255, 128
+_LEVEL, _MOST_NAMED = 2, 3  # the word of a gauge; and its channels
 
 Ranges = dict[int, tuple[int, int]]  # by word
 
@@ -48,8 +37,11 @@ class Sentences:
         root, ranges, joins = self._unfold(index, _MOST_CLAUSES)
         clauses = [f"with {self._clause(join)}" for join in joins]
         clauses[1:] = [*clauses[1:-1], *(f"and {last}" for last in clauses[1:][-1:])]
-        words = ", ".join([self._thing(root, _qualities(sense_of(self._mind, root), ranges)), *clauses])
+        words = ", ".join([self._thing(root, _qualities(self._sense(root), ranges)), *clauses])
         return f"{words[0].upper()}{words[1:]}."
+
+    def _sense(self, index: int) -> SenseSpec:
+        return self._mind.schema.senses[sense_of(self._mind, index)]
 
     def _filter(self, index: int) -> Record | None:
         """Its tests, if the words that they read are an event's."""
@@ -75,7 +67,7 @@ class Sentences:
         words = [f" Input 1 is {self._thing(parts[0].at, [])}"]
         for number, part in enumerate(parts[1:], 1):
             verb = "counts" if int(codelet["counted"]) >> number & 1 else "is"
-            where = whereabouts(part, sense_of(self._mind, index))
+            where = whereabouts(part, self._sense(index))
             words.append(f"input {number + 1} {verb} {self._thing(part.at, [])}, {where}")
         return "; ".join(words) + "." + " It puts out what it tests." * bool(codelet["family"] == Family.WORD)
 
@@ -96,14 +88,14 @@ class Sentences:
         concept, words = self._mind.concepts[index], f" ({', '.join(qualities)})" * bool(qualities)
         if concept["kind"] != Kind.SENSOR:
             return f"{'no ' * absent}pattern #{concept['id']}{words}"
-        noun = _NOUNS[Sense(concept["device"])]
-        return f"{'no' if absent else 'an' if noun[0] in 'ae' else 'a'} {noun}{words}"
+        noun = self._sense(index).noun
+        return f"{'no' if absent else 'an' if noun[0].lower() in 'aeio' else 'a'} {noun}{words}"
 
     def _clause(self, index: int) -> str:
         (_, partner, *others), tests = parts_of(self._mind, index), self._filter(index)
         assert tests
         root, ranges, _ = self._unfold(partner.at, 0)
-        own, other = sense_of(self._mind, index), sense_of(self._mind, root)
+        own, other = self._sense(index), self._sense(root)
         qualities, (word, minus, _, low, high) = _qualities(other, ranges), tests["partner"].tolist()
         if word != NO_WORD and minus == NO_WORD:
             qualities += _qualities(other, {word: (low, high)})
@@ -114,22 +106,22 @@ class Sentences:
         thing, where = self._thing(root, qualities, partner.absent), whereabouts(partner, own)
         for part in others:
             root, ranges, _ = self._unfold(part.at, 0)
-            second = self._thing(root, _qualities(sense_of(self._mind, root), ranges), partner.absent)
+            second = self._thing(root, _qualities(self._sense(root), ranges), partner.absent)
             thing += f" {'and' if partner.absent else 'or'} {second}"
         return f"{thing}{' at' * (thing[-1] + where[0]).isdigit()} {where}"  # so that two numbers do not meet
 
 
-def whereabouts(part: Part, sense: Sense) -> str:
+def whereabouts(part: Part, sense: SenseSpec) -> str:
     """Relative to a first input of that sense."""
     if part.foreign:
         return "just now"
-    if sense in PICTURES:
-        time = counted(part.lag, "frame")
+    if sense.is_picture:
+        time = counted(part.lag, "moment" if sense.kind == SenseKind.EVENTS else "frame")
         rows = f"{abs(part.rows)} {'below' if part.rows > 0 else 'above'}"
         columns = f"{abs(part.columns)} to the {'right' if part.columns > 0 else 'left'}"
     else:
         milliseconds = 1000 * part.lag * HOP_SAMPLES // SOUND_RATE_HZ
-        time = f"{milliseconds} ms" if sense == Sense.SOUND else counted(part.lag, "reading")
+        time = f"{milliseconds} ms" if sense.kind == SenseKind.SOUND else counted(part.lag, "reading")
         rows, columns = (
             f"{counted(abs(by), name)} {'higher' if by > 0 else 'lower'}"
             for by, name in zip((part.rows, part.columns), word_names(sense), strict=False)
@@ -140,18 +132,22 @@ def whereabouts(part: Part, sense: Sense) -> str:
     return f"{place} ({time} earlier)" if place else f"there {time} earlier"
 
 
-def _qualities(sense: Sense, ranges: Ranges) -> list[str]:
-    found = []
+def _qualities(sense: SenseSpec, ranges: Ranges) -> list[str]:
+    found: list[str] = []
+    if sense.kind == SenseKind.GAUGE:
+        found, ranges = _in_own_words(sense, ranges)
     for word, (low, high) in sorted(ranges.items()):
         name = _name(sense, word)
         less, more = (
             ("quieter", "louder")
-            if (sense, name) == (Sense.SOUND, "level")
+            if (sense.kind, name) == (SenseKind.SOUND, "level")
             else _COMPARATIVES.get(name, ("", ""))
         )
         shift = _NO_CHANGE * (name in _CENTRED)
         if more and (low > 0) != (high < _TOP):
             found.append(f"{more} than {low - 1}" if low > 0 else f"{less} than {high + 1}")
+        elif name == "polarity" and (low > 0) != (high < _TOP):
+            found.append("brightening" if low > 0 else "darkening")
         elif name in _DEGREES and (low > 0 or high < _TOP):
             first, last = (end * _DEGREES[name] // 256 for end in (max(low, 0), min(high, _TOP) + 1))
             found.append(f"{name} {first}° to {last}°")
@@ -160,11 +156,38 @@ def _qualities(sense: Sense, ranges: Ranges) -> list[str]:
     return found
 
 
+def _in_own_words(gauge: SenseSpec, ranges: Ranges) -> tuple[list[str], Ranges]:
+    """Its channels by name, and a level in their units if they share a range. With the ranges left."""
+    (top, bottom), (left, right), (low, high) = (ranges.get(word, (0, _TOP)) for word in range(_LEVEL + 1))
+    if not (
+        channels := [
+            own for own in gauge.channels if top <= own.row <= bottom and left <= own.column <= right
+        ]
+    ):
+        return [], ranges
+    names, found, told = [own.name for own in channels], [], _LEVEL
+    if len(channels) < len(gauge.channels):
+        named = (
+            f"{names[0]} to {names[-1]}"
+            if (left, right) == (0, _TOP) or channels[0].row == channels[-1].row
+            else ""
+        )
+        found.append(" or ".join(names) if len(names) <= _MOST_NAMED else named or f"{names[0]} and the like")
+    if len({own[-2:] for own in channels}) == 1 and (low > 0 or high < _TOP):
+        *_, least, most = channels[0]
+        first, last = (f"{least + (most - least) * level / _TOP:.3g}" for level in (low - 0.5, high + 0.5))
+        found.append(
+            f"under {last}" if low <= 0 else f"over {first}" if high >= _TOP else f"{first} to {last}"
+        )
+        told += 1
+    return found, {word: own for word, own in ranges.items() if word >= told}
+
+
 def _range(name: str, low: int, high: int, least: int, most: int) -> str:
     if low <= least or high >= most:
         return f"{name} under {high + 1}" if low <= least else f"{name} over {low - 1}"
     return f"{name} {low}" + f" to {high}" * (high != low)
 
 
-def _name(sense: Sense, word: int) -> str:
+def _name(sense: SenseSpec, word: int) -> str:
     return (word_names(sense)[word:] or [f"word {word}"])[0]

@@ -16,13 +16,15 @@ from threadpoolctl import ThreadpoolController
 
 from aginao.compiler.jit import Array
 from aginao.errors import InputError
+from aginao.nao.anatomy import NAO
 from aginao.nao.body import Frame
+from aginao.nao.declarations import Gauge, declared
 from aginao.pipeline.config.config import Config, warn_of_idle
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.features.frozen import add_worker, refuse_losses
 from aginao.pipeline.growth.growing import running
 from aginao.pipeline.inspection.mind_view import MindView
-from aginao.pipeline.library.arguments import RATE_RANGE_HZ, Size, number, size_of
+from aginao.pipeline.library.arguments import RATE_RANGE_HZ, Rule, Size, number, size_of
 from aginao.pipeline.library.context import library_call
 from aginao.pipeline.library.learning import checked_settings, past_of
 from aginao.pipeline.library.mind import Mind
@@ -73,7 +75,8 @@ class Agent:
         rate: Samples a second, of the sound.
         seed: Of every random choice.
         size: The (width, height) that the frames are scaled to fit. By default the mind's.
-        settings: As for `aginao.learn`.
+        senses: The gauges of its readings, as a `Body` declares them. By default the mind's, or a NAO's.
+        settings, value, grammar: As for `aginao.learn`.
     """
 
     def __init__(
@@ -85,12 +88,15 @@ class Agent:
         rate: int = SOUND_RATE_HZ,
         seed: int = 0,
         size: Size = None,
+        senses: Mapping[str, Gauge] | None = None,
         settings: Mapping[str, Any] | None = None,
+        value: Rule = None,
+        grammar: Rule = None,
     ) -> None:
         self._past = past = past_of(mind, "mind")
         self._learns, self._fps = bool(learn), number("fps", fps, *FPS_RANGE)
         self._rate_hz = int(number("rate", rate, *RATE_RANGE_HZ, whole=True))
-        if not learn and (past is None or settings):
+        if not learn and (past is None or settings or value or grammar):
             raise InputError("an agent that does not learn needs a mind, and keeps that mind's settings")
         config = (past.config if past else Config()).changed(checked_settings(settings))
         config.recogniser("an agent")
@@ -98,7 +104,12 @@ class Agent:
         plan = Plan(
             source=_SOURCE, kind=SourceKind.GIVEN, config=config, size=size_of(size), seed=seed, lockstep=True
         )
+        if learn:
+            plan = plan.with_rules(
+                {"value": value, "grammar": grammar}, past.origins if past else None, "{}="
+            )
         self._plan = plan.as_grown(past.origins) if past else plan
+        self._schema = (past.mind.schema if past else NAO) if senses is None else declared(senses, {})
         self._teacher = Teacher(self._plan, past.learner_state if past else {})
         self._cleanup = contextlib.ExitStack()
         self._feed: Feed | None = None
@@ -125,7 +136,7 @@ class Agent:
         name = None if label is None else checked_name(label)
         if name is not None:
             self._teacher.check(name)
-        feed = self._feed or Feed(_SOURCE, frame, self._plan.size, self._fps, self._rate_hz)
+        feed = self._feed or Feed(_SOURCE, frame, self._plan.size, self._fps, self._rate_hz, self._schema)
         start_s, seen = feed.end_s, feed.put(frame, sound, readings)
         if not self._feed:
             self._start(feed)

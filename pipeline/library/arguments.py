@@ -3,20 +3,24 @@
 import inspect
 import numbers
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from aginao.errors import InputError
 from aginao.nao.body import Body
 from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.sources.events.arrays import are_events, clip_of
+from aginao.pipeline.sources.events.player import EventPlayer, length_us
 from aginao.pipeline.sources.kinds import FPS_RANGE, SourceKind
 from aginao.pipeline.sources.opening import check_size, parse_size
 
 Source: TypeAlias = str | os.PathLike[str] | Body | type[Body] | ArrayLike | Iterable[ArrayLike]
 Size: TypeAlias = tuple[int, int] | str | None
 
+Rule: TypeAlias = Callable[..., Any] | str | None  # or its name, as `module:name`
 RATE_RANGE_HZ = 1000, 384_000
 _ARRAY, _ITERATOR = "<array>", "<iterator>"
 
@@ -31,6 +35,7 @@ def plan_of(
     rate: int | None = None,
     sound: ArrayLike | None = None,
     topic: str | None = None,
+    observe: bool = False,
 ) -> Plan:
     fps = None if fps is None else number("fps", fps, *FPS_RANGE)
     rate = None if rate is None else int(number("rate", rate, *RATE_RANGE_HZ, whole=True))
@@ -47,10 +52,18 @@ def plan_of(
     if topic is not None and not (is_name and isinstance(topic, str)):
         raise InputError("topic= names a camera in a ROS bag, or an array in a .npz file")
     if isinstance(source, str | bytes | os.PathLike):
-        return Plan(source=os.path.expanduser(os.fsdecode(source)), fps=fps, topic=topic, **common)
+        return Plan(
+            source=os.path.expanduser(os.fsdecode(source)),
+            fps=fps,
+            topic=topic,
+            observe=bool(observe),
+            **common,
+        )
+    if observe:
+        raise InputError("observe= is for gym:ENV_ID")
     if is_body and fps is not None:
         raise InputError("a Body keeps its own times; leave out fps=")
-    of_values = _of_iterator if _is_iterator(source) else _of_arrays
+    of_values = _of_events if are_events(source) else _of_iterator if _is_iterator(source) else _of_arrays
     given = _of_body(source) if is_body else of_values(source, fps, sound, rate)
     return Plan(kind=SourceKind.GIVEN, **given, **common)
 
@@ -103,6 +116,17 @@ def _of_iterator(items: Any, fps: float | None, sound: Any, rate: int | None) ->
             "an iterator gives frames, with fps=, or blocks of sound, with rate=; an Agent takes both"
         )
     return {"source": _ITERATOR, "given": Drawn(_ITERATOR, items, fps, rate or 1).open, "fps": fps}
+
+
+def _of_events(events: Any, fps: float | None, sound: Any, rate: int | None) -> dict[str, Any]:
+    if not (fps is None and sound is None and rate is None):
+        raise InputError("events keep their own times; leave out fps=, rate= and sound=")
+    clip = clip_of(events)
+
+    def given(size: tuple[int, int] | None, seed: int, loop: bool) -> Body:
+        return EventPlayer(_ARRAY, lambda: iter([clip]), size, loop)
+
+    return {"source": _ARRAY, "given": given, "length_s": length_us(int(np.ptp(clip.events["t"]))) / 1e6}
 
 
 def _of_arrays(source: Any, fps: float | None, sound: Any, rate: int | None) -> dict[str, Any]:

@@ -16,15 +16,18 @@ from aginao.compiler.jit import Array
 from aginao.errors import InputError
 from aginao.pipeline.features.counting import counted
 from aginao.pipeline.features.items import count_items
-from aginao.pipeline.library.arguments import Size, number, plan_of, size_of
+from aginao.pipeline.library.arguments import Rule, Size, number, plan_of, size_of
 from aginao.pipeline.library.context import library_call
 from aginao.pipeline.library.learning import checked_settings, learn
 from aginao.pipeline.library.mind import Mind
+from aginao.pipeline.sources.events.arrays import Clip, are_events, clip_of
 from aginao.pipeline.sources.items import (
     DEFAULT_SIZE,
     Item,
     ItemShow,
+    event_item,
     frame_size,
+    kind_of,
     picture_item,
     read_item,
     schedule,
@@ -39,7 +42,7 @@ _ROW_LENGTH = 4.0  # which suits the default penalty of scikit-learn's linear mo
 
 
 class ConceptTransformer(TransformerMixin, BaseEstimator):
-    """Grows a mind on still pictures or sound clips, and gives its concepts' matches in each as features.
+    """Grows a mind on pictures, sounds or events, and gives its concepts' matches in each as features.
 
     Items are arrays, Pillow images or paths. An item's features depend on nothing but it and the mind.
 
@@ -49,7 +52,7 @@ class ConceptTransformer(TransformerMixin, BaseEstimator):
         shape: Of a picture, if they come as flat rows that are not square and grey.
         rate: Samples a second. It makes arrays sounds.
         teach: Whether `y` reaches the mind, and shapes its concepts.
-        settings: As for `aginao.learn`.
+        settings, value, grammar: As for `aginao.learn`.
         random_state: The seed.
 
     Attributes:
@@ -66,10 +69,13 @@ class ConceptTransformer(TransformerMixin, BaseEstimator):
         rate: int | None = None,
         teach: bool = False,
         settings: Mapping[str, Any] | None = None,
+        value: Rule = None,
+        grammar: Rule = None,
         random_state: int | None = 0,
     ) -> None:
         self.seconds, self.size, self.shape, self.rate = seconds, size, shape, rate
         self.teach, self.settings, self.random_state = teach, settings, random_state
+        self.value, self.grammar = value, grammar
 
     def fit(self, X: Any, y: Any = None) -> Self:
         self.fit_transform(X, y)
@@ -98,9 +104,11 @@ class ConceptTransformer(TransformerMixin, BaseEstimator):
             seed=self.random_state or 0,
             labels=labels,
             settings=settings,
+            value=self.value,
+            grammar=self.grammar,
             progress=False,
         )
-        self.mind_, self.hears_ = Mind(mind.checkpoint.without_memories(), mind.summary), items[0].ndim == 1
+        self.mind_, self.kind_ = Mind(mind.checkpoint.without_memories(), mind.summary), kind_of(items[0])
         self.ids_ = mind.mind.concepts["id"][counted(mind.mind)]
         roots = self._roots(items)
         self.centres_ = roots.mean(axis=0)
@@ -112,8 +120,8 @@ class ConceptTransformer(TransformerMixin, BaseEstimator):
     def transform(self, X: Any) -> Array:
         """By item and concept: the square root of its matches, standardised."""
         check_is_fitted(self, "scales_")
-        if ((items := self._items(self._values(X)))[0].ndim == 1) != self.hears_:
-            raise InputError(f"it was fitted to {'sounds' if self.hears_ else 'pictures'}, and these are not")
+        if kind_of((items := self._items(self._values(X)))[0]) != self.kind_:
+            raise InputError(f"it was fitted to {self.kind_}, and these are not")
         return (self._roots(items) - self.centres_) * self.scales_
 
     def get_feature_names_out(self, input_features: Any = None) -> Array:
@@ -132,7 +140,9 @@ class ConceptTransformer(TransformerMixin, BaseEstimator):
             raise InputError(f"X has {len(X):,} items, and not 1 to {MAX_ITEMS:,}")
         return [own if isinstance(own, str | os.PathLike | Image.Image) else self._array(own) for own in X]
 
-    def _array(self, item: Any) -> Array:
+    def _array(self, item: Any) -> Array | Clip:
+        if are_events(item):
+            return clip_of(item)
         values = array_of(item)
         if values.dtype.kind not in "buif" or not values.size or not np.isfinite(values).all():
             raise InputError("an item is empty, or has values that are not finite numbers")
@@ -159,6 +169,8 @@ class ConceptTransformer(TransformerMixin, BaseEstimator):
     def _item(self, value: Any, size: tuple[int, int]) -> Item:
         if isinstance(value, str | os.PathLike):
             return read_item(os.path.expanduser(value), size)
+        if isinstance(value, Clip):
+            return event_item([value], size)
         if isinstance(value, Image.Image):
             return picture_item(value.convert("RGB"), size)
         if self.rate is not None:

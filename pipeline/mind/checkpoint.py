@@ -15,17 +15,21 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.errors import InputError
+from aginao.nao.anatomy import NAO
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.config.origins import Origins
 from aginao.pipeline.mind.invariants import MAX_CONCEPTS, flaws
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.codelet import MAX_MEMORY_WORDS
+from aginao.shm.life import ENTRY, LOG_ENTRIES
+from aginao.shm.motor import maps_shape
+from aginao.shm.schema import Schema
 from aginao.shm.stage import MEMORIES, State
-from aginao.shm.table import CONCEPT, HASH_POOL_SIZE, LINK, MAX_SOURCES
+from aginao.shm.table import CONCEPT, HASH_POOL_SIZE, LINK, MAX_SOURCES, Kind
 
 VERSION = 4  # the columns that an older format lacks are 0
 _FIRST_LINE = re.compile(rb"aginao-mind (\d{1,9})\n")
-_CHECKSUM_BYTES, _MOST_HEADER_BYTES, _MOST_BYTES = 32, 1 << 20, 10 << 30
+_CHECKSUM_BYTES, _MOST_HEADER_BYTES, _MOST_BYTES = 32, 8 << 20, 10 << 30
 _LEAST_ROW_BYTES = 16
 _MALFORMED = InputError, ValueError, TypeError, LookupError, ArithmeticError, AttributeError, RecursionError
 
@@ -57,6 +61,8 @@ class Checkpoint:
             "links": len(self.mind.links),
             "last_id": self.mind.last_id,
             "age_s": self.mind.age_s,
+            "log": len(self.mind.log),
+            "schema": self.mind.schema.to_stored(),
             "origins": self.origins.model_dump(),
             "config": self.config.by_key(),
             "columns": [[name, column.dtype.str, column.shape] for name, column in columns],
@@ -109,8 +115,9 @@ def _verified(path: Path) -> bytes:
 
 def _mind(header: dict[str, Any], data: memoryview) -> tuple[Snapshot, memoryview]:
     """With the data after it. A column that the file lacks stays zero, and one that has gone is skipped."""
-    concepts, links = header["concepts"], header["links"]
-    plausible = concepts <= MAX_CONCEPTS and links <= concepts * MAX_SOURCES
+    concepts, links, logged = header["concepts"], header["links"], header.get("log", 0)
+    schema = Schema.stored(header["schema"]) if "schema" in header else NAO
+    plausible = concepts <= MAX_CONCEPTS and links <= concepts * MAX_SOURCES and logged <= LOG_ENTRIES
     if not plausible or (concepts + links) * _LEAST_ROW_BYTES > len(data):
         raise ValueError("it counts more than it holds")
     mind = Snapshot(
@@ -122,6 +129,9 @@ def _mind(header: dict[str, Any], data: memoryview) -> tuple[Snapshot, memoryvie
         np.zeros(HASH_POOL_SIZE, np.int64),
         0,
         0.0,
+        np.zeros(math.prod(maps_shape(schema)), np.int16),
+        schema,
+        np.zeros(logged, ENTRY),
     )
     columns, at = dict(mind.columns()), 0
     for name, dtype, shape in header["columns"]:
@@ -132,6 +142,8 @@ def _mind(header: dict[str, Any], data: memoryview) -> tuple[Snapshot, memoryvie
             raise ValueError(f"the column {name} has the wrong type or shape")
         column[...] = np.frombuffer(data, column.dtype, column.size, at).reshape(shape)
         at += column.nbytes
+    if "schema" not in header and np.count_nonzero(mind.concepts["kind"] == Kind.SENSOR) > len(NAO.senses):
+        mind = replace(mind, schema=NAO.with_still())
     return replace(mind, last_id=int(header["last_id"]), age_s=float(header["age_s"])), data[at:]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from aginao.compiler.jit import Array
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.codelet import MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS, Family
-from aginao.shm.devices import ACTUATORS, CHANGE_SENSES, Sense
+from aginao.shm.life import Cause
 from aginao.shm.table import MAX_LEVEL, MAX_LINKS, UNLISTED, Kind, Origin, Table, fanout_places
 
 MAX_CONCEPTS = 1 << 24
@@ -57,7 +57,9 @@ def _ranges(mind: Snapshot) -> Checks:
         ("switches", concepts["pending"].view(np.uint8), 0, 1),
         ("levels", concepts["level"], 0, MAX_LEVEL - 1),
         ("homes", concepts["home"], 0, 127),
-        ("devices", concepts["device"], 0, len(ACTUATORS) - 1),
+        ("devices", concepts["device"][concepts["kind"] == Kind.ACTUATOR], 0, len(mind.schema.actuators) - 1),
+        ("causes", mind.log["cause"], 0, max(Cause)),
+        ("values", mind.log["value"], -_MOST_VALUE, _MOST_VALUE),
         ("callees", concepts["callee"], 0, MAX_CONCEPTS - 1),
         ("code lengths", code["length"], 0, MAX_CODE_BYTES),
         ("families", code["family"], 0, max(Family)),
@@ -82,7 +84,7 @@ def _ranges(mind: Snapshot) -> Checks:
         ("matches", links["chance_matches"], 0, links["runs"]),
         ("matches", links["matches"], 0, links["runs"]),
         *(("times", concepts[name], 0, _MOST_S) for name in ("born_s", "used_s", "tended_s")),
-        *(("times", of, 0, _MOST_S) for of in (links["born_s"], mind.age_s)),
+        *(("times", of, 0, _MOST_S) for of in (links["born_s"], mind.age_s, mind.log["age_s"])),
     ):
         yield f"{name} are in range", (values >= low) & (values <= high)
 
@@ -100,7 +102,7 @@ def _graph(mind: Snapshot) -> Checks:
         "the senses are in their slots",
         mind.slots[sensors].tolist()
         == concepts["device"][sensors].tolist()
-        == list(Sense)[: max(sensors.sum(), CHANGE_SENSES)]
+        == [*range(len(mind.schema.senses))]
         and not (concepts["level"] | inputs | pending)[sensors].any(),
     )
     yield "actuators have one input", inputs[kinds == Kind.ACTUATOR] == 1

@@ -7,13 +7,12 @@ import numpy as np
 
 from aginao.compiler.bundle import record
 from aginao.errors import InputError
-from aginao.nao.body import MAX_HEIGHT, MAX_WIDTH
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.shm.channels import Channels
 from aginao.shm.labels import Name
 from aginao.shm.memory import Memory
+from aginao.shm.schema import MAX_HEIGHT, MAX_WIDTH
 from aginao.shm.stage import StageContext, State
-from aginao.shm.table import Table
 from aginao.stages.engine import Teachable
 from aginao.stages.graph.tally import TALLY
 from aginao.stages.naming.vocabulary import EXAMPLES, NAMES, Vocabulary, number_of
@@ -62,8 +61,8 @@ def listener_of(checkpoint: Checkpoint) -> Teachable:
     """With no senses before it."""
     size = checkpoint.learner_state.get(f"{EXAMPLES}size", np.zeros(0))
     width, height = np.resize(size, 2).clip(2, (MAX_WIDTH, MAX_HEIGHT))
-    checkpoint.mind.install(table := Table.carve(Memory(), max(64, checkpoint.mind.least_capacity)))
-    channels = Channels(Memory(), (int(width), int(height)), 1, defaultdict(lambda: 2))
+    table = checkpoint.mind.in_table(64)
+    channels = Channels(Memory(), table.schema, (int(width), int(height)), 1, defaultdict(lambda: 2))
     listener = checkpoint.config.recogniser("naming").listener(StageContext(table, channels, record(TALLY)))
     listener.restore(checkpoint.learner_state)
     return listener

@@ -7,6 +7,7 @@ import numpy as np
 from aginao.pipeline.console.log import log
 from aginao.pipeline.mind.invariants import flaws, is_grounded
 from aginao.pipeline.mind.snapshot import Snapshot
+from aginao.shm.schema import PLAIN_PICTURE_WORDS
 from aginao.shm.table import Kind, Table
 
 
@@ -27,6 +28,7 @@ def mend(table: Table, last_saved: Callable[[], Snapshot | None]) -> None:
     for field in table.header.dtype.names:
         table.header[field] = 0
     if mind:
+        mind = mind.with_schema(table.schema, rich=found.concepts["width"][0] > PLAIN_PICTURE_WORDS)
         mind.install(table)
 
 

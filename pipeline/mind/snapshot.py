@@ -9,12 +9,14 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.shm.codelet import MAX_MEMORY_WORDS
-from aginao.shm.devices import Sense
-from aginao.shm.motor import MAPS_WORDS
+from aginao.shm.life import ENTRY
+from aginao.shm.memory import Memory
+from aginao.shm.motor import maps_shape
+from aginao.shm.schema import Schema
 from aginao.shm.table import MAX_LEVEL, MAX_LINKS, MAX_SOURCES, UNLISTED, Kind, Table, fanout_places
 
 # How the table happens to hold them, rather than what was learned.
-_BOOKKEEPING = {"version", "links", "dormant", "generation", "position"}
+_BOOKKEEPING = {"version", "links", "dormant", "admitted", "generation", "position"}
 # What files, digests and users' tables call some fields.
 LINK_NAMES = {"value": "q", "runs": "trials", "trial_left": "credit", "chance_matches": "shadow_matches"}
 _STORED_NAMES = {"links": LINK_NAMES, "concepts": {"explore_probability": "explore_chance"}}
@@ -30,7 +32,9 @@ class Snapshot:
     hash_pool: Array
     last_id: int
     age_s: float
-    motor_maps: Array = field(default_factory=lambda: np.zeros(MAPS_WORDS, np.int16))
+    motor_maps: Array
+    schema: Schema
+    log: Array = field(default_factory=lambda: np.zeros(0, ENTRY))  # oldest first
 
     @classmethod
     def of(cls, table: Table) -> "Snapshot":
@@ -47,6 +51,8 @@ class Snapshot:
             int(table.header["last_id"]),
             float(table.header["age_s"]),
             table.motor_maps.copy(),
+            table.schema,
+            table.log_between(0, int(table.header["logged"])),
         )
 
     @cached_property
@@ -101,24 +107,39 @@ class Snapshot:
             links=self.links.compress(links),
         )
 
-    def with_still_sense(self) -> "Snapshot":
-        """For a mind that goes on with rich senses. It takes the slot of its number, and the rest move up."""
-        at = int(Sense.STILL)
-        if at < len(self.slots) and self.concepts[at]["kind"] == Kind.SENSOR:
+    def with_schema(self, schema: Schema, rich: bool) -> "Snapshot":
+        """One that extends its own. A new sense takes the slot of its number, and the rest move up."""
+        if schema == self.schema:
             return self
-        concepts, links = np.insert(self.concepts, at, self.concepts[Sense.PIXEL]), self.links.copy()
-        concepts[at]["id"], concepts[at]["device"], concepts[at]["uses"] = self.last_id + 1, at, 0
-        concepts["callee"] += concepts["callee"] >= at
-        links["source"] += links["source"] >= at
+        at, added = len(self.schema.senses), schema.senses[len(self.schema.senses) :]
+        new, numbers, links = (
+            np.repeat(self.concepts[:1], len(added)),
+            at + np.arange(len(added)),
+            self.links.copy(),
+        )
+        new["id"], new["device"], new["uses"] = self.last_id + 1 + numbers - at, numbers, 0
+        new["width"] = [sense.width(rich) for sense in added]
+        concepts = np.insert(self.concepts, at, new)
+        concepts["callee"] += len(added) * (concepts["callee"] >= at)
+        links["source"] += len(added) * (links["source"] >= at)
+        old, maps = self.motor_maps.reshape(maps_shape(self.schema)), np.zeros(maps_shape(schema), np.int16)
+        maps[[*range(len(old) - 1), -1], : old.shape[1]] = old
         return replace(
             self,
-            slots=np.insert(self.slots + (self.slots >= at), at, at),
+            slots=np.insert(self.slots + len(added) * (self.slots >= at), at, numbers),
             concepts=concepts,
-            memory=np.insert(self.memory, at, 0, axis=0),
-            link_numbers=self.link_numbers + MAX_SOURCES,
+            memory=np.insert(self.memory, [at] * len(added), 0, axis=0),
+            link_numbers=self.link_numbers + len(added) * MAX_SOURCES,
             links=links,
-            last_id=self.last_id + 1,
+            last_id=self.last_id + len(added),
+            motor_maps=maps.ravel(),
+            schema=schema,
         )
+
+    def in_table(self, least_capacity: int = 0) -> Table:
+        """A private one."""
+        self.install(table := Table.carve(Memory(), max(self.least_capacity, least_capacity), self.schema))
+        return table
 
     def install(self, table: Table) -> None:
         """Into an empty table that no stage is using. The learner gives the links their weights."""
@@ -130,7 +151,8 @@ class Snapshot:
         positions = np.arange(len(links)) - np.repeat(np.cumsum(counts) - counts, counts)
         links["position"][order] = np.where(positions < MAX_LINKS, positions, UNLISTED)
         concepts["version"], concepts["links"], links["generation"] = 0, np.minimum(counts, MAX_LINKS), 1
-        concepts["dormant"] = False
+        concepts["dormant"], concepts["admitted"] = False, ~self.on_trial()
+        table.log[: len(self.log)], header["logged"] = self.log, len(self.log)
         table.concepts.put(self.slots, concepts)
         table.links.put(self.link_numbers, links)
         table.fanout[fanout_places(links)] = self.link_numbers[links["position"] != UNLISTED] << 32 | 1 << 16
@@ -145,13 +167,14 @@ class Snapshot:
     def columns(self) -> Iterator[tuple[str, Array]]:
         """Views, field by field, because the padding between fields holds anything."""
         for own in fields(self):
-            yield from _columns(own.name, np.asarray(getattr(self, own.name)))
+            if own.name != "schema":
+                yield from _columns(own.name, np.asarray(getattr(self, own.name)))
 
     def digest(self) -> str:
-        """Columns of zeros are left out, so that a release that adds one keeps the digests of old minds."""
+        """Without the log or columns of zeros, so that a release that adds one keeps old minds' digests."""
         digest = hashlib.sha256()
         for name, column in sorted(self.columns(), key=lambda pair: pair[0]):
-            if (array := np.ascontiguousarray(column)).any():
+            if not name.startswith("log.") and (array := np.ascontiguousarray(column)).any():
                 digest.update(f"{name} {column.shape}".encode())
                 digest.update(array.data)
         return digest.hexdigest()
@@ -168,7 +191,7 @@ class Snapshot:
 
     def _spread_senses(self, sources: Array, targets: Array) -> Array:
         sensors = self.concepts["kind"] == Kind.SENSOR
-        masks = sensors << self.concepts["device"] * sensors
+        masks = sensors << self.concepts["device"].astype(np.int64) * sensors
         while len(fresh := np.flatnonzero(masks[sources] & ~masks[targets])):
             np.bitwise_or.at(masks, targets[fresh], masks[sources[fresh]])
         masks.flags.writeable = False

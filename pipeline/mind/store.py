@@ -16,12 +16,20 @@ from aginao.pipeline.mind.checkpoint import Checkpoint, DamagedError
 from aginao.shm.stage import MEMORIES, State
 
 _MEMORIES = "checkpoint-memories.npz"
-_NAME = re.compile(r"checkpoint-(\d{1,18})\.mind")
+_NAME, _KEPT = (re.compile(rf"{stem}-(\d{{1,18}})\.mind") for stem in ("checkpoint", "kept"))
 
 
 def checkpoints_in(folder: Path) -> list[Path]:
     """Oldest first."""
     return sorted((path for path in folder.glob("*.mind") if _NAME.fullmatch(path.name)), key=_number)
+
+
+def every_age_in(folder: Path) -> list[Path]:
+    """With those that were kept. Oldest first."""
+    kept = (path for path in folder.glob("kept-*.mind") if _KEPT.fullmatch(path.name))
+    return [
+        path for _, path in sorted({_number(own): own for own in (*kept, *checkpoints_in(folder))}.items())
+    ]
 
 
 def load(path: str | Path, memories: bool = True) -> Checkpoint:
@@ -71,7 +79,11 @@ def save(folder: Path, checkpoint: Checkpoint, keep: int) -> Path:
         with atomic_write(folder / _MEMORIES) as file:
             np.savez(file, **memories)
     for old in earlier[: max(0, len(earlier) + 1 - keep)]:
-        old.unlink(missing_ok=True)
+        with contextlib.suppress(FileNotFoundError):
+            if _number(old).bit_count() == 1:  # so that a few of every age remain
+                old.replace(folder / f"kept-{_number(old):06}.mind")
+            else:
+                old.unlink()
     return path
 
 

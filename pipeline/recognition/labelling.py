@@ -101,7 +101,7 @@ def _of_folders(plan: Plan) -> Iterator[Label]:
     items, paths = items_in(top := plan.source.removeprefix(ITEMS), plan.size)
     names = [os.path.relpath(path, top).split(os.sep)[:-1][:1] for path in paths]
     if not any(names):
-        raise InputError(f"{top} has no folders with pictures or sounds in them")
+        raise InputError(f"{top} has no folders with pictures, sounds or events in them")
     for start_s, end_s, index in schedule(items, plan.seconds is not None):
         if start_s >= (plan.seconds or math.inf):
             return

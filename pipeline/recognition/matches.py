@@ -9,12 +9,12 @@ import numpy as np
 from aginao.compiler.jit import Array, compiled
 from aginao.errors import InputError
 from aginao.pipeline.runner.wiring import Wiring
-from aginao.shm.devices import Sense
 from aginao.shm.events import Events, Tap, whole_moments
 from aginao.shm.messages import Stream
+from aginao.shm.schema import PIXEL
 from aginao.shm.table import MAX_SOURCES, Kind, proven
 from aginao.stages.naming.scanner import Scanner
-from aginao.stages.sensory.sight import windows_of
+from aginao.stages.sensory.sight import eyes_of
 
 _LEAD_MOMENTS = 256  # that are kept for the concepts that look back
 
@@ -58,7 +58,7 @@ class Places:
     def __init__(self, wiring: Wiring) -> None:
         config, channels = wiring.plan.config, wiring.channels
         self._wiring, self._tap = wiring, Tap(channels.workers[0].packets)
-        self._eyes = windows_of(config.sensory, config.engine.traits.rich, channels.width, channels.height)
+        self._sight, self._step = channels.schema.sight, eyes_of(config.sensory, channels, PIXEL)[PIXEL].step
         self._past, self._new = deque[Events](maxlen=_LEAD_MOMENTS), list[Events]()
         self._scanner: Scanner | None = None
         self._edition = -1
@@ -82,14 +82,14 @@ class Places:
         if slot < 0:
             raise InputError(f"this mind has no proven concept {concept_id}")
         scanner.forget()
-        for events in past[-len(Sense) * (scanner.lead() + 1) :]:
+        for events in past[-len(self._wiring.table.kinds) * (scanner.lead() + 1) :]:
             scanner.run(events)
         found = [np.zeros((0, 2), np.int64)]
         for events in new:
             scanner.run(events)
             places = scanner.places(slot).T
-            if events.sense in (Sense.PIXEL, Sense.STILL):
-                places = ((places * self._eyes[Sense.PIXEL].step + 0.5) * zoom).astype(np.int64)
+            if events.sense in self._sight:
+                places = ((places * self._step + 0.5) * zoom).astype(np.int64)
             found.append(places)
         return np.concatenate(found)
 

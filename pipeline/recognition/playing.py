@@ -16,7 +16,6 @@ from aginao.pipeline.growth.growing import body_of
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.names import for_naming
 from aginao.pipeline.runner.lockstep import Lockstep
-from aginao.shm.devices import Sense
 from aginao.shm.episodes import WINDOW_S
 from aginao.shm.ring import Ring
 from aginao.stages.engine import Teachable, TellSurprise
@@ -122,7 +121,9 @@ def measure_surprise(checkpoint: Checkpoint, plan: Plan, progress: Progress = la
             runner.advance(math.inf)
             progress(runner.now_s)
         refuse_losses(frozen.lost())
-    by_sense = np.zeros((int(min(limit_s, runner.ended_s) / WINDOW_S + 0.03), len(Sense)))
+    by_sense = np.zeros(
+        (int(min(limit_s, runner.ended_s) / WINDOW_S + 0.03), len(checkpoint.mind.schema.senses))
+    )
     for sense, window, surprise in found:
         if 0 <= window < len(by_sense):
             by_sense[window, sense] = surprise

@@ -4,6 +4,7 @@ import json
 import math
 import time
 
+from aginao.pipeline.mind.life import LOG_FILE, log_rows
 from aginao.pipeline.reporting.display import Show
 from aginao.pipeline.reporting.profile import Row, profile
 from aginao.pipeline.reporting.run_folder import Folder
@@ -18,6 +19,7 @@ class Monitor:
         self._run = run
         self._runner, self._folder, self._show = runner, folder, show
         self._reward = RecentReward()
+        self._logged = int(runner.wiring.table.header["logged"])
         self._summary, self._row = summarise(runner, 0.0), Row()
         self._sampled_s = self._written_s = time.monotonic()
         self._write(self._summary)
@@ -40,6 +42,7 @@ class Monitor:
         self._reward.update(self._runner.now_s, self._runner.wiring.counters["learner"].read()["tally"])
         if not self._row or self._runner.now_s >= self._summary["seconds"] + _INTERVAL_S / 2:
             self._sample()
+        self._copy_log()
         summary = summarise(self._runner, self._reward.bits) | additions
         self._write(summary)
         return summary
@@ -49,6 +52,14 @@ class Monitor:
         self._row = profile(self._summary, summary, now_s - self._sampled_s)
         self._summary, self._sampled_s = summary, now_s
         self._folder.append("metrics.jsonl", {"run": self._run} | self._row)
+        self._copy_log()
+
+    def _copy_log(self) -> None:
+        """A mind keeps only the newest of its log, and the folder all."""
+        table = self._runner.wiring.table
+        first, self._logged = self._logged, int(table.header["logged"])
+        if rows := [json.dumps(row) for row in log_rows(table.log_between(first, self._logged))]:
+            self._folder.append_line(LOG_FILE, "\n".join(rows))
 
     def _write(self, summary: Summary) -> None:
         self._folder.replace("summary.json", json.dumps(summary, indent=2) + "\n")

@@ -1,7 +1,6 @@
 """Finds the likely reason why a run has had no sensory events."""
 
 from aginao.pipeline.runner.wiring import Wiring
-from aginao.shm.devices import Sense
 
 
 def why_no_events(wiring: Wiring, seconds: float) -> str | None:
@@ -10,7 +9,8 @@ def why_no_events(wiring: Wiring, seconds: float) -> str | None:
     if sensory["events"].any():
         return None
     settings, channels, frames = wiring.plan.config.sensory, wiring.channels, int(sensory["frames"])
-    if any(sensory["thresholds"][sense] > settings.floor(sense) for sense in Sense):
+    floors = [settings.floor(sense) for sense in channels.schema.senses]
+    if (sensory["thresholds"][: len(floors)] > floors).any():
         return "the thresholds were still raised above their floors; run for longer"
     causes, rich = [], wiring.plan.config.engine.traits.rich
     if frames == 1:

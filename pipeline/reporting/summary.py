@@ -7,11 +7,13 @@ import numpy as np
 
 from aginao.compiler.jit import Record
 from aginao.nao.stage.latency import percentiles_ms
+from aginao.pipeline.config.rules import DEFAULT
+from aginao.pipeline.console.log import log
 from aginao.pipeline.mind.states import concepts_by_state
 from aginao.pipeline.reporting.no_events import why_no_events
 from aginao.pipeline.runner.runner import Watched
 from aginao.shm.codelet import Family
-from aginao.shm.devices import ACTUATORS, Sense
+from aginao.shm.schema import Schema
 from aginao.stages.graph.tally import GROWTH, LOSSES, overall_surprise
 from aginao.stages.naming.notice import published
 from aginao.stages.phases import shares
@@ -53,19 +55,22 @@ def summarise(runner: Watched, reward_per_runtime: float) -> Summary:
         "seed": plan.seed,
         "lockstep": plan.lockstep,
         "reward_kind": plan.config.learning.reward,
+        "value": plan.value.name,
+        "grammar": plan.grammar.name,
         "seconds": runner.now_s,
         "sensory_events": int(sensory["events"].sum()),
         "why_no_events": why_no_events(wiring, runner.now_s),
         "senses": {
-            sense.name.lower(): {
+            name: {
                 "events": int(sensory["events"][sense]),
+                "thinned": int(sensory["thinned"][sense]),
                 "threshold": float(sensory["thresholds"][sense]),
                 "memories": int(learner["memories"][sense]),
                 "surprise": float(learner["surprise"][sense]) or None,
             }
-            for sense in Sense
+            for sense, name in enumerate(wiring.table.schema.sense_names)
         },
-        "commands": _commands(values["body"]["tally"]["commands"]),
+        "commands": _commands(wiring.table.schema, values["body"]["tally"]["commands"]),
         **({"robot": wiring.ledger.report(plan.move)} if plan.on_robot else {}),
         **_environment(values["body"]["tally"]["score"]),
         "latency_ms": (latency_ms := percentiles_ms(values["body"]["tally"]["commands"]["latencies"])),
@@ -91,6 +96,7 @@ def summarise(runner: Watched, reward_per_runtime: float) -> Summary:
         "surprise": overall_surprise(learner["surprise"]),
         **{key: naming[key] for key in ("names", "name")},
         "rounds": int(learner["rounds"]),
+        "verdicts": int(learner["verdicts"]),
         "memory_bytes": int(learner["memory_bytes"]),
         "families": {
             family.name.lower(): {
@@ -99,6 +105,7 @@ def summarise(runner: Watched, reward_per_runtime: float) -> Summary:
                 "passed": int(learner["passed"][family]),
             }
             for family in list(Family)[1:]
+            if family != Family.OWN or plan.grammar.name != DEFAULT
         },
         "losses": {name: int(learner[name]) for name in LOSSES},
         "reward_per_runtime": reward_per_runtime,
@@ -106,6 +113,14 @@ def summarise(runner: Watched, reward_per_runtime: float) -> Summary:
         "average_reward": float(learner["average_reward"]),
         "stages": {name: _stage(runner, name, values[name]) for name in wiring.processes},
     }
+
+
+def warn_of_nothing(summary: Summary) -> None:
+    """At the end of a run."""
+    if cause := summary["why_no_events"]:
+        log.warning("no sensory events, so nothing was learned: %s", cause)
+    elif summary["value"] != DEFAULT and not summary["verdicts"]:
+        log.warning("the value rule was never called, as the memories were too few or noise; run for longer")
 
 
 def _environment(score: Record) -> dict[str, Any]:
@@ -121,8 +136,8 @@ def _environment(score: Record) -> dict[str, Any]:
     return {"environment": own} if own["steps"] else {}
 
 
-def _commands(tally: Record) -> dict[str, Any]:
-    deeds = dict(zip(ACTUATORS, tally["deeds"].tolist(), strict=True))
+def _commands(schema: Schema, tally: Record) -> dict[str, Any]:
+    deeds = dict(zip(schema.actuator_names, tally["deeds"].tolist(), strict=False))
     return {
         **{key: int(tally[key]) for key in ("requested", "stale", "conflicts", "refused")},
         "done": sum(deeds.values()),

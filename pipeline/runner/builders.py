@@ -24,7 +24,7 @@ def sensory(shared: SharedState, tally: Record) -> Stage:
 
 
 def generator(shared: SharedState, tally: Record) -> Stage:
-    return shared.plan.config.engine.generator(shared.context(tally))
+    return shared.plan.config.engine.generator(shared.context(tally), shared.plan.grammar.load("grammar"))
 
 
 def worker(number: int, shared: SharedState, tally: Record) -> Stage:
@@ -32,4 +32,5 @@ def worker(number: int, shared: SharedState, tally: Record) -> Stage:
 
 
 def learner(shared: SharedState, tally: Record) -> Stage:
-    return shared.plan.config.engine.learner(shared.context(tally), shared.worker_efforts)
+    value = shared.plan.value.load("value")
+    return shared.plan.config.engine.learner(shared.context(tally), shared.worker_efforts, value)

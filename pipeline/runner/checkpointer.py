@@ -18,12 +18,11 @@ from aginao.pipeline.runner.runner import Runner
 from aginao.pipeline.runner.wiring import Wiring
 from aginao.pipeline.sources.addresses import DEFAULT_SIZE
 from aginao.pipeline.sources.kinds import SourceKind
-from aginao.shm.devices import Sense
 
 
 def wake(checkpoint: Checkpoint, wiring: Wiring) -> None:
     """Before any stage starts."""
-    mind = checkpoint.mind.with_still_sense() if wiring.plan.config.engine.traits.rich else checkpoint.mind
+    mind = checkpoint.mind.with_schema(wiring.table.schema, wiring.plan.config.engine.traits.rich)
     needed, capacity = mind.least_capacity, len(wiring.table.concepts)
     if needed > capacity:
         raise InputError(f"this mind needs a table.capacity of at least {needed}, not {capacity}")
@@ -31,7 +30,8 @@ def wake(checkpoint: Checkpoint, wiring: Wiring) -> None:
     wiring.learner_state = checkpoint.learner_state
     values = wiring.counters["sensory"].read()
     values["tally"]["rate"] = checkpoint.origins.events_per_s
-    values["tally"]["thresholds"] = [checkpoint.origins.thresholds.get(s.name.lower(), 0) for s in Sense]
+    for number, name in enumerate(mind.schema.sense_names):
+        values["tally"]["thresholds"][number] = checkpoint.origins.thresholds.get(name, 0)
     wiring.counters["sensory"].publish(values)
 
 
@@ -42,17 +42,24 @@ def checkpoint_of(runner: Runner, mind: Snapshot, past: Origins | None = None) -
         size=plan.size or (DEFAULT_SIZE if plan.kind == SourceKind.CAPTURE else None),
         fps=plan.fps,
         topic=plan.topic,
+        observe=plan.observe,
+        value=_after(past.value if past else (), plan.value.name),
+        grammar=_after(past.grammar if past else (), plan.grammar.name),
         workers=plan.workers if plan.workers_chosen else None,
         pins=plan.pins,
         seed=plan.seed,
         runs=past.runs + 1 if past else 1,
         seconds=runner.now_s + (past.seconds if past else 0),
         saved_at=datetime.now(UTC).isoformat(timespec="milliseconds"),
-        thresholds={sense.name.lower(): float(sensory["thresholds"][sense]) for sense in Sense},
+        thresholds=dict(zip(mind.schema.sense_names, sensory["thresholds"].tolist(), strict=False)),
         events_per_s=float(sensory["rate"]),
         footage=footage.extended(past, plan, runner.wiring.footage_key, runner.now_s),
     )
     return Checkpoint(mind, plan.config, origins, runner.wiring.learner_state)
+
+
+def _after(names: tuple[str, ...], latest: str) -> tuple[str, ...]:
+    return *(name for name in names if name != latest), latest
 
 
 def size_of(checkpoint: Checkpoint) -> str:

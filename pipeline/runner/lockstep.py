@@ -36,7 +36,7 @@ class Lockstep:
         """`without` names stages that are neither built nor run."""
         self.values = self.wiring.read()
         build_all(self.wiring, [name for name in self.wiring.processes if name not in without], self._build)
-        self._speed *= self.wiring.plan.config.engine.speed_reserve(self.wiring.channels.offered)
+        self._speed *= self.wiring.plan.config.engine.speed_reserve(self.wiring.channels)
         self.wiring.control["start_s"] = time.monotonic()
 
     def advance(self, limit_s: float) -> None:

@@ -12,6 +12,7 @@ from collections.abc import Callable, Sequence
 
 from aginao.compiler.jit import cache_root, on_compile
 from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.config.rules import NamedRule
 from aginao.pipeline.console.progress import Progress, compiling
 from aginao.pipeline.runner.spawning import environment, python_command
 from aginao.pipeline.runner.wiring import Wiring
@@ -56,7 +57,7 @@ def _helper(wiring: Wiring, name: str) -> subprocess.Popen:
     )
     assert process.stdin
     with contextlib.suppress(OSError), process.stdin:
-        process.stdin.write(wiring.plan.to_json().encode())
+        process.stdin.write(wiring.plan.model_copy(update={"value": NamedRule()}).to_json().encode())
     return process
 
 

@@ -53,7 +53,7 @@ class Drops:
 def process_table(plan: Plan, channels: Channels) -> list[Process]:
     """In the order in which lockstep steps them."""
     workers = channels.workers
-    percepts = channels.frames, channels.sounds, channels.readings
+    percepts = channels.percepts
     packets, commands = tuple(own.packets for own in workers), tuple(own.commands for own in workers)
     news = (
         channels.deeds,
@@ -85,7 +85,14 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
             tally=sensory.TALLY,
             unit="events",
             items=lambda tally: tally["events"].sum(),
-            dropped=Drops({"packets found no room while a worker was behind": _lost(*packets)}),
+            dropped=Drops(
+                {
+                    "packets found no room while a worker was behind": _lost(*packets),
+                    "of an event camera's events were thinned to the allowance": lambda tally: tally[
+                        "thinned"
+                    ].sum(),
+                }
+            ),
             phases=sensory.PHASES,
             inputs=percepts,
             wakes=tuple(zip(packets, plan.worker_names, strict=True)),

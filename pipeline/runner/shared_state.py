@@ -15,7 +15,7 @@ from aginao.shm.memory import Memory
 from aginao.shm.stage import StageContext, State
 from aginao.shm.table import Table
 
-HEADER = layout(magic="S8", width=np.int32, height=np.int32, folder="S4096", plan="S65536")
+HEADER = layout(magic="S8", width=np.int32, height=np.int32, folder="S4096", plan="S65536", schema="S4194304")
 
 # Written by the supervisor. Times are on the system's monotonic clock.
 CONTROL = layout(
@@ -44,8 +44,8 @@ class SharedState:
         self.stopping = False  # this process has been told that the run is over
         self.footage_key = ""  # of the source, in a process that saves the mind
         self.learner_state: State = {}  # in this process: to start from, or as at the last snapshot or stop
-        self.table = Table.carve(memory, plan.config.table.capacity)
-        self.channels = Channels(memory, frame_size, plan.workers, dict(plan.config.rings))
+        self.table = Table.carve(memory, plan.config.table.capacity, schema := plan.run_schema)
+        self.channels = Channels(memory, schema, frame_size, plan.workers, dict(plan.config.rings))
         self.counters: dict[str, Counters] = {}  # by stage, once the process table has given their tallies
 
     @property

@@ -57,11 +57,18 @@ class StageRunner:
                 self._doorbell.wait(_LONGEST_SLEEP_S)
                 self._beat()
             if not self._stopping:
-                self._work(stage, float(self._wiring.control["start_s"]))
-                if self._learns:
-                    write_state(self._state_file, stage.state())
+                try:
+                    self._work(stage, float(self._wiring.control["start_s"]))
+                except InputError:  # a user's rule has failed, and all else is whole
+                    self._hand_over(stage)
+                    raise
+                self._hand_over(stage)
         finally:
             stage.close()
+
+    def _hand_over(self, stage: "Stage") -> None:
+        if self._learns:
+            write_state(self._state_file, stage.state())
 
     def _work(self, stage: "Stage", start_s: float) -> None:
         vitals, announced = self._values["vitals"], [0] * len(self._wakes)

@@ -154,7 +154,8 @@ class Supervisor:
     def _examine(self, child: StageProcess, elapsed_s: float) -> str | None:
         """What has befallen it, if anything."""
         status, lines = child.status(), child.lines()
-        if lines and lines[-1].startswith(BAD_INPUT) and not self.wiring.control["start_s"]:
+        may_recover = child.name == "body" and self.wiring.control["start_s"]  # a device may come back
+        if lines and lines[-1].startswith(BAD_INPUT) and not may_recover:
             self._relay(lines[:-1])
             raise InputError(lines[-1].removeprefix(BAD_INPUT))
         self._relay(lines)

@@ -1,5 +1,6 @@
 """The shared state with the process table's counters, laid out in one block of memory."""
 
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -13,9 +14,10 @@ from aginao.pipeline.runner.shared_state import HEADER, VITALS, SharedState
 from aginao.pipeline.runner.tracing import Tracer
 from aginao.shm.counters import Counters
 from aginao.shm.memory import Memory
+from aginao.shm.schema import Schema
 from aginao.shm.segment import Segment, reclaim_dead
 
-_MAGIC = b"aginao12"  # changes with the layout
+_MAGIC = b"aginao13"  # changes with the layout
 
 
 class Wiring(SharedState):
@@ -44,7 +46,9 @@ class Wiring(SharedState):
         if header["magic"] != _MAGIC:
             raise InputError(f"{segment.name} is still starting, or belongs to another version")
         size = int(header["width"]), int(header["height"])
-        return cls(Plan.from_json(header["plan"]), size, Memory(segment.buffer))
+        schema = Schema.stored(json.loads(header["schema"]))
+        plan = Plan.from_json(header["plan"]).model_copy(update={"mind_schema": schema})
+        return cls(plan, size, Memory(segment.buffer))
 
 
 @contextmanager
@@ -59,6 +63,7 @@ def shared_wiring(plan: Plan, frame_size: tuple[int, int]) -> Iterator[tuple[Wir
         wiring = Wiring(plan, frame_size, Memory(segment.buffer))
         header = wiring.header
         header["width"], header["height"], header["plan"] = *frame_size, plan.to_json()
+        header["schema"] = json.dumps(wiring.table.schema.to_stored())
         header["magic"] = _MAGIC
         yield wiring, segment
     finally:

@@ -1,51 +1,32 @@
 """A user's own body, whose mistakes get a line that says which."""
 
-import contextlib
-import importlib
 import inspect
 import logging
 import math
-import os
-import sys
-import traceback
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager
 from typing import Any
 
 import numpy as np
 
-from aginao.errors import InputError
-from aginao.nao.body import Body, Frame, Percept, Reading, Sound
+from aginao.errors import InputError, blaming
+from aginao.nao.anatomy import CHAINS, SENSES, Sense, schema_of
+from aginao.nao.body import Body, CameraEvents, Frame, Percept, Sound
 from aginao.nao.commands import Command
-from aginao.pipeline.sources.kinds import CLASS_NAME
-from aginao.pipeline.sources.percepts import PerceptCheck, checked_samples
-from aginao.shm.devices import ACTUATORS, CHAINS, JOINTS, Sense
+from aginao.pipeline.sources.named import import_named
+from aginao.pipeline.sources.percepts import FrameCheck, PerceptCheck, checked_samples
+from aginao.shm.schema import Schema
 
 _POLL_S = 0.001  # a body that is always due is asked again after this long
-_HEAD = [JOINTS.index(joint) for joint in CHAINS["Head"]]
+_RATES_HZ = 0.01, 200
 _HEAD_PATIENCE_S = 2.0
 
 
 def load_body(source: str, size: tuple[int, int] | None, seed: int) -> Body:
     """From `[folder/]package.module:Name`. Its constructor gets `size` and `seed`, if it has them."""
-    parts = CLASS_NAME.fullmatch(source)
-    assert parts
-    module_name, name, folder = parts["module"], parts["name"], os.path.abspath(parts["folder"] or "")
-    if folder not in sys.path:
-        sys.path.append(folder)  # last, so that the files there replace none of the engine's libraries
-    # But before a checkout, whose folders may have the names of the user's.
-    sys.path.sort(key=lambda entry: os.path.islink(os.path.join(entry, "aginao", "nao")))
     with _blaming(source):
-        try:
-            module = importlib.import_module(module_name)
-        except ModuleNotFoundError as error:
-            if not f"{module_name}.".startswith(f"{error.name}."):
-                raise
-            raise InputError(
-                f"no such file, and no module {module_name!r} in {folder} or installed"
-            ) from None
-        if not hasattr(module, name):
-            raise InputError(f"{getattr(module, '__file__', None) or module_name} has no {name}")
-    return Custom(construct(getattr(module, name), source, size, seed), source, size)
+        kind = import_named(source)
+    return Custom(construct(kind, source, size, seed), source, size)
 
 
 def construct(kind: Any, name: str, size: tuple[int, int] | None, seed: int) -> Body:
@@ -74,11 +55,21 @@ class Custom(Body):
         self._latest_s: dict[Any, float] = {}
         with _blaming(name):
             shape = getattr(body, "height", 2), getattr(body, "width", 2)
-            self._check = PerceptCheck(name, shape, size if hasattr(body, "width") else None)
-            if unknown := sorted(set(body.actuators) - set(ACTUATORS)):
-                raise InputError(f"{unknown[0]!r} is no actuator; choose from {', '.join(ACTUATORS)}")
-        self._head_unread = not set(CHAINS["Head"]).isdisjoint(body.actuators)
-        self.width, self.height, self.zoom = self._check.width, self._check.height, self._check.zoom
+            self._frames = FrameCheck(shape, size if hasattr(body, "width") else None)
+            self._schema = schema_of(SENSES if body.senses is Body.senses else body.senses, body.actuators)
+            self._check, self._is_paced = (
+                PerceptCheck(name, self._schema),
+                type(body).next_due_s is Body.next_due_s,
+            )
+            if self._is_paced and not _RATES_HZ[0] <= body.rate_hz <= _RATES_HZ[1]:
+                raise InputError("its rate_hz should be from {:g} to {:g}".format(*_RATES_HZ))
+        self._head_unread = not (
+            isinstance(body.actuators, Mapping) or set(CHAINS["Head"]).isdisjoint(body.actuators)
+        )
+        self.width, self.height, self.zoom = self._frames.width, self._frames.height, self._frames.zoom
+
+    def declared(self) -> Schema:
+        return self._schema
 
     @property
     def actuators(self) -> frozenset[str]:  # type: ignore[override]
@@ -89,6 +80,8 @@ class Custom(Body):
         return self._body.skipped
 
     def sense(self, now_s: float) -> Iterator[Percept]:
+        if self._is_paced and now_s < self.next_due_s():
+            return iter(())
         self._asked_s = now_s
         if self._head_unread and now_s > _HEAD_PATIENCE_S:
             self._head_unread = False
@@ -101,6 +94,8 @@ class Custom(Body):
             return iter([self._checked(percept) for percept in percepts or ()])
 
     def next_due_s(self) -> float:
+        if self._is_paced:  # on a grid, so that a late call does not slow it
+            return math.floor(max(self._asked_s * self._body.rate_hz + 1 + 1e-6, 0)) / self._body.rate_hz
         with _blaming(self._name):
             if math.isnan(due_s := float(self._body.next_due_s()) - self._origin_s):
                 raise InputError("next_due_s gave NaN")
@@ -116,31 +111,31 @@ class Custom(Body):
                 self._body.close()
 
     def _checked(self, percept: Any) -> Percept:
-        if not isinstance(percept, Frame | Sound | Reading):
-            raise InputError(f"sense gave a {type(percept).__name__}, and not a Frame, Sound or Reading")
-        stream = percept.sense if isinstance(percept, Reading) else type(percept)
+        if not isinstance(percept, Percept):
+            raise InputError(
+                f"sense gave a {type(percept).__name__}, and not a Frame, Sound, Reading or CameraEvents"
+            )
+        stream = type(percept), str(getattr(percept, "sense", None) or getattr(percept, "camera", None))
         if not self._latest_s.get(stream, 0.0) <= percept.time_s < math.inf:
             raise InputError(f"a {type(percept).__name__} has the time {percept.time_s}; times rise from 0")
         self._latest_s[stream], time_s = percept.time_s, max(0.0, percept.time_s - self._origin_s)
+        if isinstance(percept, CameraEvents):
+            return self._check.camera_events(time_s, percept)
+        if isinstance(percept, Frame) and percept.camera is not None:
+            return self._check.further_frame(time_s, percept)
         if isinstance(percept, Frame):
-            return Frame(time_s, self._check.pixels(np.asarray(percept.pixels)))
+            return Frame(time_s, self._frames.pixels(np.asarray(percept.pixels)))
         if isinstance(percept, Sound):
             return Sound(time_s, checked_samples(np.asarray(percept.samples)))
         reading = self._check.reading(time_s, percept.sense, percept.values)
-        if reading.sense == Sense.JOINT and np.isfinite(reading.values[_HEAD]).all():
+        if (
+            self._head_unread
+            and reading.sense == Sense.JOINT
+            and np.isfinite(reading.values[: len(CHAINS["Head"])]).all()
+        ):
             self._head_unread = False
         return reading
 
 
-@contextlib.contextmanager
-def _blaming(name: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"the body {name}: {error}") from error.__cause__
-    except (Exception, SystemExit) as error:
-        frames = [own for own in traceback.extract_tb(error.__traceback__)[1:] if own.filename != __file__]
-        own = [frame for frame in frames if "importlib" not in frame.filename][:1]
-        place = "".join(f" ({frame.filename}, line {frame.lineno})" for frame in own)
-        words = " ".join(f"{type(error).__name__}: {error}".split())
-        raise InputError(f"the body {name}: {words}{place}") from error
+def _blaming(name: str) -> AbstractContextManager[None]:
+    return blaming(f"the body {name}")

@@ -12,9 +12,9 @@ import numpy as np
 from aginao.errors import InputError
 from aginao.nao.body import Body, Frame, Percept, Reading, Sound
 from aginao.pipeline.sources.media.arrays import array_of, check_sound, sound_frame
-from aginao.pipeline.sources.percepts import PerceptCheck
-from aginao.shm.devices import Sense
+from aginao.pipeline.sources.percepts import FrameCheck, PerceptCheck
 from aginao.shm.messages import MAX_SOUND_SAMPLES, SOUND_RATE_HZ
+from aginao.shm.schema import BARE, Schema
 
 _MOST_DRIFT_S = 0.1  # by which sound may fall behind the frames, before silence fills the gap
 _MOST_LEAD_S = 2.0
@@ -22,12 +22,21 @@ _END = object()
 
 
 class Feed(Body):
-    def __init__(self, name: str, first: Any, size: tuple[int, int] | None, fps: float, rate_hz: int) -> None:
+    def __init__(
+        self,
+        name: str,
+        first: Any,
+        size: tuple[int, int] | None,
+        fps: float,
+        rate_hz: int,
+        schema: Schema = BARE,
+    ) -> None:
         """`first` is a frame like those to come, or None if none will."""
         self.sees, self._fps, self._rate_hz = first is not None, fps, rate_hz
         shape = _pixels_of(first).shape[:2] if self.sees else (2, 2)
-        self._check = PerceptCheck(name, shape, size if self.sees else None)
-        self.width, self.height, self.zoom = self._check.width, self._check.height, self._check.zoom
+        self._frames, self._check = FrameCheck(shape, size if self.sees else None), PerceptCheck(name, schema)
+        self.width, self.height, self.zoom = self._frames.width, self._frames.height, self._frames.zoom
+        self._schema = schema
         self.end_s = 0.0  # of the steps so far
         self._steps, self._origin_s = 0, 0.0  # since the last step that only sound has timed
         self._waiting: list[tuple[float, int, Percept]] = []
@@ -36,12 +45,15 @@ class Feed(Body):
         self._kind: tuple[str, int] | None = None  # of the samples
         self._held, self._given, self._sent = np.zeros((0, 1), np.int16), 0, 0
 
+    def declared(self) -> Schema:
+        return self._schema
+
     def put(self, frame: Any = None, sound: Any = None, readings: Any = None) -> Frame | None:
         """One step, as long as a frame or else as its sound. Returns the frame as it is sensed."""
         time_s = self.end_s
         if frame is not None and not self.sees:
             raise InputError("the first step had no frame, so there is no picture; begin with one")
-        seen = None if frame is None else Frame(time_s, self._check.pixels(_pixels_of(frame)))
+        seen = None if frame is None else Frame(time_s, self._frames.pixels(_pixels_of(frame)))
         felt = [self._check.reading(time_s, sense, values) for sense, values in _readings_of(readings)]
         if sound is not None:
             self._hear(array_of(sound.samples if isinstance(sound, Sound) else sound))
@@ -163,8 +175,7 @@ def _readings_of(readings: Any) -> list[tuple[Any, Any]]:
     if readings is None:
         return []
     if isinstance(readings, Mapping):
-        named = ((Sense.__members__.get(str(key).upper(), key), values) for key, values in readings.items())
-        return [(sense, array_of(values)) for sense, values in named]
+        return [(sense, array_of(values)) for sense, values in readings.items()]
     found = list(readings) if isinstance(readings, Iterable) else [readings]
     if not all(isinstance(own, Reading) for own in found):
         raise InputError("readings= takes Readings, or a mapping such as {'gyro': [0, 0, 0.1]}")

@@ -1,12 +1,13 @@
-"""A Gymnasium environment as a body. The mind sees its picture, and never its observation or reward.
+"""A Gymnasium environment as a body. The mind gets its picture, perhaps its observation, and no reward.
 
-Each number of an action is one of the NAO's joints, held like a joystick until the next command.
+Each number of an action is an actuator, held like a joystick until the next command.
 """
 
 import contextlib
-import logging
+import importlib
 import math
 import os
+import sys
 import threading
 import warnings
 from collections.abc import Iterator
@@ -16,73 +17,83 @@ import numpy as np
 
 from aginao.errors import InputError
 from aginao.nao.body import Body, Episodes, Frame, Percept, Reading
-from aginao.nao.commands import Command, Move
+from aginao.nao.commands import Command, Setpoint
+from aginao.nao.declarations import Choice, Gauge, Motor
 from aginao.nao.frames import FRAMES_PER_S, OVERDUE_S
-from aginao.nao.settings import MotionSettings
-from aginao.pipeline.sources.kinds import FPS_RANGE
+from aginao.pipeline.sources.gym_spaces import OBSERVATION, Observer, action_bounds
+from aginao.pipeline.sources.kinds import FPS_RANGE, GYM_FAMILIES
 from aginao.pipeline.sources.media.arrays import picture_of
 from aginao.pipeline.sources.media.converter import Converter
-from aginao.shm.devices import JOINTS, MOTORS, Sense
-from aginao.shm.gauges import JOINT_RANGES
+from aginao.shm.schema import MAX_OPTIONS
 
-# Quickest first, since a bout waits for its joints. The head is left out, as its two limit each other.
-_ARMS = [
-    side + joint
-    for joint in ("Hand", "WristYaw", "ElbowRoll", "ShoulderRoll", "ElbowYaw", "ShoulderPitch")
-    for side in "LR"
-]
-STICKS = (*_ARMS, *(joint for joint in MOTORS if any(part in joint for part in ("Hip", "Knee", "Ankle"))))
-_MARGIN = MotionSettings().margin  # of a joint's range, which the guard keeps free
+_HELD = "action"  # the sense of where it holds them
 _LOCK = threading.Lock()  # environments that draw with pygame share its state
 
 
 class Gym(Body):
-    def __init__(self, name: str, size: tuple[int, int] | None, seed: int, fps: float | None) -> None:
+    def __init__(
+        self, name: str, size: tuple[int, int] | None, seed: int, fps: float | None, observe: bool = False
+    ) -> None:
         self._name, self._number = name, 0
         self.episodes: Episodes = Episodes()
         gymnasium = _load()
         with self._blaming(), warnings.catch_warnings(action="ignore"):
+            _register(gymnasium, name)
             self._env = gymnasium.make(name, render_mode="rgb_array")
         try:
             with self._blaming():
                 self._space = space = self._env.action_space
-                self._lows, self._highs, self._discrete = _bounds(space, gymnasium.spaces)
-                self._env.reset(seed=seed)
+                self._lows, self._highs, self._discrete = action_bounds(space, gymnasium.spaces)
+                self._observation, _ = self._env.reset(seed=seed)
+                self._observer = Observer(self._env.observation_space, gymnasium.spaces) if observe else None
                 self._converter = Converter(self._picture(), size)
         except InputError:
             self.close()
             raise
         self._fps = float(np.clip(fps or self._env.metadata.get("render_fps") or FRAMES_PER_S, *FPS_RANGE))
-        self._sticks = STICKS[: len(self._lows)]
-        self._shares = np.full(len(self._sticks), 0.0 if self._discrete else 0.5)
+        names = (
+            [f"action_{number}" for number in range(len(self._lows))] if self._lows[1:].size else ["action"]
+        )
+        self._values = self._lows.copy() if self._discrete else (self._lows + self._highs) / 2
+        self._numbers = {name: number for number, name in enumerate(names)}
         self._return, self._over = 0.0, False
         self.width, self.height = self._converter.width, self._converter.height
-        self.actuators = frozenset(self._sticks)
+        self.actuators = {
+            name: Choice(range(int(low), int(high) + 1))
+            if self._discrete and high - low < MAX_OPTIONS
+            else Motor(low, high)
+            for name, low, high in zip(names, self._lows, self._highs, strict=True)
+            if low < high
+        }
+        highs = np.where(self._lows < self._highs, self._highs, self._lows + 1)
+        held = {
+            _HELD: Gauge(names, self._lows.tolist(), highs.tolist(), floor=0, noun="held action", weight=0.3)
+        }
+        self.senses = held | ({OBSERVATION: self._observer.gauge} if self._observer else {})
 
     def sense(self, now_s: float) -> Iterator[Percept]:
         """A slow environment loses time, and no steps."""
         overdue = max(0, math.floor((now_s - OVERDUE_S) * self._fps) - self._number)
-        if self._number == 0 and len(self._sticks) > len(_ARMS):
-            logging.getLogger("aginao").warning(
-                "actions beyond the first %d move only with LLeg and RLeg in motion.allow", len(_ARMS)
-            )
         while (time_s := self.next_due_s()) <= now_s:
             with self._blaming():
                 if self._number:
                     self._step()
                 pixels = self._converter.convert(self._picture())
+                observed = (
+                    self._observer.values(self._observation) if self._observer else np.zeros(0, np.float32)
+                )
             self.skipped, self._number, overdue = self.skipped + overdue, self._number + overdue + 1, 0
             yield Frame(time_s, pixels)
-            yield Reading(time_s, Sense.JOINT, self._angles())
+            yield Reading(time_s, _HELD, self._values.astype(np.float32))
+            if self._observer:
+                yield Reading(time_s, OBSERVATION, observed)
 
     def next_due_s(self) -> float:
         return self._number / self._fps
 
     def act(self, command: Command, now_s: float) -> None:
-        if isinstance(command, Move):
-            low, high = JOINT_RANGES[command.joint]
-            share = ((command.angle - low) / (high - low) - _MARGIN) / (1 - 2 * _MARGIN)
-            self._shares[self._sticks.index(command.joint)] = min(max(share, 0.0), 1.0)
+        if isinstance(command, Setpoint):
+            self._values[self._numbers[command.actuator]] = command.value
 
     def close(self) -> None:
         with self._blaming():
@@ -90,10 +101,10 @@ class Gym(Body):
 
     def _step(self) -> None:
         if self._over:  # after its last picture has been seen
-            self._env.reset()
+            self._observation, _ = self._env.reset()
             self._return, self._over = 0.0, False
             return
-        _, reward, terminated, truncated, _ = self._env.step(self._action())
+        self._observation, reward, terminated, truncated, _ = self._env.step(self._action())
         self._return, self._over = self._return + float(reward), bool(terminated or truncated)
         self.episodes.steps += 1
         self.episodes.reward += float(reward)
@@ -103,17 +114,9 @@ class Gym(Body):
             self.episodes.last_return = self._return
 
     def _action(self) -> Any:
-        values = self._lows + self._shares * (self._highs - self._lows + self._discrete)
-        values = np.floor(values) if self._discrete else values
+        values = np.rint(self._values) if self._discrete else self._values
         action = values.clip(self._lows, self._highs).astype(self._space.dtype).reshape(self._space.shape)
         return action if action.ndim or not self._discrete else int(action)
-
-    def _angles(self) -> Any:
-        angles = np.full(len(JOINTS), np.nan, np.float32)
-        for joint, share in zip(self._sticks, self._shares, strict=True):
-            low, high = JOINT_RANGES[joint]
-            angles[JOINTS.index(joint)] = low + (high - low) * (_MARGIN + share * (1 - 2 * _MARGIN))
-        return angles
 
     def _picture(self) -> Any:
         if not isinstance(pixels := self._env.render(), np.ndarray) or pixels.ndim not in (2, 3):
@@ -142,18 +145,14 @@ def _load() -> Any:
     return gymnasium
 
 
-def _bounds(space: Any, spaces: Any) -> tuple[Any, Any, bool]:
-    """The least and greatest of each number of an action, and whether they are whole."""
-    if isinstance(space, spaces.Discrete | spaces.MultiDiscrete):
-        counts = space.n if isinstance(space, spaces.Discrete) else space.nvec
-        lows, highs = space.start, space.start + counts - 1
-    elif isinstance(space, spaces.MultiBinary):
-        lows, highs = np.zeros(space.shape), np.ones(space.shape)
-    elif isinstance(space, spaces.Box):  # a side with no bound lies 1 from 0, or 2 from the other side
-        lows = np.where(np.isfinite(space.low), space.low, np.minimum(-1, space.high - 2))
-        highs = np.where(np.isfinite(space.high), space.high, np.maximum(1, lows + 2))
-    else:
-        raise InputError(f"its actions are a {type(space).__name__}, and not discrete or a Box")
-    if np.size(lows) > len(STICKS):
-        raise InputError(f"its actions have {np.size(lows):,} numbers, and the limit is {len(STICKS)}")
-    return np.ravel(lows).astype(float), np.ravel(highs).astype(float), space.dtype.kind != "f"
+def _register(gymnasium: Any, name: str) -> None:
+    """Imports the installed families, until one has that id."""
+    for family in () if ":" in name else GYM_FAMILIES:
+        if any(name in (own, own.rpartition("-v")[0]) for own in gymnasium.registry):
+            break
+        with contextlib.suppress(ModuleNotFoundError):
+            module = importlib.import_module(family)
+            if family == "minatar.gym":  # which waits to be asked
+                module.register_envs()
+    if ale := sys.modules.get("ale_py"):  # or it would greet on standard error
+        ale.ALEInterface.setLoggerMode(ale.LoggerMode.Error)

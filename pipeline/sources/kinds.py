@@ -9,6 +9,8 @@ import zipfile
 from dataclasses import dataclass
 from enum import StrEnum, auto
 
+import filetype
+
 from aginao.nao.robot.address import is_robot
 from aginao.pipeline.sources.addresses import is_live
 from aginao.pipeline.sources.media.filenames import find_items, find_pictures, is_glob, is_pattern
@@ -16,9 +18,12 @@ from aginao.pipeline.sources.media.name_order import in_order
 
 FPS_RANGE = 0.001, 500.0
 MCAP_MAGIC, ROS1_MAGIC, SQLITE_MAGIC = b"\x89MCAP0\r\n", b"#ROSBAG V", b"SQLite format 3\0"
+NPY_MAGIC, AEDAT_MAGIC, PROPHESEE_MAGIC = b"\x93NUMPY", b"#!AER-DAT", b"% "
 BAG_SUFFIXES = ".bag", ".db3", ".mcap"
 BAG_INDEX = "metadata.yaml"
 ITEMS = "items:"
+# Packages that register their Gymnasium environments as they are imported.
+GYM_FAMILIES = "ale_py", "minigrid", "minatar.gym", "miniworld", "gymnasium_robotics", "highway_env", "shimmy"
 CLASS_NAME = re.compile(r"(?:(?P<folder>.*)/)?(?P<module>[\w.-]+?)(?:\.py)?:(?P<name>(?!\d)\w+)", re.DOTALL)
 
 
@@ -33,8 +38,9 @@ class SourceKind(StrEnum):
     RECORDING = auto()
     BAG = auto()
     ARRAY = auto()
+    EVENTS = auto()  # of an event camera
     PICTURES = auto()
-    ITEMS = auto()  # still pictures or sound clips, shown one by one
+    ITEMS = auto()  # still pictures, sound clips or events, shown one by one
     MEDIA = auto()  # or nothing that exists
 
 
@@ -158,8 +164,23 @@ def _kind_of_file(path: str) -> SourceKind:
     named = path.lower().endswith((".bag", ".db3", ".db3.zstd", ".mcap.zstd"))
     if named or head.startswith((ROS1_MAGIC, SQLITE_MAGIC)):
         return SourceKind.BAG
-    is_array = head.startswith(b"\x93NUMPY") or suffix in (".npy", ".npz")
+    if _has_events(head, suffix):
+        return SourceKind.EVENTS
+    is_array = head.startswith(NPY_MAGIC) or suffix in (".npy", ".npz")
     return SourceKind.ARRAY if is_array else SourceKind.MEDIA
+
+
+def _has_events(head: bytes, suffix: str) -> bool:
+    """Those of .raw and .bin may be video too. Only an array with fields has a list for its type."""
+    if head.startswith(NPY_MAGIC):
+        return b"'descr': [" in head[:64]
+    if suffix in (".bin", ".bs2"):
+        return not (head and filetype.is_video(head))
+    return (
+        head.startswith(AEDAT_MAGIC)
+        or suffix == ".aedat4"
+        or (suffix == ".raw" and head.startswith(PROPHESEE_MAGIC))
+    )
 
 
 def _mcap_profile(head: bytes) -> str:

@@ -5,17 +5,19 @@ import os
 import re
 
 from aginao.errors import InputError
-from aginao.nao.body import MAX_HEIGHT, MAX_WIDTH, Body
+from aginao.nao.body import Body
 from aginao.nao.robot.address import ONLY_LIVE, parse_address, picture_size
 from aginao.pipeline.sources import addresses
 from aginao.pipeline.sources.kinds import ResolvedSource, SourceKind
 from aginao.pipeline.sources.media.filenames import find_pictures
 from aginao.pipeline.sources.patterns import Noise, Shapes
 from aginao.pipeline.sources.planted import Planted
+from aginao.shm.schema import MAX_HEIGHT, MAX_WIDTH
 
 PATTERNS = {"shapes": Shapes, "noise": Noise}
 _CHOICES = (
     "a source is a robot (tcp://HOST:9559), a local media file, a recording, a ROS bag, pictures, an array, "
+    "an event camera's file, "
     "an rtsp:// or http:// stream "
     f"or one of: camera:0, microphone:default, sim, sim:SCENE, {', '.join(PATTERNS)}, "
     "gym:ENV_ID, module:Class"
@@ -30,6 +32,7 @@ def open_body(
     loop: bool,
     fps: float | None = None,
     topic: str | None = None,
+    observe: bool = False,
 ) -> Body:
     """Open a source. Whatever is wrong with it is raised here, as an InputError.
 
@@ -44,7 +47,7 @@ def open_body(
         if re.match(r"[A-Za-z][A-Za-z0-9+.-]*://", name):
             raise InputError(f"cannot open the URL {addresses.shown(name)!r}; {_CHOICES}")
         raise InputError(f"no such file: {name!r}; {_CHOICES}")
-    _check_options(source, fps, topic)
+    _check_options(source, fps, topic, observe)
     prefix, _, rest = name.partition(":")
     if kind == SourceKind.SIM:
         from aginao.nao.sim.simulator import Simulator
@@ -64,11 +67,16 @@ def open_body(
     if kind == SourceKind.GYM:
         from aginao.pipeline.sources.gym import Gym
 
-        return Gym(rest, size, seed, fps)
+        return Gym(rest, size, seed, fps, observe)
     if kind == SourceKind.CLASS:
         from aginao.pipeline.sources.custom import load_body
 
         return load_body(name, size, seed)
+    if kind == SourceKind.EVENTS:
+        from aginao.pipeline.sources.events.files import read_events
+        from aginao.pipeline.sources.events.player import EventPlayer
+
+        return EventPlayer(name, functools.partial(read_events, name), size, loop)
     if kind == SourceKind.RECORDING:
         from aginao.pipeline.sources.recording.player import RecordingPlayer
 
@@ -77,15 +85,15 @@ def open_body(
 
 
 def size_unopened(
-    source: ResolvedSource, size: tuple[int, int] | None, fps: float | None, topic: str | None
+    source: ResolvedSource, size: tuple[int, int] | None, fps: float | None, topic: str | None, observe: bool
 ) -> tuple[int, int]:
     """Of a robot, a device, or the simulator, which is slow to build. With the errors of opening it."""
     if source.kind == SourceKind.ROBOT:
         parse_address(source.name)
-        _check_options(source, fps, topic)
+        _check_options(source, fps, topic, observe)
         return picture_size(size)
     check_size(*(size or (1, 1)))
-    _check_options(source, fps, topic)
+    _check_options(source, fps, topic, observe)
     if source.kind == SourceKind.CAPTURE:
         return addresses.picture_size(source.name, size)
     from aginao.nao.sim import scenes, simulator
@@ -109,10 +117,12 @@ def check_size(width: int, height: int) -> None:
         raise InputError(f"size {width}x{height} is outside 1x1 to {MAX_WIDTH}x{MAX_HEIGHT}")
 
 
-def _check_options(source: ResolvedSource, fps: float | None, topic: str | None) -> None:
+def _check_options(source: ResolvedSource, fps: float | None, topic: str | None, observe: bool) -> None:
     name = addresses.shown(source.name) if source.kind == SourceKind.CAPTURE else source.name
     if fps is not None and not source.takes_fps:
         raise InputError(f"--fps is for pictures, arrays and gym; {name!r} keeps its own times")
+    if observe and source.kind != SourceKind.GYM:
+        raise InputError(f"--observe is for gym:ENV_ID, and not for {name!r}")
     if topic is not None and source.kind not in (SourceKind.BAG, SourceKind.ARRAY):
         raise InputError(f"--topic is for ROS bags and .npz files, and {name!r} is neither")
 

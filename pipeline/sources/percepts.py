@@ -1,6 +1,7 @@
 """Checks and converts what a user's own code senses, so that a mistake gets a line that says which."""
 
 import logging
+import numbers
 from typing import Any
 
 import av
@@ -8,18 +9,68 @@ import numpy as np
 from av.video.reformatter import ColorRange
 
 from aginao.errors import InputError
-from aginao.nao.body import Reading
+from aginao.nao.body import CameraEvents, Frame, Reading
+from aginao.pipeline.sources.events.arrays import checked_events
 from aginao.pipeline.sources.media.arrays import check_pixel_type, check_range, check_sound, picture_of
 from aginao.pipeline.sources.media.container import MAX_SOURCE_PIXELS
 from aginao.pipeline.sources.media.converter import Converter
 from aginao.pipeline.sources.media.decoder import Picture
 from aginao.pipeline.sources.ranges import RangeCheck
-from aginao.shm.devices import Sense
-from aginao.shm.gauges import GAUGES
+from aginao.shm.schema import Schema, SenseKind, SenseSpec
+
+_MOST_AGE_US = 60_000_000
 
 
 class PerceptCheck:
-    def __init__(self, name: str, shape: tuple[int, ...], size: tuple[int, int] | None) -> None:
+    """Of the senses that a body has declared."""
+
+    def __init__(self, name: str, schema: Schema) -> None:
+        self._name, self._ranges = name, RangeCheck(schema)
+        self._senses = {own.name: own for own in schema.senses if own.size or own.channels}
+        self._cameras = {
+            own.name: FrameCheck(own.size[::-1], None)
+            for own in self._senses.values()
+            if own.size and own.kind == SenseKind.CHANGE
+        }
+
+    def reading(self, time_s: float, sense: Any, values: Any) -> Reading:
+        gauge = self._declared(sense, SenseKind.GAUGE, "a Reading")
+        values = np.array(values, np.float32, ndmin=1)
+        if values.shape != (len(gauge.channels),):
+            found = values.size if values.ndim == 1 else f"the shape {values.shape}"
+            raise InputError(f"a Reading of {gauge.name} has {len(gauge.channels)} values, not {found}")
+        self._ranges.refuse_other_units(reading := Reading(time_s, gauge.name, values))
+        if excess := self._ranges.first_excess(reading):
+            logging.getLogger("aginao").warning("%s: %s", self._name, excess)
+        return reading
+
+    def further_frame(self, time_s: float, frame: Frame) -> Frame:
+        name = self._declared(frame.camera, SenseKind.CHANGE, "a Frame with a camera").name
+        return Frame(time_s, self._cameras[name].pixels(np.asarray(frame.pixels)), name)
+
+    def camera_events(self, time_s: float, given: CameraEvents) -> CameraEvents:
+        camera = self._declared(given.sense, SenseKind.EVENTS, "CameraEvents")
+        events = checked_events(given.events, camera.size or (0, 0))
+        if not (isinstance(given.end_us, numbers.Integral) and 0 <= given.end_us < 1 << 62):
+            raise InputError(f"end_us should be whole microseconds from 0 up, not {given.end_us!r:.40}")
+        if len(events) and not given.end_us - _MOST_AGE_US <= events["t"][-1] <= given.end_us + 1:
+            raise InputError(
+                f"the last of its CameraEvents has t = {events['t'][-1]}, and they end at {given.end_us} µs; "
+                "if t is on the camera's own clock, give end_us="
+            )
+        return CameraEvents(time_s, camera.name, events, int(given.end_us))
+
+    def _declared(self, name: Any, kind: SenseKind, what: str) -> SenseSpec:
+        own = {key.lower(): sense for key, sense in self._senses.items() if sense.kind == kind}
+        if str(name).lower() not in own:
+            known = ", ".join(sense.name for sense in own.values())
+            choices = f"is of one of {known}" if own else "needs a sense that is declared in `senses`"
+            raise InputError(f"{what} {choices}, not {str(name)!r:.50}")
+        return own[str(name).lower()]
+
+
+class FrameCheck:
+    def __init__(self, shape: tuple[int, ...], size: tuple[int, int] | None) -> None:
         """For frames of this height and width, which are scaled to fit `size`."""
         height, width = self._shape = shape
         if (
@@ -27,24 +78,12 @@ class PerceptCheck:
             or width * height > MAX_SOURCE_PIXELS
         ):
             raise InputError(f"its size {width!r}x{height!r} is not from 1 to {MAX_SOURCE_PIXELS:,} pixels")
-        self._name, self._ranges = name, RangeCheck()
         self._converter = Converter(picture_of(np.zeros(shape, np.uint8)), size)
         self.width, self.height, self.zoom = (
             self._converter.width,
             self._converter.height,
             self._converter.zoom,
         )
-
-    def reading(self, time_s: float, sense: Any, values: Any) -> Reading:
-        values, gauges = np.array(values, np.float32), GAUGES.get(sense)
-        if gauges is None:
-            raise InputError(f"a Reading is of one of {', '.join(sense.name for sense in GAUGES)}")
-        if values.shape != (len(gauges),):
-            raise InputError(f"a Reading of {Sense(sense).name} has {len(gauges)} values, not {values.size}")
-        self._ranges.refuse_other_units(reading := Reading(time_s, Sense(sense), values))
-        if excess := self._ranges.first_excess(reading):
-            logging.getLogger("aginao").warning("%s: %s", self._name, excess)
-        return reading
 
     def pixels(self, pixels: Any) -> Any:
         check_pixel_type(pixels.dtype)

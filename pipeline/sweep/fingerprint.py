@@ -13,7 +13,7 @@ from pathlib import Path
 
 from aginao.errors import InputError
 from aginao.pipeline.experiments.process_pool import START_PATH
-from aginao.pipeline.sources.kinds import CLASS_NAME, ResolvedSource, SourceKind
+from aginao.pipeline.sources.kinds import CLASS_NAME, GYM_FAMILIES, ResolvedSource, SourceKind
 
 Fingerprint = dict[str, str]  # a hash or version, by the name of each package
 
@@ -26,7 +26,6 @@ _LIBRARIES = (
     "mujoco-core",
     "pillow",
     "tifffile",
-    "imagecodecs",
     "imagecodecs",
     "rosbags",
 )
@@ -50,9 +49,11 @@ def of_source(source: ResolvedSource, added: tuple[str, ...]) -> Fingerprint:
     A library's own imports are not followed, since they reach half of what is installed.
     """
     if source.kind == SourceKind.GYM:
-        folders, named, libraries = [], source.name.split(":")[1:-1], ["gymnasium"]
+        folders, named, libraries = [], source.name.split(":")[1:-1], ["gymnasium", *GYM_FAMILIES]
     elif source.kind == SourceKind.CLASS and (parts := CLASS_NAME.fullmatch(source.name)):
         folders, named, libraries = [parts["folder"] or ""], [parts["module"]], []
+    elif source.kind == SourceKind.EVENTS:
+        folders, named, libraries = [], [], ["faery"]
     else:
         return {}
     found, waiting = Fingerprint(), [*libraries, *named]

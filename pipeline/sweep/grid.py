@@ -6,10 +6,12 @@ import json
 import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from aginao.errors import InputError
 from aginao.pipeline.config.config import Config, no_effect, spelled
+from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.config.rules import DEFAULT, TITLES, NamedRule
 from aginao.pipeline.config.toml import read_toml
 from aginao.pipeline.console.log import log
 from aginao.pipeline.sources.kinds import FPS_RANGE
@@ -19,10 +21,31 @@ from aginao.pipeline.sweep.job import SEED_SPAN, Job
 from aginao.pipeline.sweep.source import Source
 
 MAX_JOBS, MAX_TRAIN, MAX_TESTS, MAX_SECONDS = 10_000, 1000, 16, 1_000_000
-_KEYS = "train", "seconds", "test", "test_seconds", "size", "fps", "topic", "seeds", "set", "grid"
+_KEYS = (
+    "train",
+    "seconds",
+    "test",
+    "test_seconds",
+    "size",
+    "fps",
+    "topic",
+    "observe",
+    *TITLES,
+    "seeds",
+    "set",
+    "grid",
+)
 
 Table = dict[str, Any]
 Find = Callable[[str], Source]
+
+
+class _Point(NamedTuple):
+    label: str
+    choices: Table
+    config: Config
+    train: tuple[Source, ...]
+    rules: dict[str, Source]
 
 
 def read_jobs(path: str) -> list[Job]:
@@ -48,18 +71,22 @@ def _jobs(top: Table, folder: Path) -> list[Job]:
     size = parse_size(str(top["size"])) if "size" in top else None
     seconds, test_seconds = _seconds(top, "seconds"), _seconds({"test_seconds": 20} | top, "test_seconds")
     fps, topic = _options(top)
-    find = functools.cache(lambda name: Source.find(name, folder, size, fps, topic))
+    find = functools.cache(
+        lambda name: Source.find(name, folder, size, fps, topic, top.get("observe", False))
+    )
     test = _sources("test", top.get("test", []), 0, MAX_TESTS, find)
     _refuse_repeats("test", [source.name for source in test])
-    points = _points(top.get("train"), fixed, grid, find)
-    sources = {*test, *(source for *_, train in points for source in train)}
-    for key in {"fps", "topic"}.intersection(top):
-        if all(getattr(source, key) is None for source in sources):
+    points = _points(
+        top, fixed, grid, find, functools.cache(functools.partial(Source.of_rule, folder=folder))
+    )
+    sources = {*test, *(source for point in points for source in point.train)}
+    for key in {"fps", "topic", "observe"}.intersection(key for key in top if top[key]):
+        if not any(getattr(source, key) for source in sources):
             raise InputError(f"none of its sources takes {key}")
     code = fingerprint.of_engine()
     return [
-        Job(label, choices, config, train, seconds, test, test_seconds, size, seed, code)
-        for label, choices, config, train in points
+        Job(label, choices, config, train, seconds, test, test_seconds, size, seed, code, rules)
+        for label, choices, config, train, rules in points
         for seed in seeds
     ]
 
@@ -70,26 +97,43 @@ def _options(top: Table) -> tuple[float | None, str | None]:
         raise InputError("fps should be a number from {:g} to {:g}, not {!r:.40}".format(*FPS_RANGE, fps))
     if not isinstance(topic, str | None):
         raise InputError(f"topic should be one name in quotes, not {topic!r:.40}")
+    if not isinstance(top.get("observe", False), bool):
+        raise InputError("observe should be true or false")
     return fps and float(fps), topic
 
 
 def _points(
-    train: Any, fixed: Table, grid: Table, find: Find
-) -> list[tuple[str, Table, Config, tuple[Source, ...]]]:
+    top: Table, fixed: Table, grid: Table, find: Find, find_rule: Callable[[str, str], Source]
+) -> list[_Point]:
     points = []
     for values in itertools.product(*grid.values()):
         chosen = dict(zip(grid, values, strict=True))
-        sources = _sources("train", chosen.pop("train", train), 1, MAX_TRAIN, find)
+        sources = _sources("train", chosen.pop("train", top.get("train")), 1, MAX_TRAIN, find)
+        names = {
+            option: _rule_name(option, chosen.pop(option, top.get(option, DEFAULT))) for option in TITLES
+        }
+        rules = {option: find_rule(option, name) for option, name in names.items() if name != DEFAULT}
         config = Config().changed(fixed | chosen)
+        Plan(source="noise", config=config).with_rules(
+            {key: own.address for key, own in rules.items()}, None, "{}"
+        )
         settings = config.by_key()
-        choices = {key: _plain(settings[key]) for key in chosen}
+        choices = {key: _plain(settings[key]) for key in chosen} | {
+            key: names[key] for key in names if key in grid
+        }
         parts = [f"{key}={value}" for key, value in choices.items()]
         if "train" in grid or not parts:
             parts.insert(0, f"train={names_of(sources)}")
-        points.append((", ".join(parts), choices, config, sources))
-    _refuse_repeats("the grid", [point[0] for point in points])
-    _check_effects([point[2] for point in points], fixed, grid)
+        points.append(_Point(", ".join(parts), choices, config, sources, rules))
+    _refuse_repeats("the grid", [point.label for point in points])
+    _check_effects([point.config for point in points], fixed, grid)
     return points
+
+
+def _rule_name(option: str, name: Any) -> str:
+    if not isinstance(name, str):
+        raise InputError(f'{option} should be "module:name" or "{DEFAULT}", not {name!r:.40}')
+    return NamedRule.given(option, name).name
 
 
 def _check_effects(configs: list[Config], fixed: Table, grid: Table) -> None:
@@ -113,7 +157,7 @@ def _check_keys(top: Table, fixed: Table, grid: Table) -> None:
     for key in top:
         if key not in _KEYS:
             raise InputError(f"unknown key {key[:80]!r}; the keys are {', '.join(_KEYS)}")
-    for key in (*fixed, *(key for key in grid if key != "train")):
+    for key in (*fixed, *(key for key in grid if key not in ("train", *TITLES))):
         if key in _KEYS:
             raise InputError(f"{key} belongs at the top of the file, above [set] and [grid]")
     for key, values in grid.items():

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -30,12 +30,14 @@ class Job:
     size: tuple[int, int] | None
     seed: int
     code: fingerprint.Fingerprint  # of the engine
+    rules: dict[str, Source] = field(default_factory=dict)  # a user's own, by option
 
     @cached_property
     def key(self) -> str:
         """Of all that decides its result, and nothing else."""
         sources = [[(source.identity, source.code) for source in group] for group in (self.train, self.test)]
         content = [self.config.by_key(), sources, self.seconds, self.test_seconds, self.size, self.seed]
+        content.append({option: (own.identity, own.code) for option, own in self.rules.items()})
         return hashlib.sha256(json.dumps([*content, self.code], sort_keys=True).encode()).hexdigest()[:16]
 
     @property
@@ -44,7 +46,7 @@ class Job:
 
     @property
     def sources(self) -> list[Source]:
-        return list(dict.fromkeys((*self.train, *self.test)))
+        return list(dict.fromkeys((*self.train, *self.test, *self.rules.values())))
 
     def verify_code(self) -> None:
         """Where it runs: a cluster may have another release, and a file may be edited during a sweep."""
@@ -95,7 +97,8 @@ def _perform(job: Job) -> Success:
     for turn, source in enumerate(job.train):
         seed = job.seed + turn * SEED_SPAN  # a generated source that comes again plays differently
         plan = Plan(source=source.address, config=job.config, size=job.size, seconds=job.seconds, seed=seed)
-        plan = plan.model_copy(update={"fps": source.fps, "topic": source.topic})
+        plan = plan.model_copy(update={"fps": source.fps, "topic": source.topic, "observe": source.observe})
+        plan = plan.with_rules({option: own.address for option, own in job.rules.items()}, None, "{}")
         checkpoint, summary = grow(plan, checkpoint)
         summaries.append(summary)
     assert checkpoint

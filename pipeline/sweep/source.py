@@ -7,6 +7,7 @@ from pathlib import Path
 
 from aginao.errors import InputError
 from aginao.pipeline.config.plan import Plan
+from aginao.pipeline.config.rules import NamedRule
 from aginao.pipeline.sources.kinds import CLASS_NAME, ResolvedSource, SourceKind, anchored, resolve
 from aginao.pipeline.sweep import fingerprint
 
@@ -18,6 +19,7 @@ class Source:
     digest: str | None = None  # of its files
     fps: float | None = None
     topic: str | None = None
+    observe: bool = False
     code: fingerprint.Fingerprint = field(default_factory=dict, hash=False)  # of a body or an environment
     folders: tuple[str, ...] = field(default=(), compare=False)  # where else that code may lie
 
@@ -29,6 +31,7 @@ class Source:
         size: tuple[int, int] | None,
         fps: float | None = None,
         topic: str | None = None,
+        observe: bool = False,
     ) -> "Source":
         """Raises what is wrong with it. A relative path starts at `folder`. It keeps the options it takes."""
         if "://" in name or "\0" in name:
@@ -40,9 +43,20 @@ class Source:
             source = _located(_as_path(name), str(folder))
         fps = fps if source.takes_fps else None
         topic = topic if source.kind == SourceKind.BAG or source.name.lower().endswith(".npz") else None
-        Plan(source=source.name, kind=source.kind, size=size, seconds=1, fps=fps, topic=topic).frame_size()
+        observe &= source.kind == SourceKind.GYM
+        Plan(
+            source=source.name, kind=source.kind, size=size, seconds=1, fps=fps, topic=topic, observe=observe
+        ).measured()
         code = fingerprint.of_source(source, added := fingerprint.added_folders())
-        return cls(name, source, _digest(source), fps, topic, code, added)
+        return cls(name, source, _digest(source), fps, topic, observe, code, added)
+
+    @classmethod
+    def of_rule(cls, option: str, name: str, folder: Path) -> "Source":
+        """A value rule or a grammar is found, and known by its code, as a body is."""
+        source = ResolvedSource(_located(_as_path(name), str(folder)).name, SourceKind.CLASS)
+        NamedRule(name=source.name if CLASS_NAME.fullmatch(name) else name).load(option)
+        code = fingerprint.of_source(source, added := fingerprint.added_folders())
+        return cls(name, source, _digest(source), code=code, folders=added)
 
     @property
     def address(self) -> str:
@@ -52,7 +66,7 @@ class Source:
     def identity(self) -> str:
         own = f"{self.name} {self.digest}" if self.resolved.kind == SourceKind.CLASS else self.digest
         options = "" if (self.fps, self.topic) == (None, None) else f" {self.fps} {self.topic}"
-        return (own or self.address) + options
+        return (own or self.address) + options + " observed" * self.observe
 
     def verify(self) -> None:
         """On the machine that runs the job, which may hold another file under that name."""

@@ -2,16 +2,16 @@
 
 import contextlib
 import json
+import re
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from aginao.pipeline.reporting.profile import Row
-from aginao.shm.devices import Sense
 
 MOST_POINTS = 600
 _MOST_LINE_BYTES = 1 << 16
 _KEYS = ("age_s", "concepts", "reward_per_runtime", "average_reward")
-_THRESHOLDS = {sense.name.lower(): f"{sense.name.lower()}_threshold" for sense in Sense}
+_THRESHOLD = "_threshold"  # ends a key that begins with a sense's name
 
 
 class Curves:
@@ -25,7 +25,8 @@ class Curves:
         def column(key: str) -> list[float | None]:
             return [row[key] if isinstance(row.get(key), int | float) else None for row in rows]
 
-        thresholds = {name: column(key) for name, key in _THRESHOLDS.items()}
+        keys = dict.fromkeys(key for row in rows for key in row if re.fullmatch(rf"[\w-]+{_THRESHOLD}", key))
+        thresholds = {key.removesuffix(_THRESHOLD): column(key) for key in keys}
         return {key: column(key) for key in _KEYS} | {
             "thresholds": {name: values for name, values in thresholds.items() if any(values)}
         }

@@ -6,6 +6,7 @@ import numpy as np
 
 from aginao.pipeline.inspection.conditions import Conditions
 from aginao.pipeline.inspection.mind_view import rows_of
+from aginao.pipeline.mind.life import story
 from aginao.pipeline.mind.listing import code_of, wiring_of
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.web.catalogue import Catalogue
@@ -20,7 +21,8 @@ def details(catalogue: Catalogue, concept_id: int) -> dict[str, Any]:
     drawn, links = _nearest(mind, index)
     nodes = catalogue.rows(np.array(drawn))
     return nodes[0] | {
-        "code": code_of(mind.concepts[index], mind.memory[index]),
+        "code": code_of(mind.schema, mind.concepts[index], mind.memory[index]),
+        "life": story(mind, concept_id),
         "wiring": wiring_of(mind.concepts[index]).strip(),
         "sentence": saved.sentence(concept_id),
         "meaning": conditions.sentence(index),

@@ -12,16 +12,17 @@ from aginao.compiler.jit import Array
 from aginao.errors import InputError
 from aginao.pipeline.inspection.lineage import lineage_of
 from aginao.pipeline.inspection.mind_view import MindView
-from aginao.pipeline.inspection.preview import picture_of
-from aginao.pipeline.inspection.ring_reader import LABELS, Grid, RecentEvents
-from aginao.shm.devices import Sense
+from aginao.pipeline.inspection.preview import latest_events, picture_of
+from aginao.pipeline.inspection.ring_reader import RecentEvents
 from aginao.shm.messages import places_of
+from aginao.shm.schema import Schema
 from aginao.shm.table import Kind, Table
 from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.codelet.debugger import trace
 from aginao.stages.codelet.scalar import MAX_CALL_DEPTH, Outcome
 from aginao.stages.runtime.sandbox import Cohort
 from aginao.stages.runtime.settings import ResourceSettings
+from aginao.stages.sensory.stage import channels_of
 
 _MOST_COLUMNS = 40  # of a heat map
 _MOST_TRACED, _MOST_STEPS = 24, 300
@@ -38,7 +39,7 @@ def match_report(saved: MindView, concept_id: int, sample: RecentEvents) -> dict
         raise InputError(f"There are no events in {sample.origin}.")
     if concept["kind"] == Kind.SENSOR:
         events = [places_of(packet) for packet in packets if packet["sense"] == concept["device"]]
-        cohorts = [Cohort(Sense(concept["device"]), 0, places, places, [], [], []) for places in events]
+        cohorts = [Cohort(int(concept["device"]), 0, places, places, [], [], []) for places in events]
         seconds, traces = float(np.ptp(packets["time_s"])), {}
     else:
         height, width, _ = sample.sight.pixels.shape
@@ -47,18 +48,19 @@ def match_report(saved: MindView, concept_id: int, sample: RecentEvents) -> dict
         cohorts = list(sandbox.cohorts(slot, packets))
         seconds, traces = sandbox.seconds, _traces(_program(table, slot, saved.config.resources), cohorts)
     senses = {cohort.sense for cohort in cohorts}
-    maps = [_map(s, sample.sight.grids[s], [c for c in cohorts if c.sense == s]) for s in sorted(senses)]
+    maps = [_map(mind.schema, s, sample, [c for c in cohorts if c.sense == s]) for s in sorted(senses)]
     return {
         "of": concept_id,
         "origin": sample.origin,
         "seconds": seconds,
-        "sight": picture_of(sample.sight),
+        "sight": picture_of(mind.schema, sample.sight),
         "maps": maps,
         "traces": traces,
     }
 
 
-def _map(sense: Sense, grid: Grid, cohorts: list[Cohort]) -> dict[str, Any]:
+def _map(schema: Schema, sense: int, sample: RecentEvents, cohorts: list[Cohort]) -> dict[str, Any]:
+    grid, spec = sample.sight.grids[sense], schema.senses[sense]
     cell = -(-max(grid.rows, grid.columns) // _MOST_COLUMNS)
     rows, columns = -(-grid.rows // cell), -(-grid.columns // cell)
 
@@ -67,11 +69,13 @@ def _map(sense: Sense, grid: Grid, cohorts: list[Cohort]) -> dict[str, Any]:
         return np.bincount(row * columns + column, minlength=rows * columns).reshape(rows, columns).tolist()
 
     return {
-        "sense": sense.name.lower(),
+        "sense": spec.name,
+        "view": spec.size
+        and latest_events(schema, sense, sample.packets) | {"eyes": {spec.name: grid._asdict()}},
         "cell": cell,
         "tried": counts([cohort.tried for cohort in cohorts]),
         "matched": counts([cohort.matched for cohort in cohorts]),
-        "labels": {f"{gauge.row},{gauge.column}": gauge.name for gauge in LABELS.get(sense, ())},
+        "labels": {f"{gauge.row},{gauge.column}": gauge.name for gauge in channels_of(schema).get(sense, ())},
     }
 
 
@@ -104,6 +108,7 @@ class _Program(NamedTuple):
     codelet: Codelet
     callees: list[Codelet]
     resources: int
+    senses: list[str]
 
 
 def _program(table: Table, slot: int, settings: ResourceSettings) -> _Program:
@@ -111,16 +116,16 @@ def _program(table: Table, slot: int, settings: ResourceSettings) -> _Program:
     while len(chain) <= MAX_CALL_DEPTH and concepts[chain[-1]["callee"]]["id"] == chain[-1]["callee_id"]:
         chain.append(concepts[chain[-1]["callee"]])
     codelet, *callees = (Codelet.from_record(concept["codelet"]) for concept in chain)
-    return _Program(codelet, callees, settings.grant // settings.instruction_cost)
+    return _Program(codelet, callees, settings.grant // settings.instruction_cost, table.schema.sense_names)
 
 
 def _trace(program: _Program, cohort: Cohort, lane: int) -> dict[str, Any]:
-    codelet, callees, resources = program
+    codelet, callees, resources, _ = program
     inputs = [vector[1:, lane][: vector[0, lane]].tolist() for vector in cohort.inputs]
     delays_ms = [max(delay_ms, 0) for delay_ms in cohort.delays_ms]
     traced = trace(codelet, inputs, resources, delays_ms, cohort.memory, callees)
     return {
-        "sense": cohort.sense.name.lower(),
+        "sense": program.senses[cohort.sense],
         "place": cohort.tried[:, lane].tolist(),
         "inputs": inputs,
         "outcome": traced.outcome.name.lower(),

@@ -16,14 +16,13 @@ from aginao.pipeline.inspection.parts import sense_of
 from aginao.pipeline.inspection.portraits import senses_under, shown_for
 from aginao.pipeline.inspection.preview import mask_of
 from aginao.pipeline.pictures import data_url
-from aginao.shm.devices import PICTURES, Sense
 from aginao.shm.messages import MAX_MOMENT_EVENTS
 
 _LEAD_IN_S = 1.0
 
 
 def gallery_page(saved: MindView, wanted: str, excerpt: Excerpt, candidates: int) -> dict[str, Any]:
-    senses = {sense.name.lower(): sense for sense in senses_of(saved)}
+    senses = {saved.mind.schema.senses[sense].name: sense for sense in senses_of(saved)}
     name = wanted if wanted in senses else next(iter(senses))
     shelves = gallery(saved, senses[name], excerpt, candidates)
     return {
@@ -48,7 +47,7 @@ def gallery_page(saved: MindView, wanted: str, excerpt: Excerpt, candidates: int
 def portrait_page(saved: MindView, concept_id: int, excerpt: Excerpt) -> dict[str, Any]:
     whole, parts = anatomy(saved, concept_id, excerpt)
     return {
-        "sense": whole.sense.name.lower(),
+        "sense": saved.mind.schema.senses[whole.sense].name,
         "origin": excerpt.origin,
         "seconds": whole.seconds,
         "matches": whole.matches,
@@ -65,8 +64,10 @@ def portrait_page(saved: MindView, concept_id: int, excerpt: Excerpt) -> dict[st
 def overlay(saved: MindView, concept_id: int, excerpt: Excerpt, time_s: float) -> dict[str, Any]:
     """Its matches in the frame of that time, by eye."""
     index = shown_for(saved, concept_id)
-    if (sense := sense_of(saved.mind, index)) not in PICTURES:
-        raise InputError(f"its places are those of {sense.name.lower()}, and not in the picture")
+    specs = saved.mind.schema.senses
+    eyes = {sense for sense, own in enumerate(specs) if own.is_picture and not own.size}
+    if (sense := sense_of(saved.mind, index)) not in eyes:
+        raise InputError(f"its places are those of {specs[sense].name}, and not in the picture")
     moments = excerpt.moments(senses_under(saved, [index]), time_s - _LEAD_IN_S, time_s)
     first = sum(moment.time_s < time_s for moment in moments)
     shown = [int(saved.mind.concepts["id"][index])]
@@ -74,10 +75,10 @@ def overlay(saved: MindView, concept_id: int, excerpt: Excerpt, time_s: float) -
     if found.seconds < span_s(moments):
         raise InputError("its ancestry takes too long to run on this frame")
     senses, masks = np.array([moment.sense for moment in moments], np.int64)[found.drawn[:, 0]], {}
-    for eye in set(PICTURES).intersection(senses.tolist()):
+    for eye in eyes.intersection(senses.tolist()):
         mask = np.zeros(excerpt.grids[eye][:2], np.bool_)
         mask[tuple(found.drawn[senses == eye, 1:].T)] = True
-        masks[Sense(eye).name.lower()] = mask_of(mask)
+        masks[specs[eye].name] = mask_of(mask)
     return {"matches": found.total, "masks": masks}
 
 

@@ -7,16 +7,13 @@ import numpy as np
 from aginao.compiler.bundle import Bundle, layout, record
 from aginao.compiler.jit import Array, Record, compiled, inlined
 from aginao.shm.channels import Channels
-from aginao.shm.devices import ACTUATORS
+from aginao.shm.life import Cause
 from aginao.shm.ring import Ring, consume, ready, waiting
 from aginao.shm.table import MAX_SOURCES, Kind, Origin, outgoing
 from aginao.stages.acting.settings import ActuatorSettings
 from aginao.stages.graph.editing import NONE, publish_weight, remove_concept
 from aginao.stages.graph.editor import Editor
 from aginao.stages.rng import below
-
-_TEMPLATES = len(ACTUATORS)
-
 
 _STATE = layout(
     usual_reward=np.float64,  # a slow mean of the average reward
@@ -123,13 +120,13 @@ def _judge(editor: Editor, deeds: Deeds, deed: Record) -> None:
     concept.used_s = editor.table.header.age_s
     if concept.value < settings.least_value:
         tally.useless += 1
-        remove_concept(editor, deed.slot + 0)
+        remove_concept(editor, deed.slot + 0, Cause.USELESS.value)
 
 
 @inlined
 def _choose_template(editor: Editor, deeds: Deeds) -> int:
     chosen, seen = NONE, 0
-    for device in range(_TEMPLATES):
+    for device in range(len(deeds.offered)):
         if deeds.offered[device]:
             seen += 1
             if below(editor.random, seen) == 0:

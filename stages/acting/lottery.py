@@ -8,13 +8,12 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.shm.arbiter import Arbiter, Effectors, Pace
-from aginao.shm.devices import ACTUATORS
 
 
 class Lottery(Arbiter):
     def __init__(self, seed: int, pace: Pace) -> None:
         self._pace, self._random = pace, np.random.default_rng([seed, *b"arbiter"])
-        self._held_until_s = np.zeros(len(ACTUATORS))
+        self._held_until_s = np.zeros(len(pace.actuators))
 
     def decide(self, requests: Array, late: bool, effectors: Effectors, now_s: float) -> tuple[int, int]:
         done = refused = 0

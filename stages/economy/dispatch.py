@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from aginao.compiler.jit import Array, compiled
-from aginao.shm.devices import Sense
 from aginao.shm.messages import Jump, Stream
 from aginao.shm.ring import Ring, compile_producer, count_drops, room, vacant
+from aginao.shm.schema import PIXEL, SOUND
 from aginao.shm.stage import StageContext
 from aginao.stages.economy.allowance import Allowance
 from aginao.stages.economy.settings import EconomyTables
@@ -28,23 +28,23 @@ class Sharding:
         self._allowance = Allowance(sensory, len(rings), busy_s, float(tally["rate"]))
         self.rate, self.load, self.parts = self._allowance.rate, 0.0, len(rings)
         self._shadows = {
-            sense: Shadow(settings.shadow, *extent, seed, sense.name)
+            sense: Shadow(settings.shadow, *extent, seed, channels.schema.senses[sense].name.upper())
             for sense, extent in extents(sensory, channels).items()
             if shadowed
         }
 
     def compile(self, events: Array) -> None:
         self._dealer.room()
-        self._dealer.deal(Sense.SOUND, 0.0, events, 0)
+        self._dealer.deal(SOUND, 0.0, events, 0)
 
     def update(self, now_s: float) -> None:
         self._allowance.update(now_s)
         self.rate, self.load = self._allowance.rate, self._allowance.load
 
-    def room(self, sense: Sense) -> int:
+    def room(self, sense: int) -> int:
         return self._dealer.room(sense)
 
-    def send(self, sense: Sense, time_s: float, events: Array, count: int, jump: Jump) -> None:
+    def send(self, sense: int, time_s: float, events: Array, count: int, jump: Jump) -> None:
         if self._shadows:
             for stream, part in self._shadows[sense].streams(time_s, events[:, :count]):
                 # The room was granted for one stream, and part of a percept would bias the comparison.
@@ -65,18 +65,18 @@ class Dealer:
         self._turns = [0] * len(Stream)
         compile_producer(rings[0])
 
-    def room(self, sense: int = Sense.PIXEL) -> int:
+    def room(self, sense: int = PIXEL) -> int:
         """How many events of this sense the next `deal` can take."""
         self._slots = [_slots_for(ring, int(sense)) for ring in self._rings]
         most = max(self._slots)
         self._open = [worker for worker, slots in enumerate(self._slots) if 2 * slots >= most]
         each = min(self._slots[worker] for worker in self._open) * self._packet_events
-        return each * len(self._open) if sense == Sense.PIXEL else each
+        return each * len(self._open) if sense == PIXEL else each
 
     def deal(
         self, sense: int, time_s: float, events: Array, count: int, stream: int = Stream.ORDINARY
     ) -> None:
-        if sense == Sense.PIXEL:
+        if sense == PIXEL:
             self._shard(time_s, events, count, int(stream))
         else:
             self._broadcast(int(sense), time_s, events, count, int(stream))
@@ -89,7 +89,7 @@ class Dealer:
             rings = [rings[self._turns[stream] % len(rings)]]
         for number, ring in enumerate(rings):
             start, end = count * number // len(rings), count * (number + 1) // len(rings)
-            send_packets(ring, int(Sense.PIXEL), time_s, 0, stream, False, events, count, start, end, most, 0)
+            send_packets(ring, PIXEL, time_s, 0, stream, False, events, count, start, end, most, 0)
 
     def _broadcast(self, sense: int, time_s: float, events: Array, count: int, stream: int) -> None:
         """All senses have the same home, so that their descendants can meet there too."""

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable, Iterator
 
-from aginao.compiler.jit import Array
 from aginao.setting import keys_of
 from aginao.shm.arbiter import Arbiter, Pace
+from aginao.shm.channels import Channels
 from aginao.shm.stage import Stage, StageContext, Working
 from aginao.shm.table import Table
 from aginao.stages.acting.lottery import Lottery
 from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.economy.settings import EconomyTables
-from aginao.stages.engine import Changes, Control, Efforts, Frozen, Recogniser, Traits, Watcher
+from aginao.stages.engine import Changes, Control, Efforts, Frozen, OwnRule, Recogniser, Traits, Watcher
 from aginao.stages.runtime.sandbox import Sandbox
 from aginao.stages.sensory.packets import Dispatcher
 
@@ -34,6 +34,7 @@ class Economy:
             motor_maps=False,
             pays_structure=contrasts,
             rich=False,
+            takes_rules=False,
             chance_delay_s=_PASSIVE_BLOCK_S,
             sandbox_concepts=1,  # several would compete for its resources
         )
@@ -46,7 +47,7 @@ class Economy:
 
         return Sharding(context, self._settings, busy_s, self._contrasts)
 
-    def generator(self, context: StageContext) -> Stage:
+    def generator(self, context: StageContext, grammar: OwnRule | None = None) -> Stage:
         from aginao.stages.economy.generator import Producer
 
         return Producer(context, self._settings.generator)
@@ -61,12 +62,12 @@ class Economy:
 
         return Executor(context, self._settings.economy, self._settings.worker, number=number)
 
-    def learner(self, context: StageContext, efforts: Efforts) -> Stage:
+    def learner(self, context: StageContext, efforts: Efforts, value: OwnRule | None = None) -> Stage:
         from aginao.stages.economy.learner.stage import Learning
 
         return Learning(context, self._settings, self._contrasts)
 
-    def speed_reserve(self, offered: Array) -> int:
+    def speed_reserve(self, channels: Channels) -> int:
         return 1
 
     def passive(self, events_per_s: float, with_chance: bool) -> Changes:

@@ -12,7 +12,6 @@ import numpy as np
 from aginao.compiler.bundle import record
 from aginao.compiler.jit import Array, compiled
 from aginao.shm.channels import Channels
-from aginao.shm.devices import Sense
 from aginao.shm.memory import Memory
 from aginao.shm.messages import PACKET, places_of
 from aginao.shm.ring import push
@@ -37,7 +36,7 @@ class PaidSandbox:
     def __init__(self, table: Table, settings: EconomyTables) -> None:
         table.links["bits"], table.concepts["explore_probability"] = _BITS, 0
         table.fanout[fanout_places(table.links[table.links["generation"] & 1 == 1])] |= WEIGHT_PER_BIT
-        channels = Channels(Memory(), (2, 1), 1, defaultdict(lambda: 2))
+        channels = Channels(Memory(), table.schema, (2, 1), 1, defaultdict(lambda: 2, frames=1))
         self._table, self._rings, self.seconds = table, channels.workers[0], 0.0
         self._executor = Executor(
             StageContext(table, channels, record(lifecycle.TALLY)),
@@ -105,7 +104,7 @@ class PaidSandbox:
         worker = self._executor.worker
         words, ancestry = worker.outputs.words, worker.execution["ancestry"]
         matched = self._staged[:, : worker.execution["matched"]].copy()
-        sense, sensed_s = Sense(ancestry["sense"]), float(ancestry["sensed_s"])
+        sense, sensed_s = int(ancestry["sense"]), float(ancestry["sensed_s"])
         if woken:
             return Cohort(sense, sensed_s, _NO_PLACES, matched, [], [], memory)
         vectors = worker.machine.inputs[1 : 1 + worker.concepts[0]["codelet"]["inputs"]].tolist()

@@ -7,7 +7,7 @@ close cycles, but cannot keep a concept alive, so nothing floats free of the sen
 from aginao.compiler.jit import Record, compiled, inlined
 from aginao.shm.atomics import fence_release, store_relaxed, store_release
 from aginao.shm.codelet import MAX_MEMORY_WORDS
-from aginao.shm.devices import event_widths
+from aginao.shm.life import Cause
 from aginao.shm.table import (
     MAX_LEVEL,
     MAX_LINKS,
@@ -31,8 +31,8 @@ NONE = -1
 def open_table(editor: Editor, rich: bool = False) -> None:
     """Give an empty table its senses, and a loaded one the weights of its links."""
     draft = editor.draft[0]
-    for sense, width in () if editor.table.header["concepts"] else event_widths(rich).items():
-        draft["kind"], draft["device"], draft["width"] = Kind.SENSOR, sense, width
+    for number, sense in () if editor.table.header["concepts"] else enumerate(editor.table.schema.senses):
+        draft["kind"], draft["device"], draft["width"] = Kind.SENSOR, number, sense.width(rich)
         add_concept(editor)
     _publish_weights(editor)
 
@@ -54,7 +54,7 @@ def add_concept(editor: Editor) -> int:
     table.header.last_id += 1
     begin_write(table, slot)
     draft.version, draft.id = table.concepts[slot].version, table.header.last_id
-    draft.pending = draft.kind != Kind.SENSOR
+    draft.pending, draft.admitted = draft.kind != Kind.SENSOR, draft.kind == Kind.SENSOR
     draft.links = draft.level = draft.uses = 0
     draft.value = draft.failure_share = 0
     draft.explore_probability = editor.explore_probability
@@ -97,6 +97,24 @@ def add_link(editor: Editor, source: int, target: int, input_number: int) -> Non
     table.header.links += 1
 
 
+@compiled
+def admit(table: Table, slot: int) -> None:
+    """Log that a concept's trial is over, once it has all its inputs."""
+    concept = table.concepts[slot]
+    if not (concept.pending or concept.admitted):
+        concept.admitted = True
+        _log(table, slot, Cause.LINKED.value if concept.kind == Kind.ACTUATOR else Cause.PASSED.value)
+
+
+@compiled
+def _log(table: Table, slot: int, cause: int) -> None:
+    concept, entry = table.concepts[slot], table.log[table.header.logged % len(table.log)]
+    entry.id, entry.age_s, entry.level, entry.cause = concept.id, table.header.age_s, concept.level, cause
+    entry.value = concept.value if concept.kind == Kind.ACTUATOR else table.links[slot * MAX_SOURCES].value
+    fence_release()
+    table.header.logged += 1
+
+
 @inlined
 def worth(editor: Editor, link: Record) -> float:
     """A new link's value is 0, so without credit it would never be tried."""
@@ -106,6 +124,8 @@ def worth(editor: Editor, link: Record) -> float:
 @inlined
 def publish_weight(editor: Editor, number: int) -> None:
     table, link = editor.table, editor.table.links[number]
+    if link.trial_left == 0 and not table.concepts[number // MAX_SOURCES].admitted:
+        admit(table, number // MAX_SOURCES)
     if link.position == UNLISTED:
         return
     weight = min(max(int(worth(editor, link) * WEIGHT_PER_BIT), 1), 0xFFFF)
@@ -157,15 +177,15 @@ def activate(editor: Editor, slot: int) -> None:
 
 
 @compiled
-def remove_link(editor: Editor, number: int) -> None:
+def remove_link(editor: Editor, number: int, cause: int) -> None:
     _cut(editor, number)
-    editor.tally.orphaned += _avalanche(editor)
+    editor.tally.orphaned += _avalanche(editor, cause)
 
 
 @compiled
-def remove_concept(editor: Editor, slot: int) -> None:
+def remove_concept(editor: Editor, slot: int, cause: int) -> None:
     _doom(editor, slot)
-    editor.tally.orphaned += _avalanche(editor) - 1
+    editor.tally.orphaned += _avalanche(editor, cause) - 1
 
 
 @compiled
@@ -194,12 +214,15 @@ def _doom(editor: Editor, slot: int) -> None:
 
 
 @compiled
-def _avalanche(editor: Editor) -> int:
+def _avalanche(editor: Editor, cause: int) -> int:
+    """`cause` is that of the first to go."""
     table, state, removed = editor.table, editor.state, 0
     while state.doomed:
         state.doomed -= 1
         slot = editor.doomed[state.doomed]
         concept = table.concepts[slot]
+        if concept.admitted:
+            _log(table, slot, Cause.ORPHANED.value if removed else cause)
         for number in range(slot * MAX_SOURCES, (slot + 1) * MAX_SOURCES):
             if is_live(table.links[number]):
                 _cut(editor, number)

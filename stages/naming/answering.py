@@ -9,7 +9,7 @@ from aginao.compiler.jit import Array
 from aginao.shm.episodes import UNNAMED
 from aginao.stages.naming.counting import cells_of, roots_of
 from aginao.stages.naming.readout import Readout
-from aginao.stages.naming.recent import SIGHT, Recent, Stretch
+from aginao.stages.naming.recent import Recent, Stretch
 from aginao.stages.naming.scanner import Scanner
 from aginao.stages.naming.windows import Windows
 
@@ -43,7 +43,9 @@ class Answerer:
         self._counts: dict[int, dict[int, Array]] = {sense: {} for sense in readouts}  # by sense and moment
         self._cells: dict[int, Array] = {}  # by eye: of its last moment
         self._last: tuple[object, Scores] | None = None
-        self._sight_s = max((own.length_s for sense, own in readouts.items() if sense in SIGHT), default=0)
+        self._sight_s = max(
+            (own.length_s for sense, own in readouts.items() if sense in windows.sight), default=0
+        )
         self.length_s = min(own.length_s for own in readouts.values())  # of the stretch that one answer is of
 
     def scores(self, end_s: float) -> Scores:
@@ -67,9 +69,9 @@ class Answerer:
         stretch: Stretch = {}
         if self._sight_s:
             length_s = _GLANCE_S if self._windows.several else self._sight_s
-            stretch = self._recent.between(SIGHT, end_s - length_s, end_s)
-            stretch = stretch or self._recent.between(SIGHT, end_s - _HELD_S, end_s)
-        for sense in self._readouts.keys() - SIGHT:
+            stretch = self._recent.between(self._windows.sight, end_s - length_s, end_s)
+            stretch = stretch or self._recent.between(self._windows.sight, end_s - _HELD_S, end_s)
+        for sense in self._readouts.keys() - self._windows.sight:
             stretch |= self._recent.between((sense,), end_s - self._readouts[sense].length_s, end_s)
         return {sense: own for sense, own in stretch.items() if sense in self._readouts}
 
@@ -86,7 +88,7 @@ class Answerer:
         windows, every = sums.argmax(axis=0), np.arange(len(self._names))
         best = int(sums.max(axis=0).argmax())
         window, shares = int(windows[best]), []
-        for sense in roots.keys() & SIGHT:
+        for sense in roots.keys() & self._windows.sight:
             readout = self._readouts[sense]
             for column in np.flatnonzero(self._columns[sense] == best):
                 per_match = (
@@ -100,7 +102,7 @@ class Answerer:
         moments, known, counts = stretch[sense], self._counts[sense], {}
         for events in moments:
             if (found := known.get(events.number)) is None:
-                by_cell = sense in SIGHT and events is moments[-1]
+                by_cell = sense in self._windows.sight and events is moments[-1]
                 found = cells_of(
                     self._scanner, self._slots[sense], events, self._windows if by_cell else None
                 )

@@ -4,7 +4,6 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.shm.events import Events
-from aginao.stages.naming.recent import SIGHT
 from aginao.stages.naming.scanner import Scanner
 from aginao.stages.naming.windows import Windows
 
@@ -19,9 +18,9 @@ def cells_of(scanner: Scanner, slots: Array, events: Events, windows: Windows | 
 
 def roots_of(sense: int, moments: list[Array], windows: Windows) -> Array:
     """By window and concept. A picture's counts are those of a mean frame, and any others add up."""
-    if sense in SIGHT and windows.several:
+    if sense in windows.sight and windows.several:
         return np.sqrt(windows.cover @ moments[-1].T)
-    return np.sqrt(np.sum(moments, axis=0).T / np.float32(len(moments) if sense in SIGHT else 1))
+    return np.sqrt(np.sum(moments, axis=0).T / np.float32(len(moments) if sense in windows.sight else 1))
 
 
 def scan(scanner: Scanner, slots: Array, moments: list[Events], windows: Windows) -> Array:
@@ -29,11 +28,11 @@ def scan(scanner: Scanner, slots: Array, moments: list[Events], windows: Windows
     sense = moments[0].sense
     scanner.forget()
     counts = [
-        cells_of(scanner, slots, own, windows if sense in SIGHT and windows.several else None)
+        cells_of(scanner, slots, own, windows if sense in windows.sight and windows.several else None)
         for own in moments
     ]
     roots = roots_of(sense, counts, windows)
-    if sense not in SIGHT or windows.several:
+    if sense not in windows.sight or windows.several:
         return roots
     half = max(len(counts) // 2, 1)
     return np.vstack(

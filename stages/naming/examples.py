@@ -10,7 +10,8 @@ from aginao.compiler.jit import Array
 from aginao.shm.events import Events
 from aginao.shm.messages import MAX_MOMENT_EVENTS
 from aginao.shm.stage import State
-from aginao.stages.naming.recent import SIGHT, Stretch
+from aginao.stages.naming.recent import Stretch
+from aginao.stages.naming.windows import Windows
 
 MOST_EXAMPLES, MOST_GLANCES = 2048, 512  # of sight, and of each other sense
 MOST_BYTES = 256 << 20  # likewise
@@ -34,28 +35,24 @@ class Example:
         )
 
     @property
-    def group(self) -> int:
-        """The first of its senses, or of sight's."""
-        return SIGHT[0] if (sense := next(iter(self.stretch))) in SIGHT else sense
-
-    @property
     def nbytes(self) -> int:
         return sum(events.words.nbytes for own in self.stretch.values() for events in own)
 
 
 class Examples:
-    def __init__(self, glances: bool, extents: dict[int, tuple[int, int, int]]) -> None:
+    def __init__(self, windows: Windows, extents: dict[int, tuple[int, int, int]]) -> None:
         """`extents` has each sense's rows, columns and words."""
-        self._glances, self._extents = glances, extents
+        self._windows, self._extents = windows, extents
         self.by_group: dict[int, list[Example]] = {}
         self._bytes, self._random = Counter[int](), np.random.default_rng(0)
 
     def add(self, example: Example) -> None:
         """The name with most examples makes room, so a new name never pushes out an old one."""
-        group, own = example.group, self.by_group.setdefault(example.group, [])
+        sense, sight = next(iter(example.stretch)), self._windows.sight
+        own = self.by_group.setdefault(group := sight[0] if sense in sight else sense, [])
         own.append(example)
         self._bytes[group] += example.nbytes
-        most = MOST_GLANCES if self._glances and group == SIGHT[0] else MOST_EXAMPLES
+        most = MOST_GLANCES if self._windows.several and group == sight[0] else MOST_EXAMPLES
         while len(own) > most or self._bytes[group] > MOST_BYTES:
             ((name, count),) = Counter(one.name for one in own).most_common(1)
             at = [at for at, one in enumerate(own) if one.name == name][self._random.integers(count)]

@@ -4,13 +4,11 @@ from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from aginao.shm.devices import Sense
 from aginao.shm.episodes import UNNAMED
-from aginao.shm.gauges import GAUGES
+from aginao.shm.schema import PIXEL, Schema, SenseKind
 from aginao.stages.naming.examples import Example
-from aginao.stages.naming.recent import SIGHT, SLACK_S, Recent
+from aginao.stages.naming.recent import SLACK_S, Recent
 
-GROUPS: tuple[tuple[int, ...], ...] = (SIGHT, (Sense.SOUND,), *((sense,) for sense in GAUGES))
 _SIGHT_S, _GLANCE_S, _OTHER_S = 0.3, 0.2, 1.5  # the longest examples
 _LEAST_SHARE = 1 / 3  # of that, for what is left over at a lesson's end
 _DELAY_S = 0.2  # by then a moment has come through the senses
@@ -27,7 +25,11 @@ class _Lesson:
 
 
 class Lessons:
-    def __init__(self, recent: Recent, glances: bool) -> None:
+    def __init__(self, recent: Recent, schema: Schema, glances: bool) -> None:
+        self._gauges = [(sense,) for sense in schema.of_kind(SenseKind.GAUGE)]
+        others = schema.of_kind(SenseKind.SOUND, SenseKind.CHANGE, SenseKind.STILL, SenseKind.EVENTS)
+        self._eyes_and_ears = [recent.sight, *((sense,) for sense in others if sense not in recent.sight)]
+        self._pictures = {sense for sense, own in enumerate(schema.senses) if own.is_picture}
         self._recent, self._sight_s = recent, _GLANCE_S if glances else _SIGHT_S
         self._lessons: deque[_Lesson] = deque()
         self._sees_or_hears = False
@@ -68,20 +70,22 @@ class Lessons:
 
     def _cut(self, lesson: _Lesson, until_s: float) -> Iterator[Example]:
         """Gauges count only where nothing is seen or heard: a posture would else pass for a name."""
-        for senses in GROUPS[:2] if self._sees_or_hears else GROUPS:
-            most_s = self._sight_s if senses == SIGHT else _OTHER_S
+        for senses in self._eyes_and_ears + self._gauges * (not self._sees_or_hears):
+            most_s = (
+                self._sight_s if senses[0] == PIXEL else _SIGHT_S if senses[0] in self._pictures else _OTHER_S
+            )
             while (start_s := lesson.cut_s.get(senses, lesson.start_s)) < lesson.end_s - SLACK_S:
                 if (end_s := min(start_s + most_s, lesson.end_s)) > until_s:
                     break
                 lesson.cut_s[senses], stretch = end_s, self._recent.between(senses, start_s, end_s)
-                self._sees_or_hears |= bool(stretch) and senses in GROUPS[:2]
-                wanted = senses in GROUPS[:2] or not self._sees_or_hears
+                self._sees_or_hears |= bool(stretch) and senses in self._eyes_and_ears
+                wanted = senses in self._eyes_and_ears or not self._sees_or_hears
                 if (
                     stretch
                     and wanted
                     and (start_s == lesson.start_s or end_s - start_s >= _LEAST_SHARE * most_s)
                 ):
-                    if senses == SIGHT:  # neighbouring frames tell much the same
+                    if senses[0] == PIXEL:  # neighbouring frames tell much the same
                         stretch = {
                             sense: own[:: -(-len(own) // _MOST_FRAMES)] for sense, own in stretch.items()
                         }

@@ -7,24 +7,24 @@ import numpy as np
 
 from aginao.compiler.bundle import record
 from aginao.shm.channels import Channels
-from aginao.shm.devices import Sense, event_widths
 from aginao.shm.episodes import UNNAMED
 from aginao.shm.events import Tap, whole_moments
 from aginao.shm.labels import NAMING, Lesson, decoded, encoded
 from aginao.shm.ring import compile_consumer, consume, ready, waiting_index
+from aginao.shm.schema import PIXEL
 from aginao.shm.stage import State, part, under
 from aginao.stages.naming.answering import Answer, Answerer
 from aginao.stages.naming.examples import Examples
 from aginao.stages.naming.lessons import Lessons
 from aginao.stages.naming.readout import Readout, fit
-from aginao.stages.naming.recent import SIGHT, Recent
+from aginao.stages.naming.recent import Recent
 from aginao.stages.naming.scanner import Scanner
 from aginao.stages.naming.training import Memories, Trainer
 from aginao.stages.naming.vocabulary import EXAMPLES, NAMES, Vocabulary, number_of
 from aginao.stages.naming.windows import Windows
 from aginao.stages.ridge import Work, completed
 from aginao.stages.sensory.settings import SensorySettings
-from aginao.stages.sensory.sight import windows_of
+from aginao.stages.sensory.sight import eyes_of
 from aginao.stages.sensory.stage import extents
 
 NO_ANSWER = Answer(UNNAMED, 0.0, None)
@@ -46,20 +46,18 @@ class Namer:
     ) -> None:
         """Scanners are made only for a mind that is taught."""
         self._channels, self._new_scanner, self._memories = channels, new_scanner, memories
-        eye = windows_of(settings, rich, channels.width, channels.height)[Sense.PIXEL]
-        self._windows = Windows(eye.height, eye.width, eye.step)
-        places = extents(settings, channels) | {Sense.STILL: (eye.height, eye.width)}
+        schema, eye = channels.schema, eyes_of(settings, channels, PIXEL)[PIXEL]
+        self._windows = Windows(eye.height, eye.width, eye.step, schema.sight)
+        places = extents(settings, channels)
         shapes = {
-            int(sense): (*places[sense], width)
-            for sense, width in event_widths(rich).items()
-            if sense in places
+            sense: (*places[sense], width) for sense, width in schema.widths(rich).items() if sense in places
         }
-        self.vocabulary, self._recent = Vocabulary({}), Recent(self._windows.several)
+        self.vocabulary, self._recent = Vocabulary({}), Recent(schema.sight, self._windows.several)
         self._tap, self._lessons = (
             Tap(channels.workers[0].packets),
-            Lessons(self._recent, self._windows.several),
+            Lessons(self._recent, schema, self._windows.several),
         )
-        self._examples = Examples(self._windows.several, shapes)
+        self._examples = Examples(self._windows, shapes)
         self._trainer = Trainer(self._windows, new_scanner, memories)
         self._answerer: Answerer | None = None
         self._training: Work[None] | None = None
@@ -202,7 +200,7 @@ class Namer:
         for sense, rows in self._trainer.rows().items():
             if rows.ids[0] in ids:
                 readouts[sense] = yield from fit(
-                    rows.of_concepts(ids), self._windows.several and sense in SIGHT
+                    rows.of_concepts(ids), self._windows.several and sense in self._windows.sight
                 )
         self._answerer = Answerer(readouts, scanner, self._recent, self._windows) if readouts else None
         self._fitted, self._known = True, {name for own in readouts.values() for name in own.names.tolist()}

@@ -1,13 +1,11 @@
 """The last seconds of each sense, and those of their moments that stand for a stretch of time."""
 
-from collections import deque
+from collections import defaultdict, deque
 from itertools import pairwise
 
-from aginao.shm.devices import Sense
 from aginao.shm.events import Events
 from aginao.shm.messages import Jump
 
-SIGHT = Sense.PIXEL, Sense.STILL  # the fovea repeats a part of the picture
 SLACK_S = 0.002  # files round their times to milliseconds
 _KEPT_S = 3.0
 _FRAME_S = 0.1
@@ -17,17 +15,17 @@ Stretch = dict[int, list[Events]]  # by sense
 
 
 class Recent:
-    def __init__(self, glances: bool) -> None:
+    def __init__(self, sight: tuple[int, ...], glances: bool) -> None:
         """If it `glances`, one frame stands for sight: things move from window to window."""
-        self._glances = glances
-        self._moments = [deque[Events]() for _ in Sense]
+        self.sight, self._glances = sight, glances
+        self._moments = defaultdict[int, deque[Events]](deque)
 
     def extend(self, moments: list[Events]) -> None:
         for events in moments:
             self._moments[events.sense].append(events)
 
     def trim(self, now_s: float) -> None:
-        for own in self._moments:
+        for own in self._moments.values():
             while own and own[0].time_s < now_s - _KEPT_S:
                 own.popleft()
 
@@ -37,21 +35,20 @@ class Recent:
             sense: [own for own in self._moments[sense] if start_s <= own.time_s + SLACK_S < end_s]
             for sense in senses
         }
-        if senses == SIGHT and self._glances:
-            found = _glance(found)
-        elif senses == SIGHT:
-            over_s = _end_of_longest_shot(found[Sense.PIXEL], start_s, end_s)
+        if senses == self.sight and self._glances:
+            found = dict(zip(senses, _glance(*found.values()), strict=True))
+        elif senses == self.sight:
+            over_s = _end_of_longest_shot(found[senses[0]], start_s, end_s)
             found = {
                 sense: _since_cut([one for one in own if one.time_s < over_s]) for sense, own in found.items()
             }
         return {sense: own for sense, own in found.items() if own}
 
 
-def _glance(found: Stretch) -> Stretch:
-    still, changes = found[Sense.STILL][-1:], found[Sense.PIXEL]
-    for frame in still:
+def _glance(changes: list[Events], still: list[Events]) -> tuple[list[Events], list[Events]]:
+    for frame in still[-1:]:
         changes = [own for own in changes if 0 <= frame.time_s - own.time_s < _FRAME_S]
-    return {Sense.PIXEL: changes[-1:], Sense.STILL: still}
+    return changes[-1:], still[-1:]
 
 
 def _end_of_longest_shot(changes: list[Events], start_s: float, end_s: float) -> float:

@@ -12,7 +12,6 @@ from typing import Protocol
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.shm.devices import Sense
 from aginao.shm.episodes import UNNAMED, Episode
 from aginao.shm.stage import State, part, under
 from aginao.stages.naming.counting import scan
@@ -20,7 +19,6 @@ from aginao.stages.naming.examples import Example
 from aginao.stages.naming.locating import locate
 from aginao.stages.naming.motion import motion
 from aginao.stages.naming.readout import CHANGE, MOST_ROWS, Rows
-from aginao.stages.naming.recent import SIGHT
 from aginao.stages.naming.scanner import Scanner
 from aginao.stages.naming.windows import Windows
 from aginao.stages.ridge import Work
@@ -92,7 +90,7 @@ class Trainer:
         }
 
     def restore(self, state: State, names: Collection[int], has_examples: bool) -> None:
-        for sense in Sense:
+        for sense in range(len(self._memories.episodes)):
             old, new = (Rows.saved(part(f"{kind}.{sense:d}.", state)) for kind in ("inherited", "fresh"))
             if old and new and not np.array_equal(old.ids, new.ids):
                 new = None
@@ -116,12 +114,11 @@ class Trainer:
             rows = yield from self._background(sense, own, slots)
             weight = min(len(names) / len(set(names)) / max(len(rows.names), 1), _MOST_WEIGHT)
             backgrounds[sense] = rows._replace(weights=rows.weights * weight, length_s=length_s)
-        if self._windows.several and ids.keys() & SIGHT:
+        if self._windows.several and ids.keys() & self._windows.sight:
             parts = backgrounds, self._inherited
             others = {sense: Rows.joined([own[sense] for own in parts if sense in own]) for sense in ids}
-            frames = [
-                own.stretch[Sense.STILL][-1].words if Sense.STILL in own.stretch else None for own in examples
-            ]
+            still = self._windows.sight[1]
+            frames = [own.stretch[still][-1].words if still in own.stretch else None for own in examples]
             moved = yield from motion(frames, names, self._windows)
             found = yield from locate(views, moved, names, others, self._windows)
         else:
@@ -146,13 +143,16 @@ class Trainer:
 
     def _background(self, sense: int, ids: Array, slots: Array) -> Work[Rows]:
         unnamed = [own for own in self._memories.episodes[sense] if own.name == UNNAMED]
-        most, known = _PICTURES if sense in SIGHT else _OTHERS, self._backgrounds.get(sense)
+        most, known = _PICTURES if sense in self._windows.sight else _OTHERS, self._backgrounds.get(sense)
         if known and known.ids is ids and 2 * len(known.names) >= min(len(unnamed), most):
             return known
         roots = []
         for episode in unnamed[:: max(-(-len(unnamed) // most), 1)]:
-            moments = list(episode.own_events())[: 1 if sense in SIGHT else None]
-            if sense not in SIGHT or (moments[0].words[:2].max(axis=1) < self._windows.places).all():
+            moments = list(episode.own_events())[: 1 if sense in self._windows.sight else None]
+            if (
+                sense not in self._windows.sight
+                or (moments[0].words[:2].max(axis=1) < self._windows.places).all()
+            ):
                 roots.append(scan(self._scanner, slots, moments, self._windows)[0])
                 yield
         self._backgrounds[sense] = Rows.of(ids, np.array(roots), np.full(len(roots), UNNAMED))

@@ -14,8 +14,9 @@ _CELLS = 3
 
 
 class Windows:
-    def __init__(self, height: int, width: int, step: int) -> None:
-        """Of an eye with so many places, each `step` pixels from the next."""
+    def __init__(self, height: int, width: int, step: int, sight: tuple[int, ...]) -> None:
+        """Of an eye with so many places, each `step` pixels from the next. `sight` has its senses."""
+        self.sight = sight
         self.places, self.several = (height, width), max(height, width) > CROP
         self.side = BLOCK * -(-min(height, width) // CROP)  # of a cell
         self.shape = rows, columns = -(-height // self.side), -(-width // self.side)

@@ -4,14 +4,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 from aginao.compiler.jit import Array, inlined
-from aginao.shm.devices import Sense
 
 OUTPUTS_MB = 16
 _MULTIPLIER = 0x2545F4914F6CDD1D  # odd, and scatters consecutive numbers
 
 
 class Cohort(NamedTuple):
-    sense: Sense  # of the places
+    sense: int  # of the places
     sensed_s: float
     tried: Array  # rows and columns; none if it has woken from a WAIT
     matched: Array

@@ -3,7 +3,6 @@
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.shm.devices import Sense
 from aginao.shm.stage import Stage
 from aginao.shm.table import Table
 from aginao.stages.selection.learner.population import Population
@@ -50,4 +49,4 @@ class ByLot:
 
 def _proven_by_sense(table: Table) -> Array:
     population = Population(table, 1)
-    return np.bincount(population.senses[population.proven], minlength=len(Sense))
+    return np.bincount(population.senses[population.proven], minlength=len(table.kinds))

@@ -4,9 +4,9 @@ import math
 from collections import deque
 
 from aginao.compiler.jit import Array
-from aginao.shm.devices import Sense, event_widths
 from aginao.shm.messages import MAX_MOMENT_EVENTS, Jump, packet_events
 from aginao.shm.ring import Ring, compile_producer, count_drops, ready, room
+from aginao.shm.schema import SOUND, Schema
 from aginao.stages.selection.sampling import Sampler
 from aginao.stages.selection.settings import EventRateSettings
 from aginao.stages.sensory.packets import send_packets
@@ -19,11 +19,11 @@ class Broadcaster:
     load, parts, rests = 0.0, 1, True
 
     def __init__(
-        self, settings: EventRateSettings, rings: list[Ring], sampler: Sampler | None = None
+        self, settings: EventRateSettings, schema: Schema, rings: list[Ring], sampler: Sampler | None = None
     ) -> None:
-        self._settings, self._rings, self._moments = settings, rings, [0] * len(Sense)
+        self._settings, self._rings, self._moments = settings, rings, [0] * len(schema.senses)
         self.rate, self.rich, self._sampler = settings.event_rate, settings.rich, sampler
-        self._most = {sense: packet_events(width) for sense, width in event_widths(self.rich).items()}
+        self._most = {sense: packet_events(width) for sense, width in schema.widths(self.rich).items()}
         # By ring, when each count of packets was reached. A packet's own time includes the body's delay.
         self._sent: list[deque[tuple[int, float]]] = [deque() for _ in rings]
         self._before_s = 0.0
@@ -31,7 +31,7 @@ class Broadcaster:
     def compile(self, events: Array) -> None:
         compile_producer(self._rings[0])
         ready(self._rings[0])
-        self.send(Sense.SOUND, 0.0, events, 0, Jump.NONE)
+        self.send(SOUND, 0.0, events, 0, Jump.NONE)
 
     def update(self, now_s: float) -> None:
         """A fixed rate, cut only while a worker is behind. The load is the learner's to steer."""
@@ -47,11 +47,11 @@ class Broadcaster:
         full = self._settings.event_rate
         self.rate = max(full * math.exp(-late_s / _BACKLOG_SCALE_S), min(self._settings.least_rate, full))
 
-    def room(self, sense: Sense) -> int:
+    def room(self, sense: int) -> int:
         """That of the emptiest ring, so that a worker that hangs does not blind the others."""
         return min(max(map(room, self._rings)) * self._most[sense], MAX_MOMENT_EVENTS)
 
-    def send(self, sense: Sense, time_s: float, events: Array, count: int, jump: Jump) -> None:
+    def send(self, sense: int, time_s: float, events: Array, count: int, jump: Jump) -> None:
         """Also for a percept without events, which counts as a moment."""
         self._moments[sense] += 1
         most, moment = self._most[sense], self._moments[sense]

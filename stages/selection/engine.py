@@ -3,9 +3,9 @@
 import sys
 from collections.abc import Callable, Iterator
 
-from aginao.compiler.jit import Array
 from aginao.setting import keys_of
 from aginao.shm.arbiter import Arbiter, Pace
+from aginao.shm.channels import Channels
 from aginao.shm.stage import Stage, StageContext, Working
 from aginao.shm.table import Table
 from aginao.stages.acting.lottery import Lottery
@@ -16,6 +16,7 @@ from aginao.stages.engine import (
     Control,
     Efforts,
     Frozen,
+    OwnRule,
     Recogniser,
     Teachable,
     TellSurprise,
@@ -46,6 +47,7 @@ class Selection:
             motor_maps=self._in_bouts,
             pays_structure=True,
             rich=settings.sensory.rich,
+            takes_rules=True,
             chance_delay_s=0,
             sandbox_concepts=sys.maxsize,
         )
@@ -62,12 +64,17 @@ class Selection:
         from aginao.stages.selection.sampling import Sampler
 
         sampler = Sampler(context.channels, self._settings, context.seed)
-        return Broadcaster(self._settings.sensory, [own.packets for own in context.channels.workers], sampler)
+        return Broadcaster(
+            self._settings.sensory,
+            context.channels.schema,
+            [own.packets for own in context.channels.workers],
+            sampler,
+        )
 
-    def generator(self, context: StageContext) -> Stage:
+    def generator(self, context: StageContext, grammar: OwnRule | None = None) -> Stage:
         from aginao.stages.selection.generator import GrammarProducer
 
-        return GrammarProducer(context, self._settings.grammar)
+        return GrammarProducer(context, self._settings.grammar, grammar)
 
     def codelets(self, seed: int) -> Iterator[Codelet]:
         from aginao.stages.selection.examples import examples
@@ -82,10 +89,10 @@ class Selection:
             context, settings.economy, settings.worker, number=number, in_bouts=self._in_bouts, replays=True
         )
 
-    def learner(self, context: StageContext, efforts: Efforts) -> Stage:
+    def learner(self, context: StageContext, efforts: Efforts, value: OwnRule | None = None) -> Stage:
         from aginao.stages.selection.learner.stage import Selector
 
-        return Selector(context, self._settings, efforts, self._rule, self._scanners(context))
+        return Selector(context, self._settings, efforts, value or self._rule, self._scanners(context))
 
     def listener(self, context: StageContext, tell: TellSurprise | None = None) -> Teachable:
         from aginao.stages.selection.learner.listener import Listener
@@ -97,10 +104,10 @@ class Selection:
 
         return PrivateWorker(table, frame_size, self._settings)
 
-    def speed_reserve(self, offered: Array) -> int:
+    def speed_reserve(self, channels: Channels) -> int:
         from aginao.stages.selection.learner.budget import speed_reserve
 
-        return speed_reserve(self._settings.actuators, offered)
+        return speed_reserve(self._settings.actuators, channels)
 
     def passive(self, events_per_s: float, with_chance: bool) -> Changes:
         return {

@@ -1,11 +1,12 @@
-"""Fits a codelet's words and constants to what its inputs really put out."""
+"""Fits a codelet's open words and constants to what its inputs really put out."""
 
 import numpy as np
 
-from aginao.compiler.bundle import Bundle, layout
+from aginao.compiler.bundle import Bundle, layout, record
 from aginao.compiler.jit import Array, Record, compiled, inlined
-from aginao.shm.codelet import MAX_INPUTS, MAX_WORDS, Family
+from aginao.shm.codelet import MAX_INPUTS, MAX_WORDS, OPEN, Family
 from aginao.shm.messages import SAMPLE_WORDS
+from aginao.stages.codelet.filters import FILTER
 from aginao.stages.codelet.instructions import DECODING, Action, Operand, parameters_at, size_at, write_word
 from aginao.stages.rng import below, happens
 
@@ -25,47 +26,46 @@ class Fitter(Bundle):
     inputs: Array
     values: Array  # what A would hold in a few runtimes
     random: Array
+    tests: Record  # room to decode a filter
 
     @classmethod
     def new(cls, random: Array) -> "Fitter":
-        return cls(np.zeros(MAX_INPUTS, _INPUT), np.zeros(SAMPLES, np.int64), random)
+        return cls(np.zeros(MAX_INPUTS, _INPUT), np.zeros(SAMPLES, np.int64), random, record(FILTER))
 
 
 @compiled
 def fit(fitter: Fitter, codelet: Record, places: int) -> bool:
     """False if an input has no word worth testing. A partner may lie in any of so many `places`.
 
-    The grammar's tests each load a word, may add or take off another, and go on with constants.
+    It follows A along the code, through loads, sums, differences and ABS.
     """
     at, word, loaded, values = 0, 0, 0, fitter.values
     while size_at(codelet.code, codelet.length, at):
         size = DECODING[codelet.code[at]].size
         instruction, (vector, index) = DECODING[codelet.code[at]], parameters_at(codelet.code, at, size)
-        if codelet.family == Family.DRAFTED:
-            if instruction.source == Operand.VAR_AT and vector and index >= fitter.inputs[vector - 1].width:
-                return False
-        elif instruction.source == Operand.VAR_AT:
+        is_open = index == OPEN and codelet.family != Family.DRAFTED
+        if instruction.source == Operand.VAR_AT and 0 < vector <= codelet.inputs:
             own, loads = fitter.inputs[vector - 1], instruction.action == Action.MOVE
             counts = codelet.counted >> vector - 1 & 1
-            if loads or vector == loaded:
+            if not is_open:
+                word, loaded = index, vector
+            elif counts or loads or vector == loaded:
                 word, loaded = 0 if counts else _choose_word(fitter, own, _NO_WORD if loads else word), vector
             if not 0 <= word < own.width:
                 return False
             write_word(codelet.code, at + size - 2, word)
             for row in range(SAMPLES):
                 value = below(fitter.random, places // 3 + 2) if counts else own.samples[row][word]
-                values[row] = (
-                    value if loads else values[row] + (value if instruction.action == Action.ADD else -value)
-                )
+                values[row] = _combined(instruction.action, values[row], value)
         elif instruction.source == Operand.CONSTANT:
-            constant = values[below(fitter.random, SAMPLES)]
-            if instruction.action == Action.COMPARE:
+            constant = values[below(fitter.random, SAMPLES)] if is_open else index
+            if is_open and instruction.action == Action.COMPARE:
                 constant = _threshold(values, constant + below(fitter.random, 2))
-            else:
+            elif is_open:
                 constant += constant == 0  # the generator's rules allow no instruction without effect
-                for row in range(SAMPLES):
-                    values[row] -= constant
-            write_word(codelet.code, at + 1, constant)
+            for row in range(SAMPLES):
+                values[row] = _combined(instruction.action, values[row], constant)
+            write_word(codelet.code, at + size - 2, constant)
         elif instruction.action == Action.ABSOLUTE:
             for row in range(SAMPLES):
                 values[row] = abs(values[row])
@@ -82,6 +82,13 @@ def drop_own_test(codelet: Record) -> None:
     for at in range(codelet.length):
         codelet.code[at] = codelet.code[at + start] if at + start < codelet.length else 0
     codelet.length -= start
+
+
+@inlined
+def _combined(action: int, before: int, value: int) -> int:
+    if action == Action.MOVE:
+        return value
+    return before + value * (int(action == Action.ADD) - int(action == Action.SUBTRACT))
 
 
 @inlined

@@ -4,7 +4,6 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.shm.codelet import MAX_INPUTS
-from aginao.shm.devices import Sense
 from aginao.shm.stage import StageContext
 from aginao.shm.table import Kind, proven
 from aginao.stages.engine import Frozen
@@ -28,14 +27,16 @@ def freeze(context: StageContext, settings: SelectionTables, with_chance: bool) 
     if codelets["memory_size"].any():  # which may keep anything, for ever
         return Frozen(stage, lost)
     if not with_chance and schedule.runs["passes"][: schedule.starts[-1]].all():
-        worker.history.fit_pictures((channels.width, channels.height), int(schedule.steps["lasts"].sum()))
-    return Frozen(stage, lost, _reaches(schedule.runs[: schedule.starts[-1]], worker.join_window_s))
+        worker.history.fit_pictures((worker.width, worker.height), int(schedule.steps["lasts"].sum()))
+    return Frozen(
+        stage, lost, _reaches(schedule.runs[: schedule.starts[-1]], len(table.kinds), worker.join_window_s)
+    )
 
 
-def _reaches(steps: Array, window_s: float) -> list[tuple[Array, float | None]]:
+def _reaches(steps: Array, senses: int, window_s: float) -> list[tuple[Array, float | None]]:
     found = []
     for level in np.unique(steps["level"])[::-1]:
-        lags, crosses = np.zeros(len(Sense), np.int64), False
+        lags, crosses = np.zeros(senses, np.int64), False
         for number in range(1, MAX_INPUTS):
             joins = steps[(steps["level"] == level) & (steps["arity"] > number)]
             partners = joins["inputs"][:, number]

@@ -12,10 +12,10 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.shm.channels import Channels
-from aginao.shm.devices import PICTURES, Sense
 from aginao.shm.episodes import CONTEXT_BINS, CROP, MAX_EPISODE_BYTES, WINDOW_S, Episode
 from aginao.shm.messages import Jump
 from aginao.shm.ring import count_drops, publish, room, vacant_index
+from aginao.shm.schema import SenseKind, SenseSpec
 from aginao.stages.selection.settings import SelectionTables
 from aginao.stages.sensory.cochlea import BANDS
 
@@ -31,21 +31,23 @@ class _Moment(NamedTuple):
     events: Array
     drifts: bool
     heard: Array  # the sampler's counts so far
-    latest: dict[Sense, tuple[float, Array]]  # each sense's middle event, which is what a join finds of it
+    latest: dict[int, tuple[float, Array]]  # each sense's middle event, which is what a join finds of it
 
 
 class Sampler:
     def __init__(self, channels: Channels, settings: SelectionTables, seed: int) -> None:
-        self._ring, self._width = channels.episodes, channels.width
+        self._ring, senses = channels.episodes, channels.schema.senses
+        self._sees = [sense.is_picture for sense in senses]
+        self._axes = [_axis(sense, channels.width) for sense in senses]
         self._join_window_s = settings.worker.join_window_ms / 1000 * bool(settings.joins.cross_share)
         self._frames = 1 + bool(settings.joins.lag_share)  # in a half
         self._random = np.random.default_rng([seed, *b"sampler"])
-        self._stretches: list[list[_Moment]] = [[] for _ in Sense]
-        self._heard = np.zeros((len(Sense), CONTEXT_BINS))
-        self._latest: dict[Sense, tuple[float, Array]] = {}
+        self._stretches: list[list[_Moment]] = [[] for _ in senses]
+        self._heard = np.zeros((len(senses), CONTEXT_BINS))
+        self._latest: dict[int, tuple[float, Array]] = {}
 
-    def add(self, sense: Sense, time_s: float, events: Array, jump: Jump) -> None:
-        stretch, sees, count = self._stretches[sense], sense in PICTURES, events.shape[1]
+    def add(self, sense: int, time_s: float, events: Array, jump: Jump) -> None:
+        stretch, sees, count = self._stretches[sense], self._sees[sense], events.shape[1]
         lively = count >= (_LEAST_PIXELS if sees else 1)
         if stretch:
             lasted_s = time_s - stretch[0].time_s
@@ -62,18 +64,17 @@ class Sampler:
         if lively or not sees:
             stretch.append(_Moment(time_s, events, jump == Jump.DRIFT, self._heard.copy(), self._latest))
 
-    def _bins(self, sense: Sense, events: Array) -> Array:
-        if sense in PICTURES or sense == Sense.SOUND:
-            return events[1] // math.ceil((BANDS if sense == Sense.SOUND else self._width) / CONTEXT_BINS)
-        return events[0 if sense in (Sense.JOINT, Sense.TOUCH, Sense.FOOT) else 1]
+    def _bins(self, sense: int, events: Array) -> Array:
+        word, places = self._axes[sense]
+        return events[word] // math.ceil(places / CONTEXT_BINS)
 
-    def _finish(self, sense: Sense, stretch: list[_Moment]) -> None:
+    def _finish(self, sense: int, stretch: list[_Moment]) -> None:
         if len(fast := [moment for moment in stretch if not moment.drifts]) > 1:
             stretch = fast  # which say nothing of a drift, nor it of them
         count, lasted_s = len(stretch), stretch[-1].time_s - stretch[0].time_s
         if lasted_s < _SHORTEST_S:
             return
-        if sense in PICTURES:
+        if self._sees[sense]:
             first, frames = int(_MARGIN * count), self._frames if count >= 2 * self._frames else 1
             first = min(first, count // 2 - frames)
             numbers = [*range(first, first + frames), *range(count - first - frames, count - first)]
@@ -91,7 +92,7 @@ class Sampler:
         if not any(own == sense for own, *_ in moments):
             return
         in_window = sum(moment.events.shape[1] for moment in stretch) / count
-        in_window *= 1 if sense in PICTURES else (count - 1) / lasted_s * WINDOW_S
+        in_window *= 1 if self._sees[sense] else (count - 1) / lasted_s * WINDOW_S
         scale = sum(events.shape[1] for events in kept) / 2 / in_window
         context = (stretch[-1].heard - stretch[(count - 1) // 2].heard).astype(np.float32)
         episode = Episode(sense, scale, context, np.array(moments, np.int32), np.concatenate(words))
@@ -108,7 +109,7 @@ class Sampler:
             crop[:2] -= corner
         return crops
 
-    def _partners(self, sense: Sense, moment: _Moment) -> list[tuple[Sense, Array]]:
+    def _partners(self, sense: int, moment: _Moment) -> list[tuple[int, Array]]:
         """Their places in a picture mean nothing to another sense."""
         return [
             (other, np.vstack((event[:2] % CROP, event[2:])))
@@ -123,3 +124,11 @@ class Sampler:
             publish(self._ring, 1)
         else:
             count_drops(self._ring, 1)
+
+
+def _axis(sense: SenseSpec, frame_width: int) -> tuple[int, int]:
+    """The word of its places that another sense's context tells of, and how many values that has."""
+    if sense.kind != SenseKind.GAUGE:
+        return 1, sense.size[0] if sense.size else frame_width if sense.is_picture else BANDS
+    last = sense.channels[-1]
+    return (0, last.row + 1) if last.row else (1, last.column + 1)

@@ -8,7 +8,6 @@ import numpy as np
 from aginao.compiler.bundle import record
 from aginao.compiler.jit import Array, compiled
 from aginao.shm.channels import Channels
-from aginao.shm.devices import Sense
 from aginao.shm.memory import Memory
 from aginao.shm.messages import MAX_MOMENT_PACKETS, is_whole
 from aginao.shm.ring import push
@@ -26,7 +25,9 @@ from aginao.stages.selection.worker.worker import Worker
 
 class MomentSandbox:
     def __init__(self, table: Table, frame_size: tuple[int, int], settings: SelectionTables) -> None:
-        channels = Channels(Memory(), frame_size, 1, defaultdict(lambda: MAX_MOMENT_PACKETS, frames=1))
+        channels = Channels(
+            Memory(), table.schema, frame_size, 1, defaultdict(lambda: MAX_MOMENT_PACKETS, frames=1)
+        )
         self._table, self._packets, self.seconds = table, channels.workers[0].packets, 0.0
         self._stage = Dataflow(
             StageContext(table, channels, record(lifecycle.TALLY)),
@@ -48,7 +49,7 @@ class MomentSandbox:
             if slot in watcher.running_now():
                 places, matched, inputs, delays_ms = watcher.observe(slot)
                 yield Cohort(
-                    Sense(moment["sense"][0]), time_s, places, places[:, matched], inputs, delays_ms, before
+                    int(moment["sense"][0]), time_s, places, places[:, matched], inputs, delays_ms, before
                 )
 
     def sample(self, slots: Array, moments: Sequence[Array], first: int, totals: Array, drawn: Array) -> None:

@@ -60,7 +60,7 @@ class GrammarSettings(Section):
     def first_shares(self) -> Array:
         """Of the trials, by family."""
         shares = np.array(
-            [0, 0.8, 0.14 * self.either, 0.02 * self.tally, 0.02 * self.word, 0.02 * self.drafted]
+            [0, 0.8, 0.14 * self.either, 0.02 * self.tally, 0.02 * self.word, 0.02 * self.drafted, 0]
         )
         return shares / shares.sum()
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from aginao.compiler.bundle import Bundle, layout, record
 from aginao.compiler.jit import Array, Record, compiled, inlined
-from aginao.shm.gauges import Gauge
+from aginao.shm.schema import Channel
 
 _TOP, _NO_CHANGE, _UNKNOWN = 255, 128, -1
 _REFRESH_SLACK_S = 1e-6  # times that are sums of steps fall a rounding error short
@@ -38,7 +38,7 @@ class Bank(Bundle):
 
     @classmethod
     def new(
-        cls, gauges: Sequence[Gauge], refresh_s: float, level: int = _UNKNOWN, words: int = _WORDS
+        cls, gauges: Sequence[Channel], refresh_s: float, level: int = _UNKNOWN, words: int = _WORDS
     ) -> "Bank":
         """`gauges` are in scan order. With no `level` to start from, a first value is no change."""
         channels = np.zeros(len(gauges), _CHANNEL)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.shm.gauges import Gauge
 from aginao.shm.messages import MICROPHONES, SOUND_RATE_HZ
+from aginao.shm.schema import Channel
 from aginao.stages.sensory.noise import NoiseFloor
 
 WINDOW_SAMPLES = 512
@@ -17,7 +17,7 @@ _LOWEST_BIN = 2  # a microphone's constant offset leaks into those below
 _MEL_CORNER_HZ = 700
 
 CHANNELS = tuple(
-    Gauge(f"{microphone}/{band}", microphone, band, 0, 255 / LEVELS_PER_DB)
+    Channel(f"{microphone}/{band}", microphone, band, 0, 255 / LEVELS_PER_DB)
     for microphone in range(MICROPHONES)
     for band in range(BANDS)
 )

@@ -3,7 +3,6 @@
 from typing import Protocol
 
 from aginao.compiler.jit import Array, compiled, inlined
-from aginao.shm.devices import Sense
 from aginao.shm.messages import END_OF_PLACES, Jump
 from aginao.shm.ring import Ring, publish, vacant
 
@@ -19,10 +18,10 @@ class Dispatcher(Protocol):
 
     def update(self, now_s: float) -> None: ...
 
-    def room(self, sense: Sense) -> int:
+    def room(self, sense: int) -> int:
         """How many events the next `send` can take."""
 
-    def send(self, sense: Sense, time_s: float, events: Array, count: int, jump: Jump) -> None:
+    def send(self, sense: int, time_s: float, events: Array, count: int, jump: Jump) -> None:
         """Of each percept, also one without events."""
 
     def compile(self, events: Array) -> None: ...

@@ -1,7 +1,7 @@
 """The constants of the senses."""
 
 from aginao.setting import Section, setting
-from aginao.shm.devices import Sense
+from aginao.shm.schema import SenseKind, SenseSpec
 
 
 class SensorySettings(Section):
@@ -27,6 +27,11 @@ class SensorySettings(Section):
     longest_gap_ms: int = setting(
         100, "ms", "A percept gets the allowance of at most this much time", 1, 10000
     )
+    event_slice_ms: int = setting(20, "ms", "An event camera's events in so long are one moment", 1, 50)
 
-    def floor(self, sense: Sense) -> int:
-        return int(getattr(self, f"{sense.name.lower()}_floor"))
+    def floor(self, sense: SenseSpec) -> int:
+        """Every camera has the frame's. An event camera has a threshold of its own."""
+        name = {SenseKind.CHANGE: "pixel", SenseKind.STILL: "still"}.get(sense.kind, sense.name)
+        if sense.floor is not None or sense.kind == SenseKind.EVENTS:
+            return sense.floor or 0
+        return int(getattr(self, f"{name}_floor", 0))

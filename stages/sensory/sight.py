@@ -1,4 +1,4 @@
-"""The eyes: which of them a frame is shown to, and whether it follows from the one before."""
+"""A camera's eyes: which of them a frame is shown to, and whether it follows from the one before."""
 
 import math
 from collections import deque
@@ -7,8 +7,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from aginao.compiler.jit import Array, precompile
-from aginao.shm.devices import Sense, event_widths
+from aginao.shm.channels import Channels
 from aginao.shm.messages import Jump
+from aginao.shm.schema import EVENT_WORDS, FOVEA, NO_SENSE, PLAIN_PICTURE_WORDS, SenseKind
 from aginao.stages.sensory.retina import Retina, fire
 from aginao.stages.sensory.settings import SensorySettings
 from aginao.stages.sensory.surroundings import describe_pixels
@@ -29,23 +30,22 @@ _DRIFT_RATIO = 0.25  # of a frame's slow changes to its fast ones
 
 
 class Sight:
-    def __init__(self, settings: SensorySettings, rich: bool, width: int, height: int) -> None:
-        self._settings, self._rich = settings, rich
-        self.windows = windows_of(settings, rich, width, height)
-        self.retinas = {
-            sense: Retina.new(window.width, window.height, event_widths(rich)[sense])
-            for sense, window in self.windows.items()
-        }
+    def __init__(self, settings: SensorySettings, rich: bool, windows: dict[SenseKind, Window]) -> None:
+        self._settings, self._rich, self.windows = settings, rich, windows
+        words = len(EVENT_WORDS[SenseKind.CHANGE]) if rich else PLAIN_PICTURE_WORDS
+        self.retinas = {eye: Retina.new(own.width, own.height, words) for eye, own in windows.items()}
+        self._floors = {SenseKind.CHANGE: settings.pixel_floor, SenseKind.FOVEA: settings.fovea_floor}
         self._changes = fast_changes if rich else luminance_changes
-        self._pixels: dict[Sense, Array] = {}
+        self._pixels: dict[SenseKind, Array] = {}
         self._totals, self._net = deque([0], _CUT_FRAMES), 0
         self._jumps = dict.fromkeys(self.windows, Jump.CUT)  # since each eye's last moment
-        self._head, self._gaze = np.full(2, math.nan), b""
+        self._head: Array | float = math.nan
+        self._gaze = b""
         self._still_s = self._slow_s = self._settled_s = -math.inf
 
     def compile(self, frame: Array) -> None:
-        for sense, retina in self.retinas.items():
-            pixels = self.windows[sense].view(frame)
+        for eye, retina in self.retinas.items():
+            pixels = self.windows[eye].view(frame)
             precompile(fire, retina, pixels, 0, 0)
             precompile(self._changes, retina, pixels, 0)
             if self._rich:
@@ -64,61 +64,59 @@ class Sight:
     def has_seen(self) -> bool:
         return bool(self._pixels)
 
-    def look(self, time_s: float, frame: Array, gaze: Array) -> Iterator[tuple[Sense, Jump]]:
+    def look(self, time_s: float, frame: Array, gaze: Array) -> Iterator[tuple[SenseKind, Jump]]:
         """The eyes that may `fire` now. The first frame is no change, but only something to compare with."""
         first, totals = not self.has_seen, self._compare(frame, gaze)
-        cut = first or self._is_cut(*totals[Sense.PIXEL])
+        cut = first or self._is_cut(*totals[SenseKind.CHANGE])
         moved, self._gaze = not first and gaze.tobytes() != self._gaze, gaze.tobytes()
-        if self._jumps[Sense.PIXEL] == Jump.SACCADE:
+        if self._jumps[SenseKind.CHANGE] == Jump.SACCADE:
             self._settled_s = time_s + _SETTLING_S
         slow = self._rich and not cut and time_s >= self._slow_s
         if cut or slow:
             self._slow_s = time_s + _SLOW_S - _SLACK_S
-        for sense, (total, _) in totals.items():
-            retina, pixels = self.retinas[sense], self._pixels[sense]
-            now = Jump.SACCADE if moved and sense == Sense.FOVEA else Jump(cut)
+        for eye, (total, _) in totals.items():
+            retina, pixels = self.retinas[eye], self._pixels[eye]
+            now = Jump.SACCADE if moved and eye == SenseKind.FOVEA else Jump(cut)
             # The changes across a jump lead to the next no more than they follow.
-            jump, self._jumps[sense] = max(self._jumps[sense], now), now
+            jump, self._jumps[eye] = max(self._jumps[eye], now), now
             if now or time_s < self._settled_s:  # what the head's turn leaves unfired is no slow change
                 retina.fired[: retina.width * retina.height] = pixels[: retina.width * retina.height]
-            elif (
-                slow and add_slow_changes(retina, pixels, self._settings.floor(sense)) > _DRIFT_RATIO * total
-            ):
+            elif slow and add_slow_changes(retina, pixels, self._floors[eye]) > _DRIFT_RATIO * total:
                 jump = jump or Jump.DRIFT
             if not first:
-                yield sense, jump
+                yield eye, jump
         if self._rich:
             yield from self._look_at_edges(time_s, first, Jump(cut))
 
-    def _compare(self, frame: Array, gaze: Array) -> dict[Sense, tuple[int, int]]:
+    def _compare(self, frame: Array, gaze: Array) -> dict[SenseKind, tuple[int, int]]:
         """Each eye for change with its frame before. Returns the changes' sums, unsigned and signed."""
-        totals: dict[Sense, tuple[int, int]] = {}
-        for sense, window in self.windows.items():
-            if sense != Sense.STILL:
-                self._pixels[sense] = window.view(frame, gaze.tolist() if sense == Sense.FOVEA else (0, 0))
-                floor = self._settings.floor(sense)
-                totals[sense] = self._changes(self.retinas[sense], self._pixels[sense], floor)
-        self._pixels[Sense.STILL] = self._pixels[Sense.PIXEL]
+        totals: dict[SenseKind, tuple[int, int]] = {}
+        for eye, window in self.windows.items():
+            if eye != SenseKind.STILL:
+                self._pixels[eye] = window.view(frame, gaze.tolist() if eye == SenseKind.FOVEA else (0, 0))
+                floor = self._floors[eye]
+                totals[eye] = self._changes(self.retinas[eye], self._pixels[eye], floor)
+        self._pixels[SenseKind.STILL] = self._pixels[SenseKind.CHANGE]
         return totals
 
-    def _look_at_edges(self, time_s: float, first: bool, now: Jump) -> Iterator[tuple[Sense, Jump]]:
-        jump = self._jumps[Sense.STILL] = max(self._jumps[Sense.STILL], now)
+    def _look_at_edges(self, time_s: float, first: bool, now: Jump) -> Iterator[tuple[SenseKind, Jump]]:
+        jump = self._jumps[SenseKind.STILL] = max(self._jumps[SenseKind.STILL], now)
         if time_s >= self._still_s:
             due_s = max(self._still_s + _STILL_S, time_s + _STILL_S / 2)
             self._still_s = time_s + _STILL_S - _SLACK_S if first else due_s
-            contrasts(self.retinas[Sense.STILL], self._pixels[Sense.STILL])
-            self._jumps[Sense.STILL] = Jump.NONE
-            yield Sense.STILL, jump
+            contrasts(self.retinas[SenseKind.STILL], self._pixels[SenseKind.STILL])
+            self._jumps[SenseKind.STILL] = Jump.NONE
+            yield SenseKind.STILL, jump
 
-    def fire(self, sense: Sense, floor: int, allowance: int) -> tuple[Array, int, int, int]:
+    def fire(self, eye: SenseKind, floor: int, allowance: int) -> tuple[Array, int, int, int]:
         """The events, their number, the threshold, and how many wanted to fire."""
-        retina, pixels = self.retinas[sense], self._pixels[sense]
+        retina, pixels = self.retinas[eye], self._pixels[eye]
         count, threshold, offered = fire(retina, pixels, floor, allowance)
         if self._rich:
-            changed = self.retinas[Sense.PIXEL] if sense == Sense.STILL else retina
+            changed = self.retinas[SenseKind.CHANGE] if eye == SenseKind.STILL else retina
             describe_pixels(retina, pixels, changed.changes, count)
         # The still picture has an urge nearly everywhere, and would take its share from what moves.
-        return retina.events, count, threshold, count if sense == Sense.STILL else offered
+        return retina.events, count, threshold, count if eye == SenseKind.STILL else offered
 
     def _is_cut(self, total: int, net: int) -> bool:
         least = _CUT_PIXELS * self._settings.pixel_floor
@@ -129,7 +127,13 @@ class Sight:
         return jumps or appears
 
 
-def windows_of(settings: SensorySettings, rich: bool, width: int, height: int) -> dict[Sense, Window]:
-    windows = {Sense.FOVEA: Window.new(width, height, settings.fovea_size, 1)} if settings.fovea_size else {}
-    windows[Sense.PIXEL] = Window.new(width, height, 1, settings.periphery_step)
-    return windows | ({Sense.STILL: windows[Sense.PIXEL]} if rich else {})
+def eyes_of(settings: SensorySettings, channels: Channels, camera: int) -> dict[int, Window]:
+    """By sense. Only the frame has a fovea, and a periphery that may be coarse."""
+    schema, size = channels.schema, channels.schema.senses[camera].size
+    width, height = size or (channels.width, channels.height)
+    windows = (
+        {FOVEA: Window.new(width, height, settings.fovea_size, 1)} if settings.fovea_size and not size else {}
+    )
+    windows[camera] = Window.new(width, height, 1, 1 if size else settings.periphery_step)
+    still = schema.still_of(camera)
+    return windows | ({} if still == NO_SENSE else {still: windows[camera]})

@@ -1,27 +1,28 @@
-"""The sensory stage's step: readings, sound and frames in, packets of events out."""
+"""The sensory stage's step: readings, sound, frames and event cameras in, packets of events out."""
 
 import math
 import time
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Array, Record, precompile
 from aginao.shm.channels import Channels
-from aginao.shm.devices import CHAINS, Sense, event_widths
-from aginao.shm.gauges import GAUGES
 from aginao.shm.messages import Jump
 from aginao.shm.ring import Ring, compile_consumer, consume, ready, waiting_index
+from aginao.shm.schema import MAX_SENSES, PIXEL, SOUND, Channel, Schema, SenseKind
 from aginao.shm.stage import Stage, StageContext
 from aginao.stages.phases import STOPWATCH
 from aginao.stages.sensory.bank import Bank, feel
 from aginao.stages.sensory.cochlea import CHANNELS, Cochlea
+from aginao.stages.sensory.event_retina import EventRetina
 from aginao.stages.sensory.floors import Floors
 from aginao.stages.sensory.packets import Dispatcher
 from aginao.stages.sensory.settings import SensorySettings
 from aginao.stages.sensory.shares import Shares
-from aginao.stages.sensory.sight import Sight, windows_of
+from aginao.stages.sensory.sight import Sight, eyes_of
 from aginao.stages.sensory.surroundings import RECENT_HOPS, describe_bands
 
 PHASES = ("gauges", "sound", "vision")
@@ -29,11 +30,23 @@ PHASES = ("gauges", "sound", "vision")
 TALLY = layout(
     stopwatch=STOPWATCH,
     frames=np.int64,
-    events=(np.int64, len(Sense)),
-    thresholds=(np.float64, len(Sense)),
+    events=(np.int64, MAX_SENSES),
+    thinned=(np.int64, MAX_SENSES),  # of an event camera's own events
+    thresholds=(np.float64, MAX_SENSES),
     rate=np.float64,
     load=np.float64,
 )
+
+
+class _Camera(NamedTuple):
+    sight: Sight
+    senses: dict[SenseKind, int]  # of its eyes
+
+    @classmethod
+    def new(cls, settings: SensorySettings, channels: Channels, camera: int, rich: bool) -> "_Camera":
+        schema, windows = channels.schema, eyes_of(settings, channels, camera)
+        senses = {schema.senses[own].kind: own for own in windows if own in schema.widths(rich)}
+        return cls(Sight(settings, rich, {eye: windows[own] for eye, own in senses.items()}), senses)
 
 
 class Sensory(Stage):
@@ -42,7 +55,7 @@ class Sensory(Stage):
         self.tally, self._channels, self._dispatcher = tally, channels, dispatcher
         self.rests = dispatcher.rests
         self._settings, self._ticks = settings, tally["stopwatch"]["ticks"]
-        self.percepts = np.zeros(len(Sense), np.int64)  # so far, those without events too
+        self.percepts = np.zeros(len(channels.schema.senses), np.int64)  # so far, those without events too
         self._begin()
         self._compile()
 
@@ -56,15 +69,18 @@ class Sensory(Stage):
         channels = self._channels
         marks_ns = [time.perf_counter_ns()]  # for the profile only
         for _, reading in _drain(channels.readings):
-            self._feel(Sense(reading["sense"]), float(reading["time_s"]), reading["values"])
+            self._feel(int(reading["sense"]), float(reading["time_s"]), reading["values"])
         marks_ns.append(time.perf_counter_ns())
         for _, sound in _drain(channels.sounds):
             samples = sound["samples"][: sound["count"], : sound["microphones"]]
             for time_s, decibels in self._cochlea.hear(samples, float(sound["time_s"])):
-                self._feel(Sense.SOUND, time_s, decibels)
+                self._feel(SOUND, time_s, decibels)
         marks_ns.append(time.perf_counter_ns())
-        for index, frame in _drain(channels.frames):
-            self._see(float(frame["time_s"]), channels.pictures[index], frame["gaze"])
+        for camera, (frames, pictures) in channels.cameras.items():
+            for index, frame in _drain(frames):
+                self._see(camera, float(frame["time_s"]), pictures[index], frame["gaze"])
+        for _, block in _drain(channels.camera_events) if self._event_retinas else ():
+            self._see_events(block)
         marks_ns.append(time.perf_counter_ns())
         for phase in range(len(PHASES)):
             self._ticks[phase] += marks_ns[phase + 1] - marks_ns[phase]
@@ -73,36 +89,53 @@ class Sensory(Stage):
 
     def _begin(self) -> None:
         settings, dispatcher = self._settings, self._dispatcher
-        self._sight = Sight(settings, dispatcher.rich, self._channels.width, self._channels.height)
+        schema = self._channels.schema
+        self._cameras = {
+            own: _Camera.new(settings, self._channels, own, dispatcher.rich) for own in self._channels.cameras
+        }
+        self._event_retinas = {
+            sense: EventRetina(own.size, own.width(dispatcher.rich), settings.event_slice_ms)
+            for sense, own in enumerate(schema.senses)
+            if own.kind == SenseKind.EVENTS and own.size
+        }
+        self._turning = {sense: list(own.turning) for sense, own in enumerate(schema.senses) if own.turning}
         self._cochlea = Cochlea(settings.hearing_floor)
         self._recent_levels = np.zeros((RECENT_HOPS, len(CHANNELS)), np.int64)
-        self._banks = _banks(settings, dispatcher.rich)
-        self._shares = Shares(dispatcher.parts, settings.longest_gap_ms / 1000)
-        self._floors = Floors(settings, self.tally["thresholds"])
+        self._banks = _banks(settings, schema, dispatcher.rich)
+        self._shares = Shares(schema, dispatcher.parts, settings.longest_gap_ms / 1000)
+        self._floors = Floors(settings, schema, self.tally["thresholds"])
 
-    def _feel(self, sense: Sense, time_s: float, values: Array) -> None:
+    def _feel(self, sense: int, time_s: float, values: Array) -> None:
         bank = self._banks[sense]
         count, threshold, offered = feel(bank, values, time_s, *self._limits(sense, time_s))
-        if sense == Sense.SOUND and self._dispatcher.rich:
+        if sense == SOUND and self._dispatcher.rich:
             describe_bands(bank, self._recent_levels, count)
-        elif sense == Sense.JOINT:
-            self._sight.follow_head(values[: len(CHAINS["Head"])])
+        elif sense in self._turning:
+            self._cameras[PIXEL].sight.follow_head(values[self._turning[sense]])
         self._send(sense, time_s, Jump.NONE, bank.events, count, threshold, offered)
 
-    def _see(self, time_s: float, frame: Array, gaze: Array) -> None:
-        for sense in () if self._sight.has_seen else self._sight.retinas.keys() - {Sense.STILL}:
-            self.tally["thresholds"][sense] = self._limits(sense, time_s)[0]  # starts its clocks
-        for sense, jump in self._sight.look(time_s, frame, gaze):
-            self._send(sense, time_s, jump, *self._sight.fire(sense, *self._limits(sense, time_s)))
+    def _see(self, camera: int, time_s: float, frame: Array, gaze: Array) -> None:
+        sight, senses = self._cameras[camera]
+        for eye in () if sight.has_seen else sorted(senses.keys() - {SenseKind.STILL}):
+            self.tally["thresholds"][senses[eye]] = self._limits(senses[eye], time_s)[0]  # starts its clocks
+        for eye, jump in sight.look(time_s, frame, gaze):
+            self._send(senses[eye], time_s, jump, *sight.fire(eye, *self._limits(senses[eye], time_s)))
         self.tally["frames"] += 1
 
-    def _limits(self, sense: Sense, time_s: float) -> tuple[int, int]:
+    def _see_events(self, block: Record) -> None:
+        retina = self._event_retinas[sense := int(block["sense"])]
+        for time_s in retina.take(block):
+            events, count, threshold, offered, thinned = retina.fire(self._limits(sense, time_s)[1])
+            self._send(sense, time_s, Jump.NONE, events, count, threshold, offered)
+            self.tally["thinned"][sense] += thinned
+
+    def _limits(self, sense: int, time_s: float) -> tuple[int, int]:
         """The least threshold and the most events for a percept."""
         granted = self._shares.grant(sense, time_s, self._dispatcher.rate)
         return self._floors.at(sense, time_s), min(granted, self._dispatcher.room(sense))
 
     def _send(
-        self, sense: Sense, time_s: float, jump: Jump, events: Array, count: int, threshold: int, offered: int
+        self, sense: int, time_s: float, jump: Jump, events: Array, count: int, threshold: int, offered: int
     ) -> None:
         self._dispatcher.send(sense, time_s, events, count, jump)
         self.percepts[sense] += 1
@@ -112,26 +145,38 @@ class Sensory(Stage):
 
     def _compile(self) -> None:
         channels = self._channels
-        for ring in (channels.readings, channels.sounds, channels.frames):
+        for ring in channels.percepts:
             compile_consumer(ring)
-        precompile(feel, self._banks[Sense.SOUND], channels.readings.records[0]["values"], 0.0, 0, 0)
-        precompile(describe_bands, self._banks[Sense.SOUND], self._recent_levels, 0)
-        self._sight.compile(channels.pictures[0])
-        self._dispatcher.compile(self._banks[Sense.SOUND].events)
+        precompile(feel, self._banks[SOUND], channels.readings.records[0]["values"], 0.0, 0, 0)
+        precompile(describe_bands, self._banks[SOUND], self._recent_levels, 0)
+        self._cameras[PIXEL].sight.compile(channels.pictures[0])
+        for retina in self._event_retinas.values():
+            retina.compile(channels.camera_events.records[0])
+        self._dispatcher.compile(self._banks[SOUND].events)
 
 
-def extents(settings: SensorySettings, channels: Channels) -> dict[Sense, tuple[int, int]]:
-    """The rows and columns of each plain sense's places."""
-    eyes, banks = windows_of(settings, False, channels.width, channels.height), _banks(settings, False)
-    return {sense: (window.height, window.width) for sense, window in eyes.items()} | {
-        sense: (bank.channels["row"].max() + 1, bank.channels["column"].max() + 1)
-        for sense, bank in banks.items()
+def extents(settings: SensorySettings, channels: Channels) -> dict[int, tuple[int, int]]:
+    """The rows and columns of each sense's places."""
+    schema = channels.schema
+    found = {sense: (own.size[1], own.size[0]) for sense, own in enumerate(schema.senses) if own.size}
+    found |= {sense: (eye.height, eye.width) for sense, eye in eyes_of(settings, channels, PIXEL).items()}
+    return found | {
+        sense: (max(own.row for own in listed) + 1, max(own.column for own in listed) + 1)
+        for sense, listed in channels_of(schema).items()
     }
 
 
-def _banks(settings: SensorySettings, rich: bool) -> dict[Sense, Bank]:
-    gauges = {sense: Bank.new(GAUGES[sense], settings.refresh_ms / 1000) for sense in GAUGES}
-    return gauges | {Sense.SOUND: Bank.new(CHANNELS, 0, level=0, words=event_widths(rich)[Sense.SOUND])}
+def channels_of(schema: Schema) -> dict[int, tuple[Channel, ...]]:
+    """Of the senses that are no pictures."""
+    return {sense: schema.senses[sense].channels for sense in schema.of_kind(SenseKind.GAUGE)} | {
+        SOUND: CHANNELS
+    }
+
+
+def _banks(settings: SensorySettings, schema: Schema, rich: bool) -> dict[int, Bank]:
+    refresh_s, gauges = settings.refresh_ms / 1000, schema.of_kind(SenseKind.GAUGE)
+    banks = {sense: Bank.new(schema.senses[sense].channels, refresh_s) for sense in gauges}
+    return banks | {SOUND: Bank.new(CHANNELS, 0, level=0, words=schema.senses[SOUND].width(rich))}
 
 
 def _drain(ring: Ring) -> Iterator[tuple[int, Record]]:

@@ -10,8 +10,8 @@ from collections import deque
 
 import pandas as pd
 
+from aginao.nao.anatomy import ACTUATORS, LEDS
 from aginao.pipeline.runner.runner import moments
-from aginao.shm.devices import ACTUATORS, LEDS
 from aginao.shm.table import Kind
 from tests.growing import started
 

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
+from aginao.nao.anatomy import NAO
 from aginao.pipeline.mind import store
 from aginao.pipeline.mind.invariants import flaws
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.runner.checkpointer import checkpoint_of
-from aginao.shm.devices import Sense
 from aginao.shm.memory import Memory
 from aginao.shm.table import CONCEPT, LINK, MAX_SOURCES, Kind, Table
 from tests.bench.engine import report
@@ -21,7 +21,7 @@ from tests.growing import grow_as_the_paper
 
 def enlarged(mind, count):
     """A grown mind's concepts and links, repeated and wired as a tree: for size, not for learning."""
-    senses, chance = len(Sense), np.random.default_rng(0)
+    senses, chance = len(mind.schema.senses), np.random.default_rng(0)
     code = np.flatnonzero((mind.concepts["kind"] == Kind.CODELET) & ~mind.concepts["pending"])
     picks = np.append(np.arange(senses), chance.choice(code, count - senses))
     concepts, slots = mind.concepts.take(picks).astype(CONCEPT), np.arange(count)
@@ -35,7 +35,18 @@ def enlarged(mind, count):
     links["source"] = parents[targets]
     links["input"] = np.arange(len(targets)) - np.repeat(np.cumsum(inputs) - inputs, inputs)
     numbers = targets * MAX_SOURCES + links["input"]
-    return Snapshot(slots, concepts, mind.memory[picks], numbers, links, mind.hash_pool, count, mind.age_s)
+    return Snapshot(
+        slots,
+        concepts,
+        mind.memory[picks],
+        numbers,
+        links,
+        mind.hash_pool,
+        count,
+        mind.age_s,
+        mind.motor_maps,
+        mind.schema,
+    )
 
 
 def timed(action):
@@ -44,7 +55,10 @@ def timed(action):
 
 
 def measure(small, count, folder):
-    table, fresh = Table.carve(Memory(), count), Table.carve(Memory(), count)
+    table, fresh = (
+        Table.carve(Memory(), count, NAO.with_still()),
+        Table.carve(Memory(), count, NAO.with_still()),
+    )
     enlarged(small.mind, count).install(table)
     mind, copy_s = timed(lambda: Snapshot.of(table))
     path, save_s = timed(lambda: flaws(mind) or store.save(folder, replace(small, mind=mind), 2))

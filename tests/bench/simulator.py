@@ -5,10 +5,9 @@ import time
 
 import numpy as np
 
+from aginao.nao.anatomy import JOINT_RANGES, MOTORS
 from aginao.nao.commands import Move
 from aginao.nao.sim.simulator import DEFAULT_SIZE, Simulator
-from aginao.shm.devices import MOTORS
-from aginao.shm.gauges import JOINT_RANGES
 
 TARGET_SHARE = 0.15
 CASES = [  # scene, size, simulated seconds

@@ -6,13 +6,12 @@ import numpy as np
 import pytest
 
 from aginao.compiler.bundle import record
+from aginao.nao.anatomy import ACTUATORS, JOINT_RANGES, NAO
 from aginao.nao.body import Body
 from aginao.nao.commands import Light
 from aginao.nao.settings import MotionSettings
 from aginao.nao.stage.acting import TALLY, Acting, command_for
 from aginao.shm.channels import Channels
-from aginao.shm.devices import ACTUATORS
-from aginao.shm.gauges import JOINT_RANGES
 from aginao.shm.memory import Memory
 from aginao.shm.messages import COMMAND
 from aginao.shm.ring import pop, push
@@ -39,7 +38,7 @@ class Puppet(Body):
 class Rig:
     def __init__(self, **settings):
         self.body, self.tally = Puppet(), record(TALLY)
-        self.channels = Channels(Memory(), (4, 4), 2, defaultdict(lambda: 16))
+        self.channels = Channels(Memory(), NAO, (4, 4), 2, defaultdict(lambda: 16))
         self.acting = Acting(
             MotionSettings(**settings), self.body, self.channels, self.tally, partial(Lottery, 0)
         )
@@ -92,6 +91,11 @@ def test_the_fovea_glides_to_its_target():
 
 
 def test_input_words_span_each_actuators_range():
-    angles = [command_for("LElbowRoll", [share, 0, 0], MotionSettings()).angle for share in (0, 1)]
+    angles = [
+        command_for(NAO.actuators[ACTUATORS.index("LElbowRoll")], [share, 0, 0], MotionSettings()).angle
+        for share in (0, 1)
+    ]
     assert angles == pytest.approx(JOINT_RANGES["LElbowRoll"])
-    assert command_for("FaceLeds", [0, 1, 0.2], MotionSettings()) == Light("FaceLeds", (0, 255, 51))
+    assert command_for(NAO.actuators[ACTUATORS.index("FaceLeds")], [0, 1, 0.2], MotionSettings()) == Light(
+        "FaceLeds", (0, 255, 51)
+    )

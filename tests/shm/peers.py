@@ -10,6 +10,7 @@ import numpy as np
 
 from aginao.compiler.bundle import layout
 from aginao.compiler.jit import compiled
+from aginao.nao.anatomy import NAO
 from aginao.shm.counters import Counters
 from aginao.shm.doorbell import Doorbell
 from aginao.shm.memory import Memory
@@ -35,7 +36,7 @@ def carve_ring(segment):
 
 
 def carve_table(segment):
-    return Table.carve(Memory(segment.buffer), SLOTS)
+    return Table.carve(Memory(segment.buffer), SLOTS, NAO)
 
 
 def carve_counters(segment):

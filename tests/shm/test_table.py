@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aginao.compiler.jit import compiled
+from aginao.nao.anatomy import NAO
 from aginao.pipeline.config.settings import TableSettings
 from aginao.shm.memory import Memory
 from aginao.shm.table import (
@@ -77,7 +78,7 @@ def test_a_reader_gives_up_on_a_writer_that_died_mid_write(segment, start_peer):
     st.lists(st.tuples(st.integers(0, SLOTS - 1), st.integers(0, 9), st.booleans()), max_size=30),
 )
 def test_a_slot_reads_as_its_last_finished_write(version, writes):
-    table, copies, model = Table.carve(Memory(), SLOTS), np.zeros(1, CONCEPT), [0] * SLOTS
+    table, copies, model = Table.carve(Memory(), SLOTS, NAO), np.zeros(1, CONCEPT), [0] * SLOTS
     table.concepts["version"] = version
     for slot, concept_id, finished in writes:
         begin_write(table, slot)
@@ -98,5 +99,5 @@ def test_a_fanout_entry_holds_any_link_generation_and_weight(link, generation, w
 
 def test_the_default_table_holds_262144_concepts_in_under_1_kb_each():
     memory, capacity = Memory(), TableSettings().capacity
-    assert len(Table.carve(memory, capacity).concepts) >= 262_144
+    assert len(Table.carve(memory, capacity, NAO).concepts) >= 262_144
     assert memory.used <= 1024 * capacity

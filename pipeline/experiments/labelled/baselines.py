@@ -13,7 +13,7 @@ from aginao.compiler.jit import Array
 from aginao.nao.body import Frame, Percept, Sound
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.console.progress import Progress
-from aginao.pipeline.experiments.histogram import COLUMNS, bins_of, spans_of
+from aginao.pipeline.experiments.histogram import BINS, bins_of, spans_of
 from aginao.pipeline.experiments.labelled.labels import Segments
 from aginao.pipeline.features.frozen import sensing
 from aginao.pipeline.mind.checkpoint import Checkpoint
@@ -31,14 +31,14 @@ _SLACK_S = 1e-6
 
 def event_histogram(checkpoint: Checkpoint, plan: Plan, edges_s: Array, progress: Progress) -> Array:
     """From each edge to the next. The mind gives only its sensory settings."""
-    counts = np.zeros((len(edges_s) - 1, COLUMNS), np.int32)
     with sensing(checkpoint, plan.model_copy(update={"seconds": None})) as runner:
         channels = runner.wiring.channels
         ring, spans = (
             channels.workers[0].packets,
-            spans_of((channels.width, channels.height), checkpoint.config.sensory),
+            spans_of(channels.schema, (channels.width, channels.height), checkpoint.config.sensory),
         )
         packets = np.zeros(len(ring.records), PACKET)
+        counts = np.zeros((len(edges_s) - 1, spans.size * BINS), np.int32)
         while runner.now_s < min(edges_s[-1], runner.ended_s):
             runner.advance(runner.now_s + 0.01)  # before the senses take the waiting packets for a backlog
             for packet in packets[: pop(ring, packets)]:
@@ -72,7 +72,7 @@ def _gather(
         return np.flatnonzero((segments.start_s <= time_s + _SLACK_S) & (time_s + _SLACK_S < segments.end_s))
 
     for percept in _percepts(plan, float(segments.end_s.max()), progress):
-        if isinstance(percept, Frame):
+        if isinstance(percept, Frame) and not percept.camera:
             step = math.ceil(max(percept.pixels.shape) / _MOST_SIDE)
             for index in holding(percept.time_s):
                 share = (percept.time_s - segments.start_s[index]) / lengths_s[index]

@@ -1,6 +1,6 @@
 """The accuracy of a mind, its control and the baselines on one labelled recording."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -26,12 +26,7 @@ def score_labelled(
     edges_s, known_s = np.unique([segments.start_s, segments.end_s]), met_s(checkpoint.origins, plan)
     met = segments.start_s < (known_s or 0) - _SLACK_S
     tested = held_out(segments.labels, met)
-    with progress("counting", "s", edges_s[-1]) as tell:
-        features = count_between(checkpoint, plan, edges_s, tell)
-    if late := np.count_nonzero(segments.start_s >= features.end_s):
-        raise InputError(
-            f"{late:,} of the segments start after the source has ended, at {features.end_s:.2f} s"
-        )
+    features = _counted(checkpoint, plan, segments, edges_s)
     control = make_control()
     with progress("counting for the control", "s", edges_s[-1]) as tell:
         unselected = count_between(control, plan, edges_s, tell)
@@ -62,6 +57,30 @@ def score_labelled(
         | {"chance": 1 / len(segments.classes)},
         "confusion": confusion_matrix(truth, guessed["mind"]).tolist(),
     }
+
+
+def score_ages(minds: Sequence[Callable[[], Checkpoint]], plan: Plan, segments: Segments) -> dict[str, Any]:
+    """Of one mind's checkpoints, oldest first, which are loaded in turn. All have the test of the last."""
+    edges_s, known_s = np.unique([segments.start_s, segments.end_s]), met_s(minds[-1]().origins, plan)
+    met = segments.start_s < (known_s or 0) - _SLACK_S
+    truth, ages = segments.labels[tested := held_out(segments.labels, met)], []
+    for load in minds:
+        features = _counted(checkpoint := load(), plan, segments, edges_s)
+        guessed = guesses(_rates(features.counts, edges_s, segments), segments.labels, tested)
+        scores = {"mind": balanced_accuracy(truth, guessed), "chance": 1 / len(segments.classes)}
+        ages.append({"seconds": checkpoint.origins.seconds, "concepts": len(features.ids), "scores": scores})
+    grown_on = None if known_s is None else int((tested & met).sum())
+    return {"ages": ages, "test_segments": len(truth), "test_segments_grown_on": grown_on}
+
+
+def _counted(checkpoint: Checkpoint, plan: Plan, segments: Segments, edges_s: Array) -> Features:
+    with progress("counting", "s", edges_s[-1]) as tell:
+        features = count_between(checkpoint, plan, edges_s, tell)
+    if late := np.count_nonzero(segments.start_s >= features.end_s):
+        raise InputError(
+            f"{late:,} of the segments start after the source has ended, at {features.end_s:.2f} s"
+        )
+    return features
 
 
 def held_out(labels: Array, met: Array | bool = False) -> Array:

@@ -6,10 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from aginao.compiler.jit import Array
-from aginao.pipeline.experiments.histogram import BINS, COLUMNS, bins_of, spans_of
+from aginao.pipeline.experiments.histogram import BINS, bins_of, spans_of
 from aginao.pipeline.experiments.probing.episode import Episode, play, window_at
 from aginao.pipeline.mind.checkpoint import Checkpoint
-from aginao.stages.sensory.settings import SensorySettings
 
 MOST_COLUMNS = 1536  # more than a histogram has
 _DOUBT_TOTAL = 8
@@ -32,9 +31,10 @@ def activity(episode: Episode, checkpoint: Checkpoint) -> Counts:
     return Counts(_summed(hits, len(mind.slots)), _summed(totals, len(mind.slots)))
 
 
-def histogram(episode: Episode, sensory: SensorySettings) -> Counts:
+def histogram(episode: Episode, checkpoint: Checkpoint) -> Counts:
     """For each sense and word, the events in each bin, and all the events of that sense."""
-    hits, spans = np.zeros((episode.windows, COLUMNS)), spans_of(episode.size, sensory)
+    spans = spans_of(checkpoint.mind.schema, episode.size, checkpoint.config.sensory)
+    hits = np.zeros((episode.windows, spans.size * BINS))
     for packet in episode.packets:
         hits[window_at(packet.sent_s)] += bins_of(packet.head["sense"], packet.words, spans)
     by_word = hits.reshape(episode.windows, -1, BINS)

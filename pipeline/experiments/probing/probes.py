@@ -47,9 +47,11 @@ def probe(
     progress: Callable[[float], None] = lambda _: None,
 ) -> list[dict[str, Any]]:
     """A result for each mind. They share the episodes, and so must share their sensory settings."""
-    senses = [(passive(mind).sensory, size or mind.origins.size) for mind in minds]
+    senses = [
+        (passive(mind).sensory, size or mind.origins.size, mind.mind.schema.sense_names) for mind in minds
+    ]
     if any(own != senses[0] for own in senses):
-        raise ValueError("minds that are probed together need the same sensory settings and size")
+        raise ValueError("minds that are probed together need the same senses, sensory settings and size")
     size = senses[0][1]
     found: list[dict[str, Any]] = [{} for _ in minds]
     steps = itertools.count()
@@ -87,7 +89,7 @@ def _observe(
     for plan in plans:
         begin_step()
         episode = tape(minds[0], plan, setting.waving)
-        counts[0].append(histogram(episode, minds[0].config.sensory))
+        counts[0].append(histogram(episode, minds[0]))
         for own, mind in zip(counts[1:], minds, strict=True):
             own.append(activity(episode, mind))
         for name in setting.labels:

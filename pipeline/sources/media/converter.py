@@ -10,9 +10,9 @@ from av.video.plane import VideoPlane
 from av.video.reformatter import ColorRange, Colorspace, Interpolation, VideoReformatter
 from numpy.typing import NDArray
 
-from aginao.nao.body import MAX_HEIGHT, MAX_WIDTH
 from aginao.pipeline.sources.media.decoder import Picture
 from aginao.pipeline.sources.media.levels import Levels
+from aginao.shm.schema import MAX_HEIGHT, MAX_WIDTH
 
 BLACK = (0, 128)
 # By the matrix codes of ITU-T H.273. Any other, or none, is read as BT.601.

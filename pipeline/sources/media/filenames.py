@@ -16,6 +16,7 @@ SUFFIXES = (
     *(".heic", ".heif", ".ppm", ".pgm", ".pbm", ".pnm", ".pam", ".pfm", ".exr", ".tga"),
 )
 SOUND_SUFFIXES = ".wav", ".flac", ".ogg", ".opus", ".mp3", ".m4a", ".aac", ".aif", ".aiff", ".au"
+EVENT_SUFFIXES = ".bin", ".bs2", ".aedat4", ".raw", ".npy"
 MAX_ITEMS = 50_000
 _SYSTEM_FOLDERS = "lost+found", "__MACOSX", "@eaDir", "System Volume Information", "$RECYCLE.BIN"
 _NUMBER = re.compile(r"%(?:0?([1-9]))?d")
@@ -48,16 +49,17 @@ def find_pictures(name: str) -> Pictures:
 
 
 def find_items(top: str) -> list[str]:
-    """The pictures in a folder and those below it, or else the sounds."""
+    """The pictures in a folder and those below it, or else the sounds, or the files of events."""
     try:
         files = [path for own in _walk(top) for path in own]
     except OSError as error:
         raise refusal(top, str(error.strerror).lower()) from error
-    pictures, sounds = (
-        [path for path in files if path.lower().endswith(own)] for own in (SUFFIXES, SOUND_SUFFIXES)
-    )
-    if not 0 < len(found := max(pictures, sounds, key=len)) <= MAX_ITEMS:
-        raise refusal(top, f"it has {len(found):,} pictures or sounds, and not 1 to {MAX_ITEMS:,}")
+    kinds = SUFFIXES, SOUND_SUFFIXES, EVENT_SUFFIXES
+    found = max(([path for path in files if path.lower().endswith(own)] for own in kinds), key=len)
+    if not 0 < len(found) <= MAX_ITEMS:
+        raise refusal(
+            top, f"it has {len(found):,} pictures, sounds or files of events, and not 1 to {MAX_ITEMS:,}"
+        )
     return in_order(found)
 
 

@@ -38,6 +38,7 @@ class Player(Body):
         self.width = self.height = 2
         try:
             self._next = next(self._items, None)
+            self.senses = self._timeline.senses
             if isinstance(self._next, Timed):
                 self._prepare(self._next.item, size)
             elif self._timeline.has_video:

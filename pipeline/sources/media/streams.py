@@ -3,7 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterator
 
-from aginao.nao.body import Reading
+from aginao.nao.body import Body, Reading
+from aginao.nao.declarations import Senses
 from aginao.pipeline.sources.media.decoder import Picture
 from aginao.pipeline.sources.media.sound import Soundtrack
 from aginao.pipeline.sources.media.timing import Stamped
@@ -13,6 +14,7 @@ class Streams(ABC):
     """Their stamps are on one clock."""
 
     has_video = True
+    senses: Senses = Body.senses
     length_s = 0.0  # as far as that is known before it plays
 
     def __init__(self) -> None:

@@ -30,7 +30,7 @@ class Timeline:
         """With no `passes`, those of the media file."""
         self.end_s = 0.0  # of all that has been read
         self.fault: str | None = None
-        self.has_video, self.length_s = False, 0.0
+        self.has_video, self.length_s, self.senses = False, 0.0, Streams.senses
         self.omissions: list[str] = []
         self._passes = passes or functools.partial(file_passes, path)
         self._pictures = self._others = 0  # in this pass
@@ -57,7 +57,7 @@ class Timeline:
         # The pass before may have found some at its very end.
         streams.omissions += [words for words in self.omissions if words not in streams.omissions]
         self.has_video, self.omissions, start_s = streams.has_video, streams.omissions, self.end_s
-        self.length_s, stamped = streams.length_s, streams.pictures()
+        self.length_s, self.senses, stamped = streams.length_s, streams.senses, streams.pictures()
         first = next(stamped, None)
         origin_s = first.stamp_s if first else None
         pictures = self._show(streams, itertools.chain([first] if first else [], stamped), start_s)

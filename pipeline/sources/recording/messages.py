@@ -11,18 +11,16 @@ from foxglove_schemas_protobuf.RawAudio_pb2 import RawAudio
 from foxglove_schemas_protobuf.RawImage_pb2 import RawImage
 from google.protobuf.message import DecodeError
 
-from aginao.nao.body import Frame, Percept, Reading, Sound
-from aginao.nao.commands import Command, Light, Move, Tone
+from aginao.nao.anatomy import GAUGES, JOINTS, Sense
+from aginao.nao.body import CAMERA_EVENT, CameraEvents, Frame, Percept, Reading, Sound
+from aginao.nao.commands import Command, Light, Move, Setpoint, Tone
 from aginao.pipeline.sources.recording import schemas
-from aginao.shm.devices import JOINTS, Sense
-from aginao.shm.gauges import GAUGES
 from aginao.shm.messages import MICROPHONES, SOUND_RATE_HZ
+from aginao.shm.schema import Schema, SenseKind, SenseSpec
 
 METADATA = "aginao"  # the name of the record that follows the header
-VERSION = 1
+VERSION = 2  # which adds a schema. A recording that needs none is written as 1
 CAMERA, SOUND = "/camera", "/sound"
-SENSES = {f"/{sense.name.lower()}": sense for sense in GAUGES}
-PERCEPT_TOPICS = {CAMERA, SOUND, *SENSES}
 MAX_BLOCK_SAMPLES = 10 * SOUND_RATE_HZ
 
 _COMMANDS = {Move: schemas.Move, Tone: schemas.Tone, Light: schemas.Light}
@@ -36,13 +34,18 @@ class Damage(Exception):
     """The file holds what no recorder writes."""
 
 
+def senses_by_topic(schema: Schema) -> dict[str, SenseSpec]:
+    """Those that a body declares."""
+    return {f"/{own.name}": own for own in schema.senses if own.size or own.channels}
+
+
 def topic_of(item: Percept | Command) -> str:
     if isinstance(item, Frame):
-        return CAMERA
+        return f"/{item.camera}" if item.camera else CAMERA
     if isinstance(item, Sound):
         return SOUND
-    if isinstance(item, Reading):
-        return f"/{Sense(item.sense).name.lower()}"
+    if isinstance(item, Reading | CameraEvents):
+        return f"/{item.sense}"
     return f"/command/{type(item).__name__.lower()}"
 
 
@@ -50,15 +53,15 @@ def nanoseconds(time_s: float) -> int:
     return max(0, round(time_s * 1e9))
 
 
-def encode(item: Percept | Command, time_s: float) -> tuple[Any, bytes]:
+def encode(item: Percept | Command, time_s: float, sense: SenseSpec | None = None) -> tuple[Any, bytes]:
     """The message's class, and its bytes."""
-    message = _message(item)
+    message = _message(item, sense)
     start_s = time_s - len(item.samples) / SOUND_RATE_HZ if isinstance(item, Sound) else time_s
     message.timestamp.FromNanoseconds(nanoseconds(start_s))
     return type(message), message.SerializeToString() + _EXACT_TIME.pack(_EXACT_TAG, time_s)
 
 
-def decode(topic: str, data: bytes, size: tuple[int, int]) -> Percept:
+def decode(topic: str, data: bytes, size: tuple[int, int], sense: SenseSpec | None = None) -> Percept:
     """A percept of the right shape, or Damage."""
     _require(len(data) >= _EXACT_TIME.size)
     tag, time_s = _EXACT_TIME.unpack(data[-_EXACT_TIME.size :])
@@ -66,19 +69,28 @@ def decode(topic: str, data: bytes, size: tuple[int, int]) -> Percept:
     try:
         if topic == CAMERA:
             return _frame(time_s, RawImage.FromString(data), *size)
-        if topic == SOUND:
+        if sense is None:
             return _sound(time_s, RawAudio.FromString(data))
-        return _reading(time_s, SENSES[topic], data)
+        if sense.size is None:
+            return _reading(time_s, sense, data)
+        if sense.kind == SenseKind.EVENTS:
+            return _events(time_s, sense.name, schemas.CameraEvents.FromString(data))
+        return dataclasses.replace(_frame(time_s, RawImage.FromString(data), *sense.size), camera=sense.name)
     except DecodeError as error:
         raise Damage from error
 
 
-def _message(item: Percept | Command) -> Any:
+def _message(item: Percept | Command, sense: SenseSpec | None) -> Any:
     if isinstance(item, Frame):
         height, width, _ = item.pixels.shape
         data = item.pixels.tobytes()
         return RawImage(
-            frame_id="camera", width=width, height=height, encoding=_PIXELS, step=2 * width, data=data
+            frame_id=item.camera or "camera",
+            width=width,
+            height=height,
+            encoding=_PIXELS,
+            step=2 * width,
+            data=data,
         )
     if isinstance(item, Sound):
         return RawAudio(
@@ -87,9 +99,15 @@ def _message(item: Percept | Command) -> Any:
             sample_rate=SOUND_RATE_HZ,
             number_of_channels=item.samples.shape[1],
         )
+    if isinstance(item, CameraEvents):
+        return schemas.CameraEvents(end_us=item.end_us, events=item.events.tobytes())
+    if isinstance(item, Setpoint):
+        return schemas.Setpoint(
+            actuator=item.actuator, **{"option" if isinstance(item.value, str) else "value": item.value}
+        )
     if not isinstance(item, Reading):
         return _COMMANDS[type(item)](**dataclasses.asdict(item))
-    if item.sense != Sense.JOINT:
+    if not (sense and _is_naos_joints(sense)):
         return schemas.Gauges(values=item.values.tolist())
     states = JointStates()
     for name, angle in zip(JOINTS, item.values.tolist(), strict=True):
@@ -113,16 +131,27 @@ def _sound(time_s: float, audio: RawAudio) -> Sound:
     return Sound(time_s, np.frombuffer(data, "<i2").astype(np.int16).reshape(count, microphones))
 
 
-def _reading(time_s: float, sense: Sense, data: bytes) -> Reading:
-    if sense == Sense.JOINT:
+def _reading(time_s: float, sense: SenseSpec, data: bytes) -> Reading:
+    if _is_naos_joints(sense):
         joints = JointStates.FromString(data).joints
         _require(len(joints) == len(JOINTS) and tuple(joint.name for joint in joints) == JOINTS)
         values = [joint.position if joint.HasField("position") else math.nan for joint in joints]
     else:
         values = schemas.Gauges.FromString(data).values
-        _require(len(values) == len(GAUGES[sense]))
+        _require(len(values) == len(sense.channels))
     with np.errstate(over="ignore", invalid="ignore"):
-        return Reading(time_s, sense, np.array(list(values), np.float32))
+        return Reading(time_s, sense.name, np.array(list(values), np.float32))
+
+
+def _events(time_s: float, sense: str, message: Any) -> CameraEvents:
+    _require(len(message.events) % CAMERA_EVENT.itemsize == 0 and 0 <= message.end_us < 1 << 62)
+    events = np.frombuffer(message.events, CAMERA_EVENT)
+    _require(bool(((events["t"] >= 0) & (events["t"] <= message.end_us + 1)).all()))
+    return CameraEvents(time_s, sense, events, message.end_us)
+
+
+def _is_naos_joints(sense: SenseSpec) -> bool:
+    return sense.channels == GAUGES[Sense.JOINT]
 
 
 def _require(condition: bool) -> None:

@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from aginao.errors import InputError
 from aginao.nao.body import Body, Frame, Percept
 from aginao.nao.frames import OVERDUE_S
-from aginao.pipeline.sources.recording.messages import CAMERA, PERCEPT_TOPICS, Damage, decode
+from aginao.pipeline.sources.recording.messages import CAMERA, SOUND, Damage, decode, senses_by_topic
 from aginao.pipeline.sources.recording.reader import RecordingReader
 from aginao.pipeline.sources.refusal import refusal
+from aginao.shm.schema import Schema
 
 WORK_PER_CALL = 32 << 20  # a body reads no clock, so one call of `sense` is bounded by the bytes it reads
 LONGEST_GAP_S = 3600.0  # a wild time would leave the run waiting for ever
@@ -31,6 +32,9 @@ class RecordingPlayer(Body):
             self.close()
             raise
 
+    def declared(self) -> Schema:
+        return self._reader.schema
+
     def sense(self, now_s: float) -> Iterator[Percept]:
         due, limit = [], self._reader.work + WORK_PER_CALL
         while (percept := self._peek(limit)) is not None and percept.time_s <= now_s:
@@ -43,9 +47,13 @@ class RecordingPlayer(Body):
             logging.getLogger("aginao").warning(
                 "%r is truncated or damaged; playing it as far as it goes", self._path
             )
-        newest = next((percept for percept in reversed(due) if isinstance(percept, Frame)), None)
+        newest = {percept.camera: percept for percept in due if isinstance(percept, Frame)}
         for percept in due:
-            if isinstance(percept, Frame) and percept is not newest and now_s - percept.time_s > OVERDUE_S:
+            if (
+                isinstance(percept, Frame)
+                and percept is not newest[percept.camera]
+                and now_s - percept.time_s > OVERDUE_S
+            ):
                 self.skipped += 1
             else:
                 yield percept
@@ -81,14 +89,15 @@ class RecordingPlayer(Body):
         return self._next
 
     def _play(self, loop: bool) -> Iterator[Percept | None]:
+        senses = senses_by_topic(self._reader.schema)
         while True:
             start_s, times = self._end_s, _PassTimes()
             try:
                 for message in self._reader.messages():
-                    if message is None or message[0] not in PERCEPT_TOPICS:
+                    if message is None or not (message[0] in senses or message[0] in (CAMERA, SOUND)):
                         yield None
                         continue
-                    percept = decode(*message, self._reader.size)
+                    percept = decode(*message, self._reader.size, senses.get(message[0]))
                     times.add(message[0], percept.time_s)
                     yield dataclasses.replace(percept, time_s=start_s + percept.time_s)
             except Damage:

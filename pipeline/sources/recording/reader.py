@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import io
 import itertools
+import json
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -15,9 +16,10 @@ from mcap.records import Channel, Chunk, DataEnd, McapRecord, Message, MessageIn
 from mcap.stream_reader import MAGIC_SIZE, StreamReader, breakup_chunk
 
 from aginao.errors import InputError
-from aginao.nao.body import MAX_HEIGHT, MAX_WIDTH
+from aginao.nao.anatomy import NAO
 from aginao.pipeline.sources.recording.messages import METADATA, VERSION, Damage
 from aginao.pipeline.sources.refusal import refusal
+from aginao.shm.schema import MAX_HEIGHT, MAX_WIDTH, Schema
 
 MAX_RECORD_BYTES = 16 << 20  # also of a chunk when unpacked
 _RECORD_WORK = 16 << 10
@@ -34,7 +36,8 @@ class RecordingReader:
         except OSError as error:
             raise refusal(path, str(error.strerror).lower()) from error
         try:
-            self.size = self._size_in(self._metadata())
+            self.size = self._size_in(metadata := self._metadata())
+            self.schema = self._schema_in(metadata)
         except InputError:
             self.close()
             raise
@@ -86,6 +89,12 @@ class RecordingReader:
         if not (version and 2 <= width <= MAX_WIDTH and width % 2 == 0 and 1 <= height <= MAX_HEIGHT):
             raise refusal(self._path, "its header is damaged")
         return width, height
+
+    def _schema_in(self, metadata: dict[str, str]) -> Schema:
+        try:
+            return Schema.stored(json.loads(metadata["schema"])) if "schema" in metadata else NAO
+        except Exception as error:
+            raise refusal(self._path, "its header is damaged") from error
 
     def _unpacked(self, chunk: McapRecord) -> list[McapRecord]:
         """The library would decompress it without a limit."""

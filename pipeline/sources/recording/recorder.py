@@ -7,13 +7,14 @@ import logging
 import math
 import os
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import Any, BinaryIO
 
 from aginao.errors import InputError
 from aginao.nao.body import Body, Percept
 from aginao.nao.commands import Command
 from aginao.pipeline.sources.recording.writer import RecordingWriter
+from aginao.shm.schema import Schema
 
 FLUSH_S = 1.0
 _SUFFIX = ".mcap"
@@ -47,12 +48,15 @@ class Recorder(Body):
         return self._body.skipped
 
     @property
-    def actuators(self) -> frozenset[str]:  # type: ignore[override]
+    def actuators(self) -> Collection[str]:  # type: ignore[override]
         return self._body.actuators
 
     @property
     def has_fovea(self) -> bool:
         return self._body.has_fovea
+
+    def declared(self) -> Schema:
+        return self._body.declared()
 
     def undone(self) -> list[str]:
         return self._body.undone()
@@ -93,7 +97,7 @@ class Recorder(Body):
             if self._writer is None:
                 self._file = self._create()
                 self._most_reserve_bytes = self._free_bytes() * (1 - _LEAST_SHARE)
-                self._writer = RecordingWriter(self._file, self.width, self.height)
+                self._writer = RecordingWriter(self._file, self.width, self.height, self.declared())
                 self._size = self._file.tell()
             action(self._writer)
             if not last and self._is_out_of_room():

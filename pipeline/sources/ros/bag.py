@@ -2,6 +2,7 @@
 
 import heapq
 import itertools
+import math
 import os
 import re
 import statistics
@@ -14,7 +15,9 @@ import av
 import numpy as np
 
 from aginao.errors import InputError
+from aginao.nao.anatomy import JOINTS, NAO, SENSES, Sense
 from aginao.nao.body import Reading
+from aginao.nao.declarations import Gauge
 from aginao.nao.robot.axes import V5_SIGNS, V6_SIGNS
 from aginao.nao.robot.sound import as_sides
 from aginao.pipeline.sources.media.arrays import sound_frame
@@ -29,8 +32,8 @@ from aginao.pipeline.sources.ros.clock import Clock
 from aginao.pipeline.sources.ros.formats import Topic
 from aginao.pipeline.sources.ros.images import picture_in
 from aginao.pipeline.sources.ros.storage import AUDIO, TEXT, Storage
-from aginao.shm.devices import JOINTS, Sense
 from aginao.shm.messages import MICROPHONES
+from aginao.shm.schema import MAX_CHANNELS, MAX_LETTERS
 
 _CAMERAS = "sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage"
 _JOINTS, _IMU = "sensor_msgs/msg/JointState", "sensor_msgs/msg/Imu"
@@ -42,6 +45,7 @@ _HALF_GRAVITY = 4.9
 _FIRST_MESSAGES = 100  # in which a topic shows what it holds
 _SENSES = re.compile("Image|Video|FFMPEG|Packet$|Audio|Imu|JointState|Touch|Bumper|/Range$")
 _MOST_NAMED = 8
+_OTHER_JOINTS = "joint_state"  # the sense of those that are not a NAO's
 
 
 def bag_passes(path: str, camera: str | None) -> Passes:
@@ -69,6 +73,16 @@ class _Bag(Streams):
         joints = sorted(storage.topics(_JOINTS), key=lambda own: not own.name.endswith("joint_states"))
         self._nao_joints = next(filter(self._has_nao_joints, joints), None)
         self._joints = self._nao_joints or next(iter(joints), None)  # a NAO may join a shared topic later
+        self._others = self._other_joints()
+        turn = Gauge(
+            [*self._others.values()],
+            -math.pi,
+            math.pi,
+            floor=0,
+            noun="joint position",
+            words=("row", "joint"),
+        )
+        self.senses = {**SENSES, _OTHER_JOINTS: turn} if self._others else SENSES
         self._imu = min(storage.topics(_IMU), key=lambda own: "torso" not in own.name, default=None)
         self.has_video, self.length_s = self._camera is not None, storage.length_s
         playing = [topic for topic in (self._camera, self._audio, self._joints, self._imu) if topic]
@@ -101,9 +115,9 @@ class _Bag(Streams):
         return Soundtrack(self._sound_frames()) if self._audio else None
 
     def readings(self) -> Iterator[Reading]:
-        ranges = RangeCheck()
+        ranges = RangeCheck(NAO)
         for reading in heapq.merge(self._angles(), self._inertia(), key=lambda reading: reading.time_s):
-            if excess := ranges.first_excess(reading):
+            if reading.sense != _OTHER_JOINTS and (excess := ranges.first_excess(reading)):
                 self._omit(f"is not sensed in full: {excess}")
             yield reading
 
@@ -120,6 +134,16 @@ class _Bag(Streams):
 
     def _has_nao_joints(self, topic: Topic) -> bool:
         return any(not np.isnan(_angles_in(state)).all() for state in self._first(topic))
+
+    def _other_joints(self) -> dict[str, str]:
+        """By their names in the first messages: what their channels are called."""
+        states = self._first(self._joints) if self._joints else ()
+        named = (name for state in states for name in state.name[: len(state.position)])
+        names = [name for name in dict.fromkeys(named) if name.lower() not in _PLACES][:MAX_CHANNELS]
+        return {
+            name: name if 0 < len(name) <= MAX_LETTERS and name.isprintable() else f"joint #{number}"
+            for number, name in enumerate(names)
+        }
 
     def _note_the_rest(self, playing: list[Topic]) -> None:
         """Other cameras were the user's choice, and nobody expects a log or a map to be sensed."""
@@ -171,8 +195,17 @@ class _Bag(Streams):
         for time_s, state in self._messages(self._joints):
             if not np.isnan(angles := _angles_in(state)).all():
                 yield Reading(time_s, Sense.JOINT, angles)
-            elif self._joints and len(state.position):
-                self._omit(f"has joints in {self._joints.name} that are not a NAO's; leaving them out")
+            positions = dict(zip(state.name, state.position.tolist(), strict=False))
+            if not positions.keys().isdisjoint(self._others):
+                # A bag has no limits, and a wheel turns for ever. So a position counts within one turn.
+                angles = _finite([positions.get(name, math.nan) for name in self._others])
+                yield Reading(time_s, _OTHER_JOINTS, (angles + math.pi) % math.tau - math.pi)
+            if self._joints and any(
+                name not in self._others and name.lower() not in _PLACES for name in positions
+            ):
+                self._omit(
+                    f"has joints in {self._joints.name} that its first messages lack; leaving them out"
+                )
 
     def _inertia(self) -> Iterator[Reading]:
         signs = None

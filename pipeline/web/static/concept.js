@@ -16,7 +16,8 @@ export async function showConcept(id) {
   const concept = id ? await getConcept(`concepts/${id}`) : { absent: "" };
   if (!concept || (id && location.hash !== addressOf(id))) return;
   byId("no-concept").textContent = concept.absent ?? "";
-  if (concept.absent && state === "running") byId("no-concept").append(": it was removed, or is newer than the list");
+  if (concept.absent && state === "running" && !concept.absent.includes("any more"))
+    byId("no-concept").append("; it may be newer than the list");
   byId("concept").hidden = "absent" in concept;
   if ("absent" in concept) return;
   shown = concept;
@@ -28,7 +29,8 @@ export async function showConcept(id) {
     `${brief(concept.uses)} uses`,
     `${duration(concept.age_s)} old`,
     concept.origin,
-  ].join(" · ");
+    concept.life,
+  ].filter(Boolean).join(" · ");
   byId("sentence").textContent = concept.sentence;
   byId("meaning").textContent = concept.meaning === concept.sentence ? "" : concept.meaning;
   byId("where").textContent = concept.where;

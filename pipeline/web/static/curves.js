@@ -22,7 +22,7 @@ export async function drawCurves(history, paysStructure) {
   const line = (y, color, name = "") => ({ x, y, name, mode: "lines", line: { color, width: 2 } });
   plot("reward", [line(paysStructure ? history.average_reward : history.reward_per_runtime, colour("green"))]);
   if (paysStructure) plot("structure", [line(history.reward_per_runtime, colour("blue"))]);
-  const thresholds = Object.entries(history.thresholds).map(([name, y], at) => line(y, SENSE_COLOURS[at], name));
+  const thresholds = Object.entries(history.thresholds).map(([name, y], at) => line(y, SENSE_COLOURS[at % SENSE_COLOURS.length], name));
   const key = ({ name, line }) => html("span", { style: `color: ${line.color}` }, `${name} `);
   byId("threshold-keys").replaceChildren(...thresholds.map(key));
   plot("thresholds", thresholds);

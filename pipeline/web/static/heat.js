@@ -13,7 +13,8 @@ export async function drawHeat(report, concept, sense, measure = concept.kind ==
   const own = ++drawing;
   const maps = (report.maps ?? []).toSorted((one, other) => total(other.matched) - total(one.matched));
   const map = maps.find((other) => other.sense === sense) ?? maps[0];
-  const picture = map && (await image(report.sight.picture));
+  const sight = map?.view ?? report.sight;
+  const picture = map && (await image(sight.picture));
   if (own !== drawing) return;
   byId("scale").hidden = byId("heat").hidden = !map;
   const input = report.absent ?? `${report.seconds.toFixed(1)} s of ${report.origin}`;
@@ -28,9 +29,9 @@ export async function drawHeat(report, concept, sense, measure = concept.kind ==
   const [tried, matched] = [total(map.tried), total(map.matched)];
   const who = report.of === concept.id ? "Matched" : `Its input, #${report.of}, matched`;
   byId("tried").textContent = `${who} ${brief(matched)} of ${brief(tried)} tries (${percent(matched / tried)}) in ${input}.`;
-  const eye = report.sight.eyes[map.sense];
+  const eye = sight.eyes[map.sense];
   const cells = cellsOf(map, measure);
-  if (eye) overPicture(cells, map.cell, eye, picture, report.sight.width);
+  if (eye) overPicture(cells, map.cell, eye, picture, sight.width);
   else asChannels(cells, map);
 }
 

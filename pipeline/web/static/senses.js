@@ -1,4 +1,4 @@
-// The camera with its events, sound, joints and commands.
+// The cameras with their events, sound, gauges and commands.
 
 import { bar, byId, colour, conceptLink, html, image, ramp, row } from "./dom.js";
 
@@ -6,9 +6,10 @@ const CAMERA_WIDTH = 640;
 const LOUDEST_DB = 60;
 const COMMAND_ROWS = 6;
 
-export async function drawSenses({ sight, sound, joints, commands }, matches, naming) {
+export async function drawSenses({ sight, views, sound, gauges, commands }, matches, naming) {
   drawSound(sound);
-  drawJoints(joints, new Set(commands.map((command) => command.actuator)));
+  drawViews(views, sight);
+  drawGauges(gauges, new Set(commands.map((command) => command.actuator)));
   drawCommands(commands);
   if (sight) await drawCamera(sight, matches);
   if (sight && naming.where) drawName(sight, naming);
@@ -66,11 +67,20 @@ function drawSound(windows) {
   Object.assign(byId("sound"), { width, height }).getContext("2d").putImageData(pixels, 0, 0);
 }
 
-function drawJoints(joints, acting) {
-  const named = (side) => joints.filter(({ name }) => name.startsWith(side));
-  const pairs = [...named("Head"), ...named("L").flatMap((left) => [left, ...named(`R${left.name.slice(1)}`)])];
-  const cells = pairs.flatMap(({ name, angle, share }) => [
-    html("span", { class: acting.has(name) ? "acting" : "", title: angle?.toFixed(2) ?? "unknown" }, name),
+function drawViews(views, sight) {
+  const figures = Object.entries(views).map(([name, src]) =>
+    html("figure", {}, html("img", { src, alt: name }), html("figcaption", {}, name)),
+  );
+  byId("views").replaceChildren(...figures);
+  byId("camera").hidden = !sight && figures.length > 0;
+}
+
+// A right joint stands beside its left one.
+function drawGauges(gauges, acting) {
+  const named = new Map(gauges.map((gauge) => [gauge.name, gauge]));
+  const twin = ({ name }) => (name.startsWith("L") && named.get(`R${name.slice(1)}`)) || [];
+  const cells = [...new Set(gauges.flatMap((gauge) => [gauge, twin(gauge)].flat()))].flatMap(({ name, value, share }) => [
+    html("span", { class: acting.has(name) ? "acting" : "", title: value?.toFixed(2) ?? "unknown" }, name),
     bar(share),
   ]);
   byId("joints").replaceChildren(...(cells.length ? cells : ["None in this source"]));
@@ -80,8 +90,8 @@ let shownCommands;
 
 function drawCommands(commands) {
   if (shownCommands === (shownCommands = JSON.stringify(commands))) return;
-  const rows = commands.map(({ actuator, levels, time_s, concept }) =>
-    row([actuator, levels[0], `${time_s.toFixed(1)} s`, concept ? conceptLink(concept) : "babble"]),
+  const rows = commands.map(({ actuator, value, time_s, concept }) =>
+    row([actuator, value, `${time_s.toFixed(1)} s`, concept ? conceptLink(concept) : "babble"]),
   );
   if (!rows.length) rows.push(row(["None"]));
   while (rows.length < COMMAND_ROWS) rows.push(row(["\u00a0"]));

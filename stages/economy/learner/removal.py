@@ -4,7 +4,8 @@ import math
 
 from aginao.compiler.jit import compiled, inlined
 from aginao.compiler.lanes import prefetch
-from aginao.shm.table import MAX_SOURCES, Kind, count_senses, is_live, outgoing
+from aginao.shm.life import Cause
+from aginao.shm.table import MAX_SOURCES, Kind, is_live, outgoing
 from aginao.stages.economy.learner.contrast import weigh_novelty
 from aginao.stages.economy.learner.learner import Learner
 from aginao.stages.economy.learner.values import appraise
@@ -43,7 +44,7 @@ def tend(learner: Learner, slot: int) -> None:
             link = table.links[number]
             if _competes(learner, number) and link.value < max(learner.removal.low_value_share * best, floor):
                 learner.tally.low_value += 1
-                remove_link(learner, number)
+                remove_link(learner, number, Cause.LOW_VALUE.value)
     if learner.contrasts:
         weigh_novelty(learner, slot)
     appraise(learner, slot)
@@ -62,7 +63,7 @@ def sweep(learner: Learner, elapsed_s: float) -> None:
         if concept.kind != Kind.SENSOR:
             if is_disused(learner, concept):
                 learner.tally.disused += 1
-                remove_concept(learner, slot)
+                remove_concept(learner, slot, Cause.DISUSED.value)
                 continue
             settle_level(table, slot)
         tend(learner, slot)
@@ -89,14 +90,14 @@ def make_room_for_link(learner: Learner, slot: int, links: int, trials_allowed: 
         if concept.links + links <= learner.exploration.max_links:
             return True
         learner.tally.replaced += 1
-        remove_link(learner, weakest)
+        remove_link(learner, weakest, Cause.REPLACED.value)
 
 
 @compiled
 def make_room_for_concept(learner: Learner) -> None:
     if learner.state.free:
         return
-    least, least_worth, senses = NONE, math.inf, count_senses(learner.table)
+    least, least_worth, senses = NONE, math.inf, len(learner.table.kinds)
     for _ in range(learner.removal.eviction_sample):
         slot = senses + below(learner.random, learner.table.header.end - senses)
         # What it feeds may go with it.
@@ -104,7 +105,7 @@ def make_room_for_concept(learner: Learner) -> None:
         if candidate < least_worth:
             least, least_worth = slot, candidate
     learner.tally.evicted += 1
-    remove_concept(learner, least)
+    remove_concept(learner, least, Cause.EVICTED.value)
 
 
 @inlined

@@ -4,6 +4,7 @@ import math
 
 from aginao.compiler.jit import Record, compiled, inlined, precompile
 from aginao.compiler.lanes import prefetch
+from aginao.shm.life import Cause
 from aginao.shm.messages import Stream
 from aginao.shm.ring import Ring, consume, ready, waiting
 from aginao.shm.stage import Stage, StageContext
@@ -104,7 +105,7 @@ def _learn(learner: Learner, report: Record) -> None:
         tally.average_reward += reward
         if concept.uses >= settings.failure_runtimes and concept.failure_share > settings.failure_share:
             tally.faulty += 1
-            remove_concept(learner, slot)
+            remove_concept(learner, slot, Cause.FAULTY.value)
             return
     else:
         return  # the link has gone since

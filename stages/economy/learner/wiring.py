@@ -2,6 +2,7 @@
 
 from aginao.compiler.jit import compiled, inlined
 from aginao.shm.codelet import MAX_INPUTS
+from aginao.shm.life import Cause
 from aginao.shm.table import MAX_LEVEL, MAX_SOURCES, Kind, Origin, Table, is_live
 from aginao.stages.codelet.demands import demands
 from aginao.stages.economy.learner.learner import MAX_PENDING, Learner
@@ -86,7 +87,7 @@ def expire_pending(learner: Learner) -> None:
             if table.header.age_s - concept.born_s <= learner.exploration.pending_s:
                 continue
             learner.tally.incomplete += 1
-            remove_concept(learner, waiting.slot)
+            remove_concept(learner, waiting.slot, Cause.INCOMPLETE.value)
         search.pending -= 1
         learner.pending[index] = learner.pending[search.pending]
 

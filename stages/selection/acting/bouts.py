@@ -11,11 +11,10 @@ import numpy as np
 
 from aginao.compiler.jit import Array, Record
 from aginao.shm.arbiter import Arbiter, Effectors, Pace, fresh
-from aginao.shm.devices import ACTUATORS, FOVEA, JOINTS, MOTORS, Sense
-from aginao.shm.gauges import JOINT_RANGES
 from aginao.shm.messages import BABBLE, BOUT, COMMAND, COMMAND_WORDS
-from aginao.shm.motor import LEVELS_USED, SPREAD, aim, from_words
+from aginao.shm.motor import SPREAD, aim, from_words
 from aginao.shm.ring import Ring, count_drops, push
+from aginao.shm.schema import GAZE, MAX_ACTUATORS, ActuatorKind
 from aginao.stages.selection.settings import ActingSettings
 
 _BABBLE_SPREADS = 0.06, 0.6  # of a range; small and large moves are alike common
@@ -24,10 +23,6 @@ _SETTLING_S = 0.12
 _STIRRING = 0.01  # of a joint's range, between two readings: it is still under way
 _LONGEST_OVERRUN_S = 0.3  # a joint that trembles, or a mind that stays behind, must not stall the rest
 
-_GAZE, _YAW = ACTUATORS.index(FOVEA), ACTUATORS.index("HeadYaw")
-_READINGS = [JOINTS.index(joint) for joint in MOTORS]  # which are the first of the actuators
-_LOWS, _HIGHS = np.array([JOINT_RANGES[joint] for joint in MOTORS]).T
-
 
 class Bouts(Arbiter):
     def __init__(self, ring: Ring, settings: ActingSettings, seed: int, pace: Pace) -> None:
@@ -35,19 +30,20 @@ class Bouts(Arbiter):
         self._ring, self._pace = ring, pace
         self._feedback_s, self._least_babbling = settings.feedback_ms / 1000, settings.least_babbling
         self._random = np.random.default_rng([seed, *b"bouts"])
-        self._postures = np.full((len(ACTUATORS), COMMAND_WORDS), 0.5)
+        self._postures = np.full((MAX_ACTUATORS, COMMAND_WORDS), 0.5)
+        self._gaze = [own.name for own in pace.actuators].index(GAZE)
         self._latest = deque[Array](maxlen=_HEARD_CYCLES)  # the requests of each cycle that had any
         self._bouts = np.zeros(1, BOUT)
         self._bout = self._bouts[0]
         self._due_s = self._rest_s = -math.inf
         push(ring, self._bouts[:0])  # compiles
 
-    def observe(self, angles: Array, now_s: float) -> None:
+    def observe(self, postures: Array, now_s: float) -> None:
         """A real joint starts later and moves more gently than it was told."""
-        shares, known = (angles[_READINGS] - _LOWS) / (_HIGHS - _LOWS), self._postures[: len(MOTORS), 0]
-        if (abs(shares - known) > _STIRRING)[self._bout["ids"][: len(MOTORS)] != 0].any():
+        known = self._postures[: len(postures), 0]
+        if (abs(postures - known) > _STIRRING)[self._bout["ids"][: len(postures)] != 0].any():
             self._disturb(now_s)
-        np.copyto(known, shares, where=np.isfinite(shares))
+        np.copyto(known, postures, where=np.isfinite(postures))
 
     def _disturb(self, now_s: float) -> None:
         """The rest has not begun yet."""
@@ -97,7 +93,7 @@ class Bouts(Arbiter):
 
     def _open(self, requests: Array, gaze: Array) -> None:
         """Note where each sense has a match, since a deed teaches the maps of every sense."""
-        self._postures[_GAZE, :2] = gaze
+        self._postures[self._gaze, :2] = gaze
         if not self._bout["ids"].any():
             self._bout["places"] = np.nan
             ranked = requests[np.argsort(requests["weight"], stable=True)]
@@ -105,7 +101,10 @@ class Bouts(Arbiter):
 
     def _draw(self, requests: Array, usable: Array) -> tuple[int, int, Array, bool] | None:
         """The request that is used up, the actuator, its levels, and whether it is a babble."""
-        free, unused = usable & (self._bout["ids"] == 0), np.flatnonzero(requests["weight"] > 0)
+        free, unused = (
+            usable & (self._bout["ids"][: len(usable)] == 0),
+            np.flatnonzero(requests["weight"] > 0),
+        )
         if not (len(unused) and free.any()):
             return None
         weights = requests["weight"].astype(np.float64) * free[requests["actuator"]]
@@ -118,7 +117,7 @@ class Bouts(Arbiter):
             return index, actuator, self._babble(actuator), False
         levels = aim(motor_map, requests[index]["place"], self._postures[actuator])
         levels += motor_map[:, SPREAD] * self._random.standard_normal(COMMAND_WORDS)
-        return index, actuator, _completed(levels.clip(0, 1), actuator), False
+        return index, actuator, self._completed(levels.clip(0, 1), actuator), False
 
     def _begin(self, deed: Record, babbled: bool, now_s: float) -> None:
         """Of a deed that has passed the guard."""
@@ -129,8 +128,8 @@ class Bouts(Arbiter):
         bout["ids"][actuator] = BABBLE if babbled else deed["id"]
         bout["senses"][actuator] = deed["sense"] if aimed else BABBLE
         if aimed:
-            bout["places"][Sense(deed["sense"])] = deed["place"]
-        distance = abs(levels - postures)[: LEVELS_USED[actuator]].max()
+            bout["places"][deed["sense"]] = deed["place"]
+        distance = abs(levels - postures)[: self._pace.actuators[actuator].levels].max()
         self._due_s = max(
             self._due_s, now_s + self._pace.lasting_s[actuator] + distance * self._pace.crossing_s[actuator]
         )
@@ -139,16 +138,17 @@ class Bouts(Arbiter):
             postures[:] = levels
 
     def _babble(self, actuator: int) -> Array:
+        if self._pace.actuators[actuator].kind == ActuatorKind.CHOICE:  # whose options have no order
+            return self._completed(self._random.random(COMMAND_WORDS), actuator)
         spread = math.exp(self._random.uniform(*np.log(_BABBLE_SPREADS)))
-        width = self._pace.yaw_share if actuator == _YAW else 1.0
+        width = self._pace.spans[actuator]
         least = (1 - width) / 2
         levels = (self._postures[actuator] - least) / width
         levels += spread * self._random.standard_normal(COMMAND_WORDS)
         levels = 1 - abs(1 - levels % 2)  # reflected, or it would stick at the ends
-        return _completed(least + width * levels, actuator)
+        return self._completed(least + width * levels, actuator)
 
-
-def _completed(levels: Array, actuator: int) -> Array:
-    """A joint moves at its cap, since the senses wait for it."""
-    levels[LEVELS_USED[actuator] :] = 1
-    return levels
+    def _completed(self, levels: Array, actuator: int) -> Array:
+        """A joint moves at its cap, since the senses wait for it."""
+        levels[self._pace.actuators[actuator].levels :] = 1
+        return levels

@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.shm.devices import ACTUATORS, CHANGE_SENSES
 
 _HALF_LIFE = 32  # bouts
 # Prior variances, as shares of the noise's. So a new concept starts with what is known of its kind.
@@ -29,22 +28,23 @@ class Credit(NamedTuple):
     gains: Array  # by bout and sense: the outcome, less what was to be expected
 
 
-def share_out(bouts: Array, before: Array, outcomes: Array) -> Credit:
+def share_out(bouts: Array, before: Array, outcomes: Array, actuator_count: int) -> Credit:
     """All are oldest first, and the last two by bout and sense."""
     count, weights = len(bouts), 0.5 ** (np.arange(len(bouts))[::-1] / _HALF_LIFE)
-    done, (rows, actuators) = bouts["ids"] != 0, np.nonzero((bouts["ids"] > 0) & (bouts["senses"] >= 0))
+    senses, done = outcomes.shape[1], bouts["ids"][:, :actuator_count] != 0
+    rows, actuators = np.nonzero((bouts["ids"] > 0) & (bouts["senses"] >= 0))
     ids, concepts = np.unique(bouts["ids"][rows, actuators], return_inverse=True)
-    by_map, by_concept = np.zeros((count, CHANGE_SENSES, len(ACTUATORS))), np.zeros((count, len(ids)))
+    by_map, by_concept = np.zeros((count, senses, actuator_count)), np.zeros((count, len(ids)))
     by_map[rows, bouts["senses"][rows, actuators], actuators] = by_concept[rows, concepts] = 1
     # With the number of deeds and the senses that had matches, or those who come with them would be credited.
-    heard = np.isfinite(bouts["places"][..., 0])
+    heard = np.isfinite(bouts["places"][:, :senses, 0])
     world = np.column_stack((np.ones(count), before, done.sum(axis=1), heard))
     # Aiming pays more on some occasions. A sense that is heard just then must not be credited with that.
     occasions = by_map.sum(axis=(1, 2))[:, None] * (heard - np.average(heard, 0, weights))
     groups = world, occasions, done, by_map.reshape(count, -1), by_concept
     design, sizes = np.hstack(groups), [group.shape[1] for group in groups]
     priors, used = np.repeat((_WORLD, _OCCASION, _ACTUATOR, _MAP, _CONCEPT), sizes), design.any(axis=0)
-    weighted, effects = design[:, used].T * weights, np.zeros((len(priors), CHANGE_SENSES))
+    weighted, effects = design[:, used].T * weights, np.zeros((len(priors), senses))
     effects[used] = np.linalg.solve(
         weighted @ design[:, used] + np.diag(1 / priors[used]), weighted @ outcomes
     )

@@ -3,9 +3,9 @@
 import numpy as np
 
 from aginao.compiler.jit import Array, Record
-from aginao.shm.devices import ACTUATORS, CHANGE_SENSES
 from aginao.shm.messages import BOUT
-from aginao.shm.motor import LEVELS_USED, MAPS_SHAPE, SPREAD
+from aginao.shm.motor import SPREAD, maps_shape
+from aginao.shm.schema import Schema
 from aginao.stages.selection.acting.credit import Credit, share_out
 from aginao.stages.selection.acting.fitting import fit_maps
 
@@ -21,12 +21,15 @@ _HERITAGE_HALF_LIFE = 64  # bouts
 class Experience:
     """Bouts are not saved with a mind. So the maps and weights that it was loaded with fade out slowly."""
 
-    def __init__(self, maps: Array | None = None) -> None:
-        self.maps = np.zeros(MAPS_SHAPE) if maps is None else maps
+    def __init__(self, schema: Schema, maps: Array | None = None) -> None:
+        self._senses, self._actuators = schema.leading, schema.actuators
+        self.maps = np.zeros(maps_shape(schema)) if maps is None else maps
         self._stuck = False  # kept, since every concept asks after each bout
-        self._unfitted = np.zeros(len(ACTUATORS), int)  # deeds since its last fit
-        self._bouts, (self._before, self._outcomes) = np.zeros(0, BOUT), np.zeros((2, 0, CHANGE_SENSES))
-        self._credit = Credit(np.zeros(len(ACTUATORS)), np.zeros(self.maps[:-1].shape[:2]), {}, np.zeros(0))
+        self._unfitted = np.zeros(len(self._actuators), int)  # deeds since its last fit
+        self._bouts, (self._before, self._outcomes) = np.zeros(0, BOUT), np.zeros((2, 0, self._senses))
+        self._credit = Credit(
+            np.zeros(len(self._actuators)), np.zeros(self.maps[:-1].shape[:2]), {}, np.zeros(0)
+        )
         self._old_maps, self._old_exponents, self._heritage = self.maps.copy(), dict[int, float](), 1.0
 
     def inherit(self, concept_id: int, sense: int, actuator: int, motor_map: Array, weight: float) -> None:
@@ -42,10 +45,10 @@ class Experience:
         self._outcomes = np.vstack((self._outcomes[1 - _REMEMBERED :], after))
         if len(self._bouts) >= _FIRST_BOUTS and self._outcomes.any():
             self._heritage *= 0.5 ** (1 / _HERITAGE_HALF_LIFE)
-            self._credit = share_out(self._bouts, self._before, self._outcomes)
+            self._credit = share_out(self._bouts, self._before, self._outcomes, len(self._actuators))
             totals = self._outcomes.sum(axis=1)
             self._stuck = totals[-_PATIENCE:].max() < _POOR_SHARE * np.quantile(totals, _GOOD_QUANTILE)
-            self._unfitted += bout["ids"] != 0
+            self._unfitted += bout["ids"][: len(self._actuators)] != 0
             for actuator in np.flatnonzero(self._unfitted > _REFIT_SHARE * len(self._bouts)).tolist():
                 self._unfitted[actuator] = 0
                 self._refit(actuator)
@@ -69,8 +72,8 @@ class Experience:
         return _bounded_exp((self._credit.actuators + np.maximum(self._credit.maps, 0)) / _TEMPERATURE)
 
     def _refit(self, actuator: int) -> None:
-        postures = self._bouts["postures"][:, actuator, : LEVELS_USED[actuator]]
-        fitted = fit_maps(self._bouts["places"], postures, self._credit.gains)
+        postures = self._bouts["postures"][:, actuator, : self._actuators[actuator].levels]
+        fitted = fit_maps(self._bouts["places"][:, : self._senses], postures, self._credit.gains)
         old = self._old_maps[:, actuator]
         kept = self._heritage * (old[:, :1, SPREAD:] != 0)
         self.maps[:, actuator] = kept * old + (1 - kept) * fitted

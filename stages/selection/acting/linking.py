@@ -1,7 +1,7 @@
 """Links copies of actuators to concepts that are matching."""
 
 from aginao.compiler.jit import compiled
-from aginao.shm.devices import CHANGE_SENSES
+from aginao.shm.schema import SenseKind
 from aginao.shm.table import MAX_LEVEL, MAX_LINKS, MAX_SOURCES, Kind
 from aginao.stages.acting.deeds import (
     Deeds,
@@ -59,5 +59,5 @@ def can_lead(editor: Editor, evidence: Evidence, slot: int) -> bool:
         concept.kind == Kind.CODELET and table.links[slot * MAX_SOURCES].trial_left == 0
     )
     lately = concept.uses > 0 and table.header.age_s - evidence.traits[slot].used_s < _LATELY_S
-    lately &= evidence.traits[slot].sense < CHANGE_SENSES
+    lately &= table.kinds[evidence.traits[slot].sense] != SenseKind.STILL
     return proven and lately and concept.links < MAX_LINKS and concept.level < MAX_LEVEL - 1

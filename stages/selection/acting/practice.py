@@ -7,10 +7,10 @@ import numpy as np
 
 from aginao.compiler.jit import Array, Record, precompile
 from aginao.shm.codelet import MAX_MEMORY_WORDS
-from aginao.shm.devices import CHANGE_SENSES
 from aginao.shm.messages import BOUT
-from aginao.shm.motor import MAPS_SHAPE, from_words, to_words
+from aginao.shm.motor import from_words, maps_shape, to_words
 from aginao.shm.ring import Ring, compile_consumer, consume, pop, ready
+from aginao.shm.schema import SenseKind
 from aginao.shm.table import Kind
 from aginao.stages.acting.deeds import Deeds
 from aginao.stages.graph.editor import Editor
@@ -28,7 +28,9 @@ class Practice:
         self._deeds = deeds
         self._memory = editor.table.memory.reshape(-1, MAX_MEMORY_WORDS)
         self._random = np.random.default_rng([seed, *b"practice"])
-        self._experience = Experience(from_words(self._table.motor_maps, MAPS_SHAPE))
+        schema = self._table.schema
+        self._changing = schema.kinds()[: schema.leading] != SenseKind.STILL
+        self._experience = Experience(schema, from_words(self._table.motor_maps, maps_shape(schema)))
         self._arrivals, self._waiting = np.zeros(len(bouts.records), BOUT), deque[Record]()
         for slot, concept_id, sense, actuator in self._acts():
             weight = float(self._table.concepts[slot]["value"])
@@ -65,12 +67,12 @@ class Practice:
     def _sensed(self, end_s: float) -> Array:
         """By sense. Like a logarithm, so that none drowns the rest; and signed, so that noise averages 0."""
         order = self._evidence.order.between(end_s - self._deeds.settings.feedback_ms / 1000, end_s)
-        return np.arcsinh(order / _FAINT_ORDER)
+        return np.arcsinh(order[: len(self._changing)] / _FAINT_ORDER)
 
     def _link(self) -> None:
         """Where one promises most and there are fewest. The first of its kind hangs on the sense itself."""
-        traits, age_s = self._evidence.traits[:CHANGE_SENSES], self._table.header["age_s"]
-        lately = (traits["sampled"] > 0) & (age_s - traits["used_s"] < _LATELY_S)
+        traits, age_s = self._evidence.traits[: len(self._changing)], self._table.header["age_s"]
+        lately = self._changing & (traits["sampled"] > 0) & (age_s - traits["used_s"] < _LATELY_S)
         odds = self._experience.promise() ** 0.5 * lately[:, None] * self._deeds.offered
         if not odds.any():
             return

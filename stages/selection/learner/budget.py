@@ -6,7 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.shm.devices import MOTORS, Sense
+from aginao.shm.channels import Channels
+from aginao.shm.schema import ActuatorKind
 from aginao.shm.table import INTERPRETED_COST
 from aginao.stages.engine import Efforts
 from aginao.stages.selection.learner.evidence import Evidence
@@ -21,6 +22,7 @@ _LOADS = "load", "echo_load"
 class Budget:
     def __init__(self, load: Callable[[], float], evidence: Evidence, efforts: Efforts) -> None:
         self._load, self._traits, self._efforts = load, evidence.traits, efforts
+        self._senses = len(evidence.kinds)
         self._before = efforts()
         self._effort = np.zeros_like(self._before)
         self._elapsed_s = 0.0  # since the last update
@@ -50,8 +52,8 @@ class Budget:
         self._effort = self._effort * math.exp(-elapsed_s / _SPEED_MEMORY_S) + efforts - self._before
         self._before, self._elapsed_s = efforts, 0.0
         traits["loaded_s"] += elapsed_s * ~dormant
-        rates = traits["load"][: len(Sense)] / np.maximum(traits["loaded_s"][: len(Sense)], 1e-9)
-        if len(before := self.outputs[: len(Sense)]):
+        rates = traits["load"][: self._senses] / np.maximum(traits["loaded_s"][: self._senses], 1e-9)
+        if len(before := self.outputs[: self._senses]):
             for name in _LOADS:
                 traits[name][dormant] *= ((rates + 1) / (before + 1))[traits["sense"][dormant]]
         self.outputs, self._echo_costs = (
@@ -69,9 +71,10 @@ class Budget:
         return self._load() * self._effort[:, 0] / np.maximum(self._effort[:, 1], 1e-9)
 
 
-def speed_reserve(settings: ActingSettings, offered: Array) -> int:
+def speed_reserve(settings: ActingSettings, channels: Channels) -> int:
     """A worker's speed over what its mind may plan on.
 
     A mind that moves joints floods its own senses, and must catch up before it can act again.
     """
-    return 2 if settings.in_bouts and offered[: len(MOTORS)].any() else 1
+    moves = [own.kind == ActuatorKind.JOINT or own.is_declared for own in channels.schema.actuators]
+    return 2 if settings.in_bouts and channels.offered[moves].any() else 1

@@ -9,11 +9,11 @@ import numpy as np
 from aginao.compiler.bundle import Bundle, layout
 from aginao.compiler.jit import Array, Record, compiled, inlined
 from aginao.compiler.lanes import prefetch
-from aginao.shm.devices import Sense, is_picture
 from aginao.shm.episodes import WINDOW_S
 from aginao.shm.memory import aligned_zeros, sparse_zeros
 from aginao.shm.messages import SAMPLE_WORDS, Jump, Stream
 from aginao.shm.ring import Ring, consume, ready, waiting_index
+from aginao.shm.schema import is_picture
 from aginao.shm.table import COHORT_COST, MAX_SOURCES, Kind
 from aginao.stages.graph.editor import Editor
 from aginao.stages.selection.fitting import SAMPLES
@@ -55,18 +55,20 @@ class Evidence(Bundle):
     heard_s: Array  # by worker and sense: the latest moment that it has reported
     drifted_s: Array  # likewise, the latest with a drift, which no window counts: nothing could foretell it
     order: Order
+    kinds: Array  # by sense
 
     @classmethod
-    def new(cls, capacity: int, workers: int) -> "Evidence":
+    def new(cls, capacity: int, workers: int, kinds: Array) -> "Evidence":
         return cls(
             aligned_zeros(capacity, TRAITS),
             np.zeros((capacity, SAMPLES, SAMPLE_WORDS), np.int16),
             sparse_zeros((WINDOWS, capacity), np.float32),
-            np.zeros((WINDOWS, len(Sense)), _WINDOW),
-            np.full(len(Sense), -2 * WINDOWS),
-            np.zeros((workers, len(Sense))),
-            np.full((workers, len(Sense)), -1.0),
+            np.zeros((WINDOWS, len(kinds)), _WINDOW),
+            np.full(len(kinds), -2 * WINDOWS),
+            np.zeros((workers, len(kinds))),
+            np.full((workers, len(kinds)), -1.0),
             Order.new(capacity),
+            kinds,
         )
 
 
@@ -169,7 +171,9 @@ def _hear(evidence: Evidence, report: Record, slot: int, window: int, age_s: flo
     if window >= 0:
         at = np.uint64(window), np.uint64(slot)
         before = evidence.activity[at]
-        evidence.activity[at] = max(before, matched) if is_picture(traits.sense) else before + matched
+        evidence.activity[at] = (
+            max(before, matched) if is_picture(evidence.kinds[traits.sense]) else before + matched
+        )
     if report.sampled:
         sample = evidence.samples[slot, traits.sampled & SAMPLES - 1]
         for word in range(SAMPLE_WORDS):

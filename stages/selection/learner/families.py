@@ -32,6 +32,8 @@ class Families:
 
     def restore(self, state: State) -> None:
         sums = state.get("sums", np.zeros(0))
+        if sums.ndim == 2:  # of a mind that knew fewer families
+            sums = np.pad(sums, ((0, 0), (0, max(len(Family) - sums.shape[1], 0))))
         if sums.shape == self._sums.shape and sums.min() >= 0 and sums[1].any():
             self._sums = sums.clip(0, 1e12).astype(float)
             self._follow()

@@ -9,17 +9,17 @@ import numpy as np
 
 from aginao.compiler.jit import Array, compiled
 from aginao.shm.codelet import MAX_WORDS
-from aginao.shm.devices import EVENT_WORDS, Sense
+from aginao.shm.schema import EVENT_WORDS, SenseKind
 from aginao.stages.codelet.instructions import DECODING, Operand, parameters_at, size_at
 from aginao.stages.selection.learner.population import Population
 
-_COLOUR_WORDS = sum(1 << EVENT_WORDS[Sense.PIXEL].index(name) for name in ("Y", "U", "V", "colour edge"))
+_COLOUR_WORDS = sum(1 << EVENT_WORDS[SenseKind.CHANGE].index(name) for name in ("Y", "U", "V", "colour edge"))
 
 
 def foretold(population: Population, sense: int) -> Array:
     """By slot: whether the sense's prediction is of that concept, if it is one of its own."""
-    sees_still = population.sensors[Sense.STILL :].any()
-    if sense not in (Sense.PIXEL, Sense.FOVEA) or not sees_still:
+    schema = population.schema
+    if schema.senses[sense].kind > SenseKind.FOVEA or not schema.of_kind(SenseKind.STILL):
         return np.ones(len(population.concepts), np.bool_)
     coloured = np.zeros(len(population.concepts) + 1, np.bool_)  # the last takes NO_SOURCE
     find_colour_tests(population.concepts, coloured)

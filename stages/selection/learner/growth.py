@@ -7,11 +7,12 @@ from functools import partial
 import numpy as np
 
 from aginao.compiler.jit import Array, compiled, precompile
-from aginao.shm.devices import Sense, event_widths
 from aginao.shm.episodes import SENSE
 from aginao.shm.ring import compile_producer
 from aginao.shm.stage import MEMORIES, StageContext, State, part, under
 from aginao.shm.table import announce_change
+from aginao.stages.engine import OwnRule
+from aginao.stages.graph.editing import admit
 from aginao.stages.graph.editor import Editor
 from aginao.stages.graph.tally import EXPLORE, REVIEW
 from aginao.stages.phases import enter
@@ -33,7 +34,7 @@ from aginao.stages.selection.learner.saving import restore_traits, save_traits
 from aginao.stages.selection.learner.surprise import Surprise
 from aginao.stages.selection.learner.trials import PROPOSAL, put_on_trial, remove_all
 from aginao.stages.selection.learner.turns import Turns
-from aginao.stages.selection.learner.valuing import Rule
+from aginao.stages.selection.learner.valuing import Rule, checked
 from aginao.stages.selection.settings import SelectionTables
 
 _RULES: dict[str, Rule] = {"prediction": by_prediction, "novelty": by_novelty}
@@ -52,28 +53,35 @@ class Growth:
         editor: Editor,
         evidence: Evidence,
         efforts: Efforts,
-        rule: str,
+        rule: str | OwnRule,
         buffer: ReplayBuffer,
     ) -> None:
         (table, channels, tally, seed), selection = context, settings.selection
         self.editor, self.tally, self._table, self._evidence = editor, tally, table, evidence
         self._workers = channels.workers
-        self._settings, self._joins, self._rule = selection, settings.joins, _RULES[rule]
-        reserve = partial(speed_reserve, settings.actuators, channels.offered)  # known once the body is open
-        self.quotas = np.full(len(Sense), math.inf)  # of proven concepts: a control is held to its mind's
+        self._settings, self._joins, self._rule = (
+            selection,
+            settings.joins,
+            _RULES[rule] if isinstance(rule, str) else checked(rule),
+        )
+        reserve = partial(speed_reserve, settings.actuators, channels)  # known once the body is open
+        self.quotas = np.full(
+            len(table.kinds), math.inf
+        )  # of proven concepts: a control is held to its mind's
         self._budget = Budget(lambda: selection.load / reserve(), evidence, efforts)
         self._buffer = buffer
-        self._turns = Turns(selection.round_s, not selection.selects)
+        self._turns = Turns(table.schema, selection.round_s, not selection.selects)
         self._families = Families(settings.grammar.first_shares(), channels.shares, tally)
         self._surprise = Surprise(table, evidence, tally)
         self._random, self._fitter = np.random.default_rng([seed, *b"selection"]), Fitter.new(editor.random)
         self._round: Round | None = None
         self._no_answers = Answers.new(-1, np.zeros(1, np.int64), 0, len(self._workers))
         self._fit_s, self._now_s = _FIT_S, math.nan
-        self._adopt(event_widths(settings.sensory.rich))
+        self._adopt(table.schema.widths(settings.sensory.rich))
         self._life = self._live()
         precompile(remove_disused_actuators, editor)
         precompile(find_colour_tests, table.concepts, np.zeros(0, np.bool_))
+        precompile(admit, table, 0)
         precompile(enter_phase, editor, 0)
         precompile(collect, self._no_answers, channels.workers[0].answers, 0)
         compile_producer(channels.workers[0].replays)
@@ -81,9 +89,13 @@ class Growth:
 
     def advance(self, now_s: float) -> bool:
         """By a short piece of work. Returns whether there is more to do at once."""
-        self.tally["memories"], self.tally["memory_bytes"] = self._remembered(), self._buffer.bytes.sum()
+        remembered = self._remembered()
+        self.tally["memories"][: len(remembered)], self.tally["memory_bytes"] = (
+            remembered,
+            self._buffer.bytes.sum(),
+        )
         elapsed_s, self._now_s = 0 if math.isnan(self._now_s) else now_s - self._now_s, now_s
-        self._turns.keep_time(elapsed_s, self.tally["memories"])
+        self._turns.keep_time(elapsed_s, remembered)
         self._budget.keep_time(elapsed_s)
         self._surprise.look(now_s)
         answers = self._round.answers if self._round else self._no_answers
@@ -110,7 +122,7 @@ class Growth:
         self._turns.follow_motion(self._evidence.traits["usual"])
         self._life = self._live(part(_ROUND, state))
 
-    def _adopt(self, widths: dict[Sense, int]) -> None:
+    def _adopt(self, widths: dict[int, int]) -> None:
         """A mind that another engine grew may have pending concepts, and build on those on trial."""
         remove_all(self.editor, np.flatnonzero(self._population().concepts["pending"]))
         population = self._population()
@@ -213,6 +225,7 @@ class Growth:
         self._buffer.thin(sense, partial(judgement.roots, 0), self._random)
         self._turns.follow_motion(traits["usual"])
         self.tally["rounds"] += 1
+        self.tally["verdicts"] += judgement.verdict is not None
         remove_disused_actuators(self.editor)
         self._fit_means(round_.slots[passed])
 
@@ -225,6 +238,8 @@ class Growth:
         traits["width"][slots], traits["loaded_s"][slots] = population.concepts["width"][slots], 0
         population.concepts["dormant"][slots] = False
         self.tally["admitted"] += len(slots)
+        for slot in slots.tolist():
+            admit(self._table, slot)
 
     def _fit_if_due(self) -> None:
         if self._now_s >= self._fit_s:

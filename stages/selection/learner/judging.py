@@ -10,9 +10,9 @@ from aginao.stages.graph.structure import RAREST
 from aginao.stages.ridge import Work
 from aginao.stages.selection.learner.dependence import are_related
 from aginao.stages.selection.learner.form import foretold
-from aginao.stages.selection.learner.population import NO_SOURCE, SAME_MODALITY, Population
+from aginao.stages.selection.learner.population import NO_SOURCE, Population, modalities_of
 from aginao.stages.selection.learner.rounds import Round
-from aginao.stages.selection.learner.valuing import Replayed, Rule, Verdict
+from aginao.stages.selection.learner.valuing import Replayed, Rule, Verdict, verdict_of
 from aginao.stages.selection.settings import SelectionSettings
 
 _MOST_PROVEN_LINKS = 40  # out of one concept, which leaves room for trials and actuators
@@ -75,13 +75,15 @@ class Judgement:
         early, late = self.roots(0), self.roots(1)
         yield
         if are_related(early, late, random):
-            others = ~SAME_MODALITY[self._round.sense]
+            modalities = modalities_of(self._population.schema)
+            others = modalities != modalities[self._round.sense]
             context = np.sqrt([own.context[others].ravel() for own in self._round.episodes])
             bits, leading = self.scores.bits[self._columns].astype(np.float32), _LEADERS_EACH * self._places
             targets = foretold(self._population, self._round.sense)[self._round.slots[self._columns]]
             names = np.array([own.name for own in self._round.episodes])
-            replayed = Replayed(early, late, self._first_trial, bits, targets, context, leading, names)
-            self.verdict = yield from rule(replayed, random)
+            sense = self._population.schema.senses[self._round.sense].name
+            replayed = Replayed(early, late, self._first_trial, bits, targets, context, names, random, sense)
+            self.verdict = yield from verdict_of(rule, replayed, leading)
 
     def conclude(self, random: np.random.Generator) -> Array:
         """Returns the columns of the trials that pass."""

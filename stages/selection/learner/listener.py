@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from aginao.shm.devices import event_widths
 from aginao.shm.stage import MEMORIES, StageContext, State, part, under
 from aginao.stages.engine import Teachable, TellSurprise
 from aginao.stages.graph.editor import Editor
@@ -29,11 +28,14 @@ class Listener(Teachable):
     ) -> None:
         table, channels, tally, _ = context
         self._editor = Editor.new(context, settings.learning, settings.removal)
-        self._evidence, self._reports = Evidence.new(len(table.concepts), 1), channels.workers[0].reports
+        self._evidence, self._reports = (
+            Evidence.new(len(table.concepts), 1, table.kinds),
+            channels.workers[0].reports,
+        )
         senses = Population(table, 1).senses
         self._evidence.traits["sense"][: len(senses)] = senses
         self._surprise = Surprise(table, self._evidence, tally, tell)
-        self._buffer = ReplayBuffer(settings.selection, event_widths(settings.sensory.rich))
+        self._buffer = ReplayBuffer(settings.selection, table.schema, settings.sensory.rich)
         self.namer = Namer(channels, settings.sensory, settings.sensory.rich, new_scanner, self._buffer)
         self._review_s = 0.0
 

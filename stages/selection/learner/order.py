@@ -8,13 +8,13 @@ import numpy as np
 
 from aginao.compiler.bundle import Bundle, layout
 from aginao.compiler.jit import Array, Record, compiled
-from aginao.shm.devices import CHANGE_SENSES
+from aginao.shm.schema import MAX_SENSES
 
 _SLICE_S, _SLICES = 0.01, 4096  # no sense has two moments in one
 _FADING = 0.6  # of a trend, from one moment to the next
 _DOUBT = 2  # moments without order, that are added to those of any stretch of time
 
-_SLICE = layout(number=np.int64, order=(np.int32, CHANGE_SENSES), heard=(np.uint8, CHANGE_SENSES))
+_SLICE = layout(number=np.int64, order=(np.int32, MAX_SENSES), heard=(np.uint8, MAX_SENSES))
 
 
 class Order(Bundle):

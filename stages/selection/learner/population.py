@@ -6,13 +6,21 @@ import numpy as np
 
 from aginao.compiler.jit import Array, compiled
 from aginao.shm.codelet import MAX_INPUTS
-from aginao.shm.devices import PICTURES, Sense
+from aginao.shm.schema import Schema, SenseKind
 from aginao.shm.table import MAX_SOURCES, Kind, Table, is_live
 
 NO_SOURCE = -1
 _SIGHT, _HEARING, _BODY = MODALITIES = range(3)
-MODALITY_OF = np.array([_SIGHT if s in PICTURES else _HEARING if s == Sense.SOUND else _BODY for s in Sense])
-SAME_MODALITY = MODALITY_OF[:, None] == MODALITY_OF  # by sense and sense
+
+
+def modalities_of(schema: Schema) -> Array:
+    """By sense."""
+    return np.array(
+        [
+            _SIGHT if own.is_picture else _HEARING if own.kind == SenseKind.SOUND else _BODY
+            for own in schema.senses
+        ]
+    )
 
 
 class Population:
@@ -21,6 +29,7 @@ class Population:
     def __init__(self, table: Table, workers: int) -> None:
         end = int(table.header["end"])
         self.concepts, self.workers = table.concepts[:end], workers
+        self.schema = table.schema
         self.links = table.links[: end * MAX_SOURCES].reshape(end, MAX_SOURCES)
         self.levels, kinds = self.concepts["level"].astype(np.int64), self.concepts["kind"]
         self.sensors, self.actuators = kinds == Kind.SENSOR, kinds == Kind.ACTUATOR

@@ -12,14 +12,7 @@ from scipy.linalg import cho_factor, cho_solve
 from aginao.compiler.jit import Array
 from aginao.shm.episodes import UNNAMED
 from aginao.stages.ridge import Work, gram_of, inverted
-from aginao.stages.selection.learner.valuing import (
-    Predictor,
-    Replayed,
-    Verdict,
-    beyond_busyness,
-    unit,
-    verdict_on,
-)
+from aginao.stages.selection.learner.valuing import Predictor, Replayed, Valuation, unit
 
 _COMPONENTS, _EPISODES_EACH = 24, 8
 _CONTEXT_COMPONENTS = 4
@@ -27,13 +20,14 @@ _RIDGE = 4.0  # for each concept, since they are far from independent
 _SLOW_RIDGE = 0.5
 _LEAST_KNOWN = 64  # until so many are proven, the trials also shape the components
 _LEAST_SPREAD = np.float32(0.1)
-_SKETCH, _SIGNATURE = 96, 256  # random dimensions, in which columns' lengths and likenesses are estimated
+_SKETCH = 96  # random dimensions, in which columns' lengths are estimated
 
 _NAMES_SHARE = 0.9  # of a merit, where every episode has a name
 _NAMES_RIDGE, _NAMES_SPREAD = 1.0, np.float32(1)  # with a fifth of that ridge, trials fit the noise
 
 
-def by_prediction(replayed: Replayed, random: np.random.Generator) -> Work[Verdict]:
+def by_prediction(replayed: Replayed) -> Work[Valuation]:
+    random = replayed.random
     halves, episodes, known = (replayed.early, replayed.late), len(replayed.early), replayed.first_trial
     shaping = np.flatnonzero(replayed.foretold[: known if known >= _LEAST_KNOWN else None])
     count = min(_COMPONENTS, max(episodes // _EPISODES_EACH, 2), len(shaping))
@@ -60,14 +54,13 @@ def by_prediction(replayed: Replayed, random: np.random.Generator) -> Work[Verdi
         correlations.append((residuals.T @ errors).T @ given / unexplained)
         yield
     merits = 100 * np.einsum("ij,ij->j", *correlations).clip(0)
-    if replayed.names is not None and (named := replayed.names != UNNAMED).any():
+    if (named := replayed.names != UNNAMED).any():
         for_names, share = (
             (yield from _merits_for_names(replayed, replayed.names, random)),
             _NAMES_SHARE * named.mean() ** 0.5,
         )
         merits = (1 - share) * merits + share * for_names * (merits.mean() / (for_names.mean() + 1e-12))
-    verdict = yield from verdict_on(merits, _signatures(halves, random), replayed)
-    return verdict._replace(predictor=predictor)
+    return Valuation(merits, predictor=predictor)
 
 
 def _merits_for_names(replayed: Replayed, names: Array, random: np.random.Generator) -> Work[Array]:
@@ -88,13 +81,6 @@ def _merits_for_names(replayed: Replayed, names: Array, random: np.random.Genera
         for own in (early, late)
     ]
     return np.einsum("ij,ij->j", *correlations).clip(0)
-
-
-def _signatures(halves: tuple[Array, Array], random: np.random.Generator) -> Array:
-    """Each column beyond the sense's busyness, in few dimensions."""
-    mixes = random.standard_normal((2 * len(halves[0]), _SIGNATURE), np.float32)
-    early, late = np.split(beyond_busyness(mixes, np.concatenate([half[:, 0] for half in halves])), 2)
-    return unit(early.T @ halves[0] + late.T @ halves[1])
 
 
 def _slow_axes(early: Array, late: Array, count: int, random: np.random.Generator) -> Work[Array]:

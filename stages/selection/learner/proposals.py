@@ -4,7 +4,7 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.shm.codelet import MAX_INPUTS, Family
-from aginao.shm.devices import PICTURES, Sense
+from aginao.shm.schema import SenseKind, SenseSpec
 from aginao.shm.table import MAX_LAG, MAX_LEVEL
 from aginao.stages.selection.learner.population import Population
 from aginao.stages.selection.learner.trials import MOST_LINKS, PROPOSAL
@@ -49,7 +49,13 @@ def propose(
     if crosses.any():
         sources[crosses] = random.choice(others, crosses.sum())
     proposals["sources"], proposals["ids"] = sources, population.concepts["id"][sources]
-    _aim(settings, proposals, population.levels[sources[:, :2]].max(axis=1) + 1, sense, random)
+    _aim(
+        settings,
+        proposals,
+        population.levels[sources[:, :2]].max(axis=1) + 1,
+        population.schema.senses[sense],
+        random,
+    )
     proposals["aims"][crosses] = 0
     return proposals
 
@@ -63,23 +69,23 @@ def _draw(weights: Array, count: int, random: np.random.Generator) -> Array:
 
 
 def _aim(
-    settings: JoinSettings, proposals: Array, levels: Array, sense: int, random: np.random.Generator
+    settings: JoinSettings, proposals: Array, levels: Array, sense: SenseSpec, random: np.random.Generator
 ) -> None:
     """A picture spreads over rows and columns. Any other sense spreads over columns and time."""
     aims, shape = proposals["aims"][:, 1:], (len(proposals), MAX_INPUTS - 1)
     reach = settings.reach + settings.reach_per_level * np.maximum(levels - 2, 0)
-    reach = np.minimum(reach, settings.most_reach) // (1 if sense in PICTURES else _FEWER_CHANNELS)
+    reach = np.minimum(reach, settings.most_reach) // (1 if sense.is_picture else _FEWER_CHANNELS)
     reach = np.broadcast_to(reach[:, None], shape)
     proposals["tolerance"] = random.integers(settings.tolerance + 1, size=len(proposals))
     aims["columns"] = random.integers(-reach, reach + 1)
-    if sense in PICTURES:
+    if sense.is_picture:
         aims["rows"] = random.integers(-reach, reach + 1)
-        aims["lag"] = random.random(shape) < settings.lag_share * (sense != Sense.STILL)
+        aims["lag"] = random.random(shape) < settings.lag_share * (sense.kind != SenseKind.STILL)
         proposals["shape_only"] = random.random(len(proposals)) < settings.shape_share
         return
     proposals["lag_tolerance"] = random.integers(settings.tolerance + 1, size=len(proposals))
     aims["lag"] = np.minimum(random.integers(reach + 1), MAX_LAG - proposals["lag_tolerance"][:, None])
-    if sense != Sense.SOUND:
+    if sense.kind != SenseKind.SOUND:
         aims["rows"] = (random.random(shape) < _OTHER_ROW_SHARE) * random.integers(
             -_MOST_ROWS, _MOST_ROWS + 1, shape
         )

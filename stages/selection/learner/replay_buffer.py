@@ -6,7 +6,6 @@ from itertools import chain, repeat
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.shm.devices import Sense
 from aginao.shm.episodes import (
     CONTEXT_BINS,
     CROP,
@@ -20,6 +19,7 @@ from aginao.shm.episodes import (
     are_sound,
 )
 from aginao.shm.ring import Ring, consume, ready, waiting_index
+from aginao.shm.schema import Schema
 from aginao.shm.stage import State
 from aginao.stages.naming.vocabulary import MOST_NUMBER
 from aginao.stages.selection.settings import SelectionSettings
@@ -31,15 +31,20 @@ _NAMES = "senses", "scales", "contexts", "counts", "moments", "words"
 
 
 class ReplayBuffer:
-    def __init__(self, settings: SelectionSettings, widths: dict[Sense, int]) -> None:
+    def __init__(self, settings: SelectionSettings, schema: Schema, rich: bool) -> None:
+        widths = schema.widths(rich)
         self._most, self._most_bytes, self._widths = settings.episodes, settings.memory_mb << 20, widths
-        self.episodes: list[list[Episode]] = [[] for _ in Sense]  # in no order, with new ones at the end
-        self.bytes = np.zeros(len(Sense), np.int64)
+        self.episodes: list[list[Episode]] = [
+            [] for _ in schema.senses
+        ]  # in no order, with new ones at the end
+        self.bytes = np.zeros(len(schema.senses), np.int64)
 
     def take(self, ring: Ring, name_during: Callable[[float, float], int]) -> None:
         for _ in range(ready(ring)):
             stored = ring.records[waiting_index(ring, 0)]
-            self.add(Episode.of(stored)._replace(name=name_during(*stored["span_s"].tolist())))
+            self.add(
+                Episode.of(stored, len(self.episodes))._replace(name=name_during(*stored["span_s"].tolist()))
+            )
             consume(ring, 1)
 
     def add(self, episode: Episode) -> None:
@@ -73,7 +78,9 @@ class ReplayBuffer:
         arrays = (
             np.array([own.sense for own in every], np.int8),
             np.array([own.scale for own in every], np.float32),
-            np.array([own.context for own in every], np.float32).reshape(-1, len(Sense), CONTEXT_BINS),
+            np.array([own.context for own in every], np.float32).reshape(
+                -1, len(self.episodes), CONTEXT_BINS
+            ),
             np.array([len(own.moments) for own in every], np.int32),
             np.concatenate([np.zeros((0, HALF + 1), np.int32), *(own.moments for own in every)]),
             np.concatenate([np.zeros(0, np.uint8), *(own.words for own in every)]),
@@ -84,6 +91,9 @@ class ReplayBuffer:
     def restore(self, state: State) -> None:
         """Those that this mind's senses could have given."""
         own = self.state()
+        if (contexts := state.get("contexts", np.zeros(0))).ndim == 3:  # it may have gained senses since
+            gained = max(len(self.episodes) - contexts.shape[1], 0)
+            state = state | {"contexts": np.pad(contexts, ((0, 0), (0, gained), (0, 0)))}
         if any(name not in state or state[name].dtype != own[name].dtype for name in _NAMES):
             return
         if any(

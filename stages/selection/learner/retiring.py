@@ -4,10 +4,11 @@ import numpy as np
 from sortedcontainers import SortedList
 
 from aginao.compiler.jit import Array, compiled
+from aginao.shm.life import Cause
 from aginao.shm.table import Kind
 from aginao.stages.graph.editing import is_disused, remove_concept
 from aginao.stages.graph.editor import Editor
-from aginao.stages.selection.learner.population import MODALITIES, MODALITY_OF, NO_SOURCE, Population
+from aginao.stages.selection.learner.population import MODALITIES, NO_SOURCE, Population, modalities_of
 
 # Of a worker's means, for each modality. Values run higher in some, and sight would crowd hearing out.
 _RESERVED_SHARE = 0.2
@@ -28,7 +29,7 @@ def surplus(population: Population, costs: Array, worker: int, most_cost: float,
     # A place in the mind has a price too, or it would fill with concepts that cost little by seldom running.
     prices = costs + cost / max(count, 1) + 1
     yields = values / np.sqrt(prices)
-    modalities = MODALITY_OF[population.senses]
+    modalities = modalities_of(population.schema)[population.senses]
     held = [runs & (modalities == modality) for modality in MODALITIES]
     spent, counts = [float(costs[slots].sum()) for slots in held], [int(slots.sum()) for slots in held]
     leaves = [np.flatnonzero(slots & own & (fed == 0)) for slots in held]
@@ -79,4 +80,4 @@ def remove_disused_actuators(editor: Editor) -> None:
         concept = editor.table.concepts[slot]
         if concept.kind == Kind.ACTUATOR and is_disused(editor, concept):
             editor.tally.disused += 1
-            remove_concept(editor, slot)
+            remove_concept(editor, slot, Cause.DISUSED.value)

@@ -5,11 +5,10 @@ from collections.abc import Callable
 from threadpoolctl import threadpool_limits
 
 from aginao.compiler.jit import compiled, precompile
-from aginao.shm.devices import event_widths
 from aginao.shm.ring import compile_consumer
 from aginao.shm.stage import StageContext, State
 from aginao.stages.acting.deeds import Deeds
-from aginao.stages.engine import Teachable
+from aginao.stages.engine import OwnRule, Teachable
 from aginao.stages.graph.clock import advance_clock
 from aginao.stages.graph.editing import open_table
 from aginao.stages.graph.editor import Editor
@@ -37,7 +36,7 @@ class Selector(Teachable):
         context: StageContext,
         settings: SelectionTables,
         efforts: Efforts,
-        rule: str,
+        rule: str | OwnRule,
         new_scanner: Callable[[], Scanner],
     ) -> None:
         table, channels, self.tally, seed = context
@@ -46,8 +45,8 @@ class Selector(Teachable):
             channels.workers,
         )
         open_table(self.editor, settings.sensory.rich)
-        self._evidence = Evidence.new(len(table.concepts), len(self._workers))
-        self._buffer = ReplayBuffer(settings.selection, event_widths(settings.sensory.rich))
+        self._evidence = Evidence.new(len(table.concepts), len(self._workers), table.kinds)
+        self._buffer = ReplayBuffer(settings.selection, table.schema, settings.sensory.rich)
         self.growth = Growth(context, settings, self.editor, self._evidence, efforts, rule, self._buffer)
         self.namer = Namer(channels, settings.sensory, settings.sensory.rich, new_scanner, self._buffer)
         self._episodes = channels.episodes

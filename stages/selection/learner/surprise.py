@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from aginao.compiler.jit import Array, Record
-from aginao.shm.devices import Sense
 from aginao.shm.episodes import WINDOW_S
+from aginao.shm.schema import SenseKind
 from aginao.shm.stage import State
 from aginao.shm.table import Table
 from aginao.stages.engine import TellSurprise
 from aginao.stages.selection.learner.evidence import OVERDUE_S, WINDOWS, Evidence, window_at
-from aginao.stages.selection.learner.population import SAME_MODALITY
+from aginao.stages.selection.learner.population import modalities_of
 from aginao.stages.selection.learner.valuing import Predictor
 
 _LEAST = 0.05  # so that one silent sense does not outweigh the rest in a geometric mean
@@ -41,7 +41,8 @@ class Surprise:
         self._tell = tell
         self._table, self._evidence, self._tally = table, evidence, tally
         self._models: dict[int, _Model] = {}
-        self._errors = [deque[float](maxlen=round(1 / WINDOW_S)) for _ in Sense]
+        self._errors = [deque[float](maxlen=round(1 / WINDOW_S)) for _ in table.kinds]
+        self._modalities = modalities_of(table.schema)
         self._before: dict[int, Array | None] = {}  # by sense: the last window's counts, if they count
         self._heard = set[int]()  # a sense that the source lacks has no say
         window_at(0.0)  # compiles
@@ -53,7 +54,7 @@ class Surprise:
         evidence = self._evidence
         for sense, model in self._models.items():
             # A silent sense sends nothing, but the others of its modality come by the same clock.
-            heard_s = evidence.heard_s[:, SAME_MODALITY[sense]].max(axis=1).min()
+            heard_s = evidence.heard_s[:, self._modalities == self._modalities[sense]].max(axis=1).min()
             over = window_at(max(float(heard_s), now_s - OVERDUE_S))
             first = int(evidence.first_windows[sense])
             if over - first > WINDOWS:  # it is new, or the learner was held up
@@ -82,11 +83,15 @@ class Surprise:
         }
 
     def restore(self, state: State) -> None:
-        for sense in Sense:
+        """A mind that has gained senses since has its concepts in other slots."""
+        ids = self._table.concepts["id"][: self._table.header["end"]].tolist()
+        known = {concept_id: slot for slot, concept_id in enumerate(ids)}
+        for sense in range(len(self._errors)):
             own = _Model(*(state.get(f"{sense:d}.{name}", np.zeros(0)) for name in _Model._fields))
             if own.fits(self._table.header["end"]):
                 figures = (array.clip(-_LARGEST, _LARGEST).astype(np.float32) for array in own[2:])
-                self._models[int(sense)] = _Model(own.slots.astype(np.int64), own.ids, *figures)
+                slots = [known.get(*pair) for pair in zip(own.ids.tolist(), own.slots.tolist(), strict=True)]
+                self._models[sense] = _Model(np.array(slots, np.int64), own.ids, *figures)
 
     def _close(self, sense: int, number: int) -> Array | None:
         """Its counts by slot, unless the robot made a saccade or the still picture was not seen."""
@@ -95,7 +100,7 @@ class Surprise:
         counts = evidence.activity[row, :end].copy()
         evidence.windows[row, sense] = 0, False
         evidence.activity[row, :end] *= evidence.traits["sense"][:end] != sense
-        return None if saccade or (sense == Sense.STILL and not moments) else counts
+        return None if saccade or (evidence.kinds[sense] == SenseKind.STILL and not moments) else counts
 
     def _error(self, model: _Model, before: Array, counts: Array) -> float:
         """A concept that has gone or lies dormant is taken to be as usual. Lasting silence is no surprise."""

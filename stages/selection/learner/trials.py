@@ -4,11 +4,14 @@ import numpy as np
 
 from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Array, Record, compiled, inlined
-from aginao.shm.codelet import MAX_INPUTS, Family
-from aginao.shm.devices import is_picture
+from aginao.shm.codelet import MAX_INPUTS, MAX_WORDS, Family
+from aginao.shm.life import Cause
 from aginao.shm.messages import SAMPLE_WORDS
 from aginao.shm.ring import consume, ready, waiting
+from aginao.shm.schema import is_picture
 from aginao.shm.table import AIM, MAX_LINKS, Kind, Origin
+from aginao.stages.codelet.demands import added_words
+from aginao.stages.codelet.filters import decode_filter
 from aginao.stages.graph.editing import activate, add_concept, add_link, remove_concept
 from aginao.stages.graph.editor import Editor
 from aginao.stages.selection.fitting import SAMPLES, Fitter, drop_own_test, fit
@@ -42,7 +45,7 @@ def put_on_trial(editor: Editor, evidence: Evidence, proposals: Array, allowed: 
         draft = editor.draft[0]
         draft.codelet = waiting(editor.codelets, 0)
         consume(editor.codelets, 1)
-        _suit(draft.codelet, proposal)
+        _suit(draft.codelet, proposal, fitter.tests)
         if _can_enter(editor, proposal) and _fit(editor, evidence, fitter, proposal):
             _enter(editor, evidence, proposal)
             allowed[proposal.home] -= 1
@@ -51,16 +54,18 @@ def put_on_trial(editor: Editor, evidence: Evidence, proposals: Array, allowed: 
 
 @compiled
 def remove_all(editor: Editor, slots: Array) -> None:
+    """Trials, which the log leaves out; or proven concepts, for which newcomers have come."""
     for slot in slots:
         if editor.table.concepts[slot].kind != Kind.FREE:
-            remove_concept(editor, slot)
+            remove_concept(editor, slot, Cause.DISPLACED.value)
 
 
 @inlined
-def _suit(codelet: Record, proposal: Record) -> None:
+def _suit(codelet: Record, proposal: Record, tests: Record) -> None:
     """Either of two partners is sought in one place, and a tally counts one partner on two sides."""
     one, other = proposal.aims[1], proposal.aims[2]
-    if codelet.family == Family.EITHER:
+    is_own_filter = codelet.family == Family.OWN and decode_filter(codelet, tests)
+    if codelet.family == Family.EITHER or is_own_filter:
         other.rows, other.columns, other.lag = one.rows, one.columns, one.lag
     elif codelet.family == Family.TALLY:
         other.rows, other.columns = -one.rows, -one.columns
@@ -79,7 +84,7 @@ def _fit(editor: Editor, evidence: Evidence, fitter: Fitter, proposal: Record) -
         own, slot = fitter.inputs[number], proposal.sources[number]
         traits, source = evidence.traits[slot], editor.table.concepts[slot]
         own.width = source.width * (traits.sampled > 0)
-        own.first_word = 2 if number or is_picture(traits.sense) else 0
+        own.first_word = 2 if number or is_picture(evidence.kinds[traits.sense]) else 0
         own.computed = source.width > editor.table.concepts[traits.sense].width
         for row in range(SAMPLES):
             for word in range(SAMPLE_WORDS):
@@ -87,9 +92,8 @@ def _fit(editor: Editor, evidence: Evidence, fitter: Fitter, proposal: Record) -
                     slot, row % max(min(traits.sampled, SAMPLES), 1), word
                 ]
     side = 2 * proposal.tolerance + 1
-    return fit(
-        fitter, codelet, side * side if is_picture(evidence.traits[proposal.sources[0]].sense) else side
-    )
+    sees = is_picture(evidence.kinds[evidence.traits[proposal.sources[0]].sense])
+    return fit(fitter, codelet, side * side if sees else side)
 
 
 @inlined
@@ -110,7 +114,8 @@ def _enter(editor: Editor, evidence: Evidence, proposal: Record) -> None:
     draft = editor.draft[0]
     draft.kind, draft.origin, draft.home = Kind.CODELET.value, Origin.GENERATED.value, proposal.home
     draft.callee = draft.callee_id = draft.device = draft.word = 0
-    draft.width = editor.table.concepts[proposal.sources[0]].width + (draft.codelet.family == Family.WORD)
+    added = max(added_words(draft.codelet), 0) * (draft.codelet.family != Family.DRAFTED)
+    draft.width = min(editor.table.concepts[proposal.sources[0]].width + added, MAX_WORDS)
     joins = draft.codelet.inputs > 1
     draft.tolerance, draft.lag_tolerance = proposal.tolerance * joins, proposal.lag_tolerance * joins
     for number in range(MAX_INPUTS):

@@ -6,12 +6,13 @@ Where things move, the delay spoils a join's matches. In noise, any moment's par
 import numpy as np
 
 from aginao.compiler.jit import Record, inlined
-from aginao.shm.devices import Sense
+from aginao.shm.codelet import Family
 from aginao.shm.messages import Stream
+from aginao.shm.schema import SenseKind, is_picture
 from aginao.shm.table import MAX_LAG, Table
 from aginao.stages.selection.worker.history import History, phase_of
 
-_LAGS = np.array([8 if sense == Sense.SOUND else 4 for sense in Sense])  # moments: about 0.13 s
+_LAGS = np.array([8 if kind == SenseKind.SOUND else 4 for kind in SenseKind])  # moments: about 0.13 s
 _MOST_RATIO = 1.5
 
 
@@ -22,22 +23,29 @@ def has_echo(table: Table, step: Record) -> bool:
     Not those in which an event can be its own partner, or touch it: that holds in noise too.
     """
     wanted = step.inputs[1]
-    if not (step.filters and step.own and step.arity == 2 and wanted.slot == step.sense != Sense.STILL):
+    # Echoes of the few of ours that are no plain joins would cost much. A user's grammar may have no others.
+    codelet = table.concepts[step.slot].codelet
+    is_own = codelet.family == Family.OWN and codelet.memory_size == 0  # or it would remember the echo
+    joins = step.arity > 1 and (is_own or (step.filters and step.arity == 2))
+    if not (joins and step.own and wanted.slot == step.sense and table.kinds[step.sense] != SenseKind.STILL):
         return False
     apart = max(abs(wanted.rows), abs(wanted.columns)) > step.tolerance + 1 or wanted.lag > step.lag_tolerance
     return apart and table.links[step.link].trial_left == 0
 
 
 @inlined
-def make_echo(copy: Record) -> None:
+def make_echo(table: Table, copy: Record) -> None:
     copy.stream, copy.feeds = Stream.ECHO.value, False
-    copy.inputs[1].lag = min(copy.inputs[1].lag + _LAGS[copy.sense], MAX_LAG - copy.lag_tolerance)
+    for number in range(1, copy.arity):
+        lag = copy.inputs[number].lag + _LAGS[table.kinds[copy.sense]]
+        copy.inputs[number].lag = min(lag, MAX_LAG - copy.lag_tolerance)
 
 
 @inlined
 def is_steady(history: History, present: Record) -> bool:
     """A picture that has become busier has more partners than it had, be it order or noise."""
-    moments, number = history.moments[present.sense], present.number - _LAGS[present.sense]
+    kind = history.kinds[present.sense]
+    moments, number = history.moments[present.sense], present.number - _LAGS[kind]
     now, then = moments[present.phase], moments[phase_of(number)]
     alike = max(now.events, then.events) <= _MOST_RATIO * min(now.events, then.events)
-    return (present.sense > Sense.FOVEA) | (then.number == number) & alike
+    return (not is_picture(kind)) | (then.number == number) & alike

@@ -14,9 +14,9 @@ import numpy as np
 from aginao.compiler.bundle import Bundle, layout, record
 from aginao.compiler.jit import Array, Record, compiled, inlined
 from aginao.compiler.lanes import count_bits
-from aginao.shm.devices import PICTURES, Sense, is_picture
 from aginao.shm.memory import aligned_zeros, sparse_zeros
 from aginao.shm.messages import MAX_EVENT_WORDS, MAX_MOMENT_EVENTS
+from aginao.shm.schema import SenseKind, is_picture
 from aginao.shm.table import MAX_LAG
 from aginao.stages.selection.worker.grid import block_of
 from aginao.stages.selection.worker.tiles import (
@@ -78,9 +78,10 @@ class History(Bundle):
     batches: Array  # by phase and slot
     latest: Array  # by sense: the number of its newest moment
     clock: Record
+    kinds: Array  # by sense
 
     @classmethod
-    def new(cls, megabytes: int, slots: int, blocks: int) -> "History":
+    def new(cls, megabytes: int, slots: int, blocks: int, kinds: Array) -> "History":
         lines = min((megabytes << 20) // LINE_BYTES, _MOST_LINES)
         sizes = np.array([lines, lines // _OTHERS_SHARE, lines])
         sizes[:_PRESENT] = np.maximum(sizes[:_PRESENT], 2 * most_lines(MAX_MOMENT_EVENTS, blocks))
@@ -97,11 +98,12 @@ class History(Bundle):
             words=store.view(np.int16),
             blocks=np.zeros(end, np.uint16),
             areas=areas,
-            moments=np.zeros((len(Sense), DEPTH), _MOMENT),
-            sheets=np.zeros((len(Sense), DEPTH, blocks), np.uint16),
+            moments=np.zeros((len(kinds), DEPTH), _MOMENT),
+            sheets=np.zeros((len(kinds), DEPTH, blocks), np.uint16),
             batches=sparse_zeros((DEPTH, slots), BATCH),
-            latest=np.zeros(len(Sense), np.int64),
+            latest=np.zeros(len(kinds), np.int64),
             clock=record(layout(serial=np.int64)),
+            kinds=kinds,
         )
 
     def take_pages(self, slots: int) -> None:
@@ -114,7 +116,8 @@ class History(Bundle):
         (width, height), area = frame_size, self.areas[_PICTURES]
         tiles = -(-width // COLUMNS) * -(-height // ROWS)
         lines = most_lines(min(width * height, MAX_MOMENT_EVENTS), self.sheets.shape[2]) + batches * tiles
-        area["end"] = min(area["end"], area["start"] + (len(PICTURES) * DEPTH + 2) * lines)
+        pictures = np.count_nonzero(self.kinds <= SenseKind.EVENTS)
+        area["end"] = min(area["end"], area["start"] + (pictures * DEPTH + 2) * lines)
 
 
 def most_lines(events: int, blocks: int) -> int:
@@ -125,7 +128,9 @@ def most_lines(events: int, blocks: int) -> int:
 
 @inlined
 def area_of(history: History, sense: int, lasting: bool) -> Record:
-    return history.areas[_PRESENT if not lasting else _PICTURES if is_picture(sense) else _OTHERS]
+    return history.areas[
+        _PRESENT if not lasting else _PICTURES if is_picture(history.kinds[sense]) else _OTHERS
+    ]
 
 
 @inlined
@@ -158,9 +163,9 @@ def phase_of(number: int) -> int:
 
 
 @inlined
-def first_level(sense: int) -> int:
+def first_level(kind: int) -> int:
     """The first word that a sheet holds. A picture's rows and columns do not fit a byte."""
-    return 2 if is_picture(sense) else 0
+    return 2 if is_picture(kind) else 0
 
 
 @inlined
@@ -179,7 +184,7 @@ def put_tile(history: History, line: int, block: int, tile: Tile) -> int:
 @inlined
 def levels_at(history: History, sense: int, phase: int, word: int) -> int:
     """With `in_sheets`, the index in `levels` of one word of an event."""
-    return history.moments[sense, phase].sheets_at + (word - first_level(sense)) * PLACES
+    return history.moments[sense, phase].sheets_at + (word - first_level(history.kinds[sense])) * PLACES
 
 
 @inlined

@@ -78,7 +78,8 @@ def _begin(worker: Worker, first: Record, events: int) -> Record:
 
 @inlined
 def _unpack(worker: Worker, packet: Record, moment: Record, batch: Record) -> None:
-    history, count, skipped = worker.history, packet.events + 0, first_level(packet.sense)
+    history, count = worker.history, packet.events + 0
+    skipped = first_level(history.kinds[packet.sense])
     sheets, table = (
         history.sheets[packet.sense, worker.present.phase],
         history.words[batch.vectors_at + batch.count :],

@@ -271,7 +271,7 @@ def _run_cohort(
     if step.feeds:
         batch = keep_batch(worker, step, source, to, tiles, matched)
         batch.vectors_at, batch.width = vectors_at, width if writes else source.width
-    heard = report(worker, step, Stream.ORDINARY.value, source.count, matched, failed)
+    heard = report(worker, step, step.stream + 0, source.count, matched, failed)
     if heard and worker.present.for_samples and matched:
         add_sample(worker, to, matched, vectors_at)
 

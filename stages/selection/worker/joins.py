@@ -9,7 +9,7 @@ import numpy as np
 
 from aginao.compiler.jit import Array, Record, compiled, inlined
 from aginao.compiler.lanes import count_bits, lowest_bit
-from aginao.shm.devices import is_picture
+from aginao.shm.schema import is_picture
 from aginao.shm.table import MAX_TOLERANCE
 from aginao.stages.selection.worker.grid import block_of, column_of, moved, row_of
 from aginao.stages.selection.worker.history import DEPTH, area_of, is_held, nth_cell, phase_of, tile_at
@@ -45,7 +45,10 @@ def find_partners(worker: Worker, step: Record, number: int) -> None:
     if wanted.sense != step.sense:
         _find_latest(worker, wanted, partners)
         return
-    partners.rows, partners.columns = step.tolerance if is_picture(step.sense) else 0, step.tolerance
+    partners.rows, partners.columns = (
+        step.tolerance if is_picture(worker.history.kinds[step.sense]) else 0,
+        step.tolerance,
+    )
     for turn in range(2 * step.lag_tolerance + 1):
         lag = wanted.lag + (turn // 2 + 1 if turn & 1 else -(turn // 2))
         if lag >= 0:

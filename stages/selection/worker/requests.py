@@ -2,8 +2,8 @@
 
 from aginao.compiler.jit import Record, compiled
 from aginao.shm.codelet import MAX_MEMORY_WORDS
-from aginao.shm.devices import is_picture
 from aginao.shm.ring import count_drops, publish, room, vacant
+from aginao.shm.schema import is_picture
 from aginao.stages.acting.commands import fill_command
 from aginao.stages.rng import below
 from aginao.stages.selection.worker.grid import LEAST_SIDE, place_of
@@ -28,7 +28,7 @@ def request(worker: Worker, step: Record, source: Record) -> None:
     events = history.moments[present.sense, present.phase].events
     fill_command(command, step, step.slot, table.concepts[step.slot].value, vector, events)
     command.time_s, command.sensed_s, command.runtimes = present.now_s, present.sensed_s, source.count
-    (row, column), sees = place_of(worker.strip_rows, cell), is_picture(present.sense)
+    (row, column), sees = place_of(worker.strip_rows, cell), is_picture(history.kinds[present.sense])
     command.sense = present.sense
     command.place[0] = (row + 0.5) / (worker.height if sees else LEAST_SIDE)
     command.place[1] = (column + 0.5) / (worker.width if sees else LEAST_SIDE)

@@ -10,12 +10,12 @@ from aginao.compiler.jit import Array, compiled, inlined, precompile
 from aginao.compiler.lanes import count_bits
 from aginao.shm.channels import Channels
 from aginao.shm.codelet import MAX_INPUTS
-from aginao.shm.devices import Sense
 from aginao.shm.events import Events
 from aginao.shm.memory import Memory, sparse_zeros
 from aginao.shm.messages import MAX_MOMENT_PACKETS, packet_events
+from aginao.shm.schema import MAX_SENSES
 from aginao.shm.stage import StageContext
-from aginao.shm.table import Table, count_senses, proven
+from aginao.shm.table import Table, proven
 from aginao.stages.naming.scanner import BLOCK
 from aginao.stages.runtime.lifecycle import TALLY
 from aginao.stages.selection.settings import SelectionTables
@@ -33,7 +33,9 @@ _FIRST_SQUARE = 0xFF_0000_00FF  # of a pair of rows
 
 class PrivateWorker:
     def __init__(self, table: Table, frame_size: tuple[int, int], settings: SelectionTables) -> None:
-        channels = Channels(Memory(), frame_size, 1, defaultdict(lambda: MAX_MOMENT_PACKETS, frames=1))
+        channels = Channels(
+            Memory(), table.schema, frame_size, 1, defaultdict(lambda: MAX_MOMENT_PACKETS, frames=1)
+        )
         self._shared = table.memory
         self._table = dataclasses.replace(table, memory=sparse_zeros(table.memory.shape, np.int16))
         context = StageContext(self._table, channels, record(TALLY))
@@ -53,7 +55,7 @@ class PrivateWorker:
         self._runs["feeds"] = True  # else the matches that nothing reads are not kept
         used = len(known) * len(table.memory) // len(table.concepts)
         table.memory[:used], schedule.starts[:] = self._shared[:used], 0
-        self._slots = np.append(np.arange(count_senses(table)), self._runs["slot"])
+        self._slots = np.append(np.arange(len(table.kinds)), self._runs["slot"])
         self._slots = self._slots[np.argsort(table.concepts["id"][self._slots])]
         self._ids, self._end = table.concepts["id"][self._slots], len(known)
         return self._ids
@@ -73,7 +75,7 @@ class PrivateWorker:
             wanted[_sources(steps)[wanted[steps["slot"]]]] = True
         runs = self._runs.compress(wanted[self._runs["slot"]])
         self._schedule.runs[: len(runs)] = runs
-        self._schedule.starts[:] = np.searchsorted(runs["sense"], np.arange(len(Sense) + 1))
+        self._schedule.starts[:] = np.searchsorted(runs["sense"], np.arange(MAX_SENSES + 1))
         return slots
 
     def lead(self) -> int:

@@ -10,7 +10,7 @@ from aginao.compiler.bundle import Bundle, layout, record
 from aginao.compiler.jit import Array, Record, compiled, inlined
 from aginao.shm.atomics import fence_acquire
 from aginao.shm.codelet import CODELET, MAX_INPUTS, MAX_WORDS
-from aginao.shm.devices import EVENT_WORDS, Sense
+from aginao.shm.schema import EVENT_WORDS, MAX_SENSES, NO_SENSE, SenseKind
 from aginao.shm.table import (
     CONCEPT,
     MAX_LAG,
@@ -28,9 +28,7 @@ from aginao.stages.codelet.filters import FILTER, NO_WORD, decode_filter
 from aginao.stages.selection.worker.echoes import has_echo, make_echo
 from aginao.stages.selection.worker.history import first_level
 
-_SENSES = len(Sense)
-_NO_SENSE = -1
-_WIDTHS = np.array([len(EVENT_WORDS[sense]) for sense in Sense])
+_WIDTHS = np.array([len(EVENT_WORDS[kind]) for kind in SenseKind])
 _SHAPES = 64
 
 _INPUT = layout(slot=np.int32, sense=np.int8, rows=np.int8, columns=np.int8, lag=np.int8)
@@ -102,7 +100,7 @@ class Schedule(Bundle):
             np.zeros(capacity, CODELET),
             np.zeros(capacity, np.int32),
             runs,
-            np.zeros(_SENSES + 1, np.int64),
+            np.zeros(MAX_SENSES + 1, np.int64),
             np.zeros((MAX_LEVEL + 1) * _SHAPES + 1, np.int32),
             np.zeros(2, CONCEPT),
             state,
@@ -121,7 +119,7 @@ def refresh(schedule: Schedule, table: Table) -> None:
     for index in range(count):
         _derive(schedule, table, schedule.steps[schedule.by_level[index]])
         acts |= schedule.steps[schedule.by_level[index]].acts
-    for sense in range(_SENSES + 1):
+    for sense in range(MAX_SENSES + 1):
         schedule.starts[sense] = 0
     for index in range(count - 1, -1, -1):
         step = schedule.steps[schedule.by_level[index]]
@@ -134,7 +132,7 @@ def refresh(schedule: Schedule, table: Table) -> None:
                 source.lasts |= number > 0 and (
                     wanted.lag + step.lag_tolerance > 0 or wanted.sense != step.sense
                 )
-    for sense in range(_SENSES):
+    for sense in range(MAX_SENSES):
         schedule.cursors[sense] = schedule.starts[sense]
         schedule.starts[sense + 1] += schedule.starts[sense]
     for index in range(count):
@@ -144,13 +142,13 @@ def refresh(schedule: Schedule, table: Table) -> None:
             schedule.runs[at] = step
             if step.echoes:
                 schedule.runs[at + 1] = step
-                make_echo(schedule.runs[at + 1])
+                make_echo(table, schedule.runs[at + 1])
             schedule.cursors[step.sense] += 1 + step.echoes
 
 
 @inlined
 def _runs(step: Record) -> bool:
-    return step.sense != _NO_SENSE and (step.own or step.feeds)
+    return step.sense != NO_SENSE and (step.own or step.feeds)
 
 
 @inlined
@@ -167,7 +165,7 @@ def _sort_by_level(schedule: Schedule, table: Table, end: int) -> int:
     for slot in range(end):
         step, concept = steps[slot], table.concepts[slot]
         step.keeps = concept.kind == Kind.SENSOR
-        step.sense, step.feeds, step.lasts = slot if step.keeps else _NO_SENSE, False, False
+        step.sense, step.feeds, step.lasts = slot if step.keeps else NO_SENSE, False, False
         step.own = concept.home % schedule.workers == schedule.number
         step.own &= concept.kind == Kind.CODELET if schedule.replays else not concept.dormant
         if concept.kind <= Kind.SENSOR:
@@ -235,7 +233,7 @@ def _derive(schedule: Schedule, table: Table, step: Record) -> None:
     filters = step.decoded and schedule.affords_filters
     for number in range(step.arity):
         source = schedule.steps[step.inputs[number].slot]
-        if source.sense == _NO_SENSE or source.level >= step.level:
+        if source.sense == NO_SENSE or source.level >= step.level:
             return
         step.inputs[number].sense = source.sense
         filters &= source.keeps
@@ -253,4 +251,5 @@ def _derive(schedule: Schedule, table: Table, step: Record) -> None:
 
 @inlined
 def _is_level(table: Table, sense: int, word: int) -> bool:
-    return word == NO_WORD or first_level(sense) <= word < min(table.concepts[sense].width, _WIDTHS[sense])
+    kind = table.kinds[sense]
+    return word == NO_WORD or first_level(kind) <= word < min(table.concepts[sense].width, _WIDTHS[kind])

@@ -7,7 +7,6 @@ import numpy as np
 from aginao.compiler.bundle import record
 from aginao.compiler.jit import compiled, precompile
 from aginao.shm.codelet import MAX_INPUTS
-from aginao.shm.devices import Sense
 from aginao.shm.episodes import ANSWER, CROP, EPISODE
 from aginao.shm.memory import Memory, sparse_zeros
 from aginao.shm.messages import PACKET
@@ -77,14 +76,14 @@ class Dataflow(Working):
                 schedule=Schedule.new(
                     capacity, number, len(channels.workers), affords_filters, acts, for_replay
                 ),
-                history=History.new(settings.outputs_mb, capacity, blocks),
+                history=History.new(settings.outputs_mb, capacity, blocks, table.kinds),
                 width=frame_size[0],
                 height=frame_size[1],
                 strip_rows=strip_rows,
                 marks=np.zeros((MAX_INPUTS, blocks * ROWS), np.uint32),
                 partners=np.zeros(MAX_INPUTS, PARTNERS),
                 past_inputs=np.zeros(min(1 << (capacity - 1).bit_length(), _PAST_INPUTS), PAST_INPUTS),
-                usual_events=np.zeros(len(Sense)),
+                usual_events=np.zeros(len(table.kinds)),
                 request_gap_s=BOUT_GAP_S if in_bouts else PAPER_GAP_S,
                 asks_s=sparse_zeros((capacity,), np.float64),
                 sums=sparse_zeros((capacity,), ANSWER),
@@ -94,7 +93,7 @@ class Dataflow(Working):
             )
 
         self.tally, self.resources = tally, resources
-        self.worker = new_worker((channels.width, channels.height), rings.packets, scans)
+        self.worker = new_worker(table.schema.extent((channels.width, channels.height)), rings.packets, scans)
         self.worker.present["with_chance"] = not (replays or scans)
         self.worker.present["with_samples"] = not scans
         self._interpreter = Interpreter.new(resources, self.worker)
@@ -110,7 +109,7 @@ class Dataflow(Working):
 
     def warm_up(self) -> None:
         """A grown mind needs its memory at once. A new one takes it slowly, and starts sooner without."""
-        if (slots := int(self.worker.table.header["end"])) > len(Sense):
+        if (slots := int(self.worker.table.header["end"])) > len(self.worker.table.kinds):
             self.worker.history.take_pages(slots)
 
     def step(self, now_s: float) -> float:

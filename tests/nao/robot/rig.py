@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from aginao.compiler.bundle import record
+from aginao.nao.anatomy import ACTUATORS, CHAINS, JOINT_RANGES, NAO
 from aginao.nao.body import Frame, Sound
 from aginao.nao.robot.address import parse_address
 from aginao.nao.robot.body import RobotBody
@@ -18,8 +19,6 @@ from aginao.nao.safety.guard import LONGEST_TONE_S, TONE_RANGE_HZ
 from aginao.nao.settings import RobotSettings
 from aginao.nao.stage.body_stage import TALLY, BodyStage
 from aginao.shm.channels import Channels
-from aginao.shm.devices import ACTUATORS, CHAINS
-from aginao.shm.gauges import JOINT_RANGES
 from aginao.shm.memory import Memory
 from aginao.shm.messages import COMMAND
 from aginao.shm.ring import push
@@ -114,7 +113,7 @@ def stiff_joints(server):
 def flood(server, count, batch, motion, move=True, least_sent=0):
     """Random requests for every actuator, legs too, through the real body stage. Returns its tally."""
     rig, random = Rig(server, motion if move else None), np.random.default_rng(7)
-    channels, tally = Channels(Memory(), SIZE, 1, defaultdict(lambda: 1024)), record(TALLY)
+    channels, tally = Channels(Memory(), NAO, SIZE, 1, defaultdict(lambda: 1024)), record(TALLY)
     ring, untouched_s = channels.workers[0].commands, 0.0
     with contextlib.closing(BodyStage(rig.body, motion, channels, tally, partial(Lottery, 0))) as stage:
         while (left := count - tally["commands"]["requested"]) > 0 or rig.ledger["sent"] < least_sent:

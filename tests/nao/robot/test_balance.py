@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from aginao.errors import InputError
+from aginao.nao.anatomy import CHAINS, JOINTS
 from aginao.nao.commands import Move
 from aginao.nao.robot import handover
 from aginao.nao.robot.address import parse_address
@@ -13,7 +14,6 @@ from aginao.nao.robot.ledger import Cause, Ledger
 from aginao.nao.robot.link import Link, Lost, Refused
 from aginao.nao.robot.rescue import Errand, encode, rescue
 from aginao.nao.settings import MotionSettings
-from aginao.shm.devices import CHAINS, JOINTS
 from tests.nao.robot.rig import UPPER_BODY, actuations, rigged, stiff_joints
 from tests.product import PATIENCE_S, wait_for
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from aginao.nao.anatomy import Sense
 from aginao.nao.robot.address import parse_address
 from aginao.nao.robot.condition import Examiner
 from aginao.nao.robot.link import Link
@@ -10,7 +11,6 @@ from aginao.nao.robot.sound import as_sides
 from aginao.nao.served.audio import ALAudioDevice
 from aginao.nao.served.memory import ALMemory, ALSonar
 from aginao.nao.served.robot import ServedRobot
-from aginao.shm.devices import Sense
 from tests.nao.robot.rig import rigged
 from tests.product import PATIENCE_S
 

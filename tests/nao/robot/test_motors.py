@@ -2,11 +2,11 @@
 
 import pytest
 
+from aginao.nao.anatomy import CHAINS
 from aginao.nao.commands import Move
 from aginao.nao.robot.ledger import Cause
 from aginao.nao.robot.stalls import STALL_S, Stalls
 from aginao.nao.settings import MotionSettings
-from aginao.shm.devices import CHAINS
 from tests.nao.robot.rig import UPPER_BODY, rigged, stiff_joints
 
 pytestmark = pytest.mark.slow

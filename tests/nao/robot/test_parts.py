@@ -9,13 +9,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aginao.errors import InputError
+from aginao.nao.anatomy import JOINTS, Sense
 from aginao.nao.robot.address import parse_address, picture_size
 from aginao.nao.robot.condition import RobotCondition
 from aginao.nao.robot.ledger import Cause
 from aginao.nao.robot.sound import ROBOT_RATE_HZ, Decimator, Hum, as_sides
 from aginao.nao.robot.values import numbers
 from aginao.nao.settings import RobotSettings
-from aginao.shm.devices import JOINTS, Sense
 
 
 @pytest.mark.parametrize("text", ["tcp://nao.local", " TCP://Nao.Local:9559/ "])

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from aginao.errors import InputError
+from aginao.nao.anatomy import JOINTS, Sense
 from aginao.nao.commands import Move
 from aginao.nao.robot.address import parse_address
 from aginao.nao.robot.link import load_qi
 from aginao.nao.settings import MotionSettings
-from aginao.shm.devices import JOINTS, Sense
 from tests.nao.robot.rig import Rig, rigged
 
 pytestmark = pytest.mark.slow

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from aginao.errors import InputError
+from aginao.nao.anatomy import CHAINS, GAUGES, JOINTS, LEDS, Sense
 from aginao.nao.commands import Light, Move, Tone
 from aginao.nao.robot.address import Address, parse_address
 from aginao.nao.robot.body import RobotBody
@@ -12,8 +13,6 @@ from aginao.nao.robot.connection_thread import Context
 from aginao.nao.robot.gauges import Gauges
 from aginao.nao.robot.ledger import Ledger
 from aginao.nao.settings import MotionSettings, RobotSettings
-from aginao.shm.devices import CHAINS, JOINTS, LEDS, Sense
-from aginao.shm.gauges import GAUGES
 from tests.nao.robot.rig import PATIENT, SIZE, UPPER_BODY, actuations, breaches, flood, rigged, stiff_joints
 from tests.serving import served
 

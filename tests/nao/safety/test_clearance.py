@@ -4,6 +4,7 @@ import mujoco
 import numpy as np
 import pytest
 
+from aginao.nao.anatomy import CHAINS, JOINT_RANGES, JOINTS
 from aginao.nao.commands import Move
 from aginao.nao.safety.guard import Guard
 from aginao.nao.safety.joints import TOP_SPEEDS
@@ -11,8 +12,6 @@ from aginao.nao.served.postures import arm_angles, leg_angles
 from aginao.nao.served.robot import ServedRobot
 from aginao.nao.settings import MotionSettings
 from aginao.nao.sim.markup import Layer
-from aginao.shm.devices import CHAINS, JOINTS
-from aginao.shm.gauges import JOINT_RANGES
 
 pytestmark = pytest.mark.slow
 

@@ -6,13 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aginao.errors import InputError
+from aginao.nao.anatomy import ACTUATORS, CHAINS, JOINT_RANGES, JOINTS
 from aginao.nao.commands import Light, Move, Tone
 from aginao.nao.safety.guard import Guard
 from aginao.nao.safety.joints import HEAD_COUPLING, TOP_SPEEDS
 from aginao.nao.settings import MotionSettings
 from aginao.pipeline.config.config import Config
-from aginao.shm.devices import ACTUATORS, CHAINS, JOINTS
-from aginao.shm.gauges import JOINT_RANGES
 
 
 def guard(**changes):
@@ -78,7 +77,7 @@ def test_the_allow_list_takes_chains_and_joints_in_any_case():
     assert allowed == {"HeadYaw", "HeadPitch", "LKneePitch"}
     assert guard(allow=[]).check(Move("LHand", 0.5, 0.1), 0) is None
     with pytest.raises(InputError, match=r"motion\.allow should list joints"):
-        Config().changed({"motion.allow": ["Tail"]})
+        guard(allow=["Tail"])
 
 
 @pytest.mark.parametrize(("overshoot", "turns"), [(0.002, True), (0.05, False)])

@@ -4,7 +4,7 @@ import time
 import numpy as np
 import pytest
 
-from aginao.shm.devices import JOINTS
+from aginao.nao.anatomy import JOINTS
 from tests.product import PATIENCE_S, wait_for
 from tests.serving import served
 

@@ -3,12 +3,12 @@ import numpy as np
 import pytest
 
 from aginao.errors import InputError
+from aginao.nao.anatomy import JOINT_RANGES
 from aginao.nao.sim.camera import SimCamera, view_from
 from aginao.nao.sim.markup import Group
 from aginao.nao.sim.paint import TEXTURES
 from aginao.nao.sim.simulator import Simulator
 from aginao.nao.sim.textures import mipmaps, sample
-from aginao.shm.gauges import JOINT_RANGES
 from tests.nao.sim.watching import TINY, Watch
 
 

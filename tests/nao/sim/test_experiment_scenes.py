@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
+from aginao.nao.anatomy import CHAINS
 from aginao.nao.sim.camera import project, view_from
 from aginao.nao.sim.mobile import ARMS
 from aginao.nao.sim.screens import SCREENS
 from aginao.nao.sim.simulator import Simulator
-from aginao.shm.devices import CHAINS
 from aginao.stages.sensory.settings import SensorySettings
 from tests.nao.sim.watching import TINY, Watch
 

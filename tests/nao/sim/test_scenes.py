@@ -3,11 +3,10 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from aginao.nao.anatomy import GAUGES, Sense
 from aginao.nao.sim.scenes import Parade
 from aginao.nao.sim.simulator import Simulator
 from aginao.nao.sim.toys import TOYS
-from aginao.shm.devices import Sense
-from aginao.shm.gauges import GAUGES
 from tests.nao.sim.watching import TINY, Watch, loudest_hz
 
 TURN = Parade.CROSSING_FRAMES + Parade.PAUSE_FRAMES

@@ -4,12 +4,11 @@ import numpy as np
 import pytest
 
 from aginao.errors import InputError
+from aginao.nao.anatomy import GAUGES, JOINT_RANGES, MOTORS, Sense
 from aginao.nao.body import Frame
 from aginao.nao.commands import Light, Move, Tone
 from aginao.nao.safety.joints import TOP_SPEEDS
 from aginao.nao.sim.simulator import Simulator
-from aginao.shm.devices import MOTORS, Sense
-from aginao.shm.gauges import GAUGES, JOINT_RANGES
 from tests.nao.sim.watching import TINY, Watch, loudest_hz
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from aginao.nao.anatomy import GAUGES
 from aginao.nao.body import Frame, Reading, Sound
 from aginao.nao.commands import Move
-from aginao.shm.gauges import GAUGES
 
 TINY = (16, 12)
 

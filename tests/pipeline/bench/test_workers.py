@@ -9,8 +9,8 @@ from aginao.pipeline.bench.workload import Workload
 from aginao.pipeline.config.plan import ENDLESS_S, Plan
 from aginao.pipeline.features.counting import count_windows
 from aginao.pipeline.runner.checkpointer import checkpoint_of
-from aginao.shm.devices import Sense
 from tests.growing import BRISK, grow
+from tests.numbering import Sense
 from tests.pipeline.bench.test_bench_command import ONE_CPU
 
 

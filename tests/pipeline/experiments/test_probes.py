@@ -17,9 +17,9 @@ from aginao.pipeline.experiments.probing.features import Counts, features, histo
 from aginao.pipeline.features.frozen import frozen
 from aginao.pipeline.growth.growing import grow
 from aginao.pipeline.runner.runner import moments
-from aginao.shm.devices import Sense
 from aginao.shm.messages import MAX_EVENT_WORDS
 from tests.growing import SMALL
+from tests.numbering import Sense
 from tests.product import finished_here, here
 
 pytestmark = pytest.mark.slow
@@ -76,14 +76,14 @@ def test_a_taped_episode_gives_a_mind_and_the_histogram_what_the_live_one_does(m
     episode = tape(mind, PLAN, waving=False)
     assert live["matched"].sum() > 0
     assert np.array_equal(np.concatenate(list(play(episode, mind))), live)
-    bins = histogram(episode, mind.config.sensory).hits.sum(axis=0).reshape(len(Sense), MAX_EVENT_WORDS, -1)
+    bins = histogram(episode, mind).hits.sum(axis=0).reshape(len(Sense), MAX_EVENT_WORDS, -1)
     assert (bins.sum(axis=2)[:, :4] == events[:, None]).all()
     assert len(episode.truths) == 60 and len(set(episode.labels("toy")) - {""}) == 1
 
 
 def test_the_arms_always_move_and_only_at_times_more_than_a_toy(mind):
     episode = tape(mind, PLAN.model_copy(update={"source": "sim:closeups", "seconds": 20}), waving=True)
-    joints = histogram(episode, mind.config.sensory).hits.toarray()
+    joints = histogram(episode, mind).hits.toarray()
     busy = joints.reshape(episode.windows, len(Sense), -1)[:, Sense.JOINT].any(axis=1)
     seen = episode.labels("mover") == "arm"
     assert busy.mean() > 0.9 and 0.1 < seen.mean() < 0.6

@@ -17,10 +17,10 @@ from aginao.pipeline.inspection.portraits import portraits_of
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.web.pictures import overlay
-from aginao.shm.devices import Sense
 from aginao.stages.economy import sandbox as trial
 from tests.growing import BRISK, SMALL
 from tests.letters import write_grey, write_letters
+from tests.numbering import Sense
 from tests.stages.economy.worker import rig as paper
 from tests.stages.economy.worker.rig import PIXEL
 from tests.stages.selection.worker.rig import ABSENT, THERE, Rig

@@ -10,8 +10,8 @@ from aginao.pipeline.inspection.sentences import _qualities
 from aginao.pipeline.library.mind import load
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.snapshot import Snapshot
-from aginao.shm.devices import Sense
 from tests.growing import BRISK, grow
+from tests.numbering import RICH, Sense
 from tests.product import ROOT
 from tests.stages.economy.worker.rig import PIXEL
 from tests.stages.selection.worker.rig import ABSENT, THERE, Rig
@@ -41,8 +41,8 @@ def test_tests_and_joins_along_the_first_inputs_make_one_sentence():
 
 @pytest.mark.parametrize(("ends", "words"), [((128, 7999), "90° to 180°"), ((-8000, 63), "0° to 45°")])
 def test_an_open_range_of_angles_ends_with_the_turn(ends, words):
-    word = word_names(Sense.STILL).index("orientation")
-    assert _qualities(Sense.STILL, {word: ends}) == [f"orientation {words}"]
+    word = word_names(RICH.senses[Sense.STILL]).index("orientation")
+    assert _qualities(RICH.senses[Sense.STILL], {word: ends}) == [f"orientation {words}"]
 
 
 @pytest.mark.slow

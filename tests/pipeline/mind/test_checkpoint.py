@@ -103,7 +103,9 @@ def test_a_newer_format_is_refused_by_name_and_not_passed_over(tmp_path, checkpo
 
 def test_the_previous_checkpoint_stands_in_for_a_damaged_one_and_a_few_are_kept(tmp_path, checkpoint, caplog):
     paths = [store.save(tmp_path, checkpoint, 3) for _ in range(5)]
-    assert sorted(tmp_path.glob("*.mind")) == paths[2:]
+    kept = [tmp_path / f"kept-00000{number}.mind" for number in (1, 2)]
+    assert sorted(tmp_path.glob("*.mind")) == paths[2:] + kept
+    assert store.every_age_in(tmp_path) == kept + paths[2:]
     paths[4].write_bytes(b"")
     assert store.newest(tmp_path)[1] == [paths[4]]
     assert f"using {paths[3].name}" in caplog.text

@@ -9,9 +9,9 @@ import pytest
 import aginao
 from aginao.pipeline.mind import store
 from aginao.pipeline.mind.invariants import flaws
-from aginao.shm.devices import Sense
 from tests.growing import BRISK, SMALL, grow
 from tests.letters import write_letters
+from tests.numbering import Sense
 from tests.product import ROOT, finished_here
 
 FIXTURES = ROOT / "tests" / "fixtures"

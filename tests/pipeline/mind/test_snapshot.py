@@ -9,6 +9,7 @@ _BOOKKEEPING = [
     ("concepts", "version"),
     ("concepts", "links"),
     ("concepts", "dormant"),
+    ("concepts", "admitted"),
     ("links", "generation"),
     ("links", "position"),
 ]

@@ -3,15 +3,16 @@
 import numpy as np
 import pytest
 
+from aginao.nao.anatomy import ACTUATORS, NAO
 from aginao.pipeline.growth.growing import finish
 from aginao.pipeline.mind.invariants import violations
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.runner.checkpointer import checkpoint_of
-from aginao.shm.devices import ACTUATORS, Sense, event_widths
-from aginao.shm.motor import MAP_SHAPE, MAPS_SHAPE, SPREAD, from_words, to_words
+from aginao.shm.motor import MAP_SHAPE, SPREAD, from_words, maps_shape, to_words
 from aginao.shm.table import Kind
 from tests.bench.actuators import live
 from tests.growing import BRISK, grow, started
+from tests.numbering import Sense
 
 pytestmark = pytest.mark.slow
 
@@ -24,7 +25,7 @@ def test_every_sense_has_descendants_and_some_join_two_senses(workers):
     mind = Snapshot.of(runner.wiring.table)
     ran = (mind.concepts["kind"] == Kind.CODELET) & (mind.concepts["uses"] > 0)
     senses = mind.senses()
-    assert [sense for sense in event_widths(False) if not (senses[ran] == 1 << sense).any()] == []
+    assert [sense for sense in NAO.widths(False) if not (senses[ran] == 1 << sense).any()] == []
     first, second = (mind.links["input"] == number for number in (0, 1))
     inputs = np.zeros((2, len(senses)), np.int64)
     for row, links in zip(inputs, (first, second), strict=True):
@@ -51,7 +52,7 @@ def test_by_default_the_robot_acts_and_pictures_sound_and_joints_grow_concepts()
 
 def test_a_mind_holds_the_maps_that_it_has_learned_whichever_its_concepts_are_to_use_next():
     runner, _ = grow("sim:noisy-tv", 40, BRISK | {"motion.allow": "HeadYaw"}, size=(40, 30))
-    maps = from_words(runner.snapshot().motor_maps, MAPS_SHAPE)[:, ACTUATORS.index("HeadYaw")]
+    maps = from_words(runner.snapshot().motor_maps, maps_shape(NAO))[:, ACTUATORS.index("HeadYaw")]
     assert maps[Sense.PIXEL, 0, SPREAD] > 0 and maps[-1, 0, SPREAD] > 0
 
 
@@ -64,7 +65,7 @@ def test_a_resumed_mind_acts_on_the_maps_that_it_saved(held_by):
     acts = mind.concepts["kind"] == Kind.ACTUATOR
     mind.memory[acts, : motor_map.size], mind.concepts["value"][acts] = to_words(motor_map), 100
     if held_by == "the table":  # and the concepts were last told to head the other way
-        mind.motor_maps[:] = to_words(np.broadcast_to(motor_map, MAPS_SHAPE))
+        mind.motor_maps[:] = to_words(np.broadcast_to(motor_map, maps_shape(NAO)))
         mind.memory[acts, 0] *= -1
     settings["actuators.copy_every_s"] = 100
     runner = started("sim:noisy-tv", 6, settings, checkpoint_of(runner, mind), **choices)

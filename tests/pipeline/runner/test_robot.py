@@ -15,6 +15,7 @@ import types
 import pytest
 
 from aginao.errors import InputError
+from aginao.nao.anatomy import JOINTS
 from aginao.nao.robot.address import parse_address
 from aginao.nao.robot.connection_thread import Context
 from aginao.nao.robot.ledger import Ledger
@@ -29,7 +30,6 @@ from aginao.pipeline.growth.growing import grow
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.runner.robot import body_of
 from aginao.pipeline.runner.wiring import Wiring
-from aginao.shm.devices import JOINTS
 from tests.nao.robot.rig import PATIENT, UPPER_BODY, actuations, breaches, stiff_joints
 from tests.product import (
     PATIENCE_S,

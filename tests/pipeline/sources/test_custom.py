@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import aginao
-from aginao.shm.devices import JOINTS
+from aginao.nao.anatomy import JOINTS
 from tests.product import aginao as command
 from tests.product import example_in, finished, run_until
 
@@ -81,7 +81,7 @@ def test_a_head_whose_angles_are_unknown_gets_a_warning(angle, caplog):
         (giving(lambda: aginao.Reading(0, aginao.Sense.GYRO, [1])), "3 values, not 1"),
         (type("Lame", (giving(None),), {"actuators": {"Wheel"}}), "'Wheel' is no actuator"),
         (type("Vast", (giving(None),), {"width": 10**8}), "pixels"),
-        (type("Bare", (aginao.Body,), {}), "lacks next_due_s and sense"),
+        (type("Bare", (aginao.Body,), {}), "lacks sense"),
         ("json:JSONDecoder", "not a subclass of aginao.Body"),
         ("json:Absent", "has no Absent"),
         ("absent_module:Name", "no module 'absent_module'"),

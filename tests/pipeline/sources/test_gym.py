@@ -6,7 +6,7 @@ import pytest
 
 import aginao
 from tests.pipeline.sources.clips import refusal
-from tests.product import run_until
+from tests.product import finished, run_until
 
 OPTIONS = {"size": (60, 40), "settings": {"table.capacity": 4096, "worker.outputs_mb": 8}}
 
@@ -37,7 +37,7 @@ def test_the_mind_chooses_discrete_actions_and_never_gets_the_reward():
     score = paid.summary["environment"]
     assert score["episodes"] > 3 and score["reward"] == score["steps"] == len(actions)
     assert fined.summary["environment"]["reward"] == -7 * len(actions)
-    assert "LHand" in paid.concepts()["actuator"]
+    assert "action" in paid.concepts()["actuator"]
 
 
 @pytest.mark.slow
@@ -60,3 +60,36 @@ def test_it_runs_live_and_logs_the_reward(tmp_path):
 @pytest.mark.parametrize(("name", "cause"), [("gym:Absent-v0", "Absent"), ("gym:", "gym:")])
 def test_an_unknown_environment_is_refused(name, cause):
     assert cause in refusal(name)
+
+
+def test_the_observation_is_a_sense_only_when_it_is_asked_for():
+    plain, observing = (
+        aginao.learn("gym:CartPole-v1", seconds=1, observe=own, **OPTIONS) for own in (False, True)
+    )
+    assert (
+        "observation" not in plain.summary["senses"]
+        and observing.summary["senses"]["observation"]["events"] > 50
+    )
+    assert aginao.learn("gym:CartPole-v1", seconds=1, resume=observing).summary["senses"]["observation"][
+        "events"
+    ]
+    with pytest.raises(aginao.InputError, match="is for gym"):
+        aginao.learn("shapes", seconds=1, observe=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "observes"), [("ALE/Pong-v5", False), ("MiniGrid-Empty-5x5-v0", True)])
+def test_an_installed_family_opens_by_its_usual_id(tmp_path, name, observes):
+    """In a process of its own, which has imported none of them."""
+    words = (
+        "--source",
+        f"gym:{name}",
+        "--size",
+        "60x60",
+        "--lockstep",
+        "--seconds",
+        3,
+        *["--observe"] * observes,
+    )
+    summary = finished(tmp_path, *words)
+    assert summary["commands"]["by_actuator"]["action"] and ("observation" in summary["senses"]) == observes

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import aginao
+from aginao.nao.anatomy import Sense
 from aginao.pipeline.sources.custom import Custom
-from aginao.shm.devices import Sense
 
 
 def sensed(sense, rows):
@@ -21,7 +21,7 @@ def sensed(sense, rows):
 
 def test_readings_in_other_units_are_refused_with_the_gauge_and_its_range():
     with pytest.raises(
-        aginao.InputError, match=r"SONAR has US/Right at 160, outside its range of 0 to 2\.55"
+        aginao.InputError, match=r"sonar has US/Right at 160, outside its range of 0 to 2\.55"
     ):
         sensed(Sense.SONAR, [[1, 150 + number] for number in range(20)])
 

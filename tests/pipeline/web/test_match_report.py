@@ -11,9 +11,9 @@ from aginao.pipeline.inspection.ring_reader import Grid, RecentEvents, Sight, pa
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.web.match_report import match_report
-from aginao.shm.devices import Sense
 from aginao.shm.messages import Stream
 from tests.growing import PAPER
+from tests.numbering import Sense
 from tests.stages.economy.worker.rig import COPY, PIXEL, Rig
 from tests.stages.selection.worker import rig as dataflow
 

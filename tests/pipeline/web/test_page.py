@@ -13,6 +13,7 @@ import pytest
 from playwright.sync_api import expect
 
 import aginao
+from tests.pipeline.sources import test_declared
 from tests.pipeline.web.browsing import api, open_concept, serving, visit
 from tests.product import (
     PATIENCE_S,
@@ -220,3 +221,17 @@ def test_a_name_that_is_typed_on_the_page_is_learned_and_marked(browser, tmp_pat
         with pytest.raises(urllib.error.HTTPError, match="403"):
             urllib.request.urlopen(address.partition("?")[0] + "api/names", b'{"name": "x"}')
     assert aginao.load(tmp_path / "run").overview()["names"] == ["<b>ball"]
+
+
+def test_the_page_speaks_in_a_declared_bodys_words(browser, tmp_path):
+    source = f"{test_declared.__file__.removesuffix('.py')}:Crane"
+    finished_here(tmp_path, "selection.round_s=2", "--source", source, "--lockstep", "--seconds", 12)
+    table = aginao.load(tmp_path).concepts()
+    of_events = table["id"][(table["senses"] == "dvs") & (table["kind"] == "codelet") & ~table["on_trial"]]
+    with serving("inspect", tmp_path, "--source", source) as (_, address), visit(browser, address) as page:
+        expect(page.locator("#joints span", has_text="f")).to_have_text(["fx", "fy", "fz"])
+        expect(page.locator("#views figcaption")).to_have_text(["wrist", "dvs"])
+        page.evaluate(f"location.hash = 'concepts/{of_events[0]}'")
+        expect(page.locator("#sentence")).to_contain_text("event in dvs")
+        expect(page.locator("#facts")).to_contain_text("as it passed its trial")
+        expect(page.locator("#tried")).to_contain_text("Matched")

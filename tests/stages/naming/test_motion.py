@@ -4,8 +4,9 @@ import pytest
 from aginao.stages.naming.motion import motion
 from aginao.stages.naming.windows import Windows
 from aginao.stages.ridge import completed
+from tests.numbering import RICH
 
-WINDOWS = Windows(120, 160, 1)
+WINDOWS = Windows(120, 160, 1, RICH.sight)
 
 
 def edges(seed, count, size):

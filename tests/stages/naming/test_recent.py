@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 
-from aginao.shm.devices import Sense
 from aginao.shm.events import Events
 from aginao.shm.messages import Jump
-from aginao.stages.naming.recent import SIGHT, Recent
+from aginao.stages.naming.recent import Recent
+from tests.numbering import RICH, Sense
+
+SIGHT = RICH.sight
 
 
 @pytest.mark.parametrize(
@@ -20,7 +22,7 @@ from aginao.stages.naming.recent import SIGHT, Recent
     ],
 )
 def test_sight_is_of_the_longest_shot(frames, changes, stills):
-    recent, words = Recent(glances=False), np.zeros((2, 1), np.int16)
+    recent, words = Recent(SIGHT, glances=False), np.zeros((2, 1), np.int16)
     for number, mark in enumerate(frames):
         if mark != " ":
             recent.extend([Events(Sense.PIXEL, number / 30, number, Jump(mark == "|"), words)])

@@ -4,13 +4,14 @@ from aginao.shm.memory import Memory
 from aginao.shm.ring import Ring, pop, push
 from aginao.stages.selection.dispatch import Broadcaster
 from aginao.stages.selection.settings import EventRateSettings
+from tests.numbering import RICH
 
 SETTINGS = EventRateSettings()
 
 
 def test_the_fixed_rate_is_cut_while_any_worker_is_behind_and_no_longer():
     rings, packets = [Ring.carve(Memory(), np.dtype(np.int64), 64) for _ in range(2)], np.zeros(64, np.int64)
-    allowance, rates = Broadcaster(SETTINGS, rings), []
+    allowance, rates = Broadcaster(SETTINGS, RICH, rings), []
     for step in range(60):
         allowance.update(step * 0.01)
         rates.append(allowance.rate)

@@ -5,8 +5,6 @@ import pytest
 
 from aginao.compiler.bundle import record
 from aginao.shm.codelet import CODELET, Family
-from aginao.shm.memory import Memory
-from aginao.shm.ring import Ring, pop
 from aginao.shm.table import HASH_POOL_SIZE
 from aginao.stages.codelet.assembly import disassemble
 from aginao.stages.codelet.codelet import Codelet
@@ -14,8 +12,10 @@ from aginao.stages.codelet.debugger import trace
 from aginao.stages.codelet.demands import added_words, demands
 from aginao.stages.codelet.filters import FILTER, decode_filter
 from aginao.stages.codelet.scalar import Outcome
+from aginao.stages.rng import new_source
 from aginao.stages.selection.examples import examples
-from aginao.stages.selection.grammar import Grammar, produce
+from aginao.stages.selection.fitting import Fitter, fit
+from aginao.stages.selection.grammar import Grammar
 from aginao.stages.selection.settings import GrammarSettings
 from tests.stages.generator.checking import broken
 
@@ -23,11 +23,9 @@ UNSAID = (0,) * len(Family)
 
 
 def derived(shares=UNSAID, **settings):
-    ring, records = Ring.carve(Memory(), CODELET, 2048), np.zeros(2048, CODELET)
     pool = np.zeros(HASH_POOL_SIZE, np.int64)
-    grammar = Grammar.new(GrammarSettings(**settings), ring, np.array(shares, float), pool, 0)
-    assert produce(grammar) == pop(ring, records)
-    return records
+    grammar = Grammar.new(GrammarSettings(**settings), np.array(shares, float), pool, 0)
+    return np.array(list(itertools.islice(grammar(None), 2048)), CODELET)
 
 
 def test_every_codelet_keeps_the_rules_once_it_is_fitted():
@@ -48,7 +46,11 @@ def test_the_families_come_in_the_shares_that_the_learner_asks_for():
 
 
 def test_two_families_are_filters_and_one_adds_a_word():
+    fitter = Fitter.new(new_source(0, "fitter"))
+    fitter.inputs["samples"] = np.random.default_rng(0).integers(256, size=fitter.inputs["samples"].shape)
+    fitter.inputs["width"] = 13
     for own in derived((0, 0.25, 0.25, 0.25, 0.25, 0)):
+        assert fit(fitter, own, 25)
         assert decode_filter(own, record(FILTER)) == (own["family"] <= Family.EITHER)
         assert added_words(own) == (own["family"] == Family.WORD)
 

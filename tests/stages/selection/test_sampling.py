@@ -4,15 +4,15 @@ import numpy as np
 
 from aginao.pipeline.config.config import Config
 from aginao.shm.channels import Channels
-from aginao.shm.devices import Sense, event_widths
 from aginao.shm.episodes import CROP, EVENTS, HALF, NUMBER, SENSE, UNNAMED
 from aginao.shm.memory import Memory
 from aginao.shm.messages import Jump
 from aginao.stages.selection.learner.replay_buffer import ReplayBuffer
 from aginao.stages.selection.sampling import Sampler
 from aginao.stages.selection.settings import SelectionSettings
+from tests.numbering import RICH, Sense
 
-WIDTHS = event_widths(True)
+WIDTHS = RICH.widths(True)
 
 
 def events_of(sense, level, shape=(20, 20), share=0.2, seed=0):
@@ -22,9 +22,9 @@ def events_of(sense, level, shape=(20, 20), share=0.2, seed=0):
 
 def sampled(moments, size=(64, 48), settings=None, name_during=lambda *_: UNNAMED, **limits):
     """Each moment is what `Sampler.add` takes."""
-    channels = Channels(Memory(), size, 1, defaultdict(lambda: 2))
+    channels = Channels(Memory(), RICH, size, 1, defaultdict(lambda: 2))
     sampler = Sampler(channels, Config().changed(settings or {}), 0)
-    buffer = ReplayBuffer(SelectionSettings(**limits), WIDTHS)
+    buffer = ReplayBuffer(SelectionSettings(**limits), RICH, True)
     for moment in moments:
         sampler.add(*moment)
         buffer.take(channels.episodes, name_during)
@@ -126,13 +126,13 @@ def test_episodes_with_a_name_outlast_thinning_and_saving_until_it_is_forgotten(
 def test_saved_memories_come_back_but_not_those_that_no_sense_could_have_given():
     state = sampled(scenes(5)).state()
 
-    def restored(widths=WIDTHS, **changes):
-        (buffer := ReplayBuffer(SelectionSettings(), widths)).restore(state | changes)
+    def restored(rich=True, **changes):
+        (buffer := ReplayBuffer(SelectionSettings(), RICH, rich)).restore(state | changes)
         return buffer.state()
 
     assert len(state["senses"]) == 4 and all(
         np.array_equal(own, state[name]) for name, own in restored().items()
     )
-    assert len(restored(event_widths(False))["senses"]) == 0
+    assert len(restored(rich=False)["senses"]) == 0
     assert len(restored(words=np.append(np.uint8(CROP), state["words"][1:]))["senses"]) == 3
     assert len(restored(words=0 * state["words"])["senses"]) == 0

@@ -3,17 +3,20 @@
 import numpy as np
 
 from aginao.compiler.bundle import record
+from aginao.nao.anatomy import NAO
 from aginao.pipeline.config.config import Config
 from aginao.shm.channels import Channels
-from aginao.shm.devices import Sense, event_widths
 from aginao.shm.memory import Memory
 from aginao.shm.messages import MAX_SOUND_SAMPLES, SOUND_RATE_HZ
 from aginao.shm.ring import consume, publish, ready, vacant_index, waiting_index
 from aginao.shm.stage import StageContext
 from aginao.stages.sensory.stage import TALLY, Sensory
+from tests.numbering import RICH, Sense
 
 FRAME_S = 1 / 16
-_RINGS = dict.fromkeys(("frames", "sounds", "readings", "commands", "codelets", "reports", "explorations"), 2)
+_RINGS = dict.fromkeys(
+    ("frames", "sounds", "readings", "commands", "codelets", "reports", "explorations", "camera_events"), 2
+)
 
 
 class Rig:
@@ -29,9 +32,16 @@ class Rig:
         first=0,
         tally=None,
         rich=False,
+        schema=None,
         **changes,
     ):
-        self.channels = Channels(Memory(), (width, height), workers, _RINGS | {"packets": packets})
+        self.channels = Channels(
+            Memory(),
+            schema or (RICH if rich else NAO),
+            (width, height),
+            workers,
+            _RINGS | {"packets": packets},
+        )
         self.shape, self.now_s, self.rich = (height, width), 0.0, rich
         self.tally = record(TALLY) if tally is None else tally
         rates = {"start_rate": allowance / FRAME_S / workers, "least_rate": 1, "most_rate": 1e8}
@@ -74,7 +84,7 @@ class Rig:
     def events(self, worker=0, sense=Sense.PIXEL):
         """Those of other senses are thrown away."""
         found = [events_in(packet) for packet in self.packets(worker) if packet["sense"] == sense]
-        return np.concatenate([np.zeros((0, event_widths(self.rich)[sense]), int), *found])
+        return np.concatenate([np.zeros((0, self.channels.schema.widths(self.rich)[sense]), int), *found])
 
     @property
     def threshold(self):

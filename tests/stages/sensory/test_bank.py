@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from aginao.shm.devices import Sense
-from aginao.shm.gauges import GAUGES
+from aginao.nao.anatomy import GAUGES
+from tests.numbering import Sense
 from tests.stages.sensory.rig import Rig
 
 SONAR, FOOT, TOUCH = Sense.SONAR, Sense.FOOT, Sense.TOUCH  # a level of the first two is 0.01
@@ -15,7 +15,7 @@ def felt(rig, sense, values, **timing):
 
 @pytest.mark.parametrize("sense", GAUGES)
 def test_an_event_is_place_level_and_change_in_scan_order(sense):
-    rig, gauges = Rig(), GAUGES[sense]
+    rig, gauges, sense = Rig(), GAUGES[sense], Sense[sense.name]
     places = sorted([gauge.row, gauge.column] for gauge in gauges)
     assert felt(rig, sense, [gauge.low for gauge in gauges]) == [[*place, 0, 128] for place in places]
     fifth = [gauge.low + (gauge.high - gauge.low) / 5 for gauge in gauges]

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from aginao.shm.devices import Sense
 from aginao.stages.sensory.cochlea import BAND_EDGES, BANDS
+from tests.numbering import Sense
 from tests.stages.sensory.rig import Rig, events_in, tone
 
 

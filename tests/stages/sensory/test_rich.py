@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from aginao.shm.devices import EVENT_WORDS, Sense
 from aginao.shm.messages import Jump
+from tests.numbering import EVENT_WORDS, Sense
 from tests.stages.sensory.rig import FRAME_S, Rig, noise, tone
 
 ROWS, COLUMNS = np.mgrid[:48, :64]

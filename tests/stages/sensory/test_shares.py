@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from aginao.shm.devices import Sense
+from tests.numbering import Sense
 from tests.stages.sensory.rig import Rig, events_in, noise
 
 PIXEL, FOVEA, SOUND, JOINT, TOUCH = Sense.PIXEL, Sense.FOVEA, Sense.SOUND, Sense.JOINT, Sense.TOUCH

@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aginao.compiler.bundle import record
-from aginao.shm.devices import Sense
 from aginao.shm.messages import END_OF_PLACES
 from aginao.stages.sensory.stage import TALLY
+from tests.numbering import Sense
 from tests.stages.sensory.rig import Rig, events_in, noise
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from aginao.shm.devices import Sense
+from tests.numbering import Sense
 from tests.stages.sensory.rig import Rig, noise
 
 FOVEA = Sense.FOVEA

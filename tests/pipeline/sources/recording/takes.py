@@ -43,7 +43,7 @@ def content(percept):
     elif isinstance(percept, Sound):
         name, array = "sound", percept.samples
     else:
-        name, array = percept.sense.name, percept.values
+        name, array = percept.sense.upper(), percept.values
     return name, array.shape, array.dtype.name, array.tobytes()
 
 

@@ -17,12 +17,11 @@ from mcap.records import Chunk
 from mcap.writer import CompressionType, Writer
 
 from aginao.errors import InputError
+from aginao.nao.anatomy import GAUGES, Sense
 from aginao.nao.body import Frame, Reading, Sound
 from aginao.pipeline.sources.recording import schemas
 from aginao.pipeline.sources.recording.messages import encode, topic_of
 from aginao.pipeline.sources.recording.recorder import Recorder
-from aginao.shm.devices import Sense
-from aginao.shm.gauges import GAUGES
 from tests.growing import grow
 from tests.pipeline.sources.recording.takes import (
     COMMANDS,
@@ -180,7 +179,7 @@ def test_another_size_is_refused():
 @pytest.mark.parametrize(
     ("header", "cause"),
     [
-        ({"version": "2", "width": "?"}, "recording format 2"),
+        ({"version": "3", "width": "?"}, "recording format 3"),
         ({"version": "one"}, "damaged"),
         ({"version": "9" * 5000}, "damaged"),
         ({"width": "3"}, "damaged"),

@@ -10,11 +10,11 @@ from mcap.reader import make_reader
 from mcap_protobuf.decoder import DecoderFactory
 
 from aginao.errors import InputError
+from aginao.nao.anatomy import JOINTS, Sense
 from aginao.nao.body import Frame, Reading, Sound
 from aginao.nao.sim.simulator import Simulator
 from aginao.pipeline.mind import store
 from aginao.pipeline.sources.recording.recorder import Recorder, check_target
-from aginao.shm.devices import JOINTS, Sense
 from tests.pipeline.sources.recording.takes import COMMANDS, exact, opened, play, replayed, write
 from tests.product import ROOT, RUN, SMALL
 

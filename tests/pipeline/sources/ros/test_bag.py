@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+import aginao
+from aginao.nao.anatomy import JOINTS, Sense
 from aginao.nao.body import Reading
-from aginao.shm.devices import JOINTS, Sense
+from tests.growing import SMALL
 from tests.pipeline.sources.bags import KINDS, TEXT, Bag
 from tests.pipeline.sources.clips import levels, listen, open_source, play, punctually, refusal, times_ms
 
@@ -181,12 +183,25 @@ def test_the_naos_joints_play_beside_busier_ones_and_what_is_left_out_is_named(t
     assert caplog.text.endswith("not played: /base/joint_states (JointState), /sonar/left (Range)\n")
 
 
-def test_a_nao_that_joins_a_shared_topic_late_is_played(tmp_path, caplog):
+def test_a_nao_that_joins_a_shared_topic_late_is_played(tmp_path):
     bag = Bag("bag")
     for number in range(200):
         bag.joints(number / 100, **{"Wheel" if number < 150 else "HeadYaw": 0.5})
-    assert len(readings_of(bag.write(tmp_path), Sense.JOINT)) == 50
-    assert "not a NAO's" in caplog.text
+    path = bag.write(tmp_path)
+    assert (len(readings_of(path, Sense.JOINT)), len(readings_of(path, "joint_state"))) == (50, 150)
+
+
+def test_joints_of_any_name_are_a_sense_whose_positions_wrap(tmp_path, caplog):
+    bag = Bag("bag")
+    for number in range(120):
+        late = {"gripper": 0.0} if number > 110 else {}
+        bag.joints(number / 10, **{"arm/elbow 1": 0.5, "wheel": number / 10} | late)
+    angles = np.array(readings_of(path := bag.write(tmp_path), "joint_state"))
+    assert np.allclose(angles, [(0.5, np.angle(np.exp(0.1j * number))) for number in range(120)], atol=1e-5)
+    assert caplog.text.count("that its first messages lack") == 1
+    mind = aginao.learn(path, settings=SMALL, progress=False)
+    assert mind.summary["senses"]["joint_state"]["events"] > 100
+    assert [own.name for own in mind.mind.schema.senses[-2].channels] == ["arm/elbow 1", "wheel"]
 
 
 def test_a_reading_beyond_its_range_is_named_once(tmp_path, caplog):

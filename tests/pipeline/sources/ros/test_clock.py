@@ -3,8 +3,8 @@ import math
 import numpy as np
 import pytest
 
+from aginao.nao.anatomy import Sense
 from aginao.nao.body import Reading
-from aginao.shm.devices import Sense
 from tests.pipeline.sources.bags import EPOCH_NS, Bag
 from tests.pipeline.sources.clips import listen, open_source, play, punctually
 

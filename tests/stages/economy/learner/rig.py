@@ -5,11 +5,11 @@ from collections import defaultdict
 import numpy as np
 
 from aginao.compiler.bundle import record
+from aginao.nao.anatomy import NAO
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.mind.invariants import violations
 from aginao.shm.channels import Channels
 from aginao.shm.codelet import CODELET
-from aginao.shm.devices import CHANGE_SENSES
 from aginao.shm.memory import Memory
 from aginao.shm.messages import EXPLORATION, REPORT
 from aginao.shm.ring import push
@@ -18,6 +18,7 @@ from aginao.shm.table import MAX_LINKS, MAX_SOURCES, Kind, Table
 from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.graph.editing import add_link
 from aginao.stages.graph.tally import TALLY
+from tests.numbering import CHANGE_SENSES
 from tests.stages.codelet.samples import FIGURE_13, program
 
 SENSOR = 0
@@ -49,7 +50,10 @@ class Rig:
             changes |= {f"{title}.{name}": value for name, value in (own or {}).items()}
         self._settings = Config().changed({"learning.reward": "paper", "shadow.block_ms": 1000} | changes)
         capacity += CHANGE_SENSES - 1
-        self.table, self.channels = Table.carve(Memory(), capacity), Channels(Memory(), (2, 2), 1, _RINGS)
+        self.table, self.channels = (
+            Table.carve(Memory(), capacity, NAO),
+            Channels(Memory(), NAO, (2, 2), 1, _RINGS),
+        )
         self.concepts, self.links = self.table.concepts, self.table.links
         self.tally, self.now_s, self._seed = record(TALLY), 0.0, seed
         self.restart()

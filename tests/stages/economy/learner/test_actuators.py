@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from aginao.shm.devices import ACTUATORS
+from aginao.nao.anatomy import ACTUATORS
 from aginao.shm.messages import COMMAND
 from aginao.shm.ring import push
 from aginao.shm.table import Kind

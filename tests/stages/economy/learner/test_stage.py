@@ -8,11 +8,11 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from aginao.pipeline.mind.snapshot import Snapshot
-from aginao.shm.devices import CHANGE_SENSES
 from aginao.shm.messages import COMMAND
 from aginao.shm.ring import push
 from aginao.shm.table import Kind
 from aginao.stages.graph.tally import GROWTH, LOSSES
+from tests.numbering import CHANGE_SENSES
 from tests.stages.economy.learner.rig import BRIGHT, CALLER, ODD, PAIR, SENSOR, SLEEPER, TRIPLE, Rig, one_link
 
 _HURRIED = dict(

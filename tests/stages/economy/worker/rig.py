@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from aginao.compiler.bundle import record
+from aginao.nao.anatomy import NAO
 from aginao.pipeline.config.config import Config
 from aginao.shm.channels import Channels
-from aginao.shm.devices import Sense
 from aginao.shm.memory import Memory
 from aginao.shm.stage import StageContext
 from aginao.shm.table import Kind, Table, outgoing
@@ -25,6 +25,7 @@ from aginao.stages.graph.editor import Editor
 from aginao.stages.graph.tally import TALLY
 from aginao.stages.runtime import lifecycle
 from aginao.stages.runtime.lifecycle import NOWHERE, State, runtime_counts
+from tests.numbering import RICH, Sense
 
 PIXEL = int(Sense.PIXEL)
 TICK_MS = 5
@@ -47,7 +48,10 @@ class Rig:
     def __init__(self, workers=1, **changes):
         economy = {key: changes.pop(key) for key in EconomySettings.model_fields if key in changes}
         self.economy, self.settings = EconomySettings(**economy), WorkerSettings(**_SMALL | changes)
-        self.table, self.channels = Table.carve(Memory(), 64), Channels(Memory(), self.size, workers, _RINGS)
+        self.table, self.channels = (
+            Table.carve(Memory(), 64, schema := RICH if self.rich else NAO),
+            Channels(Memory(), schema, self.size, workers, _RINGS),
+        )
         config, context = Config(), StageContext(self.table, self.channels, record(TALLY))
         self.learner = Editor.new(context, config.learning, config.removal, config.learning.credit)
         graph.open_table(self.learner, self.rich)

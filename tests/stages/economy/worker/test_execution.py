@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from aginao.shm.devices import CHANGE_SENSES
+from aginao.shm.life import Cause
 from aginao.stages.codelet.scalar import MAX_CALL_DEPTH
 from aginao.stages.graph.editing import remove_concept
+from tests.numbering import CHANGE_SENSES
 from tests.stages.economy.worker.rig import COPY, PIXEL, Rig, line
 
 COUNT = "MEMMOVI A,[0] | INC A | MEMSAVI [0],A | APPEND A | RET"
@@ -117,7 +118,7 @@ def test_a_call_to_a_recycled_slot_faults():
     rig = Rig()
     callee = rig.concept("RET")
     rig.concept(CALLER, PIXEL, callee=callee)
-    remove_concept(rig.learner, callee)
+    remove_concept(rig.learner, callee, Cause.DISUSED.value)
     assert rig.concept("RET") == callee
     rig.sense(*line(1))
     rig.run()
@@ -141,7 +142,7 @@ def test_a_recycled_slot_starts_with_clear_static_memory():
         rig.sense(*line(1))
         rig.run()
         assert (slot, rig.table.memory.sum()) == (CHANGE_SENSES, 1)
-        remove_concept(rig.learner, slot)
+        remove_concept(rig.learner, slot, Cause.DISUSED.value)
 
 
 def outcomes(packet_events):

@@ -1,5 +1,6 @@
 import pytest
 
+from aginao.shm.life import Cause
 from aginao.shm.table import MAX_SOURCES
 from aginao.stages.graph.editing import remove_concept
 from tests.stages.economy.worker.rig import COPY, PIXEL, Rig, line, transitions
@@ -127,7 +128,7 @@ def test_a_recycled_slot_never_offers_the_outputs_of_the_old_concept():
     rig.sense((0, 0, 2))
     rig.run()
     rig.link(rig.concept("EXIT", PIXEL), slot, 1)  # keeps the join alive meanwhile
-    remove_concept(rig.learner, partner)
+    remove_concept(rig.learner, partner, Cause.DISUSED.value)
     assert rig.concept("EXIT", PIXEL) == partner
     rig.link(partner, slot, 1)
     rig.sense((0, 0, 1))

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from aginao.shm.life import Cause
 from aginao.stages.economy.worker.schedule import NONE
 from aginao.stages.graph.editing import remove_concept, remove_link
 from aginao.stages.runtime.lifecycle import State, runtime_counts
@@ -101,7 +102,7 @@ def test_counts_add_up_and_nothing_leaks_even_with_tiny_pools_and_removals(conce
         rig.work(budget)
         rig.now_ms += gap_ms
         if removing and len(slots) > 2:
-            remove_concept(rig.learner, slots.pop())
+            remove_concept(rig.learner, slots.pop(), Cause.DISUSED.value)
         assert_balanced(rig.tally)
     rig.run(1100)
     assert_balanced(rig.tally)
@@ -162,7 +163,7 @@ def test_a_recycled_slot_never_runs_the_runtimes_of_the_old_concept(listing, inp
     old = rig.concept(listing, *[PIXEL] * inputs)
     rig.sense(*line(1))
     rig.work(budget)
-    remove_concept(rig.learner, old)
+    remove_concept(rig.learner, old, Cause.DISUSED.value)
     assert rig.concept(listing, *[PIXEL] * inputs) == old
     rig.run(200)
     counts = rig.counts()
@@ -176,7 +177,7 @@ def test_a_recycled_link_never_runs_the_runtimes_of_the_old_one():
     link = rig.last_link(PIXEL)
     rig.sense(*line(1))
     rig.work(budget=0)
-    remove_link(rig.learner, link)
+    remove_link(rig.learner, link, Cause.DISUSED.value)
     rig.link(PIXEL, slot)
     assert rig.last_link(PIXEL) == link
     rig.run()

@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from aginao.compiler.bundle import record
+from aginao.nao.anatomy import ACTUATORS, JOINTS, NAO
 from aginao.nao.body import Limits
 from aginao.nao.settings import MotionSettings
 from aginao.nao.stage.acting import TALLY, Acting
 from aginao.shm.channels import Channels
-from aginao.shm.devices import ACTUATORS, JOINTS
 from aginao.shm.memory import Memory
 from aginao.shm.messages import BABBLE, BOUT, COMMAND
 from aginao.shm.motor import COLUMN, MAP_SHAPE, PULL, SPREAD, to_words
@@ -24,7 +24,7 @@ LOOK_S = 0.4
 class Rig:
     def __init__(self, **settings):
         self.body, self.tally, self.now_s = Puppet(), record(TALLY), 0.0
-        self.channels = Channels(Memory(), (4, 4), 1, defaultdict(lambda: 16))
+        self.channels = Channels(Memory(), NAO, (4, 4), 1, defaultdict(lambda: 16))
         self.new_arbiter = partial(Bouts, self.channels.bouts, ActingSettings(feedback_ms=1000 * LOOK_S), 0)
         self.acting = Acting(
             MotionSettings(**settings), self.body, self.channels, self.tally, self.new_arbiter

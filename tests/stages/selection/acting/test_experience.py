@@ -2,10 +2,11 @@ import itertools
 
 import numpy as np
 
-from aginao.shm.devices import ACTUATORS, CHANGE_SENSES, Sense
+from aginao.nao.anatomy import ACTUATORS, NAO
 from aginao.shm.messages import BABBLE, BOUT
 from aginao.shm.motor import MAP_SHAPE, aim
 from aginao.stages.selection.acting.experience import Experience
+from tests.numbering import CHANGE_SENSES, Sense
 
 YAW, GOOD = ACTUATORS.index("HeadYaw"), 0.3
 THINGS = np.array([GOOD, 0.7])  # by the level that faces each; only the first has order
@@ -36,7 +37,7 @@ def goal_from(experience, level):
 
 
 def test_a_robot_that_follows_a_thing_without_order_goes_back_to_where_it_fared_well():
-    experience = Experience()
+    experience = Experience(NAO)
     look(experience, [*np.random.default_rng(0).uniform(0.1, 0.9, 100), GOOD, 0.7])
     following = goal_from(experience, 0.7)
     look(experience, [0.7] * 4)
@@ -44,7 +45,7 @@ def test_a_robot_that_follows_a_thing_without_order_goes_back_to_where_it_fared_
 
 
 def test_what_a_mind_was_loaded_with_holds_at_first_and_fades_as_it_learns_otherwise():
-    experience, old = Experience(), np.zeros(MAP_SHAPE)
+    experience, old = Experience(NAO), np.zeros(MAP_SHAPE)
     old[0] = 0.4, 0, 0, 1, 0.01  # to the level 0.9
     experience.inherit(1, Sense.PIXEL, YAW, old, 20.0)
     assert np.isclose(experience.choose(1, Sense.PIXEL, YAW, np.random.default_rng(0))[1], 20)

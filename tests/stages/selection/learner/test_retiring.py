@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from aginao.shm.devices import Sense
 from aginao.stages.selection.learner.population import Population
 from aginao.stages.selection.learner.retiring import surplus, to_retire
+from tests.numbering import Sense
 from tests.stages.economy.worker.rig import COPY, PIXEL, Rig
 
 

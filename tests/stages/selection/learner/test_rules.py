@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 from aginao.shm.codelet import Family
+from aginao.shm.episodes import UNNAMED
 from aginao.stages.graph.tally import TALLY
 from aginao.stages.selection.learner.dependence import are_related
 from aginao.stages.selection.learner.families import Families
 from aginao.stages.selection.learner.novelty import by_novelty
 from aginao.stages.selection.learner.prediction import by_prediction
-from aginao.stages.selection.learner.valuing import Replayed
+from aginao.stages.selection.learner.valuing import Replayed, verdict_of
 from aginao.stages.selection.settings import GrammarSettings
 
 EPISODES, PROVEN = 600, 100
@@ -31,8 +32,17 @@ class World:
         context = np.zeros((self.episodes, 1)) if context is None else context
         bits = np.full(early.shape[1], bits, np.float32)
         foretold = ~np.isin(np.arange(len(bits)), unforetold)
-        replayed = Replayed(early, late, len(self.known), bits, foretold, context.astype(np.float32), 99)
-        work = rule(replayed, self.random)
+        replayed = Replayed(
+            early,
+            late,
+            len(self.known),
+            bits,
+            foretold,
+            context.astype(np.float32),
+            np.full(self.episodes, UNNAMED),
+            self.random,
+        )
+        work = verdict_of(rule, replayed, 99)
         with pytest.raises(StopIteration) as end:
             while True:
                 next(work)

@@ -18,14 +18,13 @@ from aginao.pipeline.mind import store
 from aginao.pipeline.mind.invariants import violations
 from aginao.pipeline.runner.checkpointer import checkpoint_of
 from aginao.shm.codelet import Family
-from aginao.shm.devices import Sense
-from aginao.shm.memory import Memory
-from aginao.shm.table import INTERPRETED_COST, MAX_LINKS, Kind, Table
+from aginao.shm.table import INTERPRETED_COST, MAX_LINKS, Kind
 from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.selection.learner.form import foretold
 from aginao.stages.selection.learner.population import Population
 from tests.growing import grow, started
 from tests.letters import FRAMES, ITEM_S, write_letters
+from tests.numbering import Sense
 from tests.product import ROOT
 from tests.stages.generator.checking import broken
 
@@ -72,7 +71,7 @@ def test_every_codelet_keeps_the_generators_rules_once_it_is_fitted(grown):
 
 
 def test_motion_foretells_the_concepts_with_no_colour_in_their_ancestry_and_the_still_picture_all(grown):
-    grown[0].mind.install(table := Table.carve(Memory(), grown[0].mind.least_capacity))
+    table = grown[0].mind.in_table()
     mind, population = aginao.Mind(grown[0]), Population(table, 1)
     ids = population.concepts["id"][slots := np.flatnonzero(population.proven)[::5]]
     listings = (" ".join(mind.describe(one) for one in (own, *mind.ancestry(own))) for own in ids)

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from aginao.shm.devices import Sense
 from aginao.stages.selection.learner.turns import Turns
+from tests.numbering import RICH, Sense
 
 
 def rounds(episodes, moving=0.0, seconds=1000):
-    turns, counts, events = Turns(10, False), np.zeros(len(Sense), int), np.zeros(len(Sense))
+    turns, counts, events = Turns(RICH, 10, False), np.zeros(len(Sense), int), np.zeros(len(Sense))
     counts[list(episodes)], events[[Sense.PIXEL, Sense.STILL]] = (
         list(episodes.values()),
         (1000 * moving, 1000),

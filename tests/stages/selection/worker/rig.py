@@ -4,7 +4,6 @@ from collections import Counter
 
 import numpy as np
 
-from aginao.shm.devices import EVENT_WORDS, Sense
 from aginao.shm.messages import REPORT, Jump, Stream
 from aginao.shm.ring import pop
 from aginao.shm.stage import StageContext
@@ -12,6 +11,7 @@ from aginao.shm.table import MAX_SOURCES
 from aginao.stages.selection.dispatch import Broadcaster
 from aginao.stages.selection.settings import EventRateSettings
 from aginao.stages.selection.worker.stage import Dataflow
+from tests.numbering import EVENT_WORDS, Sense
 from tests.stages.economy.worker import rig
 
 SIZE = (64, 48)
@@ -25,7 +25,9 @@ class Rig(rig.Rig):
     def __init__(self, workers=1, in_bouts=False, **changes):
         self._in_bouts = in_bouts
         super().__init__(workers, **changes)
-        self._sender = Broadcaster(EventRateSettings(), [rings.packets for rings in self.channels.workers])
+        self._sender = Broadcaster(
+            EventRateSettings(), self.table.schema, [rings.packets for rings in self.channels.workers]
+        )
 
     def new_executor(self, number, tally):
         context = StageContext(self.table, self.channels, tally)

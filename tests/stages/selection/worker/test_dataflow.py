@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from aginao.shm.devices import Sense
+from aginao.shm.life import Cause
 from aginao.shm.messages import Stream
 from aginao.shm.table import MAX_SOURCES
 from aginao.stages.codelet.codelet import Codelet
@@ -14,6 +14,7 @@ from aginao.stages.codelet.scalar import Outcome
 from aginao.stages.graph import editing as graph
 from aginao.stages.runtime.lifecycle import runtime_counts
 from aginao.stages.selection.worker.watcher import MomentWatcher
+from tests.numbering import Sense
 from tests.stages.economy.worker.rig import COPY, PIXEL
 from tests.stages.selection.worker.rig import ABSENT, THERE, Rig, nearest, pixels, random_event, summed
 
@@ -118,7 +119,7 @@ def test_a_new_or_removed_concept_is_taken_in_at_the_next_moment():
     rig = Rig()
     old = rig.concept(COPY, PIXEL)
     assert summed(rig.moment(pixels((1, 1)))) == {old: 1}
-    graph.remove_concept(rig.learner, old)
+    graph.remove_concept(rig.learner, old, Cause.DISUSED.value)
     assert not len(rig.moment(pixels((1, 1))))
     assert rig.concept(LONE[0].replace("100", "101"), PIXEL) == old
     reports = rig.moment(pixels((1, 1)))

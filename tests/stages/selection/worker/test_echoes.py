@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from aginao.shm.devices import Sense
 from aginao.shm.messages import Stream
 from aginao.shm.motor import MAP_SHAPE
 from aginao.shm.table import Kind
 from aginao.stages.selection.learner.order import Order, hear_echo
+from tests.numbering import Sense
 from tests.stages.economy.worker.rig import PIXEL
 from tests.stages.selection.worker.rig import SIZE, THERE, Rig, pixels, summed
 

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 from aginao.compiler.bundle import record
 from aginao.shm.codelet import CODELET
-from aginao.shm.devices import EVENT_WORDS, PICTURES, Sense
 from aginao.shm.messages import Stream
 from aginao.shm.table import MAX_REACH, MAX_TOLERANCE
 from aginao.stages.codelet.assembly import assemble
@@ -17,6 +16,7 @@ from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.codelet.debugger import trace
 from aginao.stages.codelet.filters import FILTER, decode_filter
 from aginao.stages.codelet.scalar import Outcome
+from tests.numbering import EVENT_WORDS, PICTURES, Sense
 from tests.stages.economy.worker.rig import COPY
 from tests.stages.selection.worker.rig import ABSENT, SIZE, THERE, Rig, nearest, random_event, summed
 

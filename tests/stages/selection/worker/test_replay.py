@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from aginao.shm.devices import PICTURES, Sense
 from aginao.shm.episodes import CONTEXT_BINS, Episode
 from aginao.shm.stage import StageContext
 from aginao.shm.table import announce_change
 from aginao.stages.selection.learner.rounds import Round, collect
 from aginao.stages.selection.worker.stage import Dataflow
+from tests.numbering import PICTURES, Sense
 from tests.stages.economy.worker.rig import COPY
 from tests.stages.selection.worker.rig import THERE, Rig, pixels, summed
 from tests.stages.selection.worker.test_filters import random_mind, random_moment

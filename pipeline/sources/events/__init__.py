@@ -1,0 +1,1 @@
+"""Event cameras: their files and arrays, and the body that plays them."""
