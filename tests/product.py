@@ -15,6 +15,7 @@ import pytest
 from aginao.pipeline.commands.cli import main
 
 ROOT = Path(__file__).resolve().parent.parent
+SPOT = ROOT / "tests" / "spot.py"
 RUN = str(ROOT / "run.py")
 PATIENCE_S = 300  # allows for a cold compile
 # On a busy machine, a stage that is only slow must not be taken for a hung one.

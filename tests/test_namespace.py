@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from tests.product import PATIENCE_S, ROOT, RUN, SMALL, example_in, summary_in
+from tests.product import PATIENCE_S, ROOT, RUN, SMALL, SPOT, summary_in
 
 pytestmark = pytest.mark.slow
 
@@ -49,7 +49,7 @@ def test_the_users_modules_keep_their_names(home, first):
 @pytest.mark.parametrize("entry", [("-m", "aginao"), (RUN,)])
 def test_a_live_run_takes_a_body_from_the_users_own_nao(home, entry):
     check = "\nimport nao.body, pipeline\nassert nao.body.OWNER == pipeline.OWNER == 'user'"
-    (home / "nao" / "spot.py").write_text(example_in("guides/bodies.md") + check)
+    (home / "nao" / "spot.py").write_text(SPOT.read_text() + check)
     python(home, *entry, "--source", "nao.spot:Spot", "--seconds", 1, "--out", "run", *SMALL)
     assert summary_in(home / "run")["stages"]["body"]["items"]
 

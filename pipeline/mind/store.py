@@ -80,8 +80,8 @@ def save(folder: Path, checkpoint: Checkpoint, keep: int) -> Path:
             np.savez(file, **memories)
     for old in earlier[: max(0, len(earlier) + 1 - keep)]:
         with contextlib.suppress(FileNotFoundError):
-            if _number(old).bit_count() == 1:  # so that a few of every age remain
-                old.replace(folder / f"kept-{_number(old):06}.mind")
+            if _number(old).bit_count() == 1 and not _kept(old).exists():  # a few of every age remain
+                old.replace(_kept(old))
             else:
                 old.unlink()
     return path
@@ -89,7 +89,7 @@ def save(folder: Path, checkpoint: Checkpoint, keep: int) -> Path:
 
 def keep(folder: Path, checkpoint: Checkpoint) -> Path:
     """The folder's newest, under a name that is never pruned."""
-    with replaced(path := folder / f"kept-{_number(checkpoints_in(folder)[-1]):06}.mind") as file:
+    with replaced(path := _kept(checkpoints_in(folder)[-1])) as file:
         checkpoint.without_memories().write(file)
     return path
 
@@ -116,6 +116,10 @@ def _memories(folder: Path) -> State:
         pass
     log.warning("%s is damaged or unreadable; the mind is whole, but has no memories", folder / _MEMORIES)
     return {}
+
+
+def _kept(checkpoint: Path) -> Path:
+    return checkpoint.with_name(f"kept-{_number(checkpoint):06}.mind")
 
 
 def _number(path: Path) -> int:

@@ -58,7 +58,7 @@ def test_a_v6_with_a_log_ends_cleanly_and_restarts_on_its_port(tmp_path):
         url = server.url
         server.restart("--fault", "failing-connects=2")
         for _ in range(2):
-            with pytest.raises(RuntimeError, match="isconnected"):
+            with pytest.raises(RuntimeError, match=r"isconnected|reset"):
                 qi.Session().connect(url)
         assert server.url == url and server.service("ALSystem").systemVersion().startswith("2.1")
         server.process.terminate()

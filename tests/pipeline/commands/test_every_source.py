@@ -9,7 +9,7 @@ from PIL import Image
 from aginao.pipeline.commands.cli import main
 from tests.pipeline.sources.bags import Bag
 from tests.pipeline.sweep.sweeps import table_in, words
-from tests.product import example_in, finished_here, here
+from tests.product import SPOT, finished_here, here
 
 pytestmark = pytest.mark.slow
 
@@ -29,7 +29,7 @@ def home(tmp_path_factory):
         bag.image("/bottom", number / 10, 0 * pixels, "mono8")
     bag.write(home)
     np.savez(home / "a.npz", FRAMES)
-    (home / "spot.py").write_text(example_in("guides/bodies.md"))
+    (home / "spot.py").write_text(SPOT.read_text())
     (home / "labels.csv").write_text("".join(f"{at},{at + 1},{at % 2}\n" for at in range(12)))
     finished_here(home / "mind", "--source", home / "walk", "--topic", "/top", "--lockstep")
     return home

@@ -28,10 +28,11 @@ QUICK = "--source", "shapes", "--size", "40x30", "--lockstep", "--seconds", 1
 @pytest.mark.parametrize("change", [("--source", "noise"), ("--reward", "paper")])
 def test_the_mind_before_a_change_is_never_pruned(tmp_path, change):
     first = finished_here(tmp_path, *QUICK, "--set", "checkpoints.every_s=0.2", "checkpoints.keep=2")
+    number = store.checkpoints_in(tmp_path)[-1].name.removeprefix("checkpoint-")
+    assert int(number[:6]).bit_count() > 1  # or it would stay for its age
     finished_here(tmp_path, "--resume", "--lockstep", "--seconds", 1, *change)
     finished_here(tmp_path, "--resume", "--lockstep", "--seconds", 1)
-    (kept,) = set(tmp_path.glob("*.mind")) - set(store.checkpoints_in(tmp_path))
-    assert store.load(kept).mind.digest() == first["mind_digest"]
+    assert store.load(tmp_path / f"kept-{number}").mind.digest() == first["mind_digest"]
     assert not list(tmp_path.glob("kept-*.toml"))
 
 

@@ -73,18 +73,18 @@ def test_a_taped_episode_gives_a_mind_and_the_histogram_what_the_live_one_does(m
     with frozen(mind, PLAN) as (runner, census):
         list(moments(runner))
         live, events = census.take(), runner.values["sensory"]["tally"]["events"].copy()
-    episode = tape(mind, PLAN, waving=False)
+    episode, senses = tape(mind, PLAN, waving=False), len(mind.mind.schema.senses)
     assert live["matched"].sum() > 0
     assert np.array_equal(np.concatenate(list(play(episode, mind))), live)
-    bins = histogram(episode, mind).hits.sum(axis=0).reshape(len(Sense), MAX_EVENT_WORDS, -1)
-    assert (bins.sum(axis=2)[:, :4] == events[:, None]).all()
+    bins = histogram(episode, mind).hits.sum(axis=0).reshape(senses, MAX_EVENT_WORDS, -1)
+    assert (bins.sum(axis=2)[:, :4] == events[:senses, None]).all()
     assert len(episode.truths) == 60 and len(set(episode.labels("toy")) - {""}) == 1
 
 
 def test_the_arms_always_move_and_only_at_times_more_than_a_toy(mind):
     episode = tape(mind, PLAN.model_copy(update={"source": "sim:closeups", "seconds": 20}), waving=True)
     joints = histogram(episode, mind).hits.toarray()
-    busy = joints.reshape(episode.windows, len(Sense), -1)[:, Sense.JOINT].any(axis=1)
+    busy = joints.reshape(episode.windows, len(mind.mind.schema.senses), -1)[:, Sense.JOINT].any(axis=1)
     seen = episode.labels("mover") == "arm"
     assert busy.mean() > 0.9 and 0.1 < seen.mean() < 0.6
 

@@ -5,6 +5,7 @@ import pytest
 from scipy.io import wavfile
 
 import aginao
+from tests.numbering import Sense
 from tests.product import here, summary_in
 from tests.things import FPS, LIGHT, film_of, tones
 
@@ -46,9 +47,7 @@ def test_with_sound_they_add_up_to_them(mind, sees):
     ]
     source, options = (FILM, {"fps": FPS, "sound": SOUND}) if sees else (SOUND, {})
     wanted = mind.features(source, rate=16000, window=100, **options).counts[0]
-    assert wanted[aginao.Sense.SOUND] and np.array_equal(
-        sum(now.counts for now in [*steps, agent.close()]), wanted
-    )
+    assert wanted[Sense.SOUND] and np.array_equal(sum(now.counts for now in [*steps, agent.close()]), wanted)
 
 
 @pytest.mark.parametrize("rows", [None, ROWS[4:-4]])
@@ -103,7 +102,7 @@ def test_places_are_those_of_the_counted_matches_in_the_frame_as_it_was_given(mi
         matched = np.flatnonzero(now.counts)
         for column in (*matched[:: max(len(matched) // 12, 1)], int(now.counts.argmin())):
             assert len(now.places(now.ids[column])) == now.counts[column]
-    rows, columns = moments[10].places(mind.concept(int(moments[10].ids[aginao.Sense.PIXEL]))).T
+    rows, columns = moments[10].places(mind.concept(int(moments[10].ids[Sense.PIXEL]))).T
     changed = (large[10] != large[9]).any(axis=2)
     assert changed[rows, columns].mean() > 0.4 > 10 * changed.mean()
     with pytest.raises(aginao.InputError, match="no proven concept"):
@@ -139,9 +138,6 @@ def test_a_step_that_is_refused_changes_nothing(mind):
         with pytest.raises(aginao.InputError, match=words):
             agent.step(frame, **options)
     assert np.array_equal(total + agent.step(FILM[1]).counts + agent.step(FILM[2]).counts, wanted)
-    assert (
-        agent.step(readings={"Gyro": [0, 0, 1]}).counts[aginao.Sense.GYRO]
-        and not agent.mind.overview()["names"]
-    )
+    assert agent.step(readings={"Gyro": [0, 0, 1]}).counts[Sense.GYRO] and not agent.mind.overview()["names"]
     with pytest.raises(aginao.InputError, match="prediction or novelty"):
         aginao.Agent(settings={"learning.reward": "paper"})

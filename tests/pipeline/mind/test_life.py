@@ -8,6 +8,7 @@ import pytest
 from PIL import Image
 
 import aginao
+from aginao.pipeline.mind import store
 from tests.growing import BRISK, PAPER, SMALL
 from tests.letters import write_labels, write_letters
 from tests.product import finished_here, here
@@ -74,6 +75,14 @@ def test_probe_draws_the_score_of_each_checkpoint_against_age(run):
     )
     refused = here("probe", run / "kept-000001.mind", *source, "--ages")
     assert refused.returncode == 2 and "two checkpoints" in refused.stderr
+
+
+def test_pruning_never_overwrites_a_kept_mind(run, tmp_path):
+    (tmp_path / "kept-000001.mind").write_text("an earlier one")
+    for _ in range(3):
+        store.save(tmp_path, store.load(run, memories=False), keep=1)
+    assert (tmp_path / "kept-000001.mind").read_text() == "an earlier one"
+    assert [own.stem for own in store.every_age_in(tmp_path)][1:] == ["kept-000002", "checkpoint-000003"]
 
 
 def test_compare_tells_what_is_built_alike_from_what_only_matches_alike(run, tmp_path):

@@ -3,22 +3,23 @@ import pytest
 
 import aginao
 from aginao.nao.anatomy import JOINTS
+from tests.product import SPOT, finished, run_until
 from tests.product import aginao as command
-from tests.product import example_in, finished, run_until
+from tests.spot import Spot
 
 SETTINGS = {"table.capacity": 4096, "worker.outputs_mb": 8}
 
 
 @pytest.fixture
 def spot(tmp_path):
-    """The manual's body, in a module that leaves a mark when it is imported."""
+    """In a module that leaves a mark when it is imported."""
     mark = f"\nopen({str(tmp_path / 'imported')!r}, 'w').close()"
-    (tmp_path / "spot.py").write_text(example_in("guides/bodies.md") + mark)
+    (tmp_path / "spot.py").write_text(SPOT.read_text() + mark)
     return f"{tmp_path}/spot:Spot"
 
 
 @pytest.mark.slow
-def test_the_manuals_body_senses_and_acts_live(spot, tmp_path):
+def test_a_body_with_a_naos_joint_senses_and_acts_live(spot, tmp_path):
     def moved(summary):
         return summary["commands"]["by_actuator"].get("LShoulderRoll") and summary["runtimes_executed"]
 
@@ -43,8 +44,7 @@ def test_only_the_command_line_imports_code(spot, tmp_path):
 
 
 def test_an_instance_goes_on_from_where_it_was():
-    exec(example_in("guides/bodies.md"), names := {})
-    body = names["Spot"]()
+    body = Spot()
     mind = aginao.learn(body, seconds=2, settings=SETTINGS)
     aginao.learn(body, seconds=2, resume=mind)
     assert 118 <= body.frames <= 122

@@ -15,7 +15,7 @@ from aginao.nao.safety.guard import Guard
 from aginao.nao.settings import MotionSettings
 from aginao.shm.schema import Schema
 from tests.growing import BRISK, PAPER, SMALL
-from tests.product import example_in, finished_here, here, run_until
+from tests.product import ROOT, example_in, finished_here, here, run_until
 
 FORCE = {"force": aginao.Gauge(channels=6, low=-40, high=40)}
 
@@ -121,6 +121,8 @@ def test_a_recording_gives_every_kind_of_sense_back(crane, tmp_path):
     finished_here(tmp_path / "run", "--source", source, "--lockstep", "--seconds", 3, "--record", take)
     live, played = (crane[1].features(own, window=0.5, seconds=2, progress=False) for own in (Crane, take))
     assert np.array_equal(live.counts, played.counts) and live.counts[:, [3, 4, 5, 7]].all()
+    stored = crane[1].features(ROOT / "tests/fixtures/recording-2.mcap", window=0.5, progress=False)
+    assert np.array_equal(stored.counts[0], live.counts[0])
 
 
 @pytest.mark.slow

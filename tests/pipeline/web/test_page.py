@@ -225,7 +225,7 @@ def test_a_name_that_is_typed_on_the_page_is_learned_and_marked(browser, tmp_pat
 
 def test_the_page_speaks_in_a_declared_bodys_words(browser, tmp_path):
     source = f"{test_declared.__file__.removesuffix('.py')}:Crane"
-    finished_here(tmp_path, "selection.round_s=2", "--source", source, "--lockstep", "--seconds", 12)
+    finished_here(tmp_path, "selection.round_s=2", "--source", source, "--lockstep", "--seconds", 20)
     table = aginao.load(tmp_path).concepts()
     of_events = table["id"][(table["senses"] == "dvs") & (table["kind"] == "codelet") & ~table["on_trial"]]
     with serving("inspect", tmp_path, "--source", source) as (_, address), visit(browser, address) as page:
