@@ -17,6 +17,7 @@ ALIKE = 0.9  # a correlation
 LEAST_WINDOWS = 30  # with fewer, some of thousands of concepts are alike by chance
 _MOST_WINDOWS, _AT_ONCE, _EXAMPLES = 2000, 1024, 5
 _LEAST_SPREAD = 1e-3  # of what varies beside the senses' busyness
+_LEAST_ACTIVE = 10  # windows; two concepts that match in one and the same would correlate fully
 
 
 def in_common(first: MindView, second: MindView) -> dict[str, Any]:
@@ -97,12 +98,12 @@ def _builds(mind: Snapshot, known: dict[Hashable, int]) -> dict[int, int]:
 def _columns(features: Features, windows: slice, busy: Array) -> tuple[Array, Array]:
     """The ids of the concepts whose counts vary, and a column of length 1 for each."""
     roots = np.sqrt(features.counts[windows, features.levels > 0], dtype=np.float32)
+    active = np.count_nonzero(roots, axis=0) >= _LEAST_ACTIVE
     design = np.column_stack((np.ones(len(busy)), busy))
     roots -= design @ (np.linalg.pinv(design) @ roots)
-    varies = roots.std(axis=0) > _LEAST_SPREAD
-    return features.ids[features.levels > 0][varies], roots[:, varies] / np.linalg.norm(
-        roots[:, varies], axis=0
-    )
+    varies = active & (roots.std(axis=0) > _LEAST_SPREAD)
+    roots = roots[:, varies]
+    return features.ids[features.levels > 0][varies], roots / np.linalg.norm(roots, axis=0)
 
 
 def _nearest(ones: Array, others: Array) -> tuple[Array, Array]:

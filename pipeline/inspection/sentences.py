@@ -102,7 +102,7 @@ class Sentences:
         elif word != NO_WORD:
             name, less = _name(other, word), _name(own, minus)
             name += " difference" if name == less else f" less the first's {less}"
-            qualities.append(_range(name, low, high, -_TOP, _TOP))
+            qualities.append(_range(name, low, high, -_TOP, _TOP) + _unit(other, word))
         thing, where = self._thing(root, qualities, partner.absent), whereabouts(partner, own)
         for part in others:
             root, ranges, _ = self._unfold(part.at, 0)
@@ -152,7 +152,7 @@ def _qualities(sense: SenseSpec, ranges: Ranges) -> list[str]:
             first, last = (end * _DEGREES[name] // 256 for end in (max(low, 0), min(high, _TOP) + 1))
             found.append(f"{name} {first}° to {last}°")
         elif low > 0 or high < _TOP:
-            found.append(_range(name, low - shift, high - shift, -shift, _TOP - shift))
+            found.append(_range(name, low - shift, high - shift, -shift, _TOP - shift) + _unit(sense, word))
     return found
 
 
@@ -181,6 +181,11 @@ def _in_own_words(gauge: SenseSpec, ranges: Ranges) -> tuple[list[str], Ranges]:
         )
         told += 1
     return found, {word: own for word, own in ranges.items() if word >= told}
+
+
+def _unit(sense: SenseSpec, word: int) -> str:
+    """A gauge's bare numbers are in its own units."""
+    return " levels" * (sense.kind == SenseKind.GAUGE and word > _LEVEL)
 
 
 def _range(name: str, low: int, high: int, least: int, most: int) -> str:

@@ -1,6 +1,7 @@
 """Reads AEDAT 4 and Prophesee's EVT2 and EVT3 through faery, and N-MNIST's .bin and .npy itself."""
 
 import contextlib
+import importlib.util
 import os
 from collections.abc import Iterator
 
@@ -9,6 +10,7 @@ import numpy as np
 from aginao.errors import InputError
 from aginao.nao.body import CAMERA_EVENT
 from aginao.pipeline.sources.events.arrays import MOST_SIDE, Clip, checked_events, clip_of
+from aginao.pipeline.sources.events.decoder import DecodingError, decoded
 from aginao.pipeline.sources.kinds import AEDAT_MAGIC, NPY_MAGIC, PROPHESEE_MAGIC, first_bytes
 
 MOST_WHOLE_BYTES = 4 << 30  # of a file that is read at once
@@ -69,20 +71,15 @@ def _reading_whole(path: str) -> Iterator[None]:
 
 
 def _decoded(path: str, kind: str) -> Iterator[Clip]:
+    if not importlib.util.find_spec("faery"):
+        raise InputError("it needs the extra `events`: pip install '.[events]'")
     try:
-        import faery
-    except ImportError:
-        raise InputError("it needs the extra `events`: pip install '.[events]'") from None
-    try:
-        stream = faery.events_stream_from_file(path, file_type=kind)
-        width, height = stream.dimensions()
+        width, height = next(answers := decoded(path, kind))
         if not (2 <= width <= MOST_SIDE and 1 <= height <= MOST_SIDE):
             raise InputError(
                 f"its camera's size, {width}x{height}, is outside 2x1 to {MOST_SIDE}x{MOST_SIDE}"
             )
-        for events in stream:
+        for events in answers:
             yield Clip(checked_events(events, (width, height)), (width, height))
-    except (InputError, KeyboardInterrupt, GeneratorExit):
-        raise
-    except BaseException as error:  # a panic in its decoders is no Exception
-        raise InputError(f"it is truncated or damaged ({' '.join(str(error).split()):.100})") from error
+    except DecodingError as error:
+        raise InputError(f"it is truncated or damaged ({repr(str(error))[1:-1]:.100})") from None

@@ -8,6 +8,7 @@ import pytest
 from PIL import Image
 
 import aginao
+from aginao.pipeline.experiments.comparison import alike
 from aginao.pipeline.mind import store
 from tests.growing import BRISK, PAPER, SMALL
 from tests.letters import write_labels, write_letters
@@ -83,6 +84,13 @@ def test_pruning_never_overwrites_a_kept_mind(run, tmp_path):
         store.save(tmp_path, store.load(run, memories=False), keep=1)
     assert (tmp_path / "kept-000001.mind").read_text() == "an earlier one"
     assert [own.stem for own in store.every_age_in(tmp_path)][1:] == ["kept-000002", "checkpoint-000003"]
+
+
+def test_concepts_that_meet_in_a_single_window_are_not_alike():
+    counts = np.random.default_rng(0).poisson(9, (40, 3))
+    counts[:, 2] = np.arange(40) == 7
+    own = aginao.Features(counts, np.arange(3), np.array([0, 1, 1]), np.arange(40) / 5, 8.0, 0)
+    assert alike(own, own)["alike"] == [1, 1]
 
 
 def test_compare_tells_what_is_built_alike_from_what_only_matches_alike(run, tmp_path):
