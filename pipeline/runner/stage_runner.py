@@ -14,7 +14,7 @@ import time
 import traceback
 from typing import TYPE_CHECKING, BinaryIO
 
-from aginao.errors import InputError
+from aginao.errors import InputError, RunError
 from aginao.pipeline.console.log import BAD_INPUT, COMPILING, log, log_to_stderr
 from aginao.pipeline.runner.state_file import read_state, write_state
 from aginao.pipeline.runner.stop_request import STOP_SIGNALS
@@ -39,6 +39,7 @@ class StageRunner:
         self._doorbell = Doorbell(f"{segment.name}-{name}")
         self._wakes = [(ring, Doorbell(f"{segment.name}-{other}")) for ring, other in self._process.wakes]
         self._state_file, self._learns = state_file, name == "learner"
+        self._is_body = name == "body"
         self._stopping = self._working = False
         threading.Thread(target=self._await_stop, daemon=True).start()
 
@@ -59,8 +60,10 @@ class StageRunner:
             if not self._stopping:
                 try:
                     self._work(stage, float(self._wiring.control["start_s"]))
-                except InputError:  # a user's rule has failed, and all else is whole
+                except InputError as error:  # a user's code has failed, and all else is whole
                     self._hand_over(stage)
+                    if self._is_body and error.__cause__:  # perhaps its device, so it is restarted
+                        raise RunError(str(error)) from error
                     raise
                 self._hand_over(stage)
         finally:
@@ -139,6 +142,9 @@ def main(segment_name: str, state_descriptor: str, stage_name: str) -> int:
     except InputError as error:
         print(BAD_INPUT + str(error), file=sys.stderr, flush=True)
         return 2
+    except RunError as error:
+        print(error, file=sys.stderr, flush=True)
+        return 1
     except Exception:  # left to Python's teardown, a thread of qi's could abort the process and hide this
         traceback.print_exc()
         return 1

@@ -17,6 +17,7 @@ from aginao.pipeline.runner.robot import closing_patience_s, let_go
 from aginao.pipeline.runner.stage_process import StageProcess
 from aginao.pipeline.runner.state_file import read_state, write_state
 from aginao.pipeline.runner.wiring import Wiring
+from aginao.pipeline.sources.kinds import SourceKind
 from aginao.shm.doorbell import Doorbell
 from aginao.shm.stage import State
 from aginao.stages.naming.vocabulary import EXAMPLES, NAMES
@@ -154,7 +155,8 @@ class Supervisor:
     def _examine(self, child: StageProcess, elapsed_s: float) -> str | None:
         """What has befallen it, if anything."""
         status, lines = child.status(), child.lines()
-        may_recover = child.name == "body" and self.wiring.control["start_s"]  # a device may come back
+        is_built_in = child.name == "body" and self.wiring.plan.resolved.kind != SourceKind.CLASS
+        may_recover = is_built_in and self.wiring.control["start_s"]  # a device may come back
         if lines and lines[-1].startswith(BAD_INPUT) and not may_recover:
             self._relay(lines[:-1])
             raise InputError(lines[-1].removeprefix(BAD_INPUT))

@@ -15,6 +15,7 @@ from aginao.nao.declarations import declared
 from aginao.nao.safety.guard import Guard
 from aginao.nao.settings import MotionSettings
 from aginao.shm.schema import Schema
+from tests import product
 from tests.growing import BRISK, PAPER, SMALL
 from tests.product import ROOT, example_in, finished_here, here, run_until
 
@@ -86,6 +87,24 @@ def test_the_guides_rover_runs_live(tmp_path):
         return summary["growth"]["admitted"] and summary["commands"]["by_actuator"].get("left_wheel", 0) > 3
 
     assert has_learned(run_until(tmp_path / "run", has_learned, "--source", rover_in(tmp_path)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("mistake", "status", "cause"),
+    [("yield aginao.Reading(now_s, 'farce', [0])", 2, "not 'farce'"), ("yield 1 / 0", 1, "rover.py, line")],
+)
+def test_live_a_body_is_restarted_after_an_exception_but_not_after_a_wrong_percept(
+    tmp_path, mistake, status, cause
+):
+    source = rover_in(tmp_path)
+    with (tmp_path / "rover.py").open("a") as file:
+        file.write(f"\n    def sense(self, now_s):\n        if now_s > 0.3:\n            {mistake}\n")
+    settings = *product.SMALL, "supervision.most_restarts=1"
+    result = product.aginao("--source", source, "--out", tmp_path / "run", *settings)
+    assert result.returncode == status and aginao.load(tmp_path / "run").overview()["runs"] == 1
+    assert result.stderr.count("restarting it") == (status == 1) and "Traceback" not in result.stderr
+    assert cause in result.stderr.splitlines()[-1] and (status == 1 or result.stderr.count(cause) == 1)
 
 
 @pytest.mark.slow

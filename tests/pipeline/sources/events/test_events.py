@@ -111,7 +111,11 @@ def test_items_of_events_are_told_apart_by_how_they_move(tmp_path):
         ),
         ("a.aedat4", lambda data: data[:40], "truncated or damaged"),
         ("a.aedat4", lambda data: data[:18] + b"\xff" * 3 + data[21:], "damaged (range"),  # faery panics
-        ("a.aedat4", lambda data: data.replace(b"events</", b"events<\xe5", 1), "decoder crashed"),  # and aborts
+        (
+            "a.aedat4",
+            lambda data: data.replace(b"events</", b"events<\xe5", 1),
+            "decoder crashed",
+        ),  # and aborts
         ("a.aedat4", lambda data: data[:17] + b"\xff" + data[18:], "decoder crashed"),  # and wants 4 GiB
         ("a.aedat4", lambda data: data[3:], "header is damaged"),
         ("a.aedat4", lambda data: data.replace(b"DAT4.0", b"DAT3.1", 1), "older AEDAT"),
