@@ -82,8 +82,8 @@ def test_a_halt_lasts_until_the_user_resumes(v6):
             v6.control.setFault(fault)
             rig.until_limp()
             rig.ledger.resume()  # too early
-            rig.until(lambda: rig.ledger.halted)
-            assert words in rig.report["why"]
+            # A fall may pass for leaning until the posture has been read.
+            rig.until(lambda words=words: rig.ledger.halted and words in rig.report["why"])
             v6.control.clearFault(fault)
             v6.control.clearCalls()
             rig.body.act(Move("HeadYaw", 0.3, 0.1), 0)
