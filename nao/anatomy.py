@@ -5,7 +5,7 @@ from enum import StrEnum, auto
 
 from aginao.errors import InputError
 from aginao.nao.declarations import Actuators, Gauge, Senses, declared
-from aginao.shm.schema import BARE, ActuatorKind, ActuatorSpec, Schema
+from aginao.shm.schema import BARE, ActuatorKind, ActuatorSpec, Schema, SenseSpec
 
 
 class Sense(StrEnum):
@@ -119,6 +119,10 @@ NAO = Schema(
 )
 ACTUATORS = tuple(NAO.actuator_names)
 GAUGES = {Sense(sense.name): sense.channels for sense in NAO.senses if sense.channels}
+
+
+def is_naos_joints(sense: SenseSpec) -> bool:
+    return sense.channels == GAUGES[Sense.JOINT]
 
 
 def schema_of(senses: Senses, actuators: Actuators | Collection[str]) -> Schema:

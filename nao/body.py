@@ -15,6 +15,7 @@ from aginao.nao.declarations import Actuators, Senses
 from aginao.shm.schema import Schema
 
 CAMERA_EVENT = np.dtype([("t", "<i8"), ("x", "<u2"), ("y", "<u2"), ("p", "?")])
+MOST_US = 1 << 62  # of its `t`, so that a sum of two fits
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The rings between the stages."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -95,6 +96,11 @@ class Channels:
             )
             for _ in range(workers)
         ]
+
+    @classmethod
+    def private(cls, schema: Schema, frame_size: tuple[int, int], capacity: int) -> "Channels":
+        """For one worker in this process, with no body."""
+        return cls(Memory(), schema, frame_size, 1, defaultdict(lambda: capacity, frames=1, camera_events=1))
 
     @property
     def percepts(self) -> tuple[Ring, ...]:

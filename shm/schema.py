@@ -92,6 +92,10 @@ class SenseSpec:
         return self.kind <= SenseKind.EVENTS
 
     @property
+    def is_in_frame(self) -> bool:
+        return self.is_picture and not self.size
+
+    @property
     def words(self) -> tuple[str, ...]:
         return (*self.place_words, *EVENT_WORDS[self.kind][len(self.place_words) :])
 
@@ -127,8 +131,11 @@ class ActuatorSpec:
         """Those of a command that a motor map chooses. A joint's speed is not among them."""
         return {ActuatorKind.GAZE: 2, ActuatorKind.SPEAKER: 3, ActuatorKind.LIGHT: 3}.get(self.kind, 1)
 
-    def option_at(self, share: float) -> Option:
-        return self.options[min(int(share * len(self.options)), len(self.options) - 1)]
+    def value_at(self, share: float) -> Option:
+        """From 0 to 1, over its range or its options."""
+        if self.kind == ActuatorKind.CHOICE:
+            return self.options[min(int(share * len(self.options)), len(self.options) - 1)]
+        return self.low + (self.high - self.low) * share
 
     @property
     def is_declared(self) -> bool:
@@ -157,6 +164,11 @@ class Schema(NamedTuple):
     @property
     def actuator_names(self) -> list[str]:
         return [actuator.name for actuator in self.actuators]
+
+    @property
+    def declared_senses(self) -> list[SenseSpec]:
+        """Those that a body's percepts name: all but the frame's, and sound."""
+        return [sense for sense in self.senses if sense.size or sense.channels]
 
     def of_kind(self, *kinds: SenseKind) -> list[int]:
         return [number for number, sense in enumerate(self.senses) if sense.kind in kinds]

@@ -139,8 +139,8 @@ def pace_of(settings: MotionSettings, limits: Limits, schema: Schema) -> Pace:
 def command_for(actuator: ActuatorSpec, shares: list[float], settings: MotionSettings) -> Command:
     """Three numbers from 0 to 1, spread over what the actuator can do."""
     first, second, third = shares
-    if actuator.kind == ActuatorKind.CHOICE:
-        return Setpoint(actuator.name, actuator.option_at(first))
+    if actuator.is_declared:
+        return Setpoint(actuator.name, actuator.value_at(first))
     if actuator.kind == ActuatorKind.LIGHT:
         return Light(actuator.name, (round(255 * first), round(255 * second), round(255 * third)))
     if actuator.kind == ActuatorKind.SPEAKER:
@@ -148,7 +148,5 @@ def command_for(actuator: ActuatorSpec, shares: list[float], settings: MotionSet
         return Tone(
             low * (high / low) ** first, settings.loudest * (1 + second) / 2, LONGEST_TONE_S * (1 + third) / 2
         )
-    value = actuator.low + (actuator.high - actuator.low) * first
-    if actuator.kind == ActuatorKind.MOTOR:
-        return Setpoint(actuator.name, value)
-    return Move(actuator.name, value, settings.speed_share * (_SLOWEST + (1 - _SLOWEST) * second))
+    speed_share = settings.speed_share * (_SLOWEST + (1 - _SLOWEST) * second)
+    return Move(actuator.name, float(actuator.value_at(first)), speed_share)

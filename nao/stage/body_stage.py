@@ -8,7 +8,7 @@ import numpy as np
 from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Record
 from aginao.errors import InputError
-from aginao.nao.anatomy import GAUGES, Sense
+from aginao.nao.anatomy import is_naos_joints
 from aginao.nao.body import Body, CameraEvents, Frame, Percept, Reading, Sound
 from aginao.nao.commands import CYCLE_S
 from aginao.nao.settings import MotionSettings
@@ -45,7 +45,7 @@ class BodyStage(Stage):
             raise InputError("the source has changed its size, senses or actuators since the run began")
         # A frozen mind may lack some of the body's senses.
         self._numbers = {name: number for number, name in enumerate(schema.sense_names)}
-        self._joints = [sense.name for sense in own.senses if sense.channels == GAUGES[Sense.JOINT]]
+        self._joints = [sense.name for sense in own.senses if is_naos_joints(sense)]
         self.body, self.tally, self._channels = body, tally, channels
         self.acting = acting.Acting(settings, body, channels, tally["commands"], new_arbiter)
         self._skipped_before = int(tally["skipped"])

@@ -1,7 +1,6 @@
 """Test what a linear classifier can read from a frozen mind: your own labels, or the simulator's truth."""
 
 import argparse
-import functools
 import json
 import os
 from collections.abc import Iterator
@@ -100,7 +99,7 @@ def _by_age(arguments: argparse.Namespace) -> dict[str, Any]:
         if arguments.labels is None:
             result: dict[str, Any] = {"ages": [_age_of(_simulated(arguments, path)) for path in paths]}
         else:
-            result = score_ages([functools.partial(store.load, path) for path in paths], plan, segments)
+            result = score_ages(map(store.load, paths), checkpoint.origins, plan, segments)
             result |= {"taught": MindView(checkpoint).teaching() or None}
         ages = result["ages"]
         draw_ages(

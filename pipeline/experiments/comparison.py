@@ -35,11 +35,9 @@ def in_common(first: MindView, second: MindView) -> dict[str, Any]:
         }
         for saved in (first, second)
     ]
+    settings = [saved.config.by_key() for saved in (first, second)]
     return {title: _split(own, lists[1][title]) for title, own in lists[0].items()} | {
-        "settings": {
-            key: [first.config.by_key()[key], second.config.by_key()[key]]
-            for key in first.config.changed_keys(second.config)
-        },
+        "settings": {key: [own[key] for own in settings] for key in first.config.changed_keys(second.config)},
         "concepts": [len(ones), len(others)],
         "identical": len(levels),
         "identical_by_level": np.bincount(levels).tolist(),
@@ -51,13 +49,13 @@ def alike(first: Features, second: Features) -> dict[str, Any]:
     chosen = slice(0, min(len(first.counts), len(second.counts)), -(-len(first.counts) // _MOST_WINDOWS))
     busy = np.hstack([np.sqrt(own.counts[chosen, own.levels == 0]) for own in (first, second)])
     (ids, ones), (other_ids, others) = (_columns(own, chosen, busy) for own in (first, second))
-    best, partners = _nearest(ones, others)
+    best, partners, others_best = _nearest(ones, others)
     grams = [own @ own.T for own in (ones, others)]
     norm = float(np.linalg.norm(grams[0]) * np.linalg.norm(grams[1]))
     return {
         "windows": len(busy),
         "matching": [len(ids), len(other_ids)],
-        "alike": [int((own >= ALIKE).sum()) for own in (best, _nearest(others, ones)[0])],
+        "alike": [int((own >= ALIKE).sum()) for own in (best, others_best)],
         "cka": float(np.vdot(*grams)) / norm if norm else None,
         "closest": [
             {"ids": [int(ids[at]), int(other_ids[partners[at]])], "correlation": float(best[at])}
@@ -106,13 +104,13 @@ def _columns(features: Features, windows: slice, busy: Array) -> tuple[Array, Ar
     return features.ids[features.levels > 0][varies], roots / np.linalg.norm(roots, axis=0)
 
 
-def _nearest(ones: Array, others: Array) -> tuple[Array, Array]:
-    """For each column of the first: its greatest correlation with one of the others, and which that is."""
+def _nearest(ones: Array, others: Array) -> tuple[Array, Array, Array]:
+    """Each of the first's greatest correlation with another, and which that is; and each of the others'."""
     best, partners = np.zeros(ones.shape[1]), np.zeros(ones.shape[1], np.int64)
+    others_best = np.full(others.shape[1], -1.0)
     for first in range(0, len(best) if others.size else 0, _AT_ONCE):
-        likeness = ones[:, first : first + _AT_ONCE].T @ others
-        best[first : first + _AT_ONCE], partners[first : first + _AT_ONCE] = (
-            likeness.max(1),
-            likeness.argmax(1),
-        )
-    return best, partners
+        part = slice(first, first + _AT_ONCE)
+        likeness = ones[:, part].T @ others
+        best[part], partners[part] = likeness.max(1), likeness.argmax(1)
+        others_best = np.maximum(others_best, likeness.max(0))
+    return best, partners, others_best

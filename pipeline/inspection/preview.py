@@ -49,7 +49,7 @@ def picture_of(schema: Schema, sight: Sight) -> dict[str, Any]:
     eyes = {
         schema.senses[sense].name: grid._asdict()
         for sense, grid in sight.grids.items()
-        if schema.senses[sense].is_picture and not schema.senses[sense].size
+        if schema.senses[sense].is_in_frame
     }
     picture = data_url(image_of(sight.pixels).reduce(-(-width // _MOST_WIDTH)), "jpeg", quality=85)
     return {"width": width, "height": height, "picture": picture, "eyes": eyes, "time_s": sight.time_s}
@@ -100,12 +100,9 @@ def latest_events(schema: Schema, sense: int, packets: Array) -> dict[str, Any]:
 
 def _command(actuator: ActuatorSpec, levels: list[int]) -> dict[str, Any]:
     """A declared actuator's in its own terms."""
-    value: Any = levels[0]
-    if actuator.kind == ActuatorKind.CHOICE:
-        value = actuator.option_at(value / 255)
-    elif actuator.kind == ActuatorKind.MOTOR:
-        value = f"{actuator.low + (actuator.high - actuator.low) * value / 255:.3g}"
-    return {"actuator": actuator.name, "levels": levels, "value": str(value)}
+    value = actuator.value_at(levels[0] / 255) if actuator.is_declared else levels[0]
+    shown = f"{value:.3g}" if actuator.kind == ActuatorKind.MOTOR else str(value)
+    return {"actuator": actuator.name, "levels": levels, "value": shown}
 
 
 def _gauges(channels: Channels) -> list[dict[str, Any]]:

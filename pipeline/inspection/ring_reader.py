@@ -107,9 +107,8 @@ def is_real(packet: Record, schema: Schema, grids: Mapping[int, Grid]) -> bool:
     if not grid or packet["for_joins"] or packet["stream"] not in (Stream.ORDINARY, Stream.PAIRED):
         return False
     sense, width = schema.senses[packet["sense"]], int(packet["width"])
-    if width not in (sense.width(rich=False), sense.width(rich=True)) or not 0 < packet[
-        "events"
-    ] <= packet_events(width):
+    widths = sense.width(rich=False), sense.width(rich=True)
+    if width not in widths or not 0 < packet["events"] <= packet_events(width):
         return False
     rows, columns = places = places_of(packet)
     inside = places.min() >= 0 and rows.max() < grid.rows and columns.max() < grid.columns

@@ -1,6 +1,6 @@
 """The names of a mind that is not running."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,6 @@ from aginao.errors import InputError
 from aginao.pipeline.mind.checkpoint import Checkpoint
 from aginao.shm.channels import Channels
 from aginao.shm.labels import Name
-from aginao.shm.memory import Memory
 from aginao.shm.schema import MAX_HEIGHT, MAX_WIDTH
 from aginao.shm.stage import StageContext, State
 from aginao.stages.engine import Teachable
@@ -62,7 +61,7 @@ def listener_of(checkpoint: Checkpoint) -> Teachable:
     size = checkpoint.learner_state.get(f"{EXAMPLES}size", np.zeros(0))
     width, height = np.resize(size, 2).clip(2, (MAX_WIDTH, MAX_HEIGHT))
     table = checkpoint.mind.in_table(64)
-    channels = Channels(Memory(), table.schema, (int(width), int(height)), 1, defaultdict(lambda: 2))
+    channels = Channels.private(table.schema, (int(width), int(height)), 2)
     listener = checkpoint.config.recogniser("naming").listener(StageContext(table, channels, record(TALLY)))
     listener.restore(checkpoint.learner_state)
     return listener

@@ -88,9 +88,7 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
             dropped=Drops(
                 {
                     "packets found no room while a worker was behind": _lost(*packets),
-                    "of an event camera's events were thinned to the allowance": lambda tally: tally[
-                        "thinned"
-                    ].sum(),
+                    "of an event camera's events were thinned to the allowance": _thinned,
                 }
             ),
             phases=sensory.PHASES,
@@ -145,6 +143,10 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
             wakes=tuple(zip((own.replays for own in workers), plan.worker_names, strict=True)),
         ),
     ]
+
+
+def _thinned(tally: Record) -> int:
+    return int(tally["thinned"].sum())
 
 
 def _lost(*rings: Ring) -> Count:

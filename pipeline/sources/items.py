@@ -32,9 +32,8 @@ _MARGIN = 2
 _EVENTS_US = 20_000  # in one percept
 _SILENCE = SOUND_RATE_HZ // 10  # samples before a clip, and after it
 
-Item = (
-    Array | Clip
-)  # YUV with a margin, by row, column and plane; int16 samples, by time; or events from 0 on
+# YUV with a margin, by row, column and plane; int16 samples, by time; or events from 0 on.
+Item = Array | Clip
 
 
 def picture_item(image: Image.Image, size: tuple[int, int]) -> Item:

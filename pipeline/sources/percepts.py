@@ -9,7 +9,7 @@ import numpy as np
 from av.video.reformatter import ColorRange
 
 from aginao.errors import InputError
-from aginao.nao.body import CameraEvents, Frame, Reading
+from aginao.nao.body import MOST_US, CameraEvents, Frame, Reading
 from aginao.pipeline.sources.events.arrays import checked_events
 from aginao.pipeline.sources.media.arrays import check_pixel_type, check_range, check_sound, picture_of
 from aginao.pipeline.sources.media.container import MAX_SOURCE_PIXELS
@@ -26,7 +26,7 @@ class PerceptCheck:
 
     def __init__(self, name: str, schema: Schema) -> None:
         self._name, self._ranges = name, RangeCheck(schema)
-        self._senses = {own.name: own for own in schema.senses if own.size or own.channels}
+        self._senses = {(own.kind, own.name.lower()): own for own in schema.declared_senses}
         self._cameras = {
             own.name: FrameCheck(own.size[::-1], None)
             for own in self._senses.values()
@@ -51,7 +51,7 @@ class PerceptCheck:
     def camera_events(self, time_s: float, given: CameraEvents) -> CameraEvents:
         camera = self._declared(given.sense, SenseKind.EVENTS, "CameraEvents")
         events = checked_events(given.events, camera.size or (0, 0))
-        if not (isinstance(given.end_us, numbers.Integral) and 0 <= given.end_us < 1 << 62):
+        if not (isinstance(given.end_us, numbers.Integral) and 0 <= given.end_us < MOST_US):
             raise InputError(f"end_us should be whole microseconds from 0 up, not {given.end_us!r:.40}")
         if len(events) and not given.end_us - _MOST_AGE_US <= events["t"][-1] <= given.end_us + 1:
             raise InputError(
@@ -61,12 +61,11 @@ class PerceptCheck:
         return CameraEvents(time_s, camera.name, events, int(given.end_us))
 
     def _declared(self, name: Any, kind: SenseKind, what: str) -> SenseSpec:
-        own = {key.lower(): sense for key, sense in self._senses.items() if sense.kind == kind}
-        if str(name).lower() not in own:
-            known = ", ".join(sense.name for sense in own.values())
-            choices = f"is of one of {known}" if own else "needs a sense that is declared in `senses`"
-            raise InputError(f"{what} {choices}, not {str(name)!r:.50}")
-        return own[str(name).lower()]
+        if sense := self._senses.get((kind, str(name).lower())):
+            return sense
+        known = ", ".join(own.name for own in self._senses.values() if own.kind == kind)
+        choices = f"is of one of {known}" if known else "needs a sense that is declared in `senses`"
+        raise InputError(f"{what} {choices}, not {str(name)!r:.50}")
 
 
 class FrameCheck:

@@ -65,7 +65,7 @@ def overlay(saved: MindView, concept_id: int, excerpt: Excerpt, time_s: float) -
     """Its matches in the frame of that time, by eye."""
     index = shown_for(saved, concept_id)
     specs = saved.mind.schema.senses
-    eyes = {sense for sense, own in enumerate(specs) if own.is_picture and not own.size}
+    eyes = {sense for sense, own in enumerate(specs) if own.is_in_frame}
     if (sense := sense_of(saved.mind, index)) not in eyes:
         raise InputError(f"its places are those of {specs[sense].name}, and not in the picture")
     moments = excerpt.moments(senses_under(saved, [index]), time_s - _LEAD_IN_S, time_s)

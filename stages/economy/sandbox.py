@@ -4,7 +4,6 @@ Every match is paid enough to launch all its links, so it shows what the concept
 and not how often the economy lets it run.
 """
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -12,7 +11,6 @@ import numpy as np
 from aginao.compiler.bundle import record
 from aginao.compiler.jit import Array, compiled
 from aginao.shm.channels import Channels
-from aginao.shm.memory import Memory
 from aginao.shm.messages import PACKET, places_of
 from aginao.shm.ring import push
 from aginao.shm.stage import StageContext
@@ -36,7 +34,7 @@ class PaidSandbox:
     def __init__(self, table: Table, settings: EconomyTables) -> None:
         table.links["bits"], table.concepts["explore_probability"] = _BITS, 0
         table.fanout[fanout_places(table.links[table.links["generation"] & 1 == 1])] |= WEIGHT_PER_BIT
-        channels = Channels(Memory(), table.schema, (2, 1), 1, defaultdict(lambda: 2, frames=1))
+        channels = Channels.private(table.schema, (2, 1), 2)
         self._table, self._rings, self.seconds = table, channels.workers[0], 0.0
         self._executor = Executor(
             StageContext(table, channels, record(lifecycle.TALLY)),

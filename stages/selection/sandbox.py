@@ -8,7 +8,6 @@ import numpy as np
 from aginao.compiler.bundle import record
 from aginao.compiler.jit import Array, compiled
 from aginao.shm.channels import Channels
-from aginao.shm.memory import Memory
 from aginao.shm.messages import MAX_MOMENT_PACKETS, is_whole
 from aginao.shm.ring import push
 from aginao.shm.stage import StageContext
@@ -25,9 +24,7 @@ from aginao.stages.selection.worker.worker import Worker
 
 class MomentSandbox:
     def __init__(self, table: Table, frame_size: tuple[int, int], settings: SelectionTables) -> None:
-        channels = Channels(
-            Memory(), table.schema, frame_size, 1, defaultdict(lambda: MAX_MOMENT_PACKETS, frames=1)
-        )
+        channels = Channels.private(table.schema, frame_size, MAX_MOMENT_PACKETS)
         self._table, self._packets, self.seconds = table, channels.workers[0].packets, 0.0
         self._stage = Dataflow(
             StageContext(table, channels, record(lifecycle.TALLY)),

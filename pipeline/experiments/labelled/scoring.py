@@ -1,6 +1,6 @@
 """The accuracy of a mind, its control and the baselines on one labelled recording."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from sklearn.metrics import accuracy_score, confusion_matrix
 from aginao.compiler.jit import Array
 from aginao.errors import InputError
 from aginao.pipeline.config.footage import met_s
+from aginao.pipeline.config.origins import Origins
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.console.progress import progress
 from aginao.pipeline.experiments.classifier import balanced_accuracy, guesses
@@ -23,9 +24,7 @@ _SLACK_S = 1e-3  # label files round their times
 def score_labelled(
     checkpoint: Checkpoint, plan: Plan, segments: Segments, make_control: Callable[[], Checkpoint]
 ) -> dict[str, Any]:
-    edges_s, known_s = np.unique([segments.start_s, segments.end_s]), met_s(checkpoint.origins, plan)
-    met = segments.start_s < (known_s or 0) - _SLACK_S
-    tested = held_out(segments.labels, met)
+    edges_s, tested, grown_on = _test_for(checkpoint.origins, plan, segments)
     features = _counted(checkpoint, plan, segments, edges_s)
     control = make_control()
     with progress("counting for the control", "s", edges_s[-1]) as tell:
@@ -50,7 +49,7 @@ def score_labelled(
         "labels": segments.classes,
         "training_segments": int((~tested).sum()),
         "test_segments": len(truth),
-        "test_segments_grown_on": None if known_s is None else int((tested & met).sum()),
+        "test_segments_grown_on": grown_on,
         "accuracy": {name: float(accuracy_score(truth, own)) for name, own in guessed.items()}
         | {"chance": float(np.bincount(truth).max() / len(truth))},
         "balanced_accuracy": {name: balanced_accuracy(truth, own) for name, own in guessed.items()}
@@ -59,18 +58,27 @@ def score_labelled(
     }
 
 
-def score_ages(minds: Sequence[Callable[[], Checkpoint]], plan: Plan, segments: Segments) -> dict[str, Any]:
-    """Of one mind's checkpoints, oldest first, which are loaded in turn. All have the test of the last."""
-    edges_s, known_s = np.unique([segments.start_s, segments.end_s]), met_s(minds[-1]().origins, plan)
-    met = segments.start_s < (known_s or 0) - _SLACK_S
-    truth, ages = segments.labels[tested := held_out(segments.labels, met)], []
-    for load in minds:
-        features = _counted(checkpoint := load(), plan, segments, edges_s)
+def score_ages(
+    minds: Iterable[Checkpoint], latest: Origins, plan: Plan, segments: Segments
+) -> dict[str, Any]:
+    """Of one mind's checkpoints, which all have the test of the latest."""
+    edges_s, tested, grown_on = _test_for(latest, plan, segments)
+    truth, ages = segments.labels[tested], []
+    for checkpoint in minds:
+        features = _counted(checkpoint, plan, segments, edges_s)
         guessed = guesses(_rates(features.counts, edges_s, segments), segments.labels, tested)
         scores = {"mind": balanced_accuracy(truth, guessed), "chance": 1 / len(segments.classes)}
         ages.append({"seconds": checkpoint.origins.seconds, "concepts": len(features.ids), "scores": scores})
-    grown_on = None if known_s is None else int((tested & met).sum())
     return {"ages": ages, "test_segments": len(truth), "test_segments_grown_on": grown_on}
+
+
+def _test_for(origins: Origins, plan: Plan, segments: Segments) -> tuple[Array, Array, int | None]:
+    """The segments' edges, which are tested, and how many of those the mind grew on, if that is known."""
+    known_s = met_s(origins, plan)
+    met = segments.start_s < (known_s or 0) - _SLACK_S
+    tested = held_out(segments.labels, met)
+    grown_on = None if known_s is None else int((tested & met).sum())
+    return np.unique([segments.start_s, segments.end_s]), tested, grown_on
 
 
 def _counted(checkpoint: Checkpoint, plan: Plan, segments: Segments, edges_s: Array) -> Features:

@@ -6,10 +6,9 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.errors import InputError
-from aginao.nao.body import CAMERA_EVENT
+from aginao.nao.body import CAMERA_EVENT, MOST_US
 
 MOST_SIDE = 4096
-_MOST_US = 1 << 62
 
 
 class Clip(NamedTuple):
@@ -30,7 +29,7 @@ def checked_events(values: Any, size: tuple[int, int] = (MOST_SIDE, MOST_SIDE)) 
         found = f"the fields {', '.join(fields)}" if fields else f"this {type(values).__name__}"
         raise InputError(f"events are a flat structured array with the fields t, x, y and p, not {found:.80}")
     events = np.zeros(len(values), CAMERA_EVENT)
-    for name, end in (("t", _MOST_US), ("x", size[0]), ("y", size[1]), ("p", None)):
+    for name, end in (("t", MOST_US), ("x", size[0]), ("y", size[1]), ("p", None)):
         column = values[fields[name]]
         if column.dtype.kind not in "biuf" or column.ndim != 1:
             raise InputError(f"the events' {name} should be plain numbers")

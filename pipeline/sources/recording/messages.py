@@ -11,8 +11,8 @@ from foxglove_schemas_protobuf.RawAudio_pb2 import RawAudio
 from foxglove_schemas_protobuf.RawImage_pb2 import RawImage
 from google.protobuf.message import DecodeError
 
-from aginao.nao.anatomy import GAUGES, JOINTS, Sense
-from aginao.nao.body import CAMERA_EVENT, CameraEvents, Frame, Percept, Reading, Sound
+from aginao.nao.anatomy import JOINTS, is_naos_joints
+from aginao.nao.body import CAMERA_EVENT, MOST_US, CameraEvents, Frame, Percept, Reading, Sound
 from aginao.nao.commands import Command, Light, Move, Setpoint, Tone
 from aginao.pipeline.sources.recording import schemas
 from aginao.shm.messages import MICROPHONES, SOUND_RATE_HZ
@@ -35,8 +35,7 @@ class Damage(Exception):
 
 
 def senses_by_topic(schema: Schema) -> dict[str, SenseSpec]:
-    """Those that a body declares."""
-    return {f"/{own.name}": own for own in schema.senses if own.size or own.channels}
+    return {f"/{own.name}": own for own in schema.declared_senses}
 
 
 def topic_of(item: Percept | Command) -> str:
@@ -107,7 +106,7 @@ def _message(item: Percept | Command, sense: SenseSpec | None) -> Any:
         )
     if not isinstance(item, Reading):
         return _COMMANDS[type(item)](**dataclasses.asdict(item))
-    if not (sense and _is_naos_joints(sense)):
+    if not (sense and is_naos_joints(sense)):
         return schemas.Gauges(values=item.values.tolist())
     states = JointStates()
     for name, angle in zip(JOINTS, item.values.tolist(), strict=True):
@@ -132,7 +131,7 @@ def _sound(time_s: float, audio: RawAudio) -> Sound:
 
 
 def _reading(time_s: float, sense: SenseSpec, data: bytes) -> Reading:
-    if _is_naos_joints(sense):
+    if is_naos_joints(sense):
         joints = JointStates.FromString(data).joints
         _require(len(joints) == len(JOINTS) and tuple(joint.name for joint in joints) == JOINTS)
         values = [joint.position if joint.HasField("position") else math.nan for joint in joints]
@@ -144,14 +143,10 @@ def _reading(time_s: float, sense: SenseSpec, data: bytes) -> Reading:
 
 
 def _events(time_s: float, sense: str, message: Any) -> CameraEvents:
-    _require(len(message.events) % CAMERA_EVENT.itemsize == 0 and 0 <= message.end_us < 1 << 62)
+    _require(len(message.events) % CAMERA_EVENT.itemsize == 0 and 0 <= message.end_us < MOST_US)
     events = np.frombuffer(message.events, CAMERA_EVENT)
     _require(bool(((events["t"] >= 0) & (events["t"] <= message.end_us + 1)).all()))
     return CameraEvents(time_s, sense, events, message.end_us)
-
-
-def _is_naos_joints(sense: SenseSpec) -> bool:
-    return sense.channels == GAUGES[Sense.JOINT]
 
 
 def _require(condition: bool) -> None:

@@ -59,15 +59,11 @@ class Growth:
         (table, channels, tally, seed), selection = context, settings.selection
         self.editor, self.tally, self._table, self._evidence = editor, tally, table, evidence
         self._workers = channels.workers
-        self._settings, self._joins, self._rule = (
-            selection,
-            settings.joins,
-            _RULES[rule] if isinstance(rule, str) else checked(rule),
-        )
+        self._settings, self._joins = selection, settings.joins
+        self._rule = _RULES[rule] if isinstance(rule, str) else checked(rule)
         reserve = partial(speed_reserve, settings.actuators, channels)  # known once the body is open
-        self.quotas = np.full(
-            len(table.kinds), math.inf
-        )  # of proven concepts: a control is held to its mind's
+        # Of proven concepts: a control is held to its mind's.
+        self.quotas = np.full(len(table.kinds), math.inf)
         self._budget = Budget(lambda: selection.load / reserve(), evidence, efforts)
         self._buffer = buffer
         self._turns = Turns(table.schema, selection.round_s, not selection.selects)
@@ -90,10 +86,8 @@ class Growth:
     def advance(self, now_s: float) -> bool:
         """By a short piece of work. Returns whether there is more to do at once."""
         remembered = self._remembered()
-        self.tally["memories"][: len(remembered)], self.tally["memory_bytes"] = (
-            remembered,
-            self._buffer.bytes.sum(),
-        )
+        self.tally["memories"][: len(remembered)] = remembered
+        self.tally["memory_bytes"] = self._buffer.bytes.sum()
         elapsed_s, self._now_s = 0 if math.isnan(self._now_s) else now_s - self._now_s, now_s
         self._turns.keep_time(elapsed_s, remembered)
         self._budget.keep_time(elapsed_s)

@@ -1,7 +1,6 @@
 """A private worker that tells where each concept has matched. It has its own copy of the graph."""
 
 import dataclasses
-from collections import defaultdict
 
 import numpy as np
 
@@ -11,7 +10,7 @@ from aginao.compiler.lanes import count_bits
 from aginao.shm.channels import Channels
 from aginao.shm.codelet import MAX_INPUTS
 from aginao.shm.events import Events
-from aginao.shm.memory import Memory, sparse_zeros
+from aginao.shm.memory import sparse_zeros
 from aginao.shm.messages import MAX_MOMENT_PACKETS, packet_events
 from aginao.shm.schema import MAX_SENSES
 from aginao.shm.stage import StageContext
@@ -33,9 +32,7 @@ _FIRST_SQUARE = 0xFF_0000_00FF  # of a pair of rows
 
 class PrivateWorker:
     def __init__(self, table: Table, frame_size: tuple[int, int], settings: SelectionTables) -> None:
-        channels = Channels(
-            Memory(), table.schema, frame_size, 1, defaultdict(lambda: MAX_MOMENT_PACKETS, frames=1)
-        )
+        channels = Channels.private(table.schema, frame_size, MAX_MOMENT_PACKETS)
         self._shared = table.memory
         self._table = dataclasses.replace(table, memory=sparse_zeros(table.memory.shape, np.int16))
         context = StageContext(self._table, channels, record(TALLY))
