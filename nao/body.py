@@ -55,12 +55,22 @@ class CameraEvents:
             object.__setattr__(self, "end_us", round(1e6 * self.time_s))
 
 
-Percept = Frame | Sound | Reading | CameraEvents
+@dataclass(frozen=True)
+class Reward:
+    """For what the mind has done up to `time_s`. Its scale does not matter."""
+
+    time_s: float
+    value: float
+    terminated: bool = False  # the episode has ended with it, so nothing that follows is owed to those deeds
+    truncated: bool = False  # the episode was broken off, and would have gone on
+
+
+Percept = Frame | Sound | Reading | CameraEvents | Reward
 
 
 @dataclass
 class Episodes:
-    """An environment's own score, for the log. It never reaches the mind."""
+    """An environment's own score, for the log."""
 
     steps: int = 0
     reward: float = 0.0  # of all those steps
@@ -88,13 +98,14 @@ class Body(ABC):
     # Declared, or the names of a NAO's. Once it has begun to sense, only those that obey just now.
     actuators: Actuators | Collection[str] = frozenset()
     rate_hz: float = 30  # how often a user's body is asked to sense, unless it has a `next_due_s`
+    by_frame: bool = False  # it wants a command for each of its actuators after every frame, as a game does
     episodes: Episodes | None = None
     limits = Limits(solid=False)
 
     @property
     def has_fovea(self) -> bool:
         """Whether the mind may move its window over the picture."""
-        return self.height > 2
+        return self.height > 2 and not self.by_frame
 
     def declared(self) -> Schema:
         return schema_of(self.senses, self.actuators)

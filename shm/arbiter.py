@@ -1,4 +1,4 @@
-"""What an engine's rule for acting is to the body's stage: it chooses among the workers' requests."""
+"""What an engine's rule for acting is to the body's stage: it turns what the workers send into deeds."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -12,10 +12,12 @@ class Pace(NamedTuple):
     """How the body may be moved, and how long that takes."""
 
     actuators: tuple[ActuatorSpec, ...]
+    offered: Array  # by actuator
+    by_frame: bool  # it wants a choice for every frame, and not for every bout
     concurrent: int  # actuators at work at once
-    hold_s: float  # an actuator belongs this long to the concept that won it
+    hold_s: float  # an actuator belongs this long to its deed
     stale_s: float  # a request that is older than this counts no longer
-    joining_s: float  # the guard needs this long to let all the concurrent commands through
+    gaps_s: Array  # by deed, of those that begin together: how much later the guard lets it through
     crossing_s: Array  # by actuator: over its whole range, or 0 if it does not travel
     lasting_s: Array  # by actuator that does not travel: its longest deed
     spans: Array  # by actuator: the share of its range, about the middle, that the guard allows
@@ -25,30 +27,32 @@ class Effectors(Protocol):
     def usable(self) -> Array:
         """By actuator."""
 
-    def gaze(self, now_s: float) -> Array:
-        """The fovea's row and column, from 0 to 1."""
-
     def carry_out(self, deed: Array, now_s: float) -> bool:
         """Of one COMMAND, whose levels it may bring within their limits. False if it is refused."""
 
+    def count_requests(self, sensed_s: Array, now_s: float) -> Array:
+        """By the times of their percepts. Returns which are fresh."""
+
+    def count_losses(self, conflicts: int, refused: int) -> None: ...
+
 
 class Arbiter(ABC):
-    @abstractmethod
-    def decide(self, requests: Array, late: bool, effectors: Effectors, now_s: float) -> tuple[int, int]:
-        """Of a cycle's fresh requests; `late` if some were not. Returns how many were done, and refused."""
+    by_frame = False  # its cycles are the body's frames, once the mind has been through each
 
-    def begin_cycle(self, now_s: float) -> None:  # noqa: B027
-        """Also of one without requests."""
+    @abstractmethod
+    def cycle(self, effectors: Effectors, now_s: float) -> None: ...
 
     def observe(self, postures: Array, now_s: float) -> None:  # noqa: B027
         """By actuator: where it has been measured, from 0 to 1 over its range; or NaN."""
+
+    def feel(self, sense: int, values: Array) -> None:  # noqa: B027
+        """A gauge's reading."""
+
+    def reward(self, value: float, terminated: bool, truncated: bool) -> None:  # noqa: B027
+        """From outside."""
 
     def strike(self, actuator: int) -> None:  # noqa: B027
         """The body has not carried out its latest deed after all."""
 
 
 NewArbiter = Callable[[Pace], Arbiter]
-
-
-def fresh(requests: Array, now_s: float, stale_s: float) -> Array:
-    return requests.compress(now_s - requests["sensed_s"] <= stale_s)

@@ -10,25 +10,25 @@ import numpy as np
 from aginao.compiler.jit import Array
 from aginao.shm.codelet import CODELET, Family
 from aginao.shm.counters import Counters
-from aginao.shm.episodes import ANSWER, EPISODE
+from aginao.shm.episodes import ANSWER, EPISODE, ERROR
 from aginao.shm.labels import LABEL, NAMING
 from aginao.shm.memory import Memory
 from aginao.shm.messages import (
-    BOUT,
     CAMERA_EVENTS,
     COMMAND,
     EXPLORATION,
     FRAME,
+    MATCHES,
     PACKET,
     READING,
     REPORT,
     SOUND,
 )
-from aginao.shm.ring import Ring
+from aginao.shm.ring import Ring, room
 from aginao.shm.schema import PIXEL, Schema, SenseKind
 
 _SLACK_WORDS = 32  # for vector loads
-_BOUTS = 64  # they come one or two a second
+_MATCHES, _ERRORS, _REWARDS = 1 << 14, 4096, 64
 _EPISODES, _ANSWERS, _LABELS = 64, 1 << 18, 1024
 
 
@@ -37,6 +37,7 @@ class WorkerRings(NamedTuple):
     reports: Ring
     explorations: Ring
     commands: Ring
+    matches: Ring
     replays: Ring
     answers: Ring
 
@@ -77,7 +78,10 @@ class Channels:
         self.sounds = Ring.carve(memory, SOUND, capacities["sounds"])
         self.readings = Ring.carve(memory, READING, capacities["readings"])
         self.deeds = Ring.carve(memory, COMMAND, capacities["commands"])
-        self.bouts = Ring.carve(memory, BOUT, _BOUTS)
+        self.errors = Ring.carve(memory, ERROR, _ERRORS)
+        self.rewards = Ring.carve(memory, np.dtype(np.float64), _REWARDS)  # the user to the body
+        self.by_frame = memory.array(np.bool_, 1)  # the body wants a choice for every frame
+        self.heeded_s = memory.array(np.float64, 1)  # it has no use for the cues of what is sensed earlier
         self.offered = memory.array(np.bool_, len(schema.actuators))  # by the body, to the learner
         self.codelets = Ring.carve(memory, CODELET, capacities["codelets"])
         self.shares = memory.array(np.float64, len(Family))  # of the trials; the learner to the generator
@@ -91,6 +95,7 @@ class Channels:
                 Ring.carve(memory, REPORT, capacities["reports"]),
                 Ring.carve(memory, EXPLORATION, capacities["explorations"]),
                 Ring.carve(memory, COMMAND, capacities["commands"]),
+                Ring.carve(memory, MATCHES, _MATCHES),
                 Ring.carve(memory, EPISODE, _EPISODES),
                 Ring.carve(memory, ANSWER, _ANSWERS),
             )
@@ -101,6 +106,13 @@ class Channels:
     def private(cls, schema: Schema, frame_size: tuple[int, int], capacity: int) -> "Channels":
         """For one worker in this process, with no body."""
         return cls(Memory(), schema, frame_size, 1, defaultdict(lambda: capacity, frames=1, camera_events=1))
+
+    def are_drained(self) -> bool:
+        """Whether the workers have been through all that the body has sent. A ring is emptied last."""
+        return all(
+            room(ring) == len(ring.records)
+            for ring in (*self.percepts, *(own.packets for own in self.workers))
+        )
 
     @property
     def percepts(self) -> tuple[Ring, ...]:

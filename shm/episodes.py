@@ -15,6 +15,7 @@ CROP = 64  # an episode holds a square of a picture with this side
 CONTEXT_BINS = 8
 MAX_EPISODE_MOMENTS, MAX_EPISODE_BYTES = 96, 1 << 17
 UNNAMED = -1
+ERRORS = 4
 WINDOW_S = 0.2  # the present is foretold this far ahead
 
 # The columns of an episode's moments. The number and the time count from its start.
@@ -46,12 +47,19 @@ ANSWER = layout(
 )
 
 
+# The body to the learner: a step's TD error, and then that times a few mixes of what was done.
+ERROR = layout(span_s=(np.float64, 2), errors=(np.float32, ERRORS))  # over which its state was sensed
+
+
 class Episode(NamedTuple):
     sense: int
     scale: float  # the events in one of its halves, over those of a whole frame, or else of WINDOW_S
     context: Array  # by sense and bin of places: the events during its later half
     moments: Array  # those of other senses are there only for joins
     words: Array  # moment after moment, a row for each word
+    errors: (
+        Array  # by half: those of the step that began from it, or 0. They come later, and are written here
+    )
     name: int = UNNAMED  # the number of the name that was being taught
 
     @classmethod
@@ -59,7 +67,7 @@ class Episode(NamedTuple):
         moments = stored["moments"][: stored["count"]].copy()
         words = stored["words"][: moments[:, EVENTS] @ moments[:, WIDTH]].copy()
         context = stored["context"][:senses].copy()
-        return cls(int(stored["sense"]), float(stored["scale"]), context, moments, words)
+        return cls(int(stored["sense"]), float(stored["scale"]), context, moments, words, no_errors())
 
     def fill(self, stored: Record) -> None:
         stored["sense"], stored["scale"] = self.sense, self.scale
@@ -78,6 +86,10 @@ class Episode(NamedTuple):
     @property
     def nbytes(self) -> int:
         return self.context.nbytes + self.moments.nbytes + self.words.nbytes
+
+
+def no_errors() -> Array:
+    return np.zeros((2, ERRORS), np.float32)
 
 
 def are_sound(moments: Array) -> bool:

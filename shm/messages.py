@@ -6,8 +6,9 @@ import numpy as np
 
 from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Array, Record
-from aginao.shm.codelet import MAX_MEMORY_WORDS, MAX_WORDS
-from aginao.shm.schema import EVENT_WORDS, MAX_ACTUATORS, MAX_CHANNELS, MAX_SENSES
+from aginao.shm.codelet import MAX_WORDS
+from aginao.shm.policy import SIDE
+from aginao.shm.schema import EVENT_WORDS, MAX_CHANNELS
 
 MAX_PACKET_EVENTS = 1024
 MAX_EVENT_WORDS = max(map(len, EVENT_WORDS.values()))
@@ -101,10 +102,10 @@ REPORT = layout(
 # A worker to the learner: a terminated runtime has paid for an exploration step.
 EXPLORATION = layout(id=np.int64, slot=np.int32, width=np.int16)
 
-# A worker to the body: an actuator concept's runtimes ask for this. The body passes those that it
-# carries out on to the learner, with the time at which it did.
+# A worker to the body, by the paper's rule: an actuator concept's runtimes ask for this. Under either
+# rule, the body passes what it carries out on to the learner, with the time at which it did.
 COMMAND = layout(
-    id=np.int64,  # 0 in a deed that was a babble
+    id=np.int64,  # 0 in a deed that no concept spoke for
     time_s=np.float64,
     sensed_s=np.float64,  # when the event that led to it was sensed
     slot=np.int32,
@@ -112,22 +113,17 @@ COMMAND = layout(
     weight=np.float32,  # the value of the link that launched them
     actuator=np.int16,
     levels=(np.uint8, COMMAND_WORDS),  # 0 to 255 over the actuator's ranges
-    # For bouts, where the levels follow from these:
-    sense=np.int8,
-    place=(np.float32, 2),  # of one match: its row and column, as shares of the picture or of 32
-    map=(np.int16, MAX_MEMORY_WORDS),  # see shm/motor.py
 )
 
-# The body to the learner: deeds that began together. At the end, the body has rested for a while.
-BABBLE = -1
-BOUT = layout(
-    start_s=np.float64,
-    end_s=np.float64,
-    places=(np.float32, (MAX_SENSES, 2)),  # of a match at the start; NaN where there was none
-    # By actuator:
-    ids=(np.int64, MAX_ACTUATORS),  # of its concept, or BABBLE; 0 if it did nothing
-    senses=(np.int8, MAX_ACTUATORS),  # whose map aimed it, or BABBLE
-    postures=(np.float32, (MAX_ACTUATORS, COMMAND_WORDS)),  # its levels before, from 0 to 1
+# A worker to the body: a cue's matches in one moment, or that moment's order, which comes last.
+BY_BANDS, ORDER = -1, -2
+MATCHES = layout(
+    sensed_s=np.float64,
+    order=np.int32,
+    cue=np.int16,
+    sense=np.int8,
+    part=np.int8,  # one of those two, or a row of the grid
+    counts=(np.uint16, SIDE),  # with the order, the first is whether there was any echo
 )
 
 

@@ -22,6 +22,7 @@ MAX_SENSES, MAX_ACTUATORS = 32, 64
 MAX_WIDTH, MAX_HEIGHT = 1280, 960
 MAX_CHANNELS, GAUGE_SIDE = 512, 32  # of one gauge; and the most rows, and columns, that they lie in
 MAX_OPTIONS, MAX_LETTERS = 256, 80
+_MOST_OPTIONS = 1024  # of all choices together
 MOST_VALUE = 1e30  # of a range's end, which a reading holds in 32 bits
 
 PIXEL, FOVEA, SOUND = range(3)  # every mind has these first
@@ -128,7 +129,7 @@ class ActuatorSpec:
 
     @property
     def levels(self) -> int:
-        """Those of a command that a motor map chooses. A joint's speed is not among them."""
+        """Those of a command that the action values choose. A joint's speed is not among them."""
         return {ActuatorKind.GAZE: 2, ActuatorKind.SPEAKER: 3, ActuatorKind.LIGHT: 3}.get(self.kind, 1)
 
     def value_at(self, share: float) -> Option:
@@ -182,11 +183,6 @@ class Schema(NamedTuple):
     def sight(self) -> tuple[int, int]:
         """The senses of the whole frame. The fovea repeats a part of it."""
         return PIXEL, self.still_of(PIXEL)
-
-    @property
-    def leading(self) -> int:
-        """The first so many senses take in all that tell of changes, and so can lead to a deed."""
-        return 1 + max(number for number, own in enumerate(self.senses) if own.kind != SenseKind.STILL)
 
     def kinds(self) -> Array:
         """For compiled code."""
@@ -270,6 +266,8 @@ def _flaws(schema: Schema) -> Iterator[str]:
                 yield f"two {title} would be called {name!r}"
     if schema.senses[: SOUND + 1] != BARE.senses or BARE.actuators[0] not in schema.actuators:
         yield "the schema lacks the senses and the actuator that every mind has"
+    if (options := sum(len(own.options) for own in schema.actuators)) > _MOST_OPTIONS:
+        yield f"the choices have {options:,} options together, and the limit is {_MOST_OPTIONS:,}"
     cameras = {own.name: own for own in schema.senses if own.kind == SenseKind.CHANGE}
     for sense in schema.senses[SOUND + 1 :]:
         yield from (f"the sense {sense.name!r} {flaw}" for flaw in _sense_flaws(sense, cameras))

@@ -9,7 +9,6 @@ Reader: 1. acquire the version; 2. copy; 3. fence, and accept the copy if the ve
 Statistics are single words, updated in place outside that protocol.
 """
 
-import math
 from enum import IntEnum
 
 import numpy as np
@@ -27,7 +26,7 @@ from aginao.shm.atomics import (
 from aginao.shm.codelet import CODELET, MAX_INPUTS, MAX_MEMORY_WORDS
 from aginao.shm.life import ENTRY, LOG_ENTRIES
 from aginao.shm.memory import Memory
-from aginao.shm.motor import maps_shape
+from aginao.shm.policy import MOST_CUES, Policy
 from aginao.shm.schema import Schema
 
 MAX_LINKS = 50  # out of one concept: the paper's limit
@@ -128,7 +127,8 @@ class Table(Bundle):
     fanout: Array
     memory: Array  # static memory, MAX_MEMORY_WORDS a slot; the one part that workers write
     hash_pool: Array  # written by the generator
-    motor_maps: Array
+    cues: Array  # the ids of the actuator concepts that the action values read, or 0
+    policy: Policy
     log: Array
     kinds: Array  # of the senses, which have the first slots
     schema: Schema
@@ -144,7 +144,8 @@ class Table(Bundle):
             memory.array(np.int64, capacity * MAX_LINKS),
             memory.array(np.int16, capacity * MAX_MEMORY_WORDS),
             memory.array(np.int64, HASH_POOL_SIZE),
-            memory.array(np.int16, math.prod(maps_shape(schema))),
+            memory.array(np.int64, MOST_CUES),
+            Policy.carve(memory, schema),
             memory.array(ENTRY, LOG_ENTRIES),
             schema.kinds(),
             schema,

@@ -26,7 +26,7 @@ class Traits(NamedTuple):
     broadcasts: bool  # every worker is sent every event
     clockless: bool  # what matches depends on the events alone, and not on when a worker gets them
     exact_joins: bool  # a join has its own tolerances, and runs also when its partner is absent
-    motor_maps: bool  # an actuator concept aims by a map, and not by its input's words
+    action_values: bool  # an actuator concept feeds those, and takes no command from its input's words
     pays_structure: bool
     rich: bool  # its senses
     takes_rules: bool  # a user's own

@@ -31,7 +31,10 @@ class Guard:
         actuators: Collection[str],
         limits: Limits = _SEATED,
         schema: Schema = NAO,
+        by_frame: bool = False,
     ) -> None:
+        """Where the body wants commands `by_frame`, its declared actuators keep only to their own gaps."""
+        self._by_frame = by_frame
         self.allowed = settings.allowed_in(schema).intersection(actuators)
         self._declared = {own.name: own for own in schema.actuators if own.is_declared}
         self._settings, self._limits = settings, limits
@@ -59,11 +62,12 @@ class Guard:
         actuator, settings = actuator_of(command), self._settings
         if actuator not in self.allowed or not all(np.isfinite(np.hstack([0, *_numbers(command)]))):
             return None
-        own_gap_s = self._declared[actuator].gap_s if actuator in self._declared else 0
-        rested = now_s - self._passed_s.get(actuator, -math.inf) >= max(
-            settings.least_gap_ms / 1000, own_gap_s
+        own, passed_s = self._declared.get(actuator), self._passed_s.get(actuator, -math.inf)
+        too_fast = (
+            now_s - passed_s < settings.least_gap_ms / 1000
+            or self._spent_until_s > now_s + (BURST - 1) / settings.most_rate
         )
-        if not rested or self._spent_until_s > now_s + (BURST - 1) / settings.most_rate:
+        if (own and now_s - passed_s < own.gap_s) or (too_fast and not (own and self._by_frame)):
             return None
         if limited := self.limit(command):
             self._passed_s[actuator] = now_s

@@ -27,11 +27,11 @@ class Mobile(Still):
     """After a baseline the ribbon is tied to one arm, and after each phase to the other."""
 
     ACTUATORS = frozenset(joint for arm in ARMS for joint in CHAINS[arm])
-    PHASE_S, BASELINE_SHARE = 600.0, 1 / 10
+    BASELINE_SHARE = 1 / 10
 
     def __init__(self, random: np.random.Generator) -> None:
         super().__init__(random)
-        self.phase_s, self.first = self.PHASE_S, int(random.integers(len(ARMS)))
+        self.first = int(random.integers(len(ARMS)))
         self.travels_m = np.zeros(len(ARMS))  # of the wrists so far
         self.pose = np.zeros(3)
         self.poses: list[Array] | None = None  # if it is a list, each frame's is added

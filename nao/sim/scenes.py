@@ -10,11 +10,14 @@ from aginao.errors import InputError
 from aginao.nao.anatomy import GAUGES, Sense
 from aginao.nao.frames import FRAMES_PER_S
 from aginao.nao.sim.camera import view_from
+from aginao.nao.sim.conditioning import Conditioning
 from aginao.nao.sim.markup import Group
 from aginao.nao.sim.mobile import Mobile
 from aginao.nao.sim.orienting import HeadOrienting, Orienting
+from aginao.nao.sim.reaching import Reaching
 from aginao.nao.sim.robot import FIELD_OF_VIEW, WHITE
 from aginao.nao.sim.screens import NoisyTv
+from aginao.nao.sim.sequence import Sequence
 from aginao.nao.sim.showing import Showing
 from aginao.nao.sim.still import HANGING, OFFSTAGE, TRACK_RADIUS, Script, Still, on_track
 from aginao.nao.sim.toys import TOYS, carried
@@ -166,6 +169,7 @@ SCENES = {
     scene.__name__.lower(): scene for scene in (Nursery, Still, Parade, Medley, Lookalikes, Closeups, Showing)
 }
 SCENES |= {"mobile": Mobile, "noisy-tv": NoisyTv, "orienting": Orienting, "orienting-head": HeadOrienting}
+SCENES |= {"conditioning": Conditioning, "sequence": Sequence, "reaching": Reaching}
 
 
 def find_scene(name: str) -> type[Still]:

@@ -1,4 +1,4 @@
-"""The noisy television: two screens that give equally many events, of which only one has structure."""
+"""The noisy television: two screens, of which the busier has no structure."""
 
 import colorsys
 import math
@@ -18,7 +18,6 @@ SCREENS = "shapes", "static"
 _BEARING, _DISTANCE_M, _HEIGHT_M, _HALF_M = math.radians(46), 0.85, 0.26, 0.17
 _SIDE = 64  # dots; about one to a pixel at the simulator's default size
 _SHAPE_RADIUS, _SHAPE_SPEED, _GROUND = 0.15, 0.6, 0.15  # in sides of the screen, and a second
-_FLICKERING = 0.03  # of the static's dots in a frame: at that size, both screens then give as many events
 
 
 class NoisyTv(Still):
@@ -53,9 +52,8 @@ class NoisyTv(Still):
         return [self._flicker(), self._bounce()]
 
     def _flicker(self) -> Script:
-        dots = self._random.random((_SIDE, _SIDE, 1)) < 0.5
         while True:
-            dots ^= self._random.random(dots.shape) < _FLICKERING
+            dots = self._random.random((_SIDE, _SIDE, 1)) < 0.5
             self.world.show("static", np.where(dots, np.ones(3), _GROUND))
             yield
 

@@ -28,7 +28,7 @@ class Showing(Still):
     def show(self, toy: str | None, moving: bool = True) -> None:
         """From the next frame but one, in a new place. A still one is put back if it leaves the view."""
         for name in (*TOYS, *STRANGERS):
-            self.world.carry(name, OFFSTAGE, jump=name in TOYS)
+            self.world.carry(name, OFFSTAGE, jump=True)
         self._scripts[1] = self._hold(toy, moving) if toy else itertools.repeat(None)
 
     def _toys(self) -> list[str]:
@@ -65,5 +65,5 @@ class Showing(Still):
                 depth_m, left, up, turn = middles + reaches * np.sin(phases + paces * frame)
                 place = view.eye + view.gaze @ (1, left, up) * depth_m
                 facing = math.atan2(view.gaze[1, 0], view.gaze[0, 0])
-                self.world.carry(toy, place, facing + turn, jump=lost and toy in TOYS)
+                self.world.carry(toy, place, facing + turn, jump=lost)
             yield

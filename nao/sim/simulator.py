@@ -8,7 +8,7 @@ import numpy as np
 from aginao.compiler.jit import Array
 from aginao.errors import InputError
 from aginao.nao.anatomy import JOINTS, LEDS, MOTORS, SENSES, SPEAKER, Sense
-from aginao.nao.body import Body, Frame, Percept, Reading, Sound
+from aginao.nao.body import Body, Frame, Percept, Reading, Reward, Sound
 from aginao.nao.commands import Command, Move, Tone
 from aginao.nao.frames import FRAMES_PER_S, OVERDUE_S
 from aginao.nao.sim.camera import SimCamera, even_size, view_from
@@ -115,7 +115,8 @@ class Simulator(Body):
             values[Sense.SONAR] = self._instruments.sonar()
         readings = [Reading(time_s, sense, value.astype(np.float32)) for sense, value in values.items()]
         self.scene.direct()
-        return [Frame(time_s, self._camera.shoot(self._views[1])), *sounds, *readings]
+        praise, self.scene.praise = [Reward(time_s, 1)] * self.scene.praise, 0
+        return [Frame(time_s, self._camera.shoot(self._views[1])), *sounds, *readings, *praise]
 
 
 def picture_size(size: tuple[int, int] | None) -> tuple[int, int]:

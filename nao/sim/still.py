@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from aginao.compiler.jit import Array
 from aginao.nao.anatomy import ACTUATORS
 from aginao.nao.frames import FRAMES_PER_S
 from aginao.nao.sim.toys import carried, hanging, loose
@@ -17,17 +18,20 @@ Script = Iterator[None]  # yields once a frame
 
 HANGING = {"duck": (0.195, -0.058, 0.395), "rattle": (0.195, 0.058, 0.395), "block": (0.195, 0.0, 0.432)}
 TRACK_RADIUS, OFFSTAGE = 0.33, (0, 0, -1)
+_CIRCLE_M, _CIRCLES_PER_S = 0.012, 1.2
 _BALL_RADIUS, _TRAIN_RADIUS, _TRACK_X = 0.06, 0.1, 1.17
 
 
 class Still:
     """Nothing moves unless the robot moves it."""
 
-    TUNES = False
+    TUNES, PHASE_S = False, 600.0
     ACTUATORS = frozenset(ACTUATORS)  # that the robot may use
 
     def __init__(self, random: np.random.Generator) -> None:
         self.world, self._random = World(self._toys()), random
+        self.phase_s = self.PHASE_S  # of a scene that changes its rule
+        self.praise = 0  # that the robot has not had yet
         self._scripts = self._begin()
 
     def direct(self) -> None:
@@ -52,6 +56,13 @@ class Still:
 
     def _frames(self, least_s: float, most_s: float) -> Script:
         return itertools.repeat(None, round(self._random.uniform(least_s, most_s) * FRAMES_PER_S))
+
+
+def circling() -> Iterator[Array]:
+    """For each frame, two offsets from the middle of a small circle."""
+    for frame in itertools.count():
+        turn = math.tau * _CIRCLES_PER_S * frame / FRAMES_PER_S
+        yield _CIRCLE_M * np.array([math.cos(turn), math.sin(turn)])
 
 
 def on_track(angle: float) -> tuple[float, float, float]:

@@ -80,8 +80,14 @@ class World:
         index = self.model.body(toy).mocapid[0]
         self.data.mocap_pos[index] = place
         self.data.mocap_quat[index] = np.cos(heading / 2), 0, 0, np.sin(heading / 2)
-        if jump:
+        if jump and toy in TOYS:
             self._toy_places[list(TOYS).index(toy)] = place
+
+    def rehang(self, toy: str, place: Vector) -> None:
+        """Move a hanging toy, and still it."""
+        joint = self.data.joint(self.model.body(toy).jntadr[0])
+        self.model.body(toy).pos = self._toy_places[list(TOYS).index(toy)] = place
+        joint.qpos, joint.qvel = (1, 0, 0, 0), 0
 
     def show(self, screen: str, rgb: Array) -> None:
         """The first row of the picture is its lowest."""

@@ -5,16 +5,16 @@ import numpy as np
 from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Array, Record
 from aginao.nao.anatomy import JOINTS
-from aginao.nao.body import Body, Limits
+from aginao.nao.body import Body
 from aginao.nao.commands import Command, Light, Move, Setpoint, Tone
 from aginao.nao.safety.guard import BURST, LONGEST_TONE_S, TONE_RANGE_HZ, Guard
 from aginao.nao.safety.joints import TOP_SPEEDS
 from aginao.nao.settings import MotionSettings
 from aginao.nao.stage import latency
-from aginao.shm.arbiter import NewArbiter, Pace, fresh
+from aginao.shm.arbiter import NewArbiter, Pace
 from aginao.shm.channels import Channels
 from aginao.shm.messages import COMMAND
-from aginao.shm.ring import count_drops, pop, push
+from aginao.shm.ring import count_drops, push
 from aginao.shm.schema import GAZE, MAX_ACTUATORS, ActuatorKind, ActuatorSpec, Schema
 
 _SLOWEST = 0.4  # of the speed cap, so that every movement gets somewhere
@@ -40,47 +40,43 @@ class Acting:
     ) -> None:
         self._settings, self._body, self._channels, self._tally = settings, body, channels, tally
         self._actuators, self._names = channels.schema.actuators, channels.schema.actuator_names
-        self._arbiter = new_arbiter(pace_of(settings, body.limits, channels.schema))
         present = [*body.actuators, *[GAZE] * body.has_fovea]
-        self.guard = Guard(settings, present, body.limits, channels.schema)
+        self.guard = Guard(settings, present, body.limits, channels.schema, body.by_frame)
         self._offered = np.array([name in self.guard.allowed for name in self._names])
+        self.arbiter = new_arbiter(pace_of(settings, body, channels.schema, self._offered))
         self._joints = np.array([own.kind == ActuatorKind.JOINT for own in self._actuators])
         self._readings = np.array([JOINTS.index(name) if name in JOINTS else 0 for name in self._names])
         self._lows, self._highs = np.array([(own.low, own.high) for own in self._actuators]).T
-        channels.offered[:] = self._offered
-        self._requests = np.zeros(sum(len(rings.commands.records) for rings in channels.workers), COMMAND)
+        channels.offered[:], channels.by_frame[0] = self._offered, self.arbiter.by_frame
         self._gaze = self._gaze_target = np.array([0.5, 0.5])
         self._gaze_s = self._origin_s = 0.0
-        pop(channels.workers[0].commands, self._requests[:0])  # compiles
-        push(channels.deeds, self._requests[:0])
+        push(channels.deeds, np.zeros(0, COMMAND))  # compiles
 
     def observe(self, angles: Array, time_s: float) -> None:
         """The measured angles of JOINTS."""
         self.guard.observe(angles)
         postures = (angles[self._readings] - self._lows) / (self._highs - self._lows)
-        self._arbiter.observe(np.where(self._joints, postures, np.nan), time_s)
+        self.arbiter.observe(np.where(self._joints, postures, np.nan), time_s)
 
     def act(self, now_s: float, origin_s: float = 0.0) -> None:
         """The body's own clock began at `origin_s`."""
         self._origin_s = origin_s
         for actuator in self._body.undone():
             self.guard.forget(actuator)
-            self._arbiter.strike(self._names.index(actuator))
-        self._arbiter.begin_cycle(now_s)
-        count = 0
-        for rings in self._channels.workers:
-            count += pop(rings.commands, self._requests[count:])
-        if count == 0:
-            return
-        latency.count(self._tally["latencies"], now_s - self._requests["sensed_s"][:count])
-        requests = fresh(self._requests[:count], now_s, self._settings.stale_ms / 1000)
-        requests["weight"] *= self._offered[requests["actuator"]]
-        unoffered = int((requests["weight"] == 0).sum())
-        done, refused = self._arbiter.decide(requests, len(requests) < count, self, now_s)
-        self._tally["requested"] += count
-        self._tally["refused"] += unoffered + refused
-        self._tally["stale"] += count - len(requests)
-        self._tally["conflicts"] += len(requests) - unoffered - refused - done
+            self.arbiter.strike(self._names.index(actuator))
+        self.arbiter.cycle(self, now_s)
+
+    def count_requests(self, sensed_s: Array, now_s: float) -> Array:
+        fresh = now_s - sensed_s <= self._settings.stale_ms / 1000
+        if len(fresh):
+            latency.count(self._tally["latencies"], now_s - sensed_s)
+            self._tally["requested"] += len(fresh)
+            self._tally["stale"] += len(fresh) - np.count_nonzero(fresh)
+        return fresh
+
+    def count_losses(self, conflicts: int, refused: int) -> None:
+        self._tally["conflicts"] += conflicts
+        self._tally["refused"] += refused
 
     def usable(self) -> Array:
         obeying = self._body.actuators
@@ -114,7 +110,7 @@ class Acting:
         return True
 
 
-def pace_of(settings: MotionSettings, limits: Limits, schema: Schema) -> Pace:
+def pace_of(settings: MotionSettings, body: Body, schema: Schema, offered: Array) -> Pace:
     def crossing_s(own: ActuatorSpec) -> float:
         if own.kind == ActuatorKind.JOINT:
             return (own.high - own.low) / TOP_SPEEDS.get(own.name, 1) / settings.speed_share
@@ -122,14 +118,16 @@ def pace_of(settings: MotionSettings, limits: Limits, schema: Schema) -> Pace:
 
     def span(own: ActuatorSpec) -> float:
         is_yaw = (own.kind, own.name) == (ActuatorKind.JOINT, "HeadYaw")
-        return min(limits.most_yaw / own.high, 1.0) if is_yaw else 1.0
+        return min(body.limits.most_yaw / own.high, 1.0) if is_yaw else 1.0
 
     return Pace(
         actuators=schema.actuators,
+        offered=offered,
+        by_frame=body.by_frame,
         concurrent=settings.concurrent,
         hold_s=settings.hold_ms / 1000,
         stale_s=settings.stale_ms / 1000,
-        joining_s=1.5 * max(settings.concurrent - BURST, 0) / settings.most_rate,
+        gaps_s=1.5 * np.maximum(np.arange(1, settings.concurrent + 1) - BURST, 0) / settings.most_rate,
         crossing_s=np.array([*map(crossing_s, schema.actuators)]),
         lasting_s=np.array([LONGEST_TONE_S * (own.kind == ActuatorKind.SPEAKER) for own in schema.actuators]),
         spans=np.array([*map(span, schema.actuators)]),

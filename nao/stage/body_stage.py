@@ -9,22 +9,32 @@ from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Record
 from aginao.errors import InputError
 from aginao.nao.anatomy import is_naos_joints
-from aginao.nao.body import Body, CameraEvents, Frame, Percept, Reading, Sound
+from aginao.nao.body import Body, CameraEvents, Frame, Percept, Reading, Reward, Sound
 from aginao.nao.commands import CYCLE_S
 from aginao.nao.settings import MotionSettings
 from aginao.nao.stage import acting
+from aginao.nao.stage.hand_pads import HandPads
 from aginao.shm.arbiter import NewArbiter
 from aginao.shm.channels import Channels
 from aginao.shm.messages import MAX_CAMERA_EVENTS, MAX_SOUND_SAMPLES, SOUND_RATE_HZ
-from aginao.shm.ring import Ring, compile_producer, count_drops, publish, room, vacant_index
+from aginao.shm.ring import Ring, compile_producer, count_drops, pop, publish, room, vacant_index
 from aginao.shm.schema import PIXEL
 from aginao.shm.stage import Stage
+
+_POLL_S = 0.001
 
 _EPISODES = layout(
     steps=np.int64, reward=np.float64, episodes=np.int64, returns=np.float64, last_return=np.float64
 )
 TALLY = layout(
-    frames=np.int64, skipped=np.int64, began=np.bool_, ended=np.bool_, commands=acting.TALLY, score=_EPISODES
+    rewards=np.int64,
+    reward=np.float64,
+    frames=np.int64,
+    skipped=np.int64,
+    began=np.bool_,
+    ended=np.bool_,
+    commands=acting.TALLY,
+    score=_EPISODES,
 )
 
 
@@ -38,7 +48,9 @@ class BodyStage(Stage):
         channels: Channels,
         tally: Record,
         new_arbiter: NewArbiter,
+        extrinsic: bool = False,
     ) -> None:
+        """With `extrinsic`, the backs of a NAO's hands praise and blame."""
         own, schema = body.declared(), channels.schema
         if (body.width, body.height) != (channels.width, channels.height) or schema.on(own, False) != schema:
             body.close()
@@ -51,7 +63,11 @@ class BodyStage(Stage):
         self._skipped_before = int(tally["skipped"])
         if body.episodes:  # a restart loses none
             vars(body.episodes).update(zip(_EPISODES.names or (), tally["score"].tolist(), strict=True))
-        self._cycle: float = 0
+        self._by_frame, self._framed_s = self.acting.arbiter.by_frame, math.inf
+        self._cycle, self._patience_s = math.inf if self._by_frame else 0, settings.stale_ms / 1000
+        self._pads = HandPads(own) if extrinsic else None
+        self._typed = np.zeros(len(channels.rewards.records))
+        pop(channels.rewards, self._typed[:0])  # compiles
         # After a restart the source begins again, since catching up on days of a clip would take hours.
         self._origin_s: float | None = None if tally["began"] else 0.0
         for ring in channels.percepts:
@@ -60,24 +76,38 @@ class BodyStage(Stage):
     def step(self, now_s: float) -> float:
         origin_s = self._origin_s = now_s if self._origin_s is None else self._origin_s
         self.tally["began"] = True
+        if self.owes_choice:
+            if now_s < self._framed_s + self._patience_s and not self._channels.are_drained():
+                return now_s + _POLL_S
+            self._framed_s = math.inf
+            self._act(now_s, origin_s)
         for percept in self.body.sense(now_s - origin_s):
             if origin_s:
                 percept = dataclasses.replace(percept, time_s=percept.time_s + origin_s)
             self.send(percept)
+            if self._by_frame and isinstance(percept, Frame | Reading | CameraEvents):
+                self._framed_s = now_s
         if now_s >= self._cycle * CYCLE_S:
             self._cycle = math.floor(now_s / CYCLE_S + 1e-6) + 1
-            self.acting.act(now_s, origin_s)
+            self._act(now_s, origin_s)
         due_s = self.body.next_due_s() + origin_s
         self.tally["skipped"], self.tally["ended"] = self._skipped_before + self.body.skipped, due_s == np.inf
         if self.body.episodes:
             self.tally["score"] = dataclasses.astuple(self.body.episodes)
-        return min(due_s, self._cycle * CYCLE_S)
+        return now_s + _POLL_S if self.owes_choice else min(due_s, self._cycle * CYCLE_S)
+
+    @property
+    def owes_choice(self) -> bool:
+        """For the last frame. The body senses nothing more until the mind has been through that."""
+        return self._framed_s < math.inf
 
     def send(self, percept: Percept) -> None:
         if isinstance(percept, Frame):
             self._send_frame(percept)
         elif isinstance(percept, Sound):
             self._send_sound(percept)
+        elif isinstance(percept, Reward):
+            self._reward(percept)
         elif percept.sense not in self._numbers:
             return
         elif isinstance(percept, CameraEvents):
@@ -87,10 +117,20 @@ class BodyStage(Stage):
 
     def stop_acting(self) -> None:
         """For a mind that sends no commands, so that the stage is due only when the body is."""
-        self._cycle = math.inf
+        self._cycle, self._by_frame = math.inf, False
 
     def close(self) -> None:
         self.body.close()
+
+    def _act(self, now_s: float, origin_s: float) -> None:
+        for value in self._typed[: pop(self._channels.rewards, self._typed)].tolist():
+            self._reward(Reward(now_s, value))
+        self.acting.act(now_s, origin_s)
+
+    def _reward(self, reward: Reward) -> None:
+        self.acting.arbiter.reward(reward.value, reward.terminated, reward.truncated)
+        self.tally["rewards"] += bool(reward.value)
+        self.tally["reward"] += reward.value
 
     def _send_frame(self, frame: Frame) -> None:
         if (sense := self._numbers.get(frame.camera) if frame.camera else PIXEL) is None:
@@ -131,6 +171,10 @@ class BodyStage(Stage):
         ring = self._channels.readings
         if reading.sense in self._joints:
             self.acting.observe(reading.values, reading.time_s)
+        else:
+            self.acting.arbiter.feel(self._numbers[reading.sense], reading.values)
+        if self._pads and (value := self._pads.reward(reading)):
+            self._reward(Reward(reading.time_s, value))
         if _has_room(ring):
             record = ring.records[vacant_index(ring, 0)]
             record["time_s"], record["sense"] = reading.time_s, self._numbers[reading.sense]

@@ -6,7 +6,7 @@ import json
 import os
 from typing import Any
 
-from aginao.nao.sim.mobile import Mobile
+from aginao.nao.sim.still import Still
 from aginao.pipeline.commands.arguments import bounded, process_count, seed_number
 from aginao.pipeline.config.config import add_config_arguments, config_from, warn_of_idle
 from aginao.pipeline.config.plan import Plan
@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--seconds",
         metavar="S",
         type=bounded(int, 3, 7200),
-        default=round(Mobile.PHASE_S),
+        default=round(Still.PHASE_S),
         help="of a phase (default: %(default)s)",
     )
     add(

@@ -53,6 +53,7 @@ class Plan(BaseModel):
     fps: float | None = None
     topic: str | None = None
     observe: bool = False
+    extrinsic: bool = False
     value: NamedRule = NamedRule()
     grammar: NamedRule = NamedRule()
     workers_chosen: bool = False  # by the user, as the pins are, so that a resumed run keeps them
@@ -92,6 +93,7 @@ class Plan(BaseModel):
             fps=self.fps,
             topic=self.topic,
             observe=self.observe,
+            extrinsic=self.extrinsic,
         )
 
     def as_grown(self, origins: Origins) -> "Plan":

@@ -6,7 +6,6 @@ import re
 import numpy as np
 
 from aginao.pipeline.inspection.symbolic import Path, TooIntricateError, comparison, matching_paths, text
-from aginao.pipeline.mind.listing import map_lines
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.codelet import MAX_WORDS
 from aginao.shm.schema import SenseSpec
@@ -30,10 +29,8 @@ class Conditions:
         concept = self._mind.concepts[index]
         if concept["kind"] == Kind.SENSOR:
             return f"Passes on every {self.test(index)} event: {', '.join(map(str, self._read(index)[1]))}."
-        if concept["kind"] == Kind.ACTUATOR and self._traits.motor_maps:
-            aims = map_lines(self._mind.schema, concept, self._mind.memory[index])
-            how = "by its map, from the place where" if aims else "at random, when"
-            return f"Commands {self.test(index)} {how} its input matches."
+        if concept["kind"] == Kind.ACTUATOR and self._traits.action_values:
+            return ""
         if concept["kind"] == Kind.ACTUATOR:
             return f"Commands {self.test(index)} from word {concept['word']} on, when its input matches."
         if not (test := self.test(index)):

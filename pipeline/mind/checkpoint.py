@@ -20,14 +20,15 @@ from aginao.pipeline.config.config import Config
 from aginao.pipeline.config.origins import Origins
 from aginao.pipeline.mind.invariants import MAX_CONCEPTS, flaws
 from aginao.pipeline.mind.snapshot import Snapshot
+from aginao.pipeline.mind.values import Values
 from aginao.shm.codelet import MAX_MEMORY_WORDS
 from aginao.shm.life import ENTRY, LOG_ENTRIES
-from aginao.shm.motor import maps_shape
+from aginao.shm.policy import layout_of
 from aginao.shm.schema import Schema
 from aginao.shm.stage import MEMORIES, State
 from aginao.shm.table import CONCEPT, HASH_POOL_SIZE, LINK, MAX_SOURCES, Kind
 
-VERSION = 4  # the columns that an older format lacks are 0
+VERSION = 5  # the columns that an older format lacks are 0
 _FIRST_LINE = re.compile(rb"aginao-mind (\d{1,9})\n")
 _CHECKSUM_BYTES, _MOST_HEADER_BYTES, _MOST_BYTES = 32, 8 << 20, 10 << 30
 _LEAST_ROW_BYTES = 16
@@ -62,6 +63,7 @@ class Checkpoint:
             "last_id": self.mind.last_id,
             "age_s": self.mind.age_s,
             "log": len(self.mind.log),
+            "rows": len(self.mind.values.rows),
             "schema": self.mind.schema.to_stored(),
             "origins": self.origins.model_dump(),
             "config": self.config.by_key(),
@@ -118,6 +120,7 @@ def _mind(header: dict[str, Any], data: memoryview) -> tuple[Snapshot, memoryvie
     concepts, links, logged = header["concepts"], header["links"], header.get("log", 0)
     schema = Schema.stored(header["schema"]) if "schema" in header else NAO
     plausible = concepts <= MAX_CONCEPTS and links <= concepts * MAX_SOURCES and logged <= LOG_ENTRIES
+    plausible &= (rows := header.get("rows", 0)) <= layout_of(schema).shape[0]
     if not plausible or (concepts + links) * _LEAST_ROW_BYTES > len(data):
         raise ValueError("it counts more than it holds")
     mind = Snapshot(
@@ -129,7 +132,7 @@ def _mind(header: dict[str, Any], data: memoryview) -> tuple[Snapshot, memoryvie
         np.zeros(HASH_POOL_SIZE, np.int64),
         0,
         0.0,
-        np.zeros(math.prod(maps_shape(schema)), np.int16),
+        Values.blank(schema, rows),
         schema,
         np.zeros(logged, ENTRY),
     )
@@ -143,7 +146,7 @@ def _mind(header: dict[str, Any], data: memoryview) -> tuple[Snapshot, memoryvie
         column[...] = np.frombuffer(data, column.dtype, column.size, at).reshape(shape)
         at += column.nbytes
     if "schema" not in header and np.count_nonzero(mind.concepts["kind"] == Kind.SENSOR) > len(NAO.senses):
-        mind = replace(mind, schema=NAO.with_still())
+        mind = replace(mind, schema=NAO.with_still(), values=Values.blank(NAO.with_still()))
     return replace(mind, last_id=int(header["last_id"]), age_s=float(header["age_s"])), data[at:]
 
 

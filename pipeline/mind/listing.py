@@ -6,7 +6,6 @@ import numpy as np
 
 from aginao.compiler.jit import Array, Record
 from aginao.pipeline.mind.snapshot import Snapshot
-from aginao.shm.motor import from_words
 from aginao.shm.schema import Schema
 from aginao.shm.table import Kind, Origin
 from aginao.stages.codelet.assembly import disassemble
@@ -26,26 +25,13 @@ def describe_best(mind: Snapshot, count: int) -> str:
     return f"\n{RULE}\n".join(listing.describe(index) for index in best_concepts(mind)[:count])
 
 
-def code_of(schema: Schema, concept: Record, memory: Array | None = None) -> str:
-    """With its static memory, an actuator concept's map too."""
+def code_of(schema: Schema, concept: Record) -> str:
     if concept["kind"] == Kind.SENSOR:
         sense = schema.senses[concept["device"]]
         return f"sense:{sense.name} ({', '.join(sense.words[: concept['width']])})"
     if concept["kind"] == Kind.ACTUATOR:
-        title = f"actuator:{schema.actuators[concept['device']].name} from var1[{concept['word']:02}]"
-        return "\n".join([title, *([] if memory is None else map_lines(schema, concept, memory))])
+        return f"actuator:{schema.actuators[concept['device']].name} from var1[{concept['word']:02}]"
     return disassemble(Codelet.from_record(concept["codelet"]))
-
-
-def map_lines(schema: Schema, concept: Record, memory: Array) -> list[str]:
-    """One for each level, and none if the map is blank."""
-    levels = from_words(memory)[: schema.actuators[concept["device"]].levels].tolist()
-    return [
-        f"level{number} += {bias:+.2f} {row:+.2f}*row {column:+.2f}*col {-pull:+.2f}*level{number} "
-        f"{spread:+.2f}*noise"
-        for number, (bias, row, column, pull, spread) in enumerate(levels, 1)
-        if spread
-    ]
 
 
 def millibits(thousandths: int) -> int:
@@ -65,7 +51,7 @@ class Listing:
             for source, link in zip(self._sources[incoming], mind.links[incoming], strict=True)
         )
         lines = [
-            code_of(mind.schema, concept, mind.memory[index]),
+            code_of(mind.schema, concept),
             f"{self._name(index)}<{concept['codelet']['inputs']}>-{inputs} "
             f"cumul:{_milli(mind.links['value'][outgoing].sum())} value:{_milli(concept['value'])}",
             f"elapsed:{concept['born_s']:08.3f} uses:{concept['uses']} axonsize:{len(outgoing)} "

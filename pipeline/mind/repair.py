@@ -23,7 +23,7 @@ def mend(table: Table, last_saved: Callable[[], Snapshot | None]) -> None:
         log.warning("the concept table was beyond repair; restored it from the last checkpoint")
     else:
         log.warning("the concept table was beyond repair and there is no checkpoint yet; starting afresh")
-    for array in (table.concepts, table.links, table.motor_maps):
+    for array in (table.concepts, table.links, table.cues, *table.policy):
         array.view(np.uint8).fill(0)
     for field in table.header.dtype.names:
         table.header[field] = 0

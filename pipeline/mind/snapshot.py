@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from aginao.compiler.jit import Array
+from aginao.pipeline.mind.values import Values
 from aginao.shm.codelet import MAX_MEMORY_WORDS
 from aginao.shm.life import ENTRY
 from aginao.shm.memory import Memory
-from aginao.shm.motor import maps_shape
 from aginao.shm.schema import Schema
 from aginao.shm.table import MAX_LEVEL, MAX_LINKS, MAX_SOURCES, UNLISTED, Kind, Table, fanout_places
 
@@ -32,7 +32,7 @@ class Snapshot:
     hash_pool: Array
     last_id: int
     age_s: float
-    motor_maps: Array
+    values: Values
     schema: Schema
     log: Array = field(default_factory=lambda: np.zeros(0, ENTRY))  # oldest first
 
@@ -50,7 +50,7 @@ class Snapshot:
             table.hash_pool.copy(),
             int(table.header["last_id"]),
             float(table.header["age_s"]),
-            table.motor_maps.copy(),
+            Values.of(table),
             table.schema,
             table.log_between(0, int(table.header["logged"])),
         )
@@ -122,8 +122,6 @@ class Snapshot:
         concepts = np.insert(self.concepts, at, new)
         concepts["callee"] += len(added) * (concepts["callee"] >= at)
         links["source"] += len(added) * (links["source"] >= at)
-        old, maps = self.motor_maps.reshape(maps_shape(self.schema)), np.zeros(maps_shape(schema), np.int16)
-        maps[[*range(len(old) - 1), -1], : old.shape[1]] = old
         return replace(
             self,
             slots=np.insert(self.slots + len(added) * (self.slots >= at), at, numbers),
@@ -132,7 +130,7 @@ class Snapshot:
             link_numbers=self.link_numbers + len(added) * MAX_SOURCES,
             links=links,
             last_id=self.last_id + len(added),
-            motor_maps=maps.ravel(),
+            values=self.values.moved(self.schema, schema),
             schema=schema,
         )
 
@@ -157,7 +155,8 @@ class Snapshot:
         table.links.put(self.link_numbers, links)
         table.fanout[fanout_places(links)] = self.link_numbers[links["position"] != UNLISTED] << 32 | 1 << 16
         table.memory.reshape(-1, MAX_MEMORY_WORDS)[self.slots] = self.memory
-        table.hash_pool[:], table.motor_maps[:] = self.hash_pool, self.motor_maps
+        table.hash_pool[:] = self.hash_pool
+        self.values.install(table)
         header["concepts"], header["links"] = len(concepts), len(links)
         header["last_id"], header["age_s"] = self.last_id, self.age_s
         header["end"] = self.slots.max(initial=-1) + 1
@@ -167,8 +166,10 @@ class Snapshot:
     def columns(self) -> Iterator[tuple[str, Array]]:
         """Views, field by field, because the padding between fields holds anything."""
         for own in fields(self):
-            if own.name != "schema":
+            if own.name not in ("schema", "values"):
                 yield from _columns(own.name, np.asarray(getattr(self, own.name)))
+        for name, array in vars(self.values).items():
+            yield from _columns(f"values.{name}", array)
 
     def digest(self) -> str:
         """Without the log or columns of zeros, so that a release that adds one keeps old minds' digests."""

@@ -14,7 +14,12 @@ def body(shared: SharedState, tally: Record) -> Stage:
     config = shared.plan.config
     new_arbiter = partial(config.engine.arbiter, shared.context(tally))
     return BodyStage(
-        shared.plan.recorded(body_of(shared)), config.motion, shared.channels, tally, new_arbiter
+        shared.plan.recorded(body_of(shared)),
+        config.motion,
+        shared.channels,
+        tally,
+        new_arbiter,
+        shared.plan.extrinsic,
     )
 
 

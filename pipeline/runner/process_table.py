@@ -54,10 +54,13 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
     """In the order in which lockstep steps them."""
     workers = channels.workers
     percepts = channels.percepts
-    packets, commands = tuple(own.packets for own in workers), tuple(own.commands for own in workers)
+    packets, commands = (
+        tuple(own.packets for own in workers),
+        tuple(ring for own in workers for ring in (own.commands, own.matches)),
+    )
     news = (
         channels.deeds,
-        channels.bouts,
+        channels.errors,
         channels.episodes,
         *(ring for own in workers for ring in (own.reports, own.explorations)),
     )

@@ -11,10 +11,10 @@ import numpy as np
 
 from aginao.errors import InputError, blaming
 from aginao.nao.anatomy import CHAINS, SENSES, Sense, schema_of
-from aginao.nao.body import Body, CameraEvents, Frame, Percept, Sound
+from aginao.nao.body import Body, CameraEvents, Frame, Percept, Reward, Sound
 from aginao.nao.commands import Command
 from aginao.pipeline.sources.named import import_named
-from aginao.pipeline.sources.percepts import FrameCheck, PerceptCheck, checked_samples
+from aginao.pipeline.sources.percepts import FrameCheck, PerceptCheck, checked_reward, checked_samples
 from aginao.shm.schema import Schema
 
 _POLL_S = 0.001  # a body that is always due is asked again after this long
@@ -51,7 +51,7 @@ class Custom(Body):
         """A borrowed body is left open, and its clock goes on from where its last use left it."""
         self._body, self._name, self._borrowed = body, name, borrowed
         self._origin_s: float = vars(body).get("_aginao_time_s", 0.0)
-        self._asked_s = -math.inf
+        self._asked_s, self.by_frame = -math.inf, bool(body.by_frame)
         self._latest_s: dict[Any, float] = {}
         with _blaming(name):
             shape = getattr(body, "height", 2), getattr(body, "width", 2)
@@ -113,12 +113,14 @@ class Custom(Body):
     def _checked(self, percept: Any) -> Percept:
         if not isinstance(percept, Percept):
             raise InputError(
-                f"sense gave a {type(percept).__name__}, and not a Frame, Sound, Reading or CameraEvents"
+                f"sense gave a {type(percept).__name__}, and not a Frame, Sound, Reading, CameraEvents or Reward"
             )
         stream = type(percept), str(getattr(percept, "sense", None) or getattr(percept, "camera", None))
         if not self._latest_s.get(stream, 0.0) <= percept.time_s < math.inf:
             raise InputError(f"a {type(percept).__name__} has the time {percept.time_s}; times rise from 0")
         self._latest_s[stream], time_s = percept.time_s, max(0.0, percept.time_s - self._origin_s)
+        if isinstance(percept, Reward):
+            return checked_reward(percept, time_s)
         if isinstance(percept, CameraEvents):
             return self._check.camera_events(time_s, percept)
         if isinstance(percept, Frame) and percept.camera is not None:

@@ -1,4 +1,4 @@
-"""A Gymnasium environment as a body. The mind gets its picture, perhaps its observation, and no reward.
+"""A Gymnasium environment as a body. The mind gets its picture, and on request its observation and reward.
 
 Each number of an action is an actuator, held like a joystick until the next command.
 """
@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from aginao.errors import InputError
-from aginao.nao.body import Body, Episodes, Frame, Percept, Reading
+from aginao.nao.body import Body, Episodes, Frame, Percept, Reading, Reward
 from aginao.nao.commands import Command, Setpoint
 from aginao.nao.declarations import Choice, Gauge, Motor
 from aginao.nao.frames import FRAMES_PER_S, OVERDUE_S
@@ -24,6 +24,7 @@ from aginao.pipeline.sources.gym_spaces import OBSERVATION, Observer, action_bou
 from aginao.pipeline.sources.kinds import FPS_RANGE, GYM_FAMILIES
 from aginao.pipeline.sources.media.arrays import picture_of
 from aginao.pipeline.sources.media.converter import Converter
+from aginao.pipeline.sources.percepts import checked_reward
 from aginao.shm.schema import MAX_OPTIONS
 
 _HELD = "action"  # the sense of where it holds them
@@ -31,15 +32,23 @@ _LOCK = threading.Lock()  # environments that draw with pygame share its state
 
 
 class Gym(Body):
+    by_frame = True
+
     def __init__(
-        self, name: str, size: tuple[int, int] | None, seed: int, fps: float | None, observe: bool = False
+        self,
+        name: str,
+        size: tuple[int, int] | None,
+        seed: int,
+        fps: float | None,
+        observe: bool = False,
+        extrinsic: bool = False,
     ) -> None:
-        self._name, self._number = name, 0
+        self._name, self._number, self._extrinsic = name, 0, extrinsic
         self.episodes: Episodes = Episodes()
         gymnasium = _load()
         with self._blaming(), warnings.catch_warnings(action="ignore"):
             _register(gymnasium, name)
-            self._env = gymnasium.make(name, render_mode="rgb_array")
+            self._env = gymnasium.make(name, render_mode="rgb_array", disable_env_checker=True)
         try:
             with self._blaming():
                 self._space = space = self._env.action_space
@@ -56,7 +65,7 @@ class Gym(Body):
         )
         self._values = self._lows.copy() if self._discrete else (self._lows + self._highs) / 2
         self._numbers = {name: number for number, name in enumerate(names)}
-        self._return, self._over = 0.0, False
+        self._return = 0.0
         self.width, self.height = self._converter.width, self._converter.height
         self.actuators = {
             name: Choice(range(int(low), int(high) + 1))
@@ -72,17 +81,18 @@ class Gym(Body):
         self.senses = held | ({OBSERVATION: self._observer.gauge} if self._observer else {})
 
     def sense(self, now_s: float) -> Iterator[Percept]:
-        """A slow environment loses time, and no steps."""
+        """A slow environment loses time, and no steps. It takes one a call, so that each gets its own choice."""
         overdue = max(0, math.floor((now_s - OVERDUE_S) * self._fps) - self._number)
-        while (time_s := self.next_due_s()) <= now_s:
+        if (time_s := self.next_due_s()) <= now_s:
             with self._blaming():
-                if self._number:
-                    self._step()
+                reward = self._step(time_s) if self._number else None
                 pixels = self._converter.convert(self._picture())
                 observed = (
                     self._observer.values(self._observation) if self._observer else np.zeros(0, np.float32)
                 )
             self.skipped, self._number, overdue = self.skipped + overdue, self._number + overdue + 1, 0
+            if reward and self._extrinsic:
+                yield reward
             yield Frame(time_s, pixels)
             yield Reading(time_s, _HELD, self._values.astype(np.float32))
             if self._observer:
@@ -99,19 +109,19 @@ class Gym(Body):
         with self._blaming():
             self._env.close()
 
-    def _step(self) -> None:
-        if self._over:  # after its last picture has been seen
-            self._observation, _ = self._env.reset()
-            self._return, self._over = 0.0, False
-            return
+    def _step(self, time_s: float) -> Reward:
+        """An episode's last picture is never seen, since no choice could follow it."""
         self._observation, reward, terminated, truncated, _ = self._env.step(self._action())
-        self._return, self._over = self._return + float(reward), bool(terminated or truncated)
+        checked = checked_reward(Reward(time_s, reward, terminated, truncated), time_s)
+        self._return += checked.value
         self.episodes.steps += 1
-        self.episodes.reward += float(reward)
-        if self._over:
+        self.episodes.reward += checked.value
+        if terminated or truncated:
             self.episodes.episodes += 1
             self.episodes.returns += self._return
-            self.episodes.last_return = self._return
+            self.episodes.last_return, self._return = self._return, 0.0
+            self._observation, _ = self._env.reset()
+        return checked
 
     def _action(self) -> Any:
         values = np.rint(self._values) if self._discrete else self._values

@@ -33,6 +33,7 @@ def open_body(
     fps: float | None = None,
     topic: str | None = None,
     observe: bool = False,
+    extrinsic: bool = False,
 ) -> Body:
     """Open a source. Whatever is wrong with it is raised here, as an InputError.
 
@@ -67,7 +68,7 @@ def open_body(
     if kind == SourceKind.GYM:
         from aginao.pipeline.sources.gym import Gym
 
-        return Gym(rest, size, seed, fps, observe)
+        return Gym(rest, size, seed, fps, observe, extrinsic)
     if kind == SourceKind.CLASS:
         from aginao.pipeline.sources.custom import load_body
 

@@ -9,14 +9,14 @@ import numpy as np
 from av.video.reformatter import ColorRange
 
 from aginao.errors import InputError
-from aginao.nao.body import MOST_US, CameraEvents, Frame, Reading
+from aginao.nao.body import MOST_US, CameraEvents, Frame, Reading, Reward
 from aginao.pipeline.sources.events.arrays import checked_events
 from aginao.pipeline.sources.media.arrays import check_pixel_type, check_range, check_sound, picture_of
 from aginao.pipeline.sources.media.container import MAX_SOURCE_PIXELS
 from aginao.pipeline.sources.media.converter import Converter
 from aginao.pipeline.sources.media.decoder import Picture
 from aginao.pipeline.sources.ranges import RangeCheck
-from aginao.shm.schema import Schema, SenseKind, SenseSpec
+from aginao.shm.schema import MOST_VALUE, Schema, SenseKind, SenseSpec
 
 _MOST_AGE_US = 60_000_000
 
@@ -104,6 +104,13 @@ class FrameCheck:
             np.frombuffer(memoryview(plane), np.uint8).reshape(len(own), -1)[:, : own.shape[1]] = own
         frame.color_range = ColorRange.JPEG
         return self._converter.convert(Picture(frame, 1.0))
+
+
+def checked_reward(reward: Reward, time_s: float) -> Reward:
+    value = np.asarray(reward.value)
+    if value.size != 1 or value.dtype.kind not in "biuf" or not abs(value.item()) < MOST_VALUE:
+        raise InputError(f"a reward is one finite number, not {reward.value!r:.40}")
+    return Reward(time_s, float(value.item()), bool(reward.terminated), bool(reward.truncated))
 
 
 def checked_samples(samples: Any) -> Any:

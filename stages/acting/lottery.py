@@ -8,15 +8,29 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.shm.arbiter import Arbiter, Effectors, Pace
+from aginao.shm.messages import COMMAND
+from aginao.shm.ring import pop
+from aginao.shm.stage import StageContext
 
 
 class Lottery(Arbiter):
-    def __init__(self, seed: int, pace: Pace) -> None:
-        self._pace, self._random = pace, np.random.default_rng([seed, *b"arbiter"])
+    def __init__(self, context: StageContext, pace: Pace) -> None:
+        self._pace, self._random = pace, np.random.default_rng([context.seed, *b"arbiter"])
         self._held_until_s = np.zeros(len(pace.actuators))
+        self._rings = [own.commands for own in context.channels.workers]
+        self._requests = np.zeros(sum(len(ring.records) for ring in self._rings), COMMAND)
+        pop(self._rings[0], self._requests[:0])  # compiles
 
-    def decide(self, requests: Array, late: bool, effectors: Effectors, now_s: float) -> tuple[int, int]:
-        done = refused = 0
+    def cycle(self, effectors: Effectors, now_s: float) -> None:
+        count = 0
+        for ring in self._rings:
+            count += pop(ring, self._requests[count:])
+        if count == 0:
+            return
+        requests = self._requests[:count]
+        requests = requests.compress(effectors.count_requests(requests["sensed_s"], now_s))
+        requests["weight"] *= self._pace.offered[requests["actuator"]]
+        done, refused = 0, int((requests["weight"] == 0).sum())
         while (index := self._draw(requests, now_s)) is not None:
             if effectors.carry_out(requests[index : index + 1], now_s):
                 self._held_until_s[requests["actuator"][index]] = now_s + self._pace.hold_s
@@ -25,7 +39,7 @@ class Lottery(Arbiter):
                 rivals = (requests["actuator"] == requests["actuator"][index]) & (requests["weight"] > 0)
                 requests["weight"][rivals] = 0
                 refused += int(rivals.sum())
-        return done, refused
+        effectors.count_losses(len(requests) - refused - done, refused)
 
     def _draw(self, requests: Array, now_s: float) -> int | None:
         """The index of a request that may have its actuator now."""

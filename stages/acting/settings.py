@@ -20,4 +20,6 @@ class ActuatorSettings(Section):
 
 
 # Those that only the paper's rule reads.
-DEED_KEYS = tuple(f"actuators.{name}" for name in ("cost", "least_value", "most_value", "usual_s"))
+DEED_KEYS = tuple(
+    f"actuators.{name}" for name in ("copy_every_s", "cost", "least_value", "most_value", "usual_s")
+)

@@ -31,7 +31,7 @@ class Economy:
             broadcasts=False,
             clockless=False,
             exact_joins=False,
-            motor_maps=False,
+            action_values=False,
             pays_structure=contrasts,
             rich=False,
             takes_rules=False,
@@ -40,7 +40,7 @@ class Economy:
         )
 
     def arbiter(self, context: StageContext, pace: Pace) -> Arbiter:
-        return Lottery(context.seed, pace)
+        return Lottery(context, pace)
 
     def dispatcher(self, context: StageContext, busy_s: Callable[[], float]) -> Dispatcher:
         from aginao.stages.economy.dispatch import Sharding

@@ -35,16 +35,18 @@ class Selection:
     keys = keys_of(SelectionTables)
 
     def __init__(self, settings: SelectionTables, rule: str) -> None:
-        self._settings, self._rule, self._in_bouts = settings, rule, settings.actuators.in_bouts
+        self._settings, self._rule, self._by_values = settings, rule, settings.actuators.by_values
         self.recogniser: Recogniser | None = self
-        self.idle_keys = [*DEED_KEYS] if self._in_bouts else ["actuators.least_babbling"]
+        self.idle_keys = (
+            [*DEED_KEYS] if self._by_values else ["actuators.least_babbling", "actuators.curiosity"]
+        )
         self.idle_keys += [] if settings.sensory.rich else ["sensory.still_floor"]
         self.traits = Traits(
             wake_fill=1 / 8,  # the learner looks often enough by itself, and waking costs more than listening
             broadcasts=True,
             clockless=True,
             exact_joins=True,
-            motor_maps=self._in_bouts,
+            action_values=self._by_values,
             pays_structure=True,
             rich=settings.sensory.rich,
             takes_rules=True,
@@ -53,11 +55,11 @@ class Selection:
         )
 
     def arbiter(self, context: StageContext, pace: Pace) -> Arbiter:
-        from aginao.stages.selection.acting.bouts import Bouts
+        from aginao.stages.selection.acting.pacing import Bouts, Frames
 
-        if self._in_bouts:
-            return Bouts(context.channels.bouts, self._settings.actuators, context.seed, pace)
-        return Lottery(context.seed, pace)
+        if self._by_values and pace.offered.any():
+            return (Frames if pace.by_frame else Bouts)(context, self._settings.actuators, pace)
+        return Lottery(context, pace)
 
     def dispatcher(self, context: StageContext, busy_s: Callable[[], float]) -> Dispatcher:
         from aginao.stages.selection.dispatch import Broadcaster
@@ -84,9 +86,9 @@ class Selection:
     def worker(self, context: StageContext, number: int) -> Working:
         from aginao.stages.selection.worker.stage import Dataflow
 
-        settings = self._settings
+        settings, places = self._settings, self._extents(context)
         return Dataflow(
-            context, settings.economy, settings.worker, number=number, in_bouts=self._in_bouts, replays=True
+            context, settings.economy, settings.worker, number=number, extents=places, replays=True
         )
 
     def learner(self, context: StageContext, efforts: Efforts, value: OwnRule | None = None) -> Stage:
@@ -135,6 +137,11 @@ class Selection:
         from aginao.stages.selection.worker.watcher import MomentWatcher
 
         return MomentWatcher(worker)
+
+    def _extents(self, context: StageContext) -> dict[int, tuple[int, int]] | None:
+        from aginao.stages.sensory.stage import extents
+
+        return extents(self._settings.sensory, context.channels) if self._by_values else None
 
     def _scanners(self, context: StageContext) -> Callable[[], Scanner]:
         return lambda: self.scanner(context.table, (context.channels.width, context.channels.height))

@@ -12,7 +12,7 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.shm.channels import Channels
-from aginao.shm.episodes import CONTEXT_BINS, CROP, MAX_EPISODE_BYTES, WINDOW_S, Episode
+from aginao.shm.episodes import CONTEXT_BINS, CROP, MAX_EPISODE_BYTES, WINDOW_S, Episode, no_errors
 from aginao.shm.messages import Jump
 from aginao.shm.ring import count_drops, publish, room, vacant_index
 from aginao.shm.schema import SenseKind, SenseSpec
@@ -95,7 +95,9 @@ class Sampler:
         in_window *= 1 if self._sees[sense] else (count - 1) / lasted_s * WINDOW_S
         scale = sum(events.shape[1] for events in kept) / 2 / in_window
         context = (stretch[-1].heard - stretch[(count - 1) // 2].heard).astype(np.float32)
-        episode = Episode(sense, scale, context, np.array(moments, np.int32), np.concatenate(words))
+        episode = Episode(
+            sense, scale, context, np.array(moments, np.int32), np.concatenate(words), no_errors()
+        )
         self._send(episode, (stretch[numbers[0]].time_s, stretch[numbers[-1]].time_s))
 
     def _cropped(self, frames: list[Array]) -> list[Array]:

@@ -1,8 +1,9 @@
 """The settings of the selection engine."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
+from pydantic import field_validator
 
 from aginao.compiler.jit import Array
 from aginao.setting import ANY_CASE, Section, setting, share
@@ -73,14 +74,23 @@ class EventRateSettings(SensorySettings):
 
 
 class ActingSettings(ActuatorSettings):
-    rule: Annotated[Literal["bouts", "paper"], ANY_CASE] = setting(
-        "bouts", "bouts or paper", "How acting is learned"
+    rule: Annotated[Literal["values", "paper"], ANY_CASE] = setting(
+        "values", "values or paper", "How acting is learned"
     )
-    least_babbling: float = share(0.1, "Of the deeds in bouts, the least that are random moves")
+    least_babbling: float = share(0.025, "Of the steps, the least that have a random move")
+    curiosity: float = setting(
+        0.02, "rewards", "What order is worth, beside a usual reward from outside", 0, 1e3
+    )
+
+    @field_validator("rule", mode="before")
+    @classmethod
+    def _rename(cls, rule: Any) -> Any:
+        """As stored minds and configs have it."""
+        return "values" if str(rule).lower() == "bouts" else rule
 
     @property
-    def in_bouts(self) -> bool:
-        return self.rule == "bouts"
+    def by_values(self) -> bool:
+        return self.rule == "values"
 
 
 class SelectionTables(Section):

@@ -64,7 +64,9 @@ class Sight:
     def has_seen(self) -> bool:
         return bool(self._pixels)
 
-    def look(self, time_s: float, frame: Array, gaze: Array) -> Iterator[tuple[SenseKind, Jump]]:
+    def look(
+        self, time_s: float, frame: Array, gaze: Array, by_frame: bool = False
+    ) -> Iterator[tuple[SenseKind, Jump]]:
         """The eyes that may `fire` now. The first frame is no change, but only something to compare with."""
         first, totals = not self.has_seen, self._compare(frame, gaze)
         cut = first or self._is_cut(*totals[SenseKind.CHANGE])
@@ -86,7 +88,7 @@ class Sight:
             if not first:
                 yield eye, jump
         if self._rich:
-            yield from self._look_at_edges(time_s, first, Jump(cut))
+            yield from self._look_at_edges(time_s, first, Jump(cut), by_frame)
 
     def _compare(self, frame: Array, gaze: Array) -> dict[SenseKind, tuple[int, int]]:
         """Each eye for change with its frame before. Returns the changes' sums, unsigned and signed."""
@@ -99,9 +101,11 @@ class Sight:
         self._pixels[SenseKind.STILL] = self._pixels[SenseKind.CHANGE]
         return totals
 
-    def _look_at_edges(self, time_s: float, first: bool, now: Jump) -> Iterator[tuple[SenseKind, Jump]]:
+    def _look_at_edges(
+        self, time_s: float, first: bool, now: Jump, by_frame: bool
+    ) -> Iterator[tuple[SenseKind, Jump]]:
         jump = self._jumps[SenseKind.STILL] = max(self._jumps[SenseKind.STILL], now)
-        if time_s >= self._still_s:
+        if time_s >= self._still_s or by_frame:  # a choice needs all of its own frame
             due_s = max(self._still_s + _STILL_S, time_s + _STILL_S / 2)
             self._still_s = time_s + _STILL_S - _SLACK_S if first else due_s
             contrasts(self.retinas[SenseKind.STILL], self._pixels[SenseKind.STILL])

@@ -118,7 +118,7 @@ class Sensory(Stage):
         sight, senses = self._cameras[camera]
         for eye in () if sight.has_seen else sorted(senses.keys() - {SenseKind.STILL}):
             self.tally["thresholds"][senses[eye]] = self._limits(senses[eye], time_s)[0]  # starts its clocks
-        for eye, jump in sight.look(time_s, frame, gaze):
+        for eye, jump in sight.look(time_s, frame, gaze, bool(self._channels.by_frame[0])):
             self._send(senses[eye], time_s, jump, *sight.fire(eye, *self._limits(senses[eye], time_s)))
         self.tally["frames"] += 1
 

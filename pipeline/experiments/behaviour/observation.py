@@ -42,10 +42,13 @@ class Observation:
 
 
 @contextlib.contextmanager
-def robot_of(plan: Plan, mindless: bool = False) -> Iterator[ObservedRobot]:
-    mind = "sensory", "generator", *plan.worker_names, "learner"
+def robot_of(plan: Plan, mindless: bool = False, grows: bool = True) -> Iterator[ObservedRobot]:
+    """One that does not grow gets no codelets, and so has its senses alone."""
+    without = (
+        ["sensory", "generator", *plan.worker_names, "learner"] if mindless else ["generator"] * (not grows)
+    )
     with running(
-        plan.model_copy(update={"size": _BLIND_SIZE}) if mindless else plan, None, mind * mindless
+        plan.model_copy(update={"size": _BLIND_SIZE}) if mindless else plan, None, without
     ) as runner:
         yield ObservedRobot(runner)
 

@@ -14,7 +14,7 @@ from aginao.pipeline.experiments.behaviour.seeds import SeedResult
 from aginao.pipeline.experiments.intervals import interval
 
 _POINTS = 39
-_COLOURS = "C0", "0.45", "C1"
+_COLOURS = "C0", "0.45", "C1", "C2"
 
 
 def summarise(paradigm: type[Paradigm], outcomes: list[SeedResult]) -> dict[str, Any]:
@@ -78,7 +78,7 @@ def plot(name: str, paradigm: type[Paradigm], outcomes: list[SeedResult], file: 
         axes.annotate(title, (at, 1.02), (3, 0), textcoords="offset points", fontsize="small", color="0.35")
     axes.set(xlabel="simulated minutes", ylim=(0, 1.1), xlim=(0, steps / (60 * STEPS_PER_S)))
     axes.set_title(f"{name}: {paradigm.CURVE}", fontsize="medium")
-    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
     FigureCanvasAgg(figure).print_png(file)
 
 

@@ -37,7 +37,7 @@ class Recorder(Body):
         self._reserve_bytes, self._most_reserve_bytes = reserve_bytes + _SPARE_BYTES, 0.0
         self._size = 0  # when the disk was last looked at
         self.width, self.height, self.episodes = body.width, body.height, body.episodes
-        self.limits = body.limits
+        self.limits, self.by_frame = body.limits, body.by_frame
         self._file: BinaryIO | None = None
         self._writer: RecordingWriter | None = None
         self._ended = False

@@ -1,1 +1,1 @@
-"""Learning to act: what each deed brought, and the maps and weights that follow."""
+"""Learning to act: action values over the concepts, and the actuator concepts that feed them."""

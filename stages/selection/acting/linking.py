@@ -5,36 +5,19 @@ from aginao.shm.schema import SenseKind
 from aginao.shm.table import MAX_LEVEL, MAX_LINKS, MAX_SOURCES, Kind
 from aginao.stages.acting.deeds import (
     Deeds,
-    actuator_links,
     fill_draft,
     launch_actuator,
 )
-from aginao.stages.graph.editing import NONE, activate, add_concept, add_link
+from aginao.stages.graph.editing import activate, add_concept, add_link
 from aginao.stages.graph.editor import Editor
-from aginao.stages.rng import below
 from aginao.stages.selection.learner.evidence import Evidence, forget
 
-_SEARCHES = 1024
 _LATELY_S = 0.5
 
 
 @compiled
-def link_actuator(
-    editor: Editor, deeds: Deeds, evidence: Evidence, sense: int, device: int, on_concept: bool
-) -> int:
-    """To a sense, or if one is found, to a concept that has its places. Returns its slot, or NONE."""
-    source = sense
-    for _ in range(_SEARCHES * on_concept):
-        slot = below(editor.random, editor.table.header.end)
-        if (
-            evidence.traits[slot].sense == sense
-            and can_lead(editor, evidence, slot)
-            and actuator_links(editor, slot) < deeds.settings.max_links
-        ):
-            source = slot
-            break
-    if not editor.state.free:
-        return NONE
+def link_actuator(editor: Editor, deeds: Deeds, evidence: Evidence, source: int, device: int) -> int:
+    """There must be a free slot, which it returns."""
     fill_draft(editor, source, device)
     return enter_actuator(editor, deeds, evidence, source)
 

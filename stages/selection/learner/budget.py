@@ -77,4 +77,4 @@ def speed_reserve(settings: ActingSettings, channels: Channels) -> int:
     A mind that moves joints floods its own senses, and must catch up before it can act again.
     """
     moves = [own.kind == ActuatorKind.JOINT or own.is_declared for own in channels.schema.actuators]
-    return 2 if settings.in_bouts and channels.offered[moves].any() else 1
+    return 2 if settings.by_values and channels.offered[moves].any() else 1

@@ -17,9 +17,8 @@ from aginao.shm.schema import is_picture
 from aginao.shm.table import COHORT_COST, MAX_SOURCES, Kind
 from aginao.stages.graph.editor import Editor
 from aginao.stages.selection.fitting import SAMPLES
-from aginao.stages.selection.learner.order import Order, hear_echo
 
-OVERDUE_S = 1.0  # a window or a bout is judged without a worker that is later, or senses that are silent
+OVERDUE_S = 1.0  # a window is judged without a worker that is later, or senses that are silent
 WINDOWS = 16  # that may be open at once
 _AHEAD = 12  # reports, between the stages of fetching their data
 
@@ -54,7 +53,6 @@ class Evidence(Bundle):
     first_windows: Array  # by sense: the number of the oldest that is open
     heard_s: Array  # by worker and sense: the latest moment that it has reported
     drifted_s: Array  # likewise, the latest with a drift, which no window counts: nothing could foretell it
-    order: Order
     kinds: Array  # by sense
 
     @classmethod
@@ -67,7 +65,6 @@ class Evidence(Bundle):
             np.full(len(kinds), -2 * WINDOWS),
             np.zeros((workers, len(kinds))),
             np.full((workers, len(kinds)), -1.0),
-            Order.new(capacity),
             kinds,
         )
 
@@ -99,8 +96,6 @@ def listen(editor: Editor, evidence: Evidence, reports: Ring, worker: int) -> No
         elif not _stands(editor, traits, report):
             continue
         if report.stream == Stream.ECHO:
-            if offset > first:
-                hear_echo(evidence.order, slot, sense, reports.records[offset - 1 & last_index], report)
             traits.echo_load += np.float32(report.executed + COHORT_COST)
             chance_runtimes += report.executed
         else:

@@ -1,7 +1,7 @@
 """Round after round: propose trials, have them replayed, judge them, and fit the mind to its workers."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -28,7 +28,7 @@ from aginao.stages.selection.learner.population import Population
 from aginao.stages.selection.learner.prediction import by_prediction
 from aginao.stages.selection.learner.proposals import propose, source_weights
 from aginao.stages.selection.learner.replay_buffer import ReplayBuffer
-from aginao.stages.selection.learner.retiring import even_out, remove_disused_actuators, surplus, to_retire
+from aginao.stages.selection.learner.retiring import even_out, surplus, to_retire
 from aginao.stages.selection.learner.rounds import Answers, Round, collect
 from aginao.stages.selection.learner.saving import restore_traits, save_traits
 from aginao.stages.selection.learner.surprise import Surprise
@@ -42,6 +42,7 @@ _FIT_S = 10.0  # the mind is fitted to the workers' means this often, also if no
 _FIRST_PROPOSALS, _PROPOSALS_PER_SOURCE = 500, 100
 _MOST_TRIALS = 16384  # on all workers
 _SCREENING = 64  # episodes, after which the trials that are far from viable go
+_HURRY = 8  # a mind that must answer every frame is so many times smaller, and its rounds as much rarer
 _ROUND = f"{MEMORIES}round."
 
 
@@ -55,7 +56,9 @@ class Growth:
         efforts: Efforts,
         rule: str | OwnRule,
         buffer: ReplayBuffer,
+        review: Callable[[int, Array, Array], None],
     ) -> None:
+        """After a round, `review` gets its sense, its concepts, and how far those explain the TD errors."""
         (table, channels, tally, seed), selection = context, settings.selection
         self.editor, self.tally, self._table, self._evidence = editor, tally, table, evidence
         self._workers = channels.workers
@@ -65,7 +68,7 @@ class Growth:
         # Of proven concepts: a control is held to its mind's.
         self.quotas = np.full(len(table.kinds), math.inf)
         self._budget = Budget(lambda: selection.load / reserve(), evidence, efforts)
-        self._buffer = buffer
+        self._buffer, self._review, self._by_frame = buffer, review, channels.by_frame
         self._turns = Turns(table.schema, selection.round_s, not selection.selects)
         self._families = Families(settings.grammar.first_shares(), channels.shares, tally)
         self._surprise = Surprise(table, evidence, tally)
@@ -75,7 +78,6 @@ class Growth:
         self._fit_s, self._now_s = _FIT_S, math.nan
         self._adopt(table.schema.widths(settings.sensory.rich))
         self._life = self._live()
-        precompile(remove_disused_actuators, editor)
         precompile(find_colour_tests, table.concepts, np.zeros(0, np.bool_))
         precompile(admit, table, 0)
         precompile(enter_phase, editor, 0)
@@ -89,7 +91,7 @@ class Growth:
         self.tally["memories"][: len(remembered)] = remembered
         self.tally["memory_bytes"] = self._buffer.bytes.sum()
         elapsed_s, self._now_s = 0 if math.isnan(self._now_s) else now_s - self._now_s, now_s
-        self._turns.keep_time(elapsed_s, remembered)
+        self._turns.keep_time(elapsed_s / self._hurry, remembered)
         self._budget.keep_time(elapsed_s)
         self._surprise.look(now_s)
         answers = self._round.answers if self._round else self._no_answers
@@ -220,7 +222,7 @@ class Growth:
         self._turns.follow_motion(traits["usual"])
         self.tally["rounds"] += 1
         self.tally["verdicts"] += judgement.verdict is not None
-        remove_disused_actuators(self.editor)
+        self._review(sense, slots, judgement.relevance[standing])
         self._fit_means(round_.slots[passed])
 
     def _admit(self, population: Population, slots: Array) -> None:
@@ -245,13 +247,18 @@ class Growth:
         even_out(population)
         costs, dormant = self._budget.costs(population), population.on_trial.copy()
         affordable = (1 - settings.trial_share) * self._budget.means()
+        most = max(settings.most_concepts // self._hurry, 1)
         for worker, means in enumerate(affordable if settings.selects else ()):
-            spare = surplus(population, costs, worker, float(means), settings.most_concepts)
+            spare = surplus(population, costs, worker, float(means), most)
             gone = to_retire(population, spare, int(np.count_nonzero(population.homes[newcomers] == worker)))
             dormant[np.setdiff1d(spare, gone)] = True
             self._remove(gone, "retired")
         population.concepts["dormant"] = dormant
         announce_change(self._table)
+
+    @property
+    def _hurry(self) -> int:
+        return _HURRY if self._by_frame[0] else 1
 
     def _remembered(self) -> Array:
         return np.array([len(own) for own in self._buffer.episodes])

@@ -12,7 +12,7 @@ from aginao.stages.selection.learner.dependence import are_related
 from aginao.stages.selection.learner.form import foretold
 from aginao.stages.selection.learner.population import NO_SOURCE, Population, modalities_of
 from aginao.stages.selection.learner.rounds import Round
-from aginao.stages.selection.learner.valuing import Replayed, Rule, Verdict, verdict_of
+from aginao.stages.selection.learner.valuing import Replayed, Rule, Verdict, unit, verdict_of
 from aginao.stages.selection.settings import SelectionSettings
 
 _MOST_PROVEN_LINKS = 40  # out of one concept, which leaves room for trials and actuators
@@ -63,6 +63,7 @@ class Judgement:
         most_links = np.where(population.sensors, _MOST_SENSE_LINKS, _MOST_PROVEN_LINKS)
         self._room = (most_links - population.fed(population.proven)).tolist()
         self.verdict: Verdict | None = None
+        self.relevance = np.zeros(len(round_.slots))
         self.known = round_.slots[self._columns[: self._first_trial]]  # the slots of a predictor's columns
 
     def roots(self, half: int) -> Array:
@@ -82,7 +83,11 @@ class Judgement:
             targets = foretold(self._population, self._round.sense)[self._round.slots[self._columns]]
             names = np.array([own.name for own in self._round.episodes])
             sense = self._population.schema.senses[self._round.sense].name
-            replayed = Replayed(early, late, self._first_trial, bits, targets, context, names, random, sense)
+            errors = np.array([own.errors for own in self._round.episodes]).swapaxes(0, 1)
+            self.relevance[self._columns] = _relevance((early, late), errors)
+            replayed = Replayed(
+                early, late, self._first_trial, bits, targets, context, names, random, sense, errors
+            )
             self.verdict = yield from verdict_of(rule, replayed, leading)
 
     def conclude(self, random: np.random.Generator) -> Array:
@@ -143,6 +148,16 @@ class Judgement:
             blend = links[name][slots] + step * (values[:, None] - links[name][slots])
             links[name][slots] = blend.clip(0, links["runs"][slots] if "matches" in name else None)
         links["trial_left"][slots] = 0
+
+
+def _relevance(halves: tuple[Array, Array], errors: Array) -> Array:
+    """By column: its squared correlation with the TD errors, as both halves agree on it, over chance's."""
+    if not errors.any():
+        return np.zeros(halves[0].shape[1])
+    early, late = (
+        unit(own).T @ half / (half.std(axis=0) + 1e-3) for own, half in zip(errors, halves, strict=True)
+    )
+    return np.einsum("ij,ij->j", early, late) / len(early)
 
 
 def _divergences(real: Array, chance: Array) -> Array:

@@ -37,13 +37,14 @@ def by_prediction(replayed: Replayed) -> Work[Valuation]:
     centred = [half - half.mean(axis=0) for half in halves]
     sketch = random.standard_normal((_SKETCH, episodes), np.float32) / np.float32(_SKETCH**0.5)
     context, correlations, predictor = _context_axes(replayed.context), list[Array](), None
-    for given, wanted in (centred, centred[::-1]):
+    td_errors = [unit(own) for own in replayed.errors] if replayed.errors.any() else []
+    for half, (given, wanted) in enumerate((centred, centred[::-1])):
         scales = 1 / (given[:, :known].std(axis=0) + _LEAST_SPREAD)
         inverse = yield from _inverse_gram(given[:, :known], scales, _RIDGE)
         residuals = inverse / inverse.diagonal()[:, None]  # turns any column into its errors, one left out
         slow = wanted[:, : len(axes)] @ axes
         lengths = np.linalg.norm(slow, axis=0) + 1e-6
-        errors = residuals @ np.column_stack((slow / lengths, context))
+        errors = residuals @ np.column_stack((slow / lengths, context, *td_errors[half : half + 1]))
         if not correlations and known >= _LEAST_KNOWN:
             to_units = 1 / lengths / np.sqrt(np.square(errors[:, : len(lengths)]).sum() / episodes + 1e-12)
             weights = (scales**2)[:, None] * (given[:, :known].T @ (inverse @ slow))

@@ -1,5 +1,7 @@
 """The memories: a bounded store of episodes for each sense, which keeps those that differ most."""
 
+import bisect
+from collections import deque
 from collections.abc import Callable
 from itertools import chain, repeat
 
@@ -9,6 +11,7 @@ from aginao.compiler.jit import Array
 from aginao.shm.episodes import (
     CONTEXT_BINS,
     CROP,
+    ERRORS,
     EVENTS,
     HALF,
     MAX_EPISODE_BYTES,
@@ -17,6 +20,7 @@ from aginao.shm.episodes import (
     WIDTH,
     Episode,
     are_sound,
+    no_errors,
 )
 from aginao.shm.ring import Ring, consume, ready, waiting_index
 from aginao.shm.schema import Schema
@@ -27,6 +31,7 @@ from aginao.stages.selection.settings import SelectionSettings
 _KEPT_SHARE = 15 / 16  # of each limit after a round, which leaves room for what comes before the next
 _NAMED_SHARE = 0.5  # up to which the episodes with a name go last
 _SKETCH = 128  # dimensions in which episodes are compared
+_WAITING = 512
 _NAMES = "senses", "scales", "contexts", "counts", "moments", "words"
 
 
@@ -38,14 +43,30 @@ class ReplayBuffer:
             [] for _ in schema.senses
         ]  # in no order, with new ones at the end
         self.bytes = np.zeros(len(schema.senses), np.int64)
+        self._errors = deque[tuple[float, float, Array]](maxlen=_WAITING)
+        self._unexplained = deque[tuple[float, Array]](maxlen=_WAITING)  # halves, with their times
 
     def take(self, ring: Ring, name_during: Callable[[float, float], int]) -> None:
         for _ in range(ready(ring)):
             stored = ring.records[waiting_index(ring, 0)]
-            self.add(
-                Episode.of(stored, len(self.episodes))._replace(name=name_during(*stored["span_s"].tolist()))
-            )
+            episode, span_s = Episode.of(stored, len(self.episodes)), stored["span_s"].tolist()
+            self.add(episode._replace(name=name_during(*span_s)))
+            self._unexplained.extend(zip(span_s, episode.errors, strict=True))
             consume(ring, 1)
+
+    def take_errors(self, ring: Ring) -> None:
+        """Each goes to the halves that its step's state was sensed in. Either may come first."""
+        for _ in range(count := ready(ring)):
+            stored = ring.records[waiting_index(ring, 0)]
+            self._errors.append((*stored["span_s"].tolist(), stored["errors"].copy()))
+            consume(ring, 1)
+        for _ in range(len(self._unexplained) * bool(count)):
+            time_s, errors = half = self._unexplained.popleft()
+            if time_s > self._errors[-1][1]:
+                self._unexplained.append(half)
+                continue
+            start_s, _, found = self._errors[bisect.bisect_left(self._errors, time_s, key=lambda own: own[1])]
+            errors[:] = found * (start_s <= time_s)
 
     def add(self, episode: Episode) -> None:
         own = self.episodes[episode.sense]
@@ -86,7 +107,8 @@ class ReplayBuffer:
             np.concatenate([np.zeros(0, np.uint8), *(own.words for own in every)]),
         )
         names = np.array([own.name for own in every], np.int64)
-        return dict(zip(_NAMES, arrays, strict=True)) | {"names": names}
+        errors = np.array([own.errors for own in every], np.float32).reshape(-1, 2, ERRORS)
+        return dict(zip(_NAMES, arrays, strict=True)) | {"names": names, "errors": errors}
 
     def restore(self, state: State) -> None:
         """Those that this mind's senses could have given."""
@@ -103,15 +125,23 @@ class ReplayBuffer:
             return
         moments, words = state["moments"], state["words"]
         names = chain(state.get("names", np.zeros(0)).ravel().clip(UNNAMED, MOST_NUMBER), repeat(UNNAMED))
-        for sense, scale, context, count, name in zip(
-            *(state[own] for own in _NAMES[:4]), names, strict=False
+        saved = state.get("errors", np.zeros(0)).clip(-1e9, 1e9)
+        errors = chain(saved if saved.shape[1:] == (2, ERRORS) else (), repeat(no_errors()))
+        for sense, scale, context, count, name, error in zip(
+            *(state[own] for own in _NAMES[:4]), names, errors, strict=False
         ):
             first, moments = moments[:count], moments[count:]
             if not (0 < len(first) == count <= MAX_EPISODE_MOMENTS and are_sound(first)):
                 return
             size = int(first[:, EVENTS] @ first[:, WIDTH])
             episode = Episode(
-                int(sense), float(scale), context.clip(0, 1e9), first.copy(), words[:size].copy(), int(name)
+                int(sense),
+                float(scale),
+                context.clip(0, 1e9),
+                first.copy(),
+                words[:size].copy(),
+                error.astype(np.float32),
+                int(name),
             )
             words = words[size:]
             if len(episode.words) == size <= MAX_EPISODE_BYTES and self._is_possible(episode):

@@ -1,13 +1,9 @@
-"""What has to go: the proven concepts that give least for their cost, and actuators that are not used."""
+"""What has to go: the proven concepts that give least for their cost."""
 
 import numpy as np
 from sortedcontainers import SortedList
 
-from aginao.compiler.jit import Array, compiled
-from aginao.shm.life import Cause
-from aginao.shm.table import Kind
-from aginao.stages.graph.editing import is_disused, remove_concept
-from aginao.stages.graph.editor import Editor
+from aginao.compiler.jit import Array
 from aginao.stages.selection.learner.population import MODALITIES, NO_SOURCE, Population, modalities_of
 
 # Of a worker's means, for each modality. Values run higher in some, and sight would crowd hearing out.
@@ -72,12 +68,3 @@ def to_retire(population: Population, spare: Array, newcomers: int) -> Array:
     """
     ids = population.concepts["id"]
     return spare[ids[spare] >= np.median(ids[population.proven])][:newcomers] if len(spare) else spare
-
-
-@compiled
-def remove_disused_actuators(editor: Editor) -> None:
-    for slot in range(editor.table.header.end):
-        concept = editor.table.concepts[slot]
-        if concept.kind == Kind.ACTUATOR and is_disused(editor, concept):
-            editor.tally.disused += 1
-            remove_concept(editor, slot, Cause.DISUSED.value)

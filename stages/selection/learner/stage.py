@@ -16,8 +16,8 @@ from aginao.stages.graph.tally import VALUES
 from aginao.stages.naming.namer import Namer
 from aginao.stages.naming.scanner import Scanner
 from aginao.stages.phases import begin_step
+from aginao.stages.selection.acting.cues import Cues
 from aginao.stages.selection.acting.paper_rule import PaperRule
-from aginao.stages.selection.acting.practice import Practice
 from aginao.stages.selection.learner.budget import Efforts
 from aginao.stages.selection.learner.evidence import Evidence, listen, settle
 from aginao.stages.selection.learner.growth import Growth, enter_phase
@@ -39,7 +39,7 @@ class Selector(Teachable):
         rule: str | OwnRule,
         new_scanner: Callable[[], Scanner],
     ) -> None:
-        table, channels, self.tally, seed = context
+        table, channels, self.tally, _ = context
         self.editor, self._workers = (
             Editor.new(context, settings.learning, settings.removal),
             channels.workers,
@@ -47,17 +47,20 @@ class Selector(Teachable):
         open_table(self.editor, settings.sensory.rich)
         self._evidence = Evidence.new(len(table.concepts), len(self._workers), table.kinds)
         self._buffer = ReplayBuffer(settings.selection, table.schema, settings.sensory.rich)
-        self.growth = Growth(context, settings, self.editor, self._evidence, efforts, rule, self._buffer)
-        self.namer = Namer(channels, settings.sensory, settings.sensory.rich, new_scanner, self._buffer)
-        self._episodes = channels.episodes
-        compile_consumer(self._episodes)
-        self._review_s = self._settle_s = 0.0
         deeds = Deeds.new(settings.actuators, channels)
-        self._acting: Practice | PaperRule = (
-            Practice(self.editor, deeds, self._evidence, channels.bouts, seed)
-            if settings.actuators.in_bouts
+        self._acting: Cues | PaperRule = (
+            Cues(self.editor, deeds, self._evidence)
+            if settings.actuators.by_values
             else PaperRule(self.editor, deeds, self._evidence)
         )
+        self.growth = Growth(
+            context, settings, self.editor, self._evidence, efforts, rule, self._buffer, self._acting.review
+        )
+        self.namer = Namer(channels, settings.sensory, settings.sensory.rich, new_scanner, self._buffer)
+        self._episodes, self._errors = channels.episodes, channels.errors
+        compile_consumer(self._episodes)
+        compile_consumer(self._errors)
+        self._review_s = self._settle_s = 0.0
         threadpool_limits(1)  # more would ignore the pinning, and take the workers' cores
         precompile(settle, self.editor, self._evidence)
         precompile(_keep_time, self.editor, 0.0)
@@ -76,6 +79,7 @@ class Selector(Teachable):
             self.namer.listen(now_s)
             self.namer.announce(now_s)
             self._buffer.take(self._episodes, self.namer.taught_during)
+            self._buffer.take_errors(self._errors)
             self._review_s = now_s if self.growth.advance(now_s) else now_s + _REVIEW_S
         enter_phase(self.editor, VALUES)
         due_s = min(self._acting.end_step(), self._review_s)

@@ -27,6 +27,7 @@ class Replayed(NamedTuple):
     names: Array  # by episode: the number of the name that was being taught, or UNNAMED
     random: np.random.Generator
     sense: str = ""
+    errors: Array = np.zeros((2, 0, 0))  # by half and episode: the TD errors of the step from there, or 0
 
 
 class Predictor(NamedTuple):

@@ -5,15 +5,16 @@ Where things move, the delay spoils a join's matches. In noise, any moment's par
 
 import numpy as np
 
-from aginao.compiler.jit import Record, inlined
+from aginao.compiler.jit import Array, Record, inlined
 from aginao.shm.codelet import Family
 from aginao.shm.messages import Stream
-from aginao.shm.schema import SenseKind, is_picture
+from aginao.shm.schema import SenseKind
 from aginao.shm.table import MAX_LAG, Table
 from aginao.stages.selection.worker.history import History, phase_of
 
 _LAGS = np.array([8 if kind == SenseKind.SOUND else 4 for kind in SenseKind])  # moments: about 0.13 s
 _MOST_RATIO = 1.5
+_FADING = 0.6  # of a trend, from one moment to the next
 
 
 @inlined
@@ -43,9 +44,21 @@ def make_echo(table: Table, copy: Record) -> None:
 
 @inlined
 def is_steady(history: History, present: Record) -> bool:
-    """A picture that has become busier has more partners than it had, be it order or noise."""
+    """A picture or a gauge that has become busier has more partners than it had, be it order or noise."""
     kind = history.kinds[present.sense]
     moments, number = history.moments[present.sense], present.number - _LAGS[kind]
     now, then = moments[present.phase], moments[phase_of(number)]
     alike = max(now.events, then.events) <= _MOST_RATIO * min(now.events, then.events)
-    return (not is_picture(kind)) | (then.number == number) & alike
+    return (kind == SenseKind.SOUND) | (then.number == number) & alike
+
+
+@inlined
+def add_order(trends: Array, present: Record, slot: int, difference: int) -> None:
+    """A join's matches less its echo's count with the sign that they have lately had.
+
+    So whatever moves has order, whether the delay loses matches or wins them, and noise has none on average.
+    """
+    trend = trends[np.uint64(slot)]
+    present.order += difference * (int(trend > 0) - int(trend < 0))
+    present.echoed = True
+    trends[np.uint64(slot)] = _FADING * trend + difference

@@ -8,6 +8,7 @@ from aginao.shm.ring import count_drops, publish, room, vacant
 from aginao.shm.table import COHORT_COST
 from aginao.stages.rng import below
 from aginao.stages.runtime.lifecycle import NOWHERE, State, move
+from aginao.stages.selection.worker.echoes import add_order
 from aginao.stages.selection.worker.history import event_at, nth_cell
 from aginao.stages.selection.worker.worker import Worker
 
@@ -20,6 +21,10 @@ def report(worker: Worker, step: Record, stream: int, executed: int, matched: in
     present.executed += executed
     present.matched += matched
     present.failed += failed
+    if stream == Stream.ECHO:
+        add_order(worker.trends, present, step.slot + 0, present.last_matched - matched)
+    elif stream == Stream.ORDINARY:
+        present.last_matched = matched
     if worker.schedule.replays:
         _add_to_answer(worker, step, stream, executed, matched, failed)
         return False

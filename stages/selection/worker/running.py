@@ -7,6 +7,7 @@ from aginao.stages.selection.worker.echoes import is_steady
 from aginao.stages.selection.worker.filtering import run_filter
 from aginao.stages.selection.worker.interpreting import Interpreter, interpret
 from aginao.stages.selection.worker.past_inputs import measures_chance, prefetch_past_inputs
+from aginao.stages.selection.worker.placing import send_matches
 from aginao.stages.selection.worker.requests import request
 from aginao.stages.selection.worker.worker import Worker
 
@@ -31,6 +32,8 @@ def run_moment(worker: Worker, interpreter: Interpreter) -> None:
             continue
         if step.filters:
             run_filter(worker, step, source, count)
+        elif step.acts and schedule.by_values:
+            send_matches(worker, step, source)
         elif step.acts:
             request(worker, step, source)
         else:

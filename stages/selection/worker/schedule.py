@@ -54,6 +54,7 @@ STEP = layout(
     lag_tolerance=np.int8,
     word=np.int8,
     device=np.int16,
+    cue=np.int16,  # of an actuator concept, or -1
     id=np.int64,
     filter=FILTER,
     inputs=(_INPUT, MAX_INPUTS),
@@ -66,7 +67,7 @@ class Schedule(Bundle):
     number: int  # of this worker
     workers: int
     affords_filters: bool  # the grant covers the longest
-    in_bouts: bool
+    by_values: bool
     replays: bool  # then it has every concept with code, dormant or on trial, and no actuator
     steps: Array  # by slot, as are the codelets
     codelets: Array
@@ -84,17 +85,17 @@ class Schedule(Bundle):
         number: int,
         workers: int,
         affords_filters: bool,
-        in_bouts: bool = False,
+        by_values: bool = False,
         replays: bool = False,
     ) -> "Schedule":
-        state = record(layout(edition=np.int64))
+        state = record(layout(edition=np.int64, has_cues=np.bool_))
         state["edition"] = -1
-        steps, runs = np.zeros(capacity, STEP), np.zeros((1 + in_bouts) * capacity, STEP)
+        steps, runs = np.zeros(capacity, STEP), np.zeros((1 + by_values) * capacity, STEP)
         return cls(
             number,
             workers,
             affords_filters,
-            in_bouts,
+            by_values,
             replays,
             steps,
             np.zeros(capacity, CODELET),
@@ -119,12 +120,13 @@ def refresh(schedule: Schedule, table: Table) -> None:
     for index in range(count):
         _derive(schedule, table, schedule.steps[schedule.by_level[index]])
         acts |= schedule.steps[schedule.by_level[index]].acts
+    schedule.state.has_cues = acts and schedule.by_values
     for sense in range(MAX_SENSES + 1):
         schedule.starts[sense] = 0
     for index in range(count - 1, -1, -1):
         step = schedule.steps[schedule.by_level[index]]
         if _runs(step):
-            step.echoes = acts and schedule.in_bouts and has_echo(table, step)
+            step.echoes = schedule.state.has_cues and has_echo(table, step)
             schedule.starts[step.sense + 1] += 1 + step.echoes
             for number in range(step.arity):
                 wanted, source = step.inputs[number], schedule.steps[step.inputs[number].slot]
@@ -207,6 +209,9 @@ def _copy(schedule: Schedule, table: Table, slot: int) -> bool:
     if step.id != concept.id:
         schedule.codelets[slot] = concept.codelet
         _describe(step, concept)
+        step.cue = -1
+        for cue in range(len(table.cues) * step.acts):
+            step.cue = cue if table.cues[cue] == concept.id else step.cue
     return True
 
 

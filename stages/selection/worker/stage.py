@@ -10,6 +10,7 @@ from aginao.shm.codelet import MAX_INPUTS
 from aginao.shm.episodes import ANSWER, CROP, EPISODE
 from aginao.shm.memory import Memory, sparse_zeros
 from aginao.shm.messages import PACKET
+from aginao.shm.policy import SIDE
 from aginao.shm.ring import Ring, consume, ready
 from aginao.shm.stage import StageContext, Working
 from aginao.shm.table import INTERPRETED_COST
@@ -22,6 +23,7 @@ from aginao.stages.selection.worker.grid import extent
 from aginao.stages.selection.worker.history import History
 from aginao.stages.selection.worker.intake import take_in
 from aginao.stages.selection.worker.interpreting import Interpreter
+from aginao.stages.selection.worker.placing import cells_of, send_order
 from aginao.stages.selection.worker.replay import (
     PACKETS,
     Replay,
@@ -31,7 +33,6 @@ from aginao.stages.selection.worker.replay import (
     take_in_next,
 )
 from aginao.stages.selection.worker.reporting import close_moment
-from aginao.stages.selection.worker.requests import BOUT_GAP_S, PAPER_GAP_S
 from aginao.stages.selection.worker.running import run_moment
 from aginao.stages.selection.worker.schedule import Schedule, refresh
 from aginao.stages.selection.worker.tiles import ROWS
@@ -52,13 +53,14 @@ class Dataflow(Working):
         settings: OutputSettings,
         *,
         number: int = 0,
-        in_bouts: bool = False,
+        extents: dict[int, tuple[int, int]] | None = None,
         replays: bool = False,
         scans: bool = False,
     ) -> None:
         """One that replays serves a learner: it measures chance on the memories, and samples the present.
 
-        One that scans has the dormant concepts too, and reports nothing.
+        One that scans has the dormant concepts too, and reports nothing. One that is given its senses' rows
+        and columns serves the action values.
         """
         table, channels, tally, seed = context
         rings, capacity = channels.workers[number], len(table.concepts)
@@ -66,25 +68,29 @@ class Dataflow(Working):
 
         def new_worker(frame_size: tuple[int, int], packets: Ring, for_replay: bool) -> Worker:
             strip_rows, blocks = extent(frame_size)
-            acts = in_bouts and not for_replay
+            acts = extents is not None and not for_replay
             return Worker(
                 join_window_s=settings.join_window_ms / 1000,
                 table=table,
                 packets=packets,
                 reports=rings.reports,
                 commands=rings.commands,
+                matches=rings.matches,
+                heeded_s=channels.heeded_s,
                 schedule=Schedule.new(
                     capacity, number, len(channels.workers), affords_filters, acts, for_replay
                 ),
                 history=History.new(settings.outputs_mb, capacity, blocks, table.kinds),
                 width=frame_size[0],
                 height=frame_size[1],
+                cells=cells_of(extents or {}, len(table.kinds)),
+                grid=np.zeros((SIDE, SIDE), np.uint16),
+                trends=sparse_zeros((capacity,), np.float32),
                 strip_rows=strip_rows,
                 marks=np.zeros((MAX_INPUTS, blocks * ROWS), np.uint32),
                 partners=np.zeros(MAX_INPUTS, PARTNERS),
                 past_inputs=np.zeros(min(1 << (capacity - 1).bit_length(), _PAST_INPUTS), PAST_INPUTS),
                 usual_events=np.zeros(len(table.kinds)),
-                request_gap_s=BOUT_GAP_S if in_bouts else PAPER_GAP_S,
                 asks_s=sparse_zeros((capacity,), np.float64),
                 sums=sparse_zeros((capacity,), ANSWER),
                 present=record(PRESENT),
@@ -146,6 +152,8 @@ def _work(
             packets = take_in(worker)
             run_moment(worker, interpreter)
             close_moment(worker)
+            if worker.schedule.state.has_cues:
+                send_order(worker)
             consume(worker.packets, packets)  # only now, so that the senses see the backlog
             spent += worker.present.spent
         elif can_replay(replay) and knows_trials(replay):

@@ -23,6 +23,9 @@ PRESENT = layout(
     with_samples=np.bool_,
     half=np.int64,  # of the episode that is replayed
     spent=np.int64,
+    last_matched=np.int64,  # in the cohort before
+    order=np.int64,
+    echoed=np.bool_,
     reported=np.int64,  # reports that are not yet published
     report_room=np.int64,
     cohorts=np.int64,  # these four are not yet in the tally
@@ -55,16 +58,22 @@ class Worker(Bundle):
     packets: Ring
     reports: Ring
     commands: Ring
+    matches: Ring
+    heeded_s: Array
     schedule: Schedule
     history: History
     width: int  # of the picture
     height: int
+    cells: (
+        Array  # by sense, for each row and column its cell of the grid, and for each column where that ends
+    )
+    grid: Array
+    trends: Array  # by slot: how its matches have lately differed from its echo's
     strip_rows: int  # of the grid
     marks: Array  # for each input, the grid's rows, with a bit for each place that has a partner
     partners: Array
     past_inputs: Array  # by the slot's remainder
     usual_events: Array  # by sense, in a moment
-    request_gap_s: float
     asks_s: Array  # by slot: when an actuator concept may next ask
     sums: Array  # in replay, by slot: an ANSWER in place of reports
     present: Record

@@ -1,0 +1,136 @@
+"""Sarsa(λ) with linear values, and with step sizes that follow from the states themselves.
+
+A step's TD error changes the weights along its own gradient, divided by that gradient's length and the noise
+of a return. So no scale of the features or rewards can make it overshoot. Each remembered step keeps the sum
+of its changes, and a replay gives that much back. So going over a step again settles on a ridge regression,
+and does not fit its noise.
+"""
+
+import numpy as np
+
+from aginao.compiler.bundle import layout
+from aginao.compiler.jit import Array
+from aginao.shm.policy import BANDS, MOST_CUES, Layout
+from aginao.shm.schema import ActuatorKind, ActuatorSpec
+from aginao.stages.selection.acting.options import Options
+from aginao.stages.selection.acting.tempo import Tempo
+
+_REPLAYED, _REPLAY_AGE, _REPLAY_FADING = 4, 50, 0.3  # steps in a row; their mean age; and their lambda
+_LOOKING = 5.0  # how far what is learned of looking at a cue in one place carries to all
+
+_STEP = layout(
+    reward=np.float64,
+    goes_on=np.bool_,  # into the next step, whose value counts
+    judged=np.bool_,  # its outcome is known
+    value=np.float64,
+    change=np.float64,
+)
+
+
+class Sarsa:
+    def __init__(
+        self,
+        weights: Array,
+        layout: Layout,
+        options: Options,
+        actuators: tuple[ActuatorSpec, ...],
+        tempo: Tempo,
+    ) -> None:
+        """`weights` has the rows of the options."""
+        self.weights, self._layout, self._prior, self._tempo = weights, layout, options.prior, tempo
+        # The fovea's levels are places, so each goes with the bands of one axis.
+        self._gaze = [
+            (dial.level, slice(rows.start, rows.start + BANDS))
+            for dial, rows in zip(options.dials, options.slices, strict=True)
+            if actuators[dial.actuator].kind == ActuatorKind.GAZE
+        ]
+        size = tempo.memories
+        self._states = np.zeros((size, weights.shape[1]), np.float32)
+        self._codes = np.zeros((size, len(weights)), np.float32)
+        self._sights = np.zeros((size, len(self._gaze), MOST_CUES), np.float32)  # each cue, where it looked
+        self._kernel, self._steps, self._count = np.zeros((size, size)), np.zeros(size, _STEP), 0
+
+    def judge(self, reward: float, terminated: bool, goes_on: bool) -> None:
+        """The latest step's outcome. One that is cut short, and neither ends nor goes on, teaches nothing."""
+        if self._count:
+            self._steps[["reward", "goes_on", "judged"]][self._at(0)] = reward, goes_on, terminated or goes_on
+
+    def add(self, state: Array, code: Array, value: float) -> None:
+        self._count += 1
+        at = self._at(0)
+        self._states[at], self._codes[at], self._steps[at] = state, code, (0, False, False, value, 0)
+        for number, (axis, rows) in enumerate(self._gaze):
+            self._sights[at, number] = self._layout.bands(state)[:, axis] @ code[rows]
+        sights = self._sights.reshape(len(self._sights), -1)
+        likeness = (self._states @ state) * (self._codes @ (self._prior @ code)) + _LOOKING * sights @ sights[
+            at
+        ]
+        self._kernel[at] = self._kernel[:, at] = likeness
+
+    def learn(self, mean_reward: float, random: np.random.Generator) -> float | None:
+        """From the step before the latest. Returns its TD error."""
+        tempo, steps = self._tempo, self._steps
+        if self._count < 2 or not steps[self._at(1)]["judged"]:
+            return None
+        before, values = steps["change"].copy(), steps["value"]
+        error = self._target(self._at(1), values[self._at(0)], mean_reward) - values[self._at(1)]
+        traced = self._at(np.arange(1, min(tempo.trace + 1, self._count)))
+        traced = traced[: 1 + np.cumprod(steps["goes_on"][traced[1:]]).sum()]
+        shares = (tempo.discount * tempo.fading) ** np.arange(len(traced))
+        self._change(traced, error * shares / (self._kernel[traced, traced] + tempo.noise))
+        ages = min(self._count, tempo.memories) - _REPLAYED - 1
+        for age in random.exponential(_REPLAY_AGE, tempo.replays * (ages > 0)).tolist():
+            self._replay(1 + int(age) % ages, mean_reward)
+        self._commit(steps["change"] - before)
+        return float(error)
+
+    def error_of(self, age: int) -> tuple[float, Array] | None:
+        """All that has been blamed on a step so far, and its code."""
+        step = self._steps[at := self._at(age)]
+        if age >= self._count or not step["judged"]:
+            return None
+        return step["change"] * (self._kernel[at, at] + self._tempo.noise), self._codes[at]
+
+    def forget(self, features: Array, cue: int) -> None:
+        self.weights[:, features] = self._states[:, features] = self._sights[:, :, cue] = 0
+
+    def _at(self, age: Array) -> Array:
+        return (self._count - 1 - age) % self._tempo.memories
+
+    def _target(self, at: int, following: float, mean_reward: float) -> float:
+        """Rewards count from their mean, so that no weight has to carry it. An end loses all of that."""
+        step, discount = self._steps[at], self._tempo.discount
+        return (
+            step["reward"]
+            - mean_reward
+            + discount * (following if step["goes_on"] else -mean_reward / (1 - discount))
+        )
+
+    def _replay(self, age: int, mean_reward: float) -> None:
+        """Backwards from there, so that each step's return is known."""
+        steps, noise = self._steps, self._tempo.noise
+        following = steps["value"][self._at(age - 1)]
+        for at in self._at(np.arange(age, age + _REPLAYED)).tolist():
+            value = target = steps["value"][at]
+            if steps["judged"][at]:
+                target = self._target(at, following, mean_reward)
+                change = (target - value - noise * steps["change"][at]) / (self._kernel[at, at] + noise)
+                self._change(np.array([at]), np.array([change]))
+            following = value + _REPLAY_FADING * (target - value)
+
+    def _change(self, places: Array, changes: Array) -> None:
+        self._steps["change"][places] += changes
+        self._steps["value"] += changes @ self._kernel[places]
+
+    def _commit(self, changes: Array) -> None:
+        places = np.flatnonzero(changes)
+        changes = changes[places].astype(np.float32)
+        self.weights += (self._prior @ (self._codes[places].T * changes)) @ self._states[places]
+        bands = self._layout.bands(self.weights)
+        for number, (axis, rows) in enumerate(self._gaze):
+            knots = np.arange(BANDS)
+            bands[rows.start + knots, :, axis, knots] += _LOOKING * changes @ self._sights[places, number]
+        if kept := self._tempo.forgetting and 1 - self._tempo.forgetting:
+            self.weights *= np.float32(kept)
+            self._steps["value"] *= kept
+            self._steps["change"] *= kept

@@ -1,0 +1,19 @@
+"""The constants of learning that differ between a game's many small steps and a robot's few large ones."""
+
+from typing import NamedTuple
+
+
+class Tempo(NamedTuple):
+    bouts: float  # that a step counts for
+    discount: float  # gamma
+    fading: float  # lambda
+    trace: int  # steps, beyond which a TD error is not passed back
+    noise: float  # of a step's return, beside the doubt about its value
+    memories: int
+    replays: int  # after each step
+    forgetting: float  # of the values, in each step
+
+
+# A robot has a step a second, so it goes over each again and again, and must let go of what no longer holds.
+BOUTS = Tempo(1, 0.65, 0.6, 5, 1.7, 256, 8, 0.004)
+FRAMES = Tempo(1 / 40, 0.97, 0.8, 20, 24, 22, 0, 0)
