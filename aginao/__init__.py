@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from aginao.errors import InputError, RunError
     from aginao.nao.anatomy import Sense
-    from aginao.nao.body import Body, CameraEvents, Frame, Reading, Sound
+    from aginao.nao.body import Body, CameraEvents, Frame, Reading, Reward, Sound
     from aginao.nao.commands import Light, Move, Setpoint, Tone
     from aginao.nao.declarations import Camera, Choice, EventCamera, Gauge, Motor
     from aginao.pipeline.features.counting import Features
@@ -45,6 +45,7 @@ __all__ = [
     "Names",
     "Reading",
     "Replayed",
+    "Reward",
     "RunError",
     "Sense",
     "Setpoint",
@@ -61,7 +62,7 @@ __all__ = [
 
 # Each is imported at its first use, since the engine takes a second to load.
 _HOMES = {
-    "aginao.nao.body": ("Body", "CameraEvents", "Frame", "Reading", "Sound"),
+    "aginao.nao.body": ("Body", "CameraEvents", "Frame", "Reading", "Reward", "Sound"),
     "aginao.nao.commands": ("Light", "Move", "Setpoint", "Tone"),
     "aginao.pipeline.features.counting": ("Features",),
     "aginao.pipeline.library.learning": ("learn",),

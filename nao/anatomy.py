@@ -1,5 +1,6 @@
 """The NAO as a body: its gauges, in SI units, and its actuators."""
 
+import math
 from collections.abc import Collection, Mapping
 from enum import StrEnum, auto
 
@@ -67,6 +68,9 @@ JOINT_RANGES = {
     "RWristYaw": (-1.8239, 1.8239),
     "RHand": (0.0, 1.0),
 }
+
+# The axis of the picture along which a joint turns the top camera, and by how many views a radian.
+TURNS = {"HeadPitch": (0, 1 / math.radians(47.6)), "HeadYaw": (1, -1 / math.radians(60.9))}
 
 _PADS, _SIDES, _AXES = ("Back", "Left", "Right"), ("Left", "Right"), ("X", "Y", "Z")
 _CORNERS = ("FrontLeft", "FrontRight", "RearLeft", "RearRight")

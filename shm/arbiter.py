@@ -21,6 +21,9 @@ class Pace(NamedTuple):
     crossing_s: Array  # by actuator: over its whole range, or 0 if it does not travel
     lasting_s: Array  # by actuator that does not travel: its longest deed
     spans: Array  # by actuator: the share of its range, about the middle, that the guard allows
+    turns: dict[
+        int, tuple[int, float]
+    ]  # by actuator that turns the camera: the axis, and the views in its range
 
 
 class Effectors(Protocol):

@@ -19,11 +19,16 @@ MOST_CUES = 384  # a cue is the input of an actuator concept
 BANDS = 7  # of rows, and of columns, in which a cue's matches are counted
 SIDE = 2 * BANDS  # of the grid in which a picture's own events are
 
-# The options of a continuous level: to be at one of these, and to move by one of those. Between two, both count.
+# A continuous level's options: to be at one of these, and to move by one of those. Between two, both count.
 LEVELS = np.linspace(0, 1, BANDS)
 MOVES = np.array([-0.3, -0.11, -0.04, 0, 0.04, 0.11, 0.3])
 
+BLUR = 0.4  # of a band into its neighbours
+
 _MOST_CHANNELS = 128  # of the gauges together
+_SHARES = {"counts": 0.8, "bands": 0.35, "posture": 0.45, "gauge": 0.1, "grid": 0.15, "offsets": 0.15}
+_BIAS = 0.22
+_FLOOR = 0.3  # of a kind's mean variance, which is added to each feature's own
 
 FEATURE = layout(mean=np.float32, variance=np.float32, steps=np.float32)
 HABITS = layout(
@@ -33,6 +38,7 @@ HABITS = layout(
     mean=np.float64,  # of a step's whole reward
     variance=np.float64,
     lately=np.float64,  # how far it has been above its mean
+    order_square=np.float64,  # its mean
     error_square=np.float64,  # the mean of the TD errors'
 )
 
@@ -61,6 +67,11 @@ class Layout(NamedTuple):
     def bands(self, features: Array) -> Array:
         """A view by cue, axis and band."""
         return features[..., self.features["bands"]].reshape(*features.shape[:-1], MOST_CUES, 2, BANDS)
+
+    def by_cue(self, features: Array) -> Array:
+        """The sum of each one's."""
+        bands = features[self.features["bands"]].reshape(MOST_CUES, -1)
+        return features[self.features["counts"]] + bands @ np.ones(2 * BANDS, bands.dtype)
 
     def of_cue(self, cue: int) -> Array:
         """Its count, and then its bands."""
@@ -118,6 +129,18 @@ class Policy(NamedTuple):
             memory.array(FEATURE, features),
             memory.array(HABITS, 1),
         )
+
+
+def scales_of(layout: Layout, variances: Array) -> Array:
+    """Of the features, so that each kind has its share of a state's length."""
+    variances, scales = variances.copy(), np.full(len(variances), _BIAS**0.5, np.float32)
+    layout.bands(variances)[:] = layout.bands(variances).mean(axis=(1, 2), keepdims=True)
+    for kind, share in _SHARES.items():
+        if blocks := [block for name, block in layout.features.items() if name.split()[0] == kind]:
+            own = variances[together := slice(blocks[0].start, blocks[-1].stop)]
+            squares = 1 / (own + _FLOOR * own.sum() / max(np.count_nonzero(own), 1) + 1e-4)
+            scales[together] = np.sqrt(squares * share / (squares @ own + 1))
+    return scales
 
 
 def _options(actuator: ActuatorSpec) -> int:

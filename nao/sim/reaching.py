@@ -6,14 +6,14 @@ from aginao.nao.frames import FRAMES_PER_S
 from aginao.nao.sim.still import OFFSTAGE, Script, Still
 from aginao.nao.sim.toys import TOYS, carried, hanging
 
-_AHEAD_M, _SIDEWAYS_M, _HEIGHTS_M, _RADIUS = 0.195, (0.035, 0.065), (0.38, 0.42), 0.018
+_AHEAD_M, _SIDEWAYS_M, _HEIGHTS_M, _RADIUS = 0.195, (0.058, 0.075), (0.38, 0.42), 0.025
 _STAYS_S = 10, 20
 _APART_S = 0.5  # without contact, before another counts as a hit
 _TOUCH_N = 0.02
 
 
 class Reaching(Still):
-    ACTUATORS = frozenset(f"{side}Shoulder{axis}" for side in "LR" for axis in ("Pitch", "Roll"))
+    ACTUATORS = frozenset({"LShoulderPitch", "RShoulderPitch"})
 
     def __init__(self, random: np.random.Generator) -> None:
         self.toy, self.hits = str(random.choice(list(TOYS))), 0
@@ -22,7 +22,9 @@ class Reaching(Still):
     def _toys(self) -> list[str]:
         place = _AHEAD_M, _SIDEWAYS_M[1], float(np.mean(_HEIGHTS_M))
         return [
-            hanging(name, place, _RADIUS) if name == self.toy else carried(name, OFFSTAGE, _RADIUS)
+            hanging(name, place, _RADIUS, elastic=True)
+            if name == self.toy
+            else carried(name, OFFSTAGE, _RADIUS)
             for name in TOYS
         ]
 

@@ -85,8 +85,10 @@ STRANGERS = {
 }
 
 
-def hanging(name: str, at: Vector, radius: float) -> str:
-    """On a stiff string: it swings when pushed, and cannot leave the robot's reach."""
+def hanging(name: str, at: Vector, radius: float, elastic: bool = False) -> str:
+    """On a stiff string: it swings when pushed, and cannot leave the robot's reach. One that is not elastic
+    also stops a hand that lifts it.
+    """
     drop = (0, 0, BAR_HEIGHT - at[2])
     return _body(
         name,
@@ -94,6 +96,7 @@ def hanging(name: str, at: Vector, radius: float) -> str:
         radius,
         tag("inertial", pos=(0, 0, 0), mass=0.03, diaginertia=(1e-4, 1e-4, 2e-4)),
         tag("joint", type="ball", pos=drop, damping=0.005, stiffness=0.01),
+        *[tag("joint", type="slide", stiffness=3, springref=0.098, damping=0.1)] * elastic,
         rod(0.0007, (0, 0, 0), drop, (0.85, 0.82, 0.75), group=Group.ROOM),
         *_geoms(name, radius, solid(Layer.TOY, Layer.TOY)),
     )

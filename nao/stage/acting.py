@@ -4,7 +4,7 @@ import numpy as np
 
 from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Array, Record
-from aginao.nao.anatomy import JOINTS
+from aginao.nao.anatomy import JOINTS, TURNS
 from aginao.nao.body import Body
 from aginao.nao.commands import Command, Light, Move, Setpoint, Tone
 from aginao.nao.safety.guard import BURST, LONGEST_TONE_S, TONE_RANGE_HZ, Guard
@@ -118,7 +118,8 @@ def pace_of(settings: MotionSettings, body: Body, schema: Schema, offered: Array
 
     def span(own: ActuatorSpec) -> float:
         is_yaw = (own.kind, own.name) == (ActuatorKind.JOINT, "HeadYaw")
-        return min(body.limits.most_yaw / own.high, 1.0) if is_yaw else 1.0
+        span = 1 - 2 * settings.margin * (own.kind == ActuatorKind.JOINT)
+        return min(body.limits.most_yaw / own.high, span) if is_yaw else span
 
     return Pace(
         actuators=schema.actuators,
@@ -131,6 +132,11 @@ def pace_of(settings: MotionSettings, body: Body, schema: Schema, offered: Array
         crossing_s=np.array([*map(crossing_s, schema.actuators)]),
         lasting_s=np.array([LONGEST_TONE_S * (own.kind == ActuatorKind.SPEAKER) for own in schema.actuators]),
         spans=np.array([*map(span, schema.actuators)]),
+        turns={
+            number: (TURNS[own.name][0], TURNS[own.name][1] * (own.high - own.low))
+            for number, own in enumerate(schema.actuators)
+            if own.kind == ActuatorKind.JOINT and own.name in TURNS
+        },
     )
 
 

@@ -13,7 +13,7 @@ from aginao.pipeline.mind.life import LOG_FILE
 from aginao.pipeline.reporting.run_folder import Folder
 
 _CONFIG, _METRICS, _SUMMARY = "config.toml", "metrics.jsonl", "summary.json"
-_SOURCE_OPTIONS = "size", "fps", "topic", "observe"
+_SOURCE_OPTIONS = "size", "fps", "topic", "observe", "extrinsic"
 
 
 def new_home(out: str | None) -> Folder:

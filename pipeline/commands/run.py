@@ -50,6 +50,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--size", metavar="WxH", help="scale the picture to fit this, up to 1280x960 (a robot: 320x240)")
     add("--move", action="store_true", help="let the mind move a robot, which otherwise only senses")
     add(
+        "--extrinsic",
+        action=argparse.BooleanOptionalAction,
+        help="reward it: with Gymnasium's reward, the keys up and down, and the backs of a NAO's hands",
+    )
+    add(
         "--seconds",
         metavar="S",
         type=bounded(float, 0.001, 1e9),
@@ -126,6 +131,7 @@ def _plan(arguments: argparse.Namespace, past: Checkpoint | None) -> Plan:
         config = past.config.model_copy(update={"motion": Config().motion, "robot": Config().robot})
     options = resumed_options(arguments, past.origins) if past else source_options(arguments)
     options.setdefault("source", DEFAULT_SOURCE)
+    was_rewarded = bool(past and past.origins.extrinsic and resumes_source(arguments, past.origins))
     workers = arguments.workers or (past.origins.workers if past else None)
     plan = Plan(
         **options,
@@ -133,6 +139,7 @@ def _plan(arguments: argparse.Namespace, past: Checkpoint | None) -> Plan:
         record=arguments.record,
         trace=arguments.trace,
         move=arguments.move,
+        extrinsic=was_rewarded if arguments.extrinsic is None else arguments.extrinsic,
         seconds=arguments.seconds,
         seed=arguments.seed,
         workers=workers or (1 if arguments.lockstep else default_workers()),

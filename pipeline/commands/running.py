@@ -43,7 +43,7 @@ def run(
 ) -> tuple[Summary, Snapshot]:
     """Run until the time is up, the source ends or a signal says stop. `past` is the mind to continue."""
     teacher = Teacher(plan, past.learner_state if past else {}, labels)
-    names = TypedNames(teacher)
+    names = TypedNames(teacher, plan.extrinsic)
     takes_names = bool(plan.config.engine.recogniser) and not (plan.lockstep or labels)
     with contextlib.ExitStack() as cleanup:
         stop = cleanup.enter_context(StopRequest().listening())
@@ -110,6 +110,7 @@ def _live(
                 switch.look()
                 teacher.look(labels, now_s)
                 names.look(labels, now_s)
+                names.send_rewards(runner.wiring.channels.rewards)
                 monitor.look()
                 if prompt != (prompt := names.prompt()):
                     monitor.show()

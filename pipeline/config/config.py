@@ -70,6 +70,10 @@ class Config(EngineTables):
             raise InputError(f"{need} needs the reward prediction or novelty, and not {self.learning.reward}")
         return recogniser
 
+    def check_rewards(self, need: str) -> None:
+        if not self.engine.traits.action_values:
+            raise InputError(f"{need} needs the reward prediction or novelty, and actuators.rule=values")
+
     def by_key(self) -> dict[str, Any]:
         return dict(_flatten(self.model_dump()))
 

@@ -33,6 +33,7 @@ class Origins(BaseModel):
     fps: float | None = Field(default=None, ge=FPS_RANGE[0], le=FPS_RANGE[1])
     topic: str | None = None
     observe: bool = False
+    extrinsic: bool = False
     workers: int | None = Field(default=None, ge=1, le=MAX_WORKERS)
     pins: tuple[str, ...] = ()
     seed: int = Field(default=0, ge=0)

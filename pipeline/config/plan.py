@@ -125,6 +125,8 @@ class Plan(BaseModel):
 
     def for_mind(self, past: Schema | None, grows: bool = True) -> "Plan":
         """Measured, for a saved mind or a new one. Grown on a mere film, that is ready for a NAO."""
+        if self.extrinsic:
+            self.config.check_rewards("--extrinsic")
         plan = self.measured()
         body = cast(Schema, plan.declared)
         schema = past.on(body, grows) if past else NAO if body == BARE else body

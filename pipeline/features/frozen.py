@@ -88,10 +88,18 @@ def refuse_losses(matches: int) -> None:
 
 
 @contextlib.contextmanager
-def sensing(checkpoint: Checkpoint, plan: Plan, with_chance: bool = False) -> Iterator[Lockstep]:
-    """The body and the senses of `frozen`, and its table."""
-    plan = plan.model_copy(update={"config": passive(checkpoint, with_chance), "workers": 1})
+def sensing(
+    checkpoint: Checkpoint, plan: Plan, with_chance: bool = False, acts: bool = False
+) -> Iterator[Lockstep]:
+    """The body and the senses of `frozen`, and its table. One that `acts` always does what it holds best."""
+    config = passive(checkpoint, with_chance)
+    if acts:
+        config = config.changed(
+            {"motion.allow": Config().motion.allow, "actuators.rate": 0, "actuators.least_babbling": 0}
+        )
+    plan = plan.model_copy(update={"config": config, "workers": 1, "extrinsic": False})
     past = Checkpoint(checkpoint.mind, plan.config, Origins())
     with running(plan, past, ["generator", "vm0", "learner"]) as runner:
-        cast(BodyStage, runner.stages["body"]).stop_acting()
+        if not acts:
+            cast(BodyStage, runner.stages["body"]).stop_acting()
         yield runner

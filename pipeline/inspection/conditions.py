@@ -30,7 +30,7 @@ class Conditions:
         if concept["kind"] == Kind.SENSOR:
             return f"Passes on every {self.test(index)} event: {', '.join(map(str, self._read(index)[1]))}."
         if concept["kind"] == Kind.ACTUATOR and self._traits.action_values:
-            return ""
+            return "It tells the action values how often its input matches, and where."
         if concept["kind"] == Kind.ACTUATOR:
             return f"Commands {self.test(index)} from word {concept['word']} on, when its input matches."
         if not (test := self.test(index)):

@@ -15,13 +15,7 @@ _IDS = ("id", "source", "target")  # attributes of the element itself, where oth
 
 
 def write_graphml(saved: MindView, file: TextIOBase) -> None:
-    codes = np.array(
-        [
-            code_of(saved.mind.schema, *own)
-            for own in zip(saved.mind.concepts, saved.mind.memory, strict=True)
-        ],
-        object,
-    )
+    codes = np.array([code_of(saved.mind.schema, concept) for concept in saved.mind.concepts], object)
     tables = {"node": saved.concepts() | {"code": codes}, "edge": saved.links()}
     xml: Any = XMLGenerator(file, "UTF-8")  # takes a dict for attributes, whatever its stub says
     xml.startDocument()

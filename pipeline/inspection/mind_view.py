@@ -122,7 +122,7 @@ class MindView:
         mind, index = self.mind, self.index_of(concept_id)
         return rows_of(self.concepts([index]))[0] | {
             "sentence": self.sentence(concept_id),
-            "code": code_of(mind.schema, mind.concepts[index], mind.memory[index]),
+            "code": code_of(mind.schema, mind.concepts[index]),
             "life": story(mind, concept_id),
             "memory": mind.memory[index, : mind.concepts[index]["codelet"]["memory_size"]].tolist(),
             "incoming": rows_of(self.links(mind.targets == index)),

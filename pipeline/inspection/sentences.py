@@ -4,6 +4,7 @@ from aginao.compiler.jit import Record
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.inspection.conditions import Conditions, counted, word_names
 from aginao.pipeline.inspection.parts import Part, filter_of, parts_of, sense_of
+from aginao.pipeline.inspection.votes import vote_of
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.codelet import Family
 from aginao.shm.messages import SOUND_RATE_HZ
@@ -32,6 +33,8 @@ class Sentences:
 
     def of(self, index: int) -> str:
         """Code that does more than filter events is put as its conditions."""
+        if self._traits.action_values and self._mind.concepts["kind"][index] == Kind.ACTUATOR:
+            return vote_of(self._mind, index)
         if not (self._traits.exact_joins and self._filter(index)):
             return Conditions(self._mind, self._traits).sentence(index) + self._inputs(index)
         root, ranges, joins = self._unfold(index, _MOST_CLAUSES)

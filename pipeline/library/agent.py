@@ -17,8 +17,9 @@ from threadpoolctl import ThreadpoolController
 from aginao.compiler.jit import Array
 from aginao.errors import InputError
 from aginao.nao.anatomy import NAO
-from aginao.nao.body import Frame
-from aginao.nao.declarations import Gauge, declared
+from aginao.nao.body import Frame, Reward
+from aginao.nao.declarations import Actuators, Gauge, declared
+from aginao.nao.stage.body_stage import BodyStage
 from aginao.pipeline.config.config import Config, warn_of_idle
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.features.frozen import add_worker, refuse_losses
@@ -39,6 +40,7 @@ from aginao.pipeline.sources.feed import Drawn, Feed
 from aginao.pipeline.sources.kinds import FPS_RANGE, SourceKind
 from aginao.shm.labels import Name, checked_name, key_of
 from aginao.shm.messages import SOUND_RATE_HZ
+from aginao.shm.schema import BARE, Option
 from aginao.stages.engine import Teachable
 from aginao.stages.graph.tally import overall_surprise
 
@@ -55,6 +57,7 @@ class Moment:
     confidence: float  # in the likeliest name, from 0 to 1
     where: tuple[int, int] | None  # the row and the column of the thing named, in the frame as it was given
     surprise: float | None  # about 1 for the usual; None while nothing is foretold
+    actions: dict[str, Option]  # by actuator: what to do next
     counts: Array = field(repr=False)  # of matches, for each of `ids`
     ids: Array = field(repr=False)
     _find: Callable[[int], Array] = field(repr=False)
@@ -66,7 +69,7 @@ class Moment:
 
 
 class Agent:
-    """Senses, learns and names as its caller gives it frames. It keeps no clock: each step lasts 1 / `fps`.
+    """Senses, learns, names and acts as it is given frames. It keeps no clock: each step lasts 1 / `fps`.
 
     Args:
         mind: A mind, or its path, which is not changed. With none it starts empty.
@@ -76,6 +79,7 @@ class Agent:
         seed: Of every random choice.
         size: The (width, height) that the frames are scaled to fit. By default the mind's.
         senses: The gauges of its readings, as a `Body` declares them. By default the mind's, or a NAO's.
+        actuators: What it may do, as a `Body` declares that. Each step then returns their `actions`.
         settings, value, grammar: As for `aginao.learn`.
     """
 
@@ -89,6 +93,7 @@ class Agent:
         seed: int = 0,
         size: Size = None,
         senses: Mapping[str, Gauge] | None = None,
+        actuators: Actuators | None = None,
         settings: Mapping[str, Any] | None = None,
         value: Rule = None,
         grammar: Rule = None,
@@ -109,7 +114,9 @@ class Agent:
                 {"value": value, "grammar": grammar}, past.origins if past else None, "{}="
             )
         self._plan = plan.as_grown(past.origins) if past else plan
-        self._schema = (past.mind.schema if past else NAO) if senses is None else declared(senses, {})
+        known = past.mind.schema if past else BARE if actuators else NAO
+        self._schema = known if senses is None else declared(senses, {})
+        self._actuators = self._declare(actuators) if actuators is not None else []
         self._teacher = Teacher(self._plan, past.learner_state if past else {})
         self._cleanup = contextlib.ExitStack()
         self._feed: Feed | None = None
@@ -124,10 +131,14 @@ class Agent:
         label: Name | None = None,
         sound: ArrayLike | None = None,
         readings: Any = None,
+        reward: float | None = None,
+        terminated: bool = False,
+        truncated: bool = False,
     ) -> Moment:
         """Takes in a frame, the sound that goes with it and readings of gauges, or any of those.
 
-        With a `label` it is taught that this is what it senses. A step that is refused changes nothing.
+        With a `label` it is taught that this is what it senses. The `reward` is for the last step's actions,
+        as are `terminated` and `truncated`, which are Gymnasium's. A step that is refused changes nothing.
         """
         if self._closed:
             raise InputError("this agent has been closed")
@@ -136,8 +147,14 @@ class Agent:
         name = None if label is None else checked_name(label)
         if name is not None:
             self._teacher.check(name)
-        feed = self._feed or Feed(_SOURCE, frame, self._plan.size, self._fps, self._rate_hz, self._schema)
-        start_s, seen = feed.end_s, feed.put(frame, sound, readings)
+        earned = None
+        if reward is not None or terminated or truncated:
+            self._plan.config.check_rewards("reward=")
+            earned = Reward(0, 0 if reward is None else reward, terminated, truncated)
+        feed = self._feed or Feed(
+            _SOURCE, frame, self._plan.size, self._fps, self._rate_hz, self._schema, self._actuators
+        )
+        start_s, seen = feed.end_s, feed.put(frame, sound, readings, earned)
         if not self._feed:
             self._start(feed)
         if name is not None:
@@ -185,6 +202,14 @@ class Agent:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    def _declare(self, actuators: Actuators) -> list[str]:
+        self._plan.config.check_rewards("actuators=")
+        self._schema = self._schema._replace(actuators=(own := declared({}, actuators).actuators))
+        for actuator in own:
+            if self._past and not self._learns and actuator not in self._past.mind.schema.actuators:
+                raise InputError(f"this mind has not learned to use {actuator.name!r} as it is declared here")
+        return list(actuators)
+
     def _start(self, feed: Feed) -> None:
         plan = self._plan.model_copy(
             update={"given": lambda *_: feed, "fps": self._fps if feed.sees else None}
@@ -195,7 +220,9 @@ class Agent:
                 warn_of_idle(plan.config, self._past.config if self._past else None)
                 self._runner = self._cleanup.enter_context(running(plan, self._past))
             else:
-                self._runner, _ = self._cleanup.enter_context(listening(self._past, plan, "an agent"))
+                self._runner, _ = self._cleanup.enter_context(
+                    listening(self._past, plan, "an agent", acts=bool(self._actuators))
+                )
                 self._lost = add_worker(self._runner).lost
         self._blas = ThreadpoolController().select(user_api="blas").lib_controllers  # all are loaded by now
         wiring, self._learner = self._runner.wiring, cast(Teachable, self._runner.stages["learner"])
@@ -205,8 +232,13 @@ class Agent:
     def _run(self, feed: Feed, start_s: float, sensed_s: float) -> Moment:
         """To the step's end, and until all up to `sensed_s` has been sensed."""
         runner, namer, self._mind = self._runner, self._learner.namer, None
+        body = cast(BodyStage, runner.stages["body"])
         with self._one_thread():  # or its sums, and so the mind, would depend on the number of cores
-            while runner.now_s < feed.end_s or feed.pending_s <= min(sensed_s, sys.float_info.max):
+            while (
+                runner.now_s < feed.end_s
+                or feed.pending_s <= min(sensed_s, sys.float_info.max)
+                or body.owes_choice
+            ):
                 runner.tick()
                 self._counts.gather()
                 self._places.gather()
@@ -220,6 +252,7 @@ class Agent:
             answer.confidence,
             None if answer.place is None else in_source(answer.place, feed.zoom),
             overall_surprise(runner.values["learner"]["tally"]["latest_surprise"]),
+            dict(feed.actions),
             counts,
             ids,
             partial(self._places.find, past=past, new=new, zoom=feed.zoom),

@@ -38,6 +38,7 @@ def learn(
     sound: ArrayLike | None = None,
     topic: str | None = None,
     observe: bool = False,
+    extrinsic: bool = False,
     labels: Any = None,
     resume: MindView | str | os.PathLike[str] | None = None,
     settings: Mapping[str, Any] | None = None,
@@ -58,6 +59,7 @@ def learn(
         sound: An array of sound that goes with an array of frames.
         topic: The camera in a ROS bag, or the array in a .npz file.
         observe: Whether a Gymnasium environment's observation is a sense.
+        extrinsic: Whether its reward reaches the mind.
         labels: What to teach it: a table's path, rows of (start, end, label), or "folders".
         resume: A mind, or its path, to go on from. It is not changed.
         settings: Such as `{"learning.reward": "paper"}`; `aginao config` lists them.
@@ -76,7 +78,7 @@ def learn(
         sound=sound,
         topic=topic,
         observe=observe,
-    )
+    ).model_copy(update={"extrinsic": bool(extrinsic)})
     past = past_of(resume)
     config = (past.config if past else Config()).changed(checked_settings(settings))
     plan = (plan.as_grown(past.origins) if past else plan).model_copy(update={"config": config})

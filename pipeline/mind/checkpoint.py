@@ -19,6 +19,7 @@ from aginao.nao.anatomy import NAO
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.config.origins import Origins
 from aginao.pipeline.mind.invariants import MAX_CONCEPTS, flaws
+from aginao.pipeline.mind.motor_maps import maps_size
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.mind.values import Values
 from aginao.shm.codelet import MAX_MEMORY_WORDS
@@ -120,7 +121,7 @@ def _mind(header: dict[str, Any], data: memoryview) -> tuple[Snapshot, memoryvie
     concepts, links, logged = header["concepts"], header["links"], header.get("log", 0)
     schema = Schema.stored(header["schema"]) if "schema" in header else NAO
     plausible = concepts <= MAX_CONCEPTS and links <= concepts * MAX_SOURCES and logged <= LOG_ENTRIES
-    plausible &= (rows := header.get("rows", 0)) <= layout_of(schema).shape[0]
+    plausible &= 0 <= (rows := header.get("rows", 0)) <= layout_of(schema).shape[0]
     if not plausible or (concepts + links) * _LEAST_ROW_BYTES > len(data):
         raise ValueError("it counts more than it holds")
     mind = Snapshot(
@@ -135,6 +136,10 @@ def _mind(header: dict[str, Any], data: memoryview) -> tuple[Snapshot, memoryvie
         Values.blank(schema, rows),
         schema,
         np.zeros(logged, ENTRY),
+        np.zeros(
+            maps_size(schema) * any(own[0] == "motor_maps" and own[2] != [0] for own in header["columns"]),
+            np.int16,
+        ),
     )
     columns, at = dict(mind.columns()), 0
     for name, dtype, shape in header["columns"]:

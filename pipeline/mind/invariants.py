@@ -12,10 +12,11 @@ from aginao.compiler.jit import Array
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.codelet import MAX_CODE_BYTES, MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS, Family
 from aginao.shm.life import Cause
+from aginao.shm.policy import HABITS, layout_of
 from aginao.shm.table import MAX_LEVEL, MAX_LINKS, UNLISTED, Kind, Origin, Table, fanout_places
 
 MAX_CONCEPTS = 1 << 24
-_MOST_S, _MOST_COUNT, _MOST_VALUE = 2**31 - 2**26, 2**48, 1e3
+_MOST_S, _MOST_COUNT, _MOST_VALUE, _MOST_FEATURE = 2**31 - 2**26, 2**48, 1e3, 1e9
 
 Checks = Iterator[tuple[str, Array]]
 
@@ -48,7 +49,7 @@ def _first_failure(checks: Checks) -> list[str]:
 
 
 def _ranges(mind: Snapshot) -> Checks:
-    concepts, code, links = mind.concepts, mind.concepts["codelet"], mind.links
+    concepts, code, links, acting = mind.concepts, mind.concepts["codelet"], mind.links, mind.values
     for name, values, low, high in (
         ("slots", mind.slots, 0, MAX_CONCEPTS - 1),
         ("ids", concepts["id"], 1, mind.last_id),
@@ -81,6 +82,18 @@ def _ranges(mind: Snapshot) -> Checks:
         ),
         *(("counts", of, 0, _MOST_COUNT) for of in (concepts["uses"], links["runs"], mind.hash_pool)),
         ("ids", mind.last_id, 0, _MOST_COUNT),
+        ("ids", acting.cues, 0, _MOST_COUNT),
+        ("rows of values", acting.rows, 0, layout_of(mind.schema).shape[0] - 1),
+        ("action values", np.isfinite(acting.weights), 1, 1),
+        ("means", acting.features["mean"], -_MOST_FEATURE, _MOST_FEATURE),
+        *(
+            ("variances", of, 0, _MOST_FEATURE**2)
+            for of in (acting.tries, acting.features["variance"], acting.features["steps"])
+        ),
+        *(
+            ("rewards", acting.habits[name], -_MOST_FEATURE * (name in ("mean", "lately")), 1e60)
+            for name in HABITS.names or ()
+        ),
         ("matches", links["chance_matches"], 0, links["runs"]),
         ("matches", links["matches"], 0, links["runs"]),
         *(("times", concepts[name], 0, _MOST_S) for name in ("born_s", "used_s", "tended_s")),

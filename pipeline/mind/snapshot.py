@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from aginao.compiler.jit import Array
+from aginao.pipeline.mind.motor_maps import values_from_maps
 from aginao.pipeline.mind.values import Values
 from aginao.shm.codelet import MAX_MEMORY_WORDS
 from aginao.shm.life import ENTRY
@@ -35,6 +36,7 @@ class Snapshot:
     values: Values
     schema: Schema
     log: Array = field(default_factory=lambda: np.zeros(0, ENTRY))  # oldest first
+    motor_maps: Array = field(default_factory=lambda: np.zeros(0, np.int16))  # in formats 2 to 4
 
     @classmethod
     def of(cls, table: Table) -> "Snapshot":
@@ -63,6 +65,12 @@ class Snapshot:
     @cached_property
     def targets(self) -> Array:
         return self._indices(self.link_numbers // MAX_SOURCES)
+
+    @cached_property
+    def action_values(self) -> Values:
+        """Its own, or those that its motor maps stand for."""
+        has_maps = self.motor_maps.any() or self.memory[self.concepts["kind"] == Kind.ACTUATOR].any()
+        return values_from_maps(self) if has_maps and not self.values.cues.any() else self.values
 
     @property
     def least_capacity(self) -> int:
@@ -130,7 +138,8 @@ class Snapshot:
             link_numbers=self.link_numbers + len(added) * MAX_SOURCES,
             links=links,
             last_id=self.last_id + len(added),
-            values=self.values.moved(self.schema, schema),
+            values=self.action_values.moved(self.schema, schema),
+            motor_maps=self.motor_maps[:0],
             schema=schema,
         )
 
@@ -156,7 +165,7 @@ class Snapshot:
         table.fanout[fanout_places(links)] = self.link_numbers[links["position"] != UNLISTED] << 32 | 1 << 16
         table.memory.reshape(-1, MAX_MEMORY_WORDS)[self.slots] = self.memory
         table.hash_pool[:] = self.hash_pool
-        self.values.install(table)
+        self.action_values.install(table)
         header["concepts"], header["links"] = len(concepts), len(links)
         header["last_id"], header["age_s"] = self.last_id, self.age_s
         header["end"] = self.slots.max(initial=-1) + 1

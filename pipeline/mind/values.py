@@ -1,6 +1,6 @@
 """The action values as a snapshot holds them: only the rows that have been used, at half the precision."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from aginao.shm.policy import FEATURE, HABITS, MOST_CUES, layout_of
 from aginao.shm.schema import Schema
 from aginao.shm.table import Table
 
-MOST_WEIGHT = float(np.finfo(np.float16).max)
+_MOST_WEIGHT = float(np.finfo(np.float16).max)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +37,15 @@ class Values:
     def of(cls, table: Table) -> "Values":
         weights, tries, features, habits = table.policy
         rows = np.flatnonzero(tries)
-        kept = weights[rows].clip(-MOST_WEIGHT, MOST_WEIGHT).astype(np.float16)
-        return cls(table.cues.copy(), rows, kept, tries[rows], features.copy(), habits.copy())
+        values = replace(
+            cls.blank(table.schema), cues=table.cues.copy(), features=features.copy(), habits=habits.copy()
+        )
+        return values.with_rows(rows, weights[rows], tries[rows])
+
+    def with_rows(self, rows: Array, weights: Array, tries: Array) -> "Values":
+        return replace(
+            self, rows=rows, weights=weights.clip(-_MOST_WEIGHT, _MOST_WEIGHT).astype(np.float16), tries=tries
+        )
 
     def install(self, table: Table) -> None:
         weights, tries, features, habits = table.policy

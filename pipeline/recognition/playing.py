@@ -43,11 +43,11 @@ class Surprises(NamedTuple):
 
 @contextlib.contextmanager
 def listening(
-    checkpoint: Checkpoint, plan: Plan, need: str, tell: TellSurprise | None = None
+    checkpoint: Checkpoint, plan: Plan, need: str, tell: TellSurprise | None = None, acts: bool = False
 ) -> Iterator[tuple[Lockstep, Teachable]]:
     """No worker runs yet, since names need none."""
     recogniser = checkpoint.config.recogniser(need)
-    with sensing(checkpoint, plan) as runner:
+    with sensing(checkpoint, plan, acts=acts) as runner:
         listener = recogniser.listener(runner.wiring.context(runner.values["learner"]["tally"]), tell)
         listener.restore(checkpoint.learner_state)
         runner.stages |= {

@@ -115,6 +115,7 @@ def _headline(row: Row) -> str:
         f"{row['concepts_on_trial']:,} on trial, {row['concepts_idle']:,} idle), {row['links']:,} links, "
         f"level {row['max_level']}, {reward} bits/runtime"
         + ("" if row["surprise"] is None else f", surprise {row['surprise']:.2f}")
+        + ("" if (last := row.get("environment_last_return")) is None else f", last return {last:.4g}")
     )
 
 

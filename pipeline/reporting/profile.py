@@ -33,6 +33,7 @@ def profile(before: Summary, after: Summary, wall_s: float) -> Row:
         "explorations_per_runtime": _ratio(gain("explorations"), gain("runtimes_executed")),
         "pending_expired_share": _ratio(gain("pending", "expired"), gain("pending", "created")),
     }
+    row |= {f"extrinsic_{key}": value for key, value in after["extrinsic"].items()}
     row |= {f"environment_{key}": value for key, value in after.get("environment", {}).items()}
     for name, sense in after["senses"].items():
         row[f"{name}_threshold"] = sense["threshold"]

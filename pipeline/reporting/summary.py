@@ -72,6 +72,10 @@ def summarise(runner: Watched, reward_per_runtime: float) -> Summary:
         },
         "commands": _commands(wiring.table.schema, values["body"]["tally"]["commands"]),
         **({"robot": wiring.ledger.report(plan.move)} if plan.on_robot else {}),
+        "extrinsic": {
+            "count": int(values["body"]["tally"]["rewards"]),
+            "sum": float(values["body"]["tally"]["reward"]),
+        },
         **_environment(values["body"]["tally"]["score"]),
         "latency_ms": (latency_ms := percentiles_ms(values["body"]["tally"]["commands"]["latencies"])),
         "request_latency_ms": latency_ms,
@@ -124,7 +128,7 @@ def warn_of_nothing(summary: Summary) -> None:
 
 
 def _environment(score: Record) -> dict[str, Any]:
-    """For a body that has a reward of its own."""
+    """For a body that keeps a score."""
     episodes = int(score["episodes"])
     own = {
         "steps": int(score["steps"]),

@@ -43,6 +43,7 @@ def checkpoint_of(runner: Runner, mind: Snapshot, past: Origins | None = None) -
         fps=plan.fps,
         topic=plan.topic,
         observe=plan.observe,
+        extrinsic=plan.extrinsic,
         value=_after(past.value if past else (), plan.value.name),
         grammar=_after(past.grammar if past else (), plan.grammar.name),
         workers=plan.workers if plan.workers_chosen else None,

@@ -75,7 +75,7 @@ def process_table(plan: Plan, channels: Channels) -> list[Process]:
             dropped=Drops(
                 {
                     late: lambda tally: tally["skipped"],
-                    "percepts found no room while sensory was behind": _lost(*percepts),
+                    "percepts found no room while sensory was behind": _lost(*percepts, channels.rewards),
                     "requests found no room while the body was behind": _lost(*commands),
                 }
             ),

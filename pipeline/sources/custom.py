@@ -113,7 +113,8 @@ class Custom(Body):
     def _checked(self, percept: Any) -> Percept:
         if not isinstance(percept, Percept):
             raise InputError(
-                f"sense gave a {type(percept).__name__}, and not a Frame, Sound, Reading, CameraEvents or Reward"
+                f"sense gave a {type(percept).__name__}, and not a Frame, Sound, Reading, "
+                "CameraEvents or Reward"
             )
         stream = type(percept), str(getattr(percept, "sense", None) or getattr(percept, "camera", None))
         if not self._latest_s.get(stream, 0.0) <= percept.time_s < math.inf:

@@ -3,18 +3,19 @@
 import heapq
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 import av
 import numpy as np
 
 from aginao.errors import InputError
-from aginao.nao.body import Body, Frame, Percept, Reading, Sound
+from aginao.nao.body import Body, Frame, Percept, Reading, Reward, Sound
+from aginao.nao.commands import Command, Setpoint
 from aginao.pipeline.sources.media.arrays import array_of, check_sound, sound_frame
-from aginao.pipeline.sources.percepts import FrameCheck, PerceptCheck
+from aginao.pipeline.sources.percepts import FrameCheck, PerceptCheck, checked_reward
 from aginao.shm.messages import MAX_SOUND_SAMPLES, SOUND_RATE_HZ
-from aginao.shm.schema import BARE, Schema
+from aginao.shm.schema import BARE, Option, Schema
 
 _MOST_DRIFT_S = 0.1  # by which sound may fall behind the frames, before silence fills the gap
 _MOST_LEAD_S = 2.0
@@ -30,8 +31,11 @@ class Feed(Body):
         fps: float,
         rate_hz: int,
         schema: Schema = BARE,
+        actuators: Collection[str] = (),
     ) -> None:
-        """`first` is a frame like those to come, or None if none will."""
+        """`first` is a frame like those to come, or None if none will. The `actuators` named may act."""
+        self.actuators, self.by_frame = frozenset(actuators), bool(actuators)
+        self.actions: dict[str, Option] = {}  # the latest of each
         self.sees, self._fps, self._rate_hz = first is not None, fps, rate_hz
         shape = _pixels_of(first).shape[:2] if self.sees else (2, 2)
         self._frames, self._check = FrameCheck(shape, size if self.sees else None), PerceptCheck(name, schema)
@@ -48,19 +52,24 @@ class Feed(Body):
     def declared(self) -> Schema:
         return self._schema
 
-    def put(self, frame: Any = None, sound: Any = None, readings: Any = None) -> Frame | None:
+    def put(
+        self, frame: Any = None, sound: Any = None, readings: Any = None, reward: Reward | None = None
+    ) -> Frame | None:
         """One step, as long as a frame or else as its sound. Returns the frame as it is sensed."""
         time_s = self.end_s
         if frame is not None and not self.sees:
             raise InputError("the first step had no frame, so there is no picture; begin with one")
         seen = None if frame is None else Frame(time_s, self._frames.pixels(_pixels_of(frame)))
-        felt = [self._check.reading(time_s, sense, values) for sense, values in _readings_of(readings)]
+        felt: list[Percept] = [
+            self._check.reading(time_s, sense, values) for sense, values in _readings_of(readings)
+        ]
+        felt += [checked_reward(reward, time_s)] if reward else []
         if sound is not None:
             self._hear(array_of(sound.samples if isinstance(sound, Sound) else sound))
         if seen:
             self._queue(seen)
-        for reading in felt:
-            self._queue(reading)
+        for percept in felt:
+            self._queue(percept)
         if frame is None and sound is not None:
             self._steps, self._origin_s = 0, max(self._given / self._rate_hz, time_s)
         else:
@@ -86,6 +95,10 @@ class Feed(Body):
 
     def next_due_s(self) -> float:
         return min(self.pending_s, self.end_s)
+
+    def act(self, command: Command, now_s: float) -> None:
+        if isinstance(command, Setpoint):
+            self.actions[command.actuator] = command.value
 
     def _queue(self, percept: Percept) -> None:
         heapq.heappush(self._waiting, (percept.time_s, next(self._order), percept))

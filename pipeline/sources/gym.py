@@ -81,7 +81,7 @@ class Gym(Body):
         self.senses = held | ({OBSERVATION: self._observer.gauge} if self._observer else {})
 
     def sense(self, now_s: float) -> Iterator[Percept]:
-        """A slow environment loses time, and no steps. It takes one a call, so that each gets its own choice."""
+        """A slow environment loses time, and no steps. One a call, so that each gets its choice."""
         overdue = max(0, math.floor((now_s - OVERDUE_S) * self._fps) - self._number)
         if (time_s := self.next_due_s()) <= now_s:
             with self._blaming():

@@ -30,6 +30,7 @@ _KEYS = (
     "fps",
     "topic",
     "observe",
+    "extrinsic",
     *TITLES,
     "seeds",
     "set",
@@ -72,7 +73,9 @@ def _jobs(top: Table, folder: Path) -> list[Job]:
     seconds, test_seconds = _seconds(top, "seconds"), _seconds({"test_seconds": 20} | top, "test_seconds")
     fps, topic = _options(top)
     find = functools.cache(
-        lambda name: Source.find(name, folder, size, fps, topic, top.get("observe", False))
+        lambda name: Source.find(
+            name, folder, size, fps, topic, top.get("observe", False), top.get("extrinsic", False)
+        )
     )
     test = _sources("test", top.get("test", []), 0, MAX_TESTS, find)
     _refuse_repeats("test", [source.name for source in test])
@@ -80,7 +83,7 @@ def _jobs(top: Table, folder: Path) -> list[Job]:
         top, fixed, grid, find, functools.cache(functools.partial(Source.of_rule, folder=folder))
     )
     sources = {*test, *(source for point in points for source in point.train)}
-    for key in {"fps", "topic", "observe"}.intersection(key for key in top if top[key]):
+    for key in {"fps", "topic", "observe", "extrinsic"}.intersection(key for key in top if top[key]):
         if not any(getattr(source, key) for source in sources):
             raise InputError(f"none of its sources takes {key}")
     code = fingerprint.of_engine()
@@ -97,8 +100,9 @@ def _options(top: Table) -> tuple[float | None, str | None]:
         raise InputError("fps should be a number from {:g} to {:g}, not {!r:.40}".format(*FPS_RANGE, fps))
     if not isinstance(topic, str | None):
         raise InputError(f"topic should be one name in quotes, not {topic!r:.40}")
-    if not isinstance(top.get("observe", False), bool):
-        raise InputError("observe should be true or false")
+    for key in ("observe", "extrinsic"):
+        if not isinstance(top.get(key, False), bool):
+            raise InputError(f"{key} should be true or false")
     return fps and float(fps), topic
 
 

@@ -97,7 +97,9 @@ def _perform(job: Job) -> Success:
     for turn, source in enumerate(job.train):
         seed = job.seed + turn * SEED_SPAN  # a generated source that comes again plays differently
         plan = Plan(source=source.address, config=job.config, size=job.size, seconds=job.seconds, seed=seed)
-        plan = plan.model_copy(update={"fps": source.fps, "topic": source.topic, "observe": source.observe})
+        plan = plan.model_copy(
+            update={key: getattr(source, key) for key in ("fps", "topic", "observe", "extrinsic")}
+        )
         plan = plan.with_rules({option: own.address for option, own in job.rules.items()}, None, "{}")
         checkpoint, summary = grow(plan, checkpoint)
         summaries.append(summary)

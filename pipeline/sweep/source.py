@@ -20,6 +20,7 @@ class Source:
     fps: float | None = None
     topic: str | None = None
     observe: bool = False
+    extrinsic: bool = False
     code: fingerprint.Fingerprint = field(default_factory=dict, hash=False)  # of a body or an environment
     folders: tuple[str, ...] = field(default=(), compare=False)  # where else that code may lie
 
@@ -32,6 +33,7 @@ class Source:
         fps: float | None = None,
         topic: str | None = None,
         observe: bool = False,
+        extrinsic: bool = False,
     ) -> "Source":
         """Raises what is wrong with it. A relative path starts at `folder`. It keeps the options it takes."""
         if "://" in name or "\0" in name:
@@ -43,12 +45,12 @@ class Source:
             source = _located(_as_path(name), str(folder))
         fps = fps if source.takes_fps else None
         topic = topic if source.kind == SourceKind.BAG or source.name.lower().endswith(".npz") else None
-        observe &= source.kind == SourceKind.GYM
+        observe, extrinsic = (own and source.kind == SourceKind.GYM for own in (observe, extrinsic))
         Plan(
             source=source.name, kind=source.kind, size=size, seconds=1, fps=fps, topic=topic, observe=observe
         ).measured()
         code = fingerprint.of_source(source, added := fingerprint.added_folders())
-        return cls(name, source, _digest(source), fps, topic, observe, code, added)
+        return cls(name, source, _digest(source), fps, topic, observe, extrinsic, code, added)
 
     @classmethod
     def of_rule(cls, option: str, name: str, folder: Path) -> "Source":
@@ -66,7 +68,7 @@ class Source:
     def identity(self) -> str:
         own = f"{self.name} {self.digest}" if self.resolved.kind == SourceKind.CLASS else self.digest
         options = "" if (self.fps, self.topic) == (None, None) else f" {self.fps} {self.topic}"
-        return (own or self.address) + options + " observed" * self.observe
+        return (own or self.address) + options + " observed" * self.observe + " rewarded" * self.extrinsic
 
     def verify(self) -> None:
         """On the machine that runs the job, which may hold another file under that name."""

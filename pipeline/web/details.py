@@ -21,7 +21,7 @@ def details(catalogue: Catalogue, concept_id: int) -> dict[str, Any]:
     drawn, links = _nearest(mind, index)
     nodes = catalogue.rows(np.array(drawn))
     return nodes[0] | {
-        "code": code_of(mind.schema, mind.concepts[index], mind.memory[index]),
+        "code": code_of(mind.schema, mind.concepts[index]),
         "life": story(mind, concept_id),
         "wiring": wiring_of(mind.concepts[index]).strip(),
         "sentence": saved.sentence(concept_id),

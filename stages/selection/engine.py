@@ -58,7 +58,7 @@ class Selection:
         from aginao.stages.selection.acting.pacing import Bouts, Frames
 
         if self._by_values and pace.offered.any():
-            return (Frames if pace.by_frame else Bouts)(context, self._settings.actuators, pace)
+            return (Frames if pace.by_frame else Bouts)(context, self._settings, pace)
         return Lottery(context, pace)
 
     def dispatcher(self, context: StageContext, busy_s: Callable[[], float]) -> Dispatcher:
@@ -121,7 +121,12 @@ class Selection:
     def frozen(self, context: StageContext, with_chance: bool) -> Frozen:
         from aginao.stages.selection.frozen import freeze
 
-        return freeze(context, self._settings, with_chance)
+        return freeze(
+            context,
+            self._settings,
+            with_chance,
+            self._extents(context) if context.channels.offered.any() else None,
+        )
 
     def control(self, like: Table) -> Control:
         from aginao.stages.selection.control import ByLot

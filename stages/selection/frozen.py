@@ -1,4 +1,4 @@
-"""A worker for a mind that neither learns nor acts."""
+"""A worker for a mind that does not learn."""
 
 import numpy as np
 
@@ -11,12 +11,20 @@ from aginao.stages.selection.settings import SelectionTables
 from aginao.stages.selection.worker.stage import Dataflow
 
 
-def freeze(context: StageContext, settings: SelectionTables, with_chance: bool) -> Frozen:
+def freeze(
+    context: StageContext,
+    settings: SelectionTables,
+    with_chance: bool,
+    extents: dict[int, tuple[int, int]] | None,
+) -> Frozen:
+    """With `extents` it also serves the action values."""
     table, channels, tally, _ = context
     known = proven(table)
     concepts = table.concepts[: len(known)]
     concepts["dormant"] = ~known & (concepts["kind"] > Kind.SENSOR)
-    stage = Dataflow(context, settings.economy, settings.worker)
+    if extents:
+        concepts["dormant"] &= concepts["kind"] != Kind.ACTUATOR
+    stage = Dataflow(context, settings.economy, settings.worker, extents=extents)
     worker, schedule = stage.worker, stage.worker.schedule
     worker.present["with_chance"], worker.present["with_samples"] = with_chance, False
 

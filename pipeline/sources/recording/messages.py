@@ -12,7 +12,7 @@ from foxglove_schemas_protobuf.RawImage_pb2 import RawImage
 from google.protobuf.message import DecodeError
 
 from aginao.nao.anatomy import JOINTS, is_naos_joints
-from aginao.nao.body import CAMERA_EVENT, MOST_US, CameraEvents, Frame, Percept, Reading, Sound
+from aginao.nao.body import CAMERA_EVENT, MOST_US, CameraEvents, Frame, Percept, Reading, Reward, Sound
 from aginao.nao.commands import Command, Light, Move, Setpoint, Tone
 from aginao.pipeline.sources.recording import schemas
 from aginao.shm.messages import MICROPHONES, SOUND_RATE_HZ
@@ -45,6 +45,8 @@ def topic_of(item: Percept | Command) -> str:
         return SOUND
     if isinstance(item, Reading | CameraEvents):
         return f"/{item.sense}"
+    if isinstance(item, Reward):
+        return "/outside/reward"
     return f"/command/{type(item).__name__.lower()}"
 
 
@@ -100,6 +102,8 @@ def _message(item: Percept | Command, sense: SenseSpec | None) -> Any:
         )
     if isinstance(item, CameraEvents):
         return schemas.CameraEvents(end_us=item.end_us, events=item.events.tobytes())
+    if isinstance(item, Reward):
+        return schemas.Reward(value=item.value, terminated=item.terminated, truncated=item.truncated)
     if isinstance(item, Setpoint):
         return schemas.Setpoint(
             actuator=item.actuator, **{"option" if isinstance(item.value, str) else "value": item.value}

@@ -7,6 +7,7 @@ from google.protobuf import descriptor_pb2, descriptor_pool, message_factory, ti
 _Field = descriptor_pb2.FieldDescriptorProto
 _TEXT = {"type": _Field.TYPE_STRING}
 _NUMBER = {"type": _Field.TYPE_DOUBLE}
+_SWITCH = {"type": _Field.TYPE_BOOL}
 _BYTES = {"type": _Field.TYPE_BYTES}
 _STAMP = {"type": _Field.TYPE_MESSAGE, "type_name": ".google.protobuf.Timestamp"}
 
@@ -31,4 +32,5 @@ Move = _message("Move", joint=_TEXT, angle=_NUMBER, speed_share=_NUMBER)
 Tone = _message("Tone", frequency_hz=_NUMBER, gain=_NUMBER, duration_s=_NUMBER)
 Light = _message("Light", group=_TEXT, rgb={"type": _Field.TYPE_UINT32, "label": _Field.LABEL_REPEATED})
 Setpoint = _message("Setpoint", actuator=_TEXT, value=_NUMBER, option=_TEXT)
+Reward = _message("Reward", value=_NUMBER, terminated=_SWITCH, truncated=_SWITCH)
 CameraEvents = _message("CameraEvents", end_us={"type": _Field.TYPE_INT64}, events=_BYTES)

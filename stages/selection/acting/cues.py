@@ -25,7 +25,7 @@ from aginao.stages.selection.learner.population import Population
 _SHARES = {SenseKind.STILL: 3, SenseKind.FOVEA: 1, SenseKind.SOUND: 1, SenseKind.GAUGE: 0.25}
 _CHANGE_SHARE = 4
 _ADDED, _SWAPPED = 64, 4  # at most, after one round
-_GRACE_S = 60.0
+_GRACE_S, _SURVEY_S = 60.0, 15.0
 
 
 class Cues:
@@ -34,6 +34,7 @@ class Cues:
         self._layout, self._offered = layout_of(self._table.schema), deeds.offered
         self._shares = np.array([_SHARES.get(kind, _CHANGE_SHARE) for kind in self._table.kinds.tolist()])
         self._done, self._begun = np.zeros(len(deeds.ring.records), COMMAND), False
+        self._survey_s = 0.0
         self._slots: dict[int, int] = {}  # by id
         pop(deeds.ring, self._done[:0])  # compiles
         precompile(link_actuator, editor, deeds, evidence, 0, 0)
@@ -48,6 +49,9 @@ class Cues:
     def look(self, now_s: float) -> None:
         if not self._begun and self._acts:
             self._begin()
+        if self._begun and now_s >= self._survey_s:
+            self._survey_s = now_s + _SURVEY_S
+            self._survey(Population(self._table, 1))
         for concept_id in self._done["id"][: pop(self._deeds.ring, self._done)].tolist():
             if (slot := self._slots.get(concept_id)) is not None:
                 self._table.concepts["uses"][slot] += 1
@@ -119,19 +123,14 @@ class Cues:
         )
 
     def _sways(self) -> tuple[Array, Array]:
-        """By actuator and cue, its weights' spread over the options; and by cue, those of the state's value."""
+        """By actuator and cue, its weights' spread over the options; and by cue, in the state's value."""
         layout, (weights, tries, features, _) = self._layout, self._table.policy
-        counts, sways = layout.features["counts"], np.zeros((len(self._offered), MOST_CUES))
-
-        def by_cue(squares: Array) -> Array:
-            return (squares[counts] + layout.bands(squares).sum(axis=(1, 2))) * (
-                features["variance"][counts] > 0
-            )
-
+        sways = np.zeros((len(self._offered), MOST_CUES))
+        varies = layout.by_cue(features["variance"]) > 0
         for dial in layout.dials:
             if tries[dial.rows].any():
-                sways[dial.actuator] += by_cue(weights[dial.rows].var(axis=0))
-        return sways, by_cue(weights[0] ** 2)
+                sways[dial.actuator] += layout.by_cue(weights[dial.rows].var(axis=0)) * varies
+        return sways, layout.by_cue(weights[0] ** 2) * varies
 
     def _link(self, source: int) -> None:
         cues = self._table.cues

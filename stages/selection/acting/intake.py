@@ -8,7 +8,6 @@ from aginao.shm.messages import BY_BANDS, ORDER
 from aginao.shm.policy import MOST_CUES, SIDE
 from aginao.shm.ring import Ring, consume, ready, waiting
 
-_FAINT_ORDER = 30  # as much as noise gives by chance
 _DOUBT = 2  # moments without order, that are added to those of any stretch
 
 _SENSE = layout(moments=np.int64, echoed=np.int64, order=np.int64)
@@ -19,7 +18,8 @@ class Intake(Bundle):
     cue_senses: Array
     grids: Array  # by sense, row and column
     senses: Array  # by worker and sense
-    times_s: Array  # of the records that were last taken in
+    rings: tuple[Ring, ...]  # by worker
+    times_s: Array  # of the moments that were last taken in
 
     @classmethod
     def new(cls, senses: int, rings: list[Ring]) -> "Intake":
@@ -28,10 +28,20 @@ class Intake(Bundle):
             np.zeros(MOST_CUES, np.int64),
             np.zeros((senses, SIDE, SIDE), np.float32),
             np.zeros((len(rings), senses), _SENSE),
+            tuple(rings),
             np.zeros(len(rings[0].records)),
         )
-        precompile(take_in, intake, rings[0], 0, 0.0)
+        precompile(_take_in, intake, rings[0], 0, 0.0)
         return intake
+
+    def listen(self, from_s: float) -> Array:
+        """Returns the times of the moments that have come, those before `from_s` too."""
+        return np.concatenate(
+            [
+                self.times_s[: _take_in(self, ring, worker, from_s)].copy()
+                for worker, ring in enumerate(self.rings)
+            ]
+        )
 
     def clear(self) -> None:
         self.bands[:] = self.grids[:] = self.senses[:] = 0
@@ -40,14 +50,13 @@ class Intake(Bundle):
         """By sense."""
         return self.senses["moments"].max(axis=0)
 
-    def curiosity(self) -> float:
-        """Like a logarithm, so that no sense drowns the rest; and signed, so that noise averages 0."""
-        order = self.senses["order"].sum(axis=0) / (self.senses["echoed"].max(axis=0) + _DOUBT)
-        return float(np.arcsinh(order / _FAINT_ORDER).sum())
+    def orders(self) -> Array:
+        """By sense: the mean over its moments that had echoes."""
+        return self.senses["order"].sum(axis=0) / (self.senses["echoed"].max(axis=0) + _DOUBT)
 
 
 @compiled
-def take_in(intake: Intake, ring: Ring, worker: int, from_s: float) -> int:
+def _take_in(intake: Intake, ring: Ring, worker: int, from_s: float) -> int:
     """Leaves out what was sensed before `from_s`. Returns how many moments there were in all."""
     count, moments = ready(ring), 0
     for offset in range(count):

@@ -1,113 +1,218 @@
-"""What the offered actuators can do, as the rows of the action values; and the choice among that."""
+"""What the offered actuators can do, as rows of the action values; and the best of that.
+
+Levels run from 0 to 1. What is done in a step has a code, with a number for each row, and its value is the
+product of that with the rows' values.
+"""
 
 import math
 
 import numpy as np
-from scipy.linalg import block_diag
 
-from aginao.compiler.jit import Array
+from aginao.compiler.bundle import Bundle, layout
+from aginao.compiler.jit import Array, Record, compiled, inlined, precompile
 from aginao.shm.arbiter import Pace
-from aginao.shm.policy import LEVELS, MOVES, Dial, Layout
+from aginao.shm.policy import BANDS, LEVELS, MOVES, Dial, Layout
+from aginao.shm.schema import ActuatorKind
+from aginao.stages.rng import below, uniform
 
-_LEAST_MOVE = 0.02  # of a range
-_JITTER, _MOST_JITTERED = 0.18, 0.15  # of a move, and its size up to which that grows
-_BABBLE_SPREADS = 0.06, 0.6  # of a range; small and large moves are alike common
+_LEAST_MOVE = 0.025
+_JITTER, _MOST_JITTERED = 0.3, 0.15  # of a move, and its size up to which that grows
+_LEAST_SPREAD, _SPREAD_RATIO = 0.06, 10  # of a babble; small and large ones are alike common
 _STAYING = 1.5  # with more dials than this, a level that is merely kept counts for less
-# How alike the values are taken to be before any deed: that of the state, and those of neighbouring options.
-_STATE, _LEVEL, _MOVE, _LIKENESS, _SLOPE = 0.7, 0.5, 0.7, 0.65, 0.2
+# How far values are taken to differ before any deed: the state's, those of levels and those of moves.
+_STATE, _LEVEL, _MOVE = 0.7, 0.5, 0.45
+_LIKENESS, _SLOPE = 0.65, 0.2  # how far neighbouring options go together, and all along a slope
+_KNOTS, _STILL = len(LEVELS), len(MOVES) // 2
+
+_DIAL = layout(
+    actuator=np.int64,
+    options=np.int64,
+    row=np.int64,  # its first
+    feature=np.int64,  # the first of its posture
+    margin=np.float64,
+    crossing_s=np.float64,
+)
 
 
-class Options:
-    """A deed's code has a number for each row, and its value is the product of that with the rows' values."""
+class Options(Bundle):
+    dials: Array
+    rows: Array  # of the policy
+    leaving: float  # the share of its value that a level loses by having been held already
+    scratch: Array
 
-    def __init__(self, layout: Layout, pace: Pace) -> None:
-        self.dials = [dial for dial in layout.dials if pace.offered[dial.actuator]]
-        self.rows = np.concatenate([[0], *(np.arange(own.rows.start, own.rows.stop) for own in self.dials)])
-        starts = np.searchsorted(self.rows, [dial.rows.start for dial in self.dials]).tolist()
-        self.slices = [
-            slice(start, start + dial.rows.stop - dial.rows.start)
-            for start, dial in zip(starts, self.dials, strict=True)
-        ]
-        self._margins = [(1 - pace.spans[dial.actuator]) / 2 for dial in self.dials]
-        self._crossing_s = [pace.crossing_s[dial.actuator] for dial in self.dials]
-        self._left = 1 - min(math.sqrt(_STAYING / max(len(self.dials), 1)), 1)
-        self.prior = block_diag([[_STATE]], *map(_prior, self.dials)).astype(np.float32)
-
-    def code(self, targets: Array, postures: Array) -> Array:
-        """Both are by dial."""
-        code = np.zeros(len(self.rows), np.float32)
-        code[0] = 1
-        for dial, rows, target, posture in zip(self.dials, self.slices, targets, postures, strict=True):
-            code[rows] = (
-                posture_code(dial, target) - self._left * posture_code(dial, posture)
-                if dial.options
-                else self._codes(np.array([target]), posture)[0]
+    @classmethod
+    def new(cls, layout: Layout, pace: Pace) -> "Options":
+        offered = [dial for dial in layout.dials if pace.offered[dial.actuator]]
+        rows = np.concatenate([[0], *(np.arange(dial.rows.start, dial.rows.stop) for dial in offered)])
+        dials = [
+            (
+                dial.actuator,
+                dial.options,
+                np.searchsorted(rows, dial.rows.start),
+                dial.posture.start,
+                (1 - pace.spans[dial.actuator]) / 2,
+                pace.crossing_s[dial.actuator],
             )
-        return code
+            for dial in offered
+        ]
+        leaving = 1 - min(math.sqrt(_STAYING / len(dials)), 1)
+        options = cls(np.array(dials, _DIAL), rows, leaving, np.zeros(_KNOTS + len(MOVES), np.float32))
+        levels, values, random = np.zeros(0), options.scratch, np.zeros(1, np.uint64)
+        precompile(encode, options, levels, levels, values)
+        precompile(encode_postures, options, levels, values)
+        precompile(find_best, options, values, levels, 0.0, random, levels, levels)
+        precompile(babble, options, 0, levels, random, levels)
+        return options
 
-    def best(self, values: Array, number: int, posture: float, haste: float) -> tuple[float, float]:
-        """A dial's best move, by the values of all rows: its target, and its gain over keeping still."""
-        dial, own = self.dials[number], values[self.slices[number]]
-        if dial.options:
-            option = int(own.argmax())
-            return level_of(dial, option), float(own[option] - own[option_at(dial, posture)])
-        margin = self._margins[number]
-        targets = np.append(LEVELS, posture + MOVES).clip(margin, 1 - margin)
-        targets = np.append(posture, targets[abs(targets - posture) >= _LEAST_MOVE])
-        worths = self._codes(targets, posture) @ own - haste * self._crossing_s[number] * abs(
-            targets - posture
+    def prior(self) -> Array:
+        """The covariance of the rows' values."""
+        prior, knots = np.eye(len(self.rows), dtype=np.float32), np.arange(_KNOTS)
+        slope, moves = np.linspace(-1, 1, _KNOTS), MOVES != 0
+        alike = np.exp(-((knots - knots[:, None]) ** 2) / (2 * _LIKENESS**2)) + _SLOPE * np.outer(
+            slope, slope
         )
-        best = 1 + int(worths[1:].argmax()) if len(targets) > 1 else 0
-        return float(targets[best]), float(worths[best] - worths[0])
+        prior[0, 0] = _STATE
+        for row in self.dials["row"][self.dials["options"] == 0].tolist():
+            for first, block in (
+                (row, _LEVEL * alike),
+                (row + _KNOTS, _MOVE * alike * np.outer(moves, moves)),
+            ):
+                prior[first : first + _KNOTS, first : first + _KNOTS] = block
+        return prior
 
-    def jittered(self, number: int, target: float, posture: float, random: np.random.Generator) -> float:
-        """So that the levels between two options are tried too."""
-        if self.dials[number].options:
-            return target
-        target += _JITTER * min(abs(target - posture), _MOST_JITTERED) * random.standard_normal()
-        return min(max(target, self._margins[number]), 1 - self._margins[number])
-
-    def babble(self, number: int, posture: float, random: np.random.Generator) -> float:
-        if (dial := self.dials[number]).options:
-            return level_of(dial, int(random.integers(dial.options)))
-        margin, spread = self._margins[number], math.exp(random.uniform(*np.log(_BABBLE_SPREADS)))
-        share = (posture - margin) / (1 - 2 * margin) + spread * random.standard_normal()
-        return margin + (1 - 2 * margin) * (
-            1 - abs(1 - share % 2)
-        )  # reflected, or it would stick at the ends
-
-    def _codes(self, targets: Array, posture: float) -> Array:
-        moves = _between(MOVES, targets - posture) * (MOVES != 0)
-        return np.hstack(
-            (_between(LEVELS, targets) - self._left * _between(LEVELS, np.array([posture])), moves)
-        )
+    def aims(self, layout: Layout, pace: Pace, fovea_size: float) -> list[tuple[slice, int, Array]]:
+        """For each dial that moves the gaze: its rows, its axis, and by row the bands that it looks at."""
+        offered = (dial for dial in layout.dials if pace.offered[dial.actuator])
+        return [
+            (slice(row, row + len(aim[1])), *aim)
+            for dial, row in zip(offered, self.dials["row"].tolist(), strict=True)
+            if (aim := _aim(dial, pace, fovea_size))
+        ]
 
 
-def posture_code(dial: Dial, level: float) -> Array:
+def _aim(dial: Dial, pace: Pace, fovea_size: float) -> tuple[int, Array] | None:
+    def bands_at(places: Array) -> Array:
+        near = np.maximum(1 - abs((BANDS * places - 0.5).clip(0, BANDS - 1)[:, None] - np.arange(BANDS)), 0)
+        return near * (abs(places - 0.5) <= 0.5)[:, None]
+
+    aims = np.zeros((_KNOTS + len(MOVES), BANDS), np.float32)
+    if pace.actuators[dial.actuator].kind == ActuatorKind.GAZE:
+        aims[:_KNOTS] = bands_at(fovea_size / 2 + (1 - fovea_size) * LEVELS)
+        return dial.level, aims
+    if dial.actuator not in pace.turns:
+        return None
+    axis, views = pace.turns[dial.actuator]
+    aims[_KNOTS:] = bands_at(0.5 + views * MOVES) - bands_at(np.array([0.5]))
+    return axis, aims
+
+
+@compiled
+def encode(options: Options, targets: Array, postures: Array, code: Array) -> None:
+    """Both are by dial."""
+    code[:] = 0
+    code[0] = 1
+    for number in range(len(options.dials)):
+        dial = options.dials[number]
+        _add_deed(dial, targets[number], postures[number], options.leaving, code[dial.row :])
+
+
+@compiled
+def encode_postures(options: Options, postures: Array, features: Array) -> None:
+    for number in range(len(options.dials)):
+        dial = options.dials[number]
+        features[dial.feature : dial.feature + (dial.options or _KNOTS)] = 0
+        _add_level(dial, postures[number], 1.0, features[dial.feature :])
+
+
+@compiled
+def find_best(
+    options: Options,
+    values: Array,
+    postures: Array,
+    haste: float,
+    random: Array,
+    targets: Array,
+    gains: Array,
+) -> None:
+    """Each dial's target, and its gain over keeping still. A second of moving costs `haste`."""
+    for number in range(len(options.dials)):
+        dial, posture = options.dials[number], postures[number]
+        own, best, gain = values[dial.row :], posture, 0.0
+        staying = _worth(options, dial, own, posture, posture)
+        for option in range(dial.options or _KNOTS + len(MOVES)):
+            target = _target(dial, option, posture)
+            worth = _worth(options, dial, own, target, posture) - staying
+            worth -= haste * dial.crossing_s * abs(target - posture)
+            if worth > gain and (dial.options or abs(target - posture) >= _LEAST_MOVE):
+                best, gain = target, worth
+        if gain and not dial.options:  # so that the levels between two options are tried too
+            best += _JITTER * min(abs(best - posture), _MOST_JITTERED) * (2 * uniform(random) - 1)
+            best = min(max(best, dial.margin), 1 - dial.margin)
+        targets[number], gains[number] = best, gain
+
+
+@compiled
+def babble(options: Options, actuator: int, postures: Array, random: Array, targets: Array) -> None:
+    """A random move."""
+    for number in range(len(options.dials)):
+        dial = options.dials[number]
+        if dial.actuator == actuator and dial.options:
+            targets[number] = _target(dial, below(random, dial.options), 0.0)
+        elif dial.actuator == actuator:
+            span, spread = 1 - 2 * dial.margin, _LEAST_SPREAD * _SPREAD_RATIO ** uniform(random)
+            step = 2 * spread * (uniform(random) + uniform(random) + uniform(random) - 1.5)
+            share = ((postures[number] - dial.margin) / span + step) % 2
+            targets[number] = dial.margin + span * (
+                1 - abs(1 - share)
+            )  # reflected, or it would stick at the ends
+
+
+@inlined
+def _target(dial: Record, option: int, posture: float) -> float:
+    if dial.options:  # the first level of it that a command's byte can hold
+        return min(math.ceil(255 * (option + 0.001) / dial.options), 255) / 255
+    target = LEVELS[option] if option < _KNOTS else posture + MOVES[option - _KNOTS]
+    return min(max(target, dial.margin), 1 - dial.margin)
+
+
+@compiled
+def _worth(options: Options, dial: Record, values: Array, target: float, posture: float) -> float:
     if dial.options:
-        return np.arange(dial.options) == option_at(dial, level)
-    return _between(LEVELS, np.array([level]))[0]
+        return values[_option_at(dial, target)] + 0.0
+    options.scratch[:], worth = 0, 0.0
+    _add_deed(dial, target, posture, 0.0, options.scratch)
+    for row in range(len(options.scratch)):
+        worth += options.scratch[row] * values[row]
+    return worth
 
 
-def option_at(dial: Dial, level: float) -> int:
-    return min(int(level * dial.options), dial.options - 1)
+@compiled
+def _add_deed(dial: Record, target: float, posture: float, leaving: float, code: Array) -> None:
+    _add_level(dial, target, 1.0, code)
+    _add_level(dial, posture, -leaving, code)
+    if not dial.options:
+        _add_between(MOVES, target - posture, 1.0, code[_KNOTS:])
+        code[_KNOTS + _STILL] = 0
 
 
-def level_of(dial: Dial, option: int) -> float:
-    """One that a command's byte can hold."""
-    return min(math.ceil(255 * (option + 0.001) / dial.options), 255) / 255
-
-
-def _between(knots: Array, values: Array) -> Array:
-    """By value and knot: its share of each."""
-    return np.maximum(
-        1 - abs(np.interp(values, knots, np.arange(len(knots)))[:, None] - np.arange(len(knots))), 0
-    )
-
-
-def _prior(dial: Dial) -> Array:
+@inlined
+def _add_level(dial: Record, level: float, amount: float, code: Array) -> None:
     if dial.options:
-        return np.eye(dial.options)
-    knots, slope = np.arange(len(LEVELS)), np.linspace(-1, 1, len(LEVELS))
-    alike = np.exp(-((knots - knots[:, None]) ** 2) / (2 * _LIKENESS**2)) + _SLOPE * np.outer(slope, slope)
-    return block_diag(_LEVEL * alike, _MOVE * alike * np.outer(MOVES != 0, MOVES != 0))
+        code[_option_at(dial, level)] += amount
+    else:
+        _add_between(LEVELS, level, amount, code)
+
+
+@inlined
+def _option_at(dial: Record, level: float) -> int:
+    return min(max(int(level * dial.options), 0), dial.options - 1)
+
+
+@inlined
+def _add_between(knots: Array, value: float, amount: float, code: Array) -> None:
+    lower = 0
+    while lower < len(knots) - 2 and value > knots[lower + 1]:
+        lower += 1
+    share = min(max((value - knots[lower]) / (knots[lower + 1] - knots[lower]), 0.0), 1.0)
+    code[lower] += amount * (1 - share)
+    code[lower + 1] += amount * share

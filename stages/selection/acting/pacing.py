@@ -13,7 +13,7 @@ from aginao.shm.messages import COMMAND
 from aginao.shm.schema import ActuatorKind
 from aginao.shm.stage import StageContext
 from aginao.stages.selection.acting.actor import Actor
-from aginao.stages.selection.settings import ActingSettings
+from aginao.stages.selection.settings import SelectionTables
 
 _SETTLING_S = 0.12
 _STIRRING = 0.01  # of a joint's range, between two readings: it is still under way
@@ -21,9 +21,9 @@ _LONGEST_OVERRUN_S = 0.3  # a joint that trembles, or a mind that stays behind, 
 
 
 class _Paced(Arbiter):
-    def __init__(self, context: StageContext, settings: ActingSettings, pace: Pace) -> None:
+    def __init__(self, context: StageContext, settings: SelectionTables, pace: Pace) -> None:
         self._actor, self._pace = Actor(context, settings, pace), pace
-        self._owners = np.array([dial.actuator for dial in self._actor.options.dials], np.int64)
+        self._owners = self._actor.owners
 
     def observe(self, postures: Array, now_s: float) -> None:
         measured = postures[self._owners]
@@ -50,21 +50,21 @@ class Frames(_Paced):
     by_frame = True
 
     def cycle(self, effectors: Effectors, now_s: float) -> None:
-        times_s, usable = self._actor.listen(-math.inf), effectors.usable()
+        times_s, usable = self._actor.intake.listen(-math.inf), effectors.usable()
         effectors.count_requests(times_s, now_s)
         if not usable.any():
             self._actor.intake.clear()
             return self._actor.interrupt()
-        sensed_s = float(times_s.max(initial=-math.inf)) if len(times_s) else now_s
+        sensed_s = float(times_s.max()) if len(times_s) else now_s
         for deed in self._actor.choose(usable, (sensed_s, sensed_s))[:, None]:
             self._carry_out(deed, effectors, now_s)
         self._actor.learn()
 
 
 class Bouts(_Paced):
-    def __init__(self, context: StageContext, settings: ActingSettings, pace: Pace) -> None:
+    def __init__(self, context: StageContext, settings: SelectionTables, pace: Pace) -> None:
         super().__init__(context, settings, pace)
-        self._feedback_s, self._heeded_s = settings.feedback_ms / 1000, context.channels.heeded_s
+        self._feedback_s, self._heeded_s = settings.actuators.feedback_ms / 1000, context.channels.heeded_s
         self._waiting, self._begun = np.zeros(0, COMMAND), 0  # of this bout's deeds
         self._moving = np.zeros(len(pace.actuators), np.bool_)
         self._start_s = self._due_s = self._from_s = self._heeded_s[0] = 0.0
@@ -77,7 +77,7 @@ class Bouts(_Paced):
 
     def cycle(self, effectors: Effectors, now_s: float) -> None:
         """It acts only on what is fresh, so a mind that has stalled keeps still."""
-        fresh = effectors.count_requests(self._actor.listen(self._from_s), now_s)
+        fresh = effectors.count_requests(self._actor.intake.listen(self._from_s), now_s)
         if not fresh.all():  # the mind is behind, so its senses are dulled
             self._disturb(now_s)
         if len(self._waiting):

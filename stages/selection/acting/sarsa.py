@@ -10,13 +10,11 @@ import numpy as np
 
 from aginao.compiler.bundle import layout
 from aginao.compiler.jit import Array
-from aginao.shm.policy import BANDS, MOST_CUES, Layout
-from aginao.shm.schema import ActuatorKind, ActuatorSpec
-from aginao.stages.selection.acting.options import Options
+from aginao.shm.policy import MOST_CUES, Layout
 from aginao.stages.selection.acting.tempo import Tempo
 
-_REPLAYED, _REPLAY_AGE, _REPLAY_FADING = 4, 50, 0.3  # steps in a row; their mean age; and their lambda
-_LOOKING = 5.0  # how far what is learned of looking at a cue in one place carries to all
+_REPLAYED, _REPLAY_AGE, _REPLAY_FADING = 4, 40, 0.3  # steps in a row; their mean age; and their lambda
+_LOOKING = 6.0  # how far what is learned of looking at a cue in one place carries to all
 
 _STEP = layout(
     reward=np.float64,
@@ -29,25 +27,15 @@ _STEP = layout(
 
 class Sarsa:
     def __init__(
-        self,
-        weights: Array,
-        layout: Layout,
-        options: Options,
-        actuators: tuple[ActuatorSpec, ...],
-        tempo: Tempo,
+        self, weights: Array, layout: Layout, prior: Array, aims: list[tuple[slice, int, Array]], tempo: Tempo
     ) -> None:
-        """`weights` has the rows of the options."""
-        self.weights, self._layout, self._prior, self._tempo = weights, layout, options.prior, tempo
-        # The fovea's levels are places, so each goes with the bands of one axis.
-        self._gaze = [
-            (dial.level, slice(rows.start, rows.start + BANDS))
-            for dial, rows in zip(options.dials, options.slices, strict=True)
-            if actuators[dial.actuator].kind == ActuatorKind.GAZE
-        ]
+        """The prior and the aims are those of the options, whose rows `weights` has."""
+        self.weights, self._layout, self._tempo = weights, layout, tempo
+        self._prior, self._aims = prior, aims
         size = tempo.memories
         self._states = np.zeros((size, weights.shape[1]), np.float32)
         self._codes = np.zeros((size, len(weights)), np.float32)
-        self._sights = np.zeros((size, len(self._gaze), MOST_CUES), np.float32)  # each cue, where it looked
+        self._sights = np.zeros((size, MOST_CUES), np.float32)  # each cue, where it looked
         self._kernel, self._steps, self._count = np.zeros((size, size)), np.zeros(size, _STEP), 0
 
     def judge(self, reward: float, terminated: bool, goes_on: bool) -> None:
@@ -59,12 +47,11 @@ class Sarsa:
         self._count += 1
         at = self._at(0)
         self._states[at], self._codes[at], self._steps[at] = state, code, (0, False, False, value, 0)
-        for number, (axis, rows) in enumerate(self._gaze):
-            self._sights[at, number] = self._layout.bands(state)[:, axis] @ code[rows]
-        sights = self._sights.reshape(len(self._sights), -1)
-        likeness = (self._states @ state) * (self._codes @ (self._prior @ code)) + _LOOKING * sights @ sights[
-            at
-        ]
+        bands = self._layout.bands(state)
+        self._sights[at] = sum(bands[:, axis] @ (code[rows] @ aims) for rows, axis, aims in self._aims)
+        likeness = (self._states @ state) * (self._codes @ (self._prior @ code))
+        if self._aims:
+            likeness += _LOOKING * (self._sights @ self._sights[at])
         self._kernel[at] = self._kernel[:, at] = likeness
 
     def learn(self, mean_reward: float, random: np.random.Generator) -> float | None:
@@ -91,8 +78,14 @@ class Sarsa:
             return None
         return step["change"] * (self._kernel[at, at] + self._tempo.noise), self._codes[at]
 
+    def fade(self, share: float) -> None:
+        if share:
+            self.weights *= np.float32(1 - share)
+            self._steps["value"] *= 1 - share
+            self._steps["change"] *= 1 - share
+
     def forget(self, features: Array, cue: int) -> None:
-        self.weights[:, features] = self._states[:, features] = self._sights[:, :, cue] = 0
+        self.weights[:, features] = self._states[:, features] = self._sights[:, cue] = 0
 
     def _at(self, age: Array) -> Array:
         return (self._count - 1 - age) % self._tempo.memories
@@ -126,11 +119,6 @@ class Sarsa:
         places = np.flatnonzero(changes)
         changes = changes[places].astype(np.float32)
         self.weights += (self._prior @ (self._codes[places].T * changes)) @ self._states[places]
-        bands = self._layout.bands(self.weights)
-        for number, (axis, rows) in enumerate(self._gaze):
-            knots = np.arange(BANDS)
-            bands[rows.start + knots, :, axis, knots] += _LOOKING * changes @ self._sights[places, number]
-        if kept := self._tempo.forgetting and 1 - self._tempo.forgetting:
-            self.weights *= np.float32(kept)
-            self._steps["value"] *= kept
-            self._steps["change"] *= kept
+        for rows, axis, aims in self._aims:
+            worths = _LOOKING * changes @ self._sights[places]
+            self._layout.bands(self.weights)[rows, :, axis] += worths[:, None] * aims[:, None]

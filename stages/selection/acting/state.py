@@ -1,22 +1,15 @@
-"""The state as features: how often each cue matched and where, each picture's events, and the gauges.
-
-Features are centred, and scaled so that each kind has a fixed share of the state's length.
-"""
+"""The state as features: how often each cue matched and where, each picture's events, and the gauges."""
 
 import itertools
 
 import numpy as np
 
 from aginao.compiler.jit import Array, compiled, inlined, precompile
-from aginao.shm.policy import BANDS, LEVELS, SIDE, Layout, layout_of
+from aginao.shm.policy import BANDS, BLUR, LEVELS, SIDE, layout_of, scales_of
 from aginao.shm.schema import NO_SENSE, PIXEL, Schema, SenseKind
 from aginao.stages.selection.acting.intake import Intake
 
-_SHARES = {"counts": 0.45, "bands": 0.55, "posture": 0.35, "gauge": 0.1, "grid": 0.15, "offsets": 0.15}
-_BIAS = 0.25
-_FLOOR = 0.3  # of a kind's mean variance, which is added to each feature's own
 _MEMORY = 500  # bouts
-_BLUR = 0.4  # of a band into its neighbours
 _FEW_MATCHES = 2
 _LONGEST = 3  # of a state, or a sight like none before would have values beyond all bounds
 
@@ -28,9 +21,9 @@ class State:
         self._known, self._longest = features, _MEMORY / bouts
         self._every, self._count = round(1 / bouts), itertools.count()
         self._means, self._variances, self._steps = (features[name].copy() for name in features.dtype.names)
-        self._raw, self._scales = np.zeros(len(features), np.float32), scales_of(layout, self._variances)
+        self.raw, self._scales = self._means.copy(), scales_of(layout, self._variances)
         self._grids = {
-            number: self._raw[layout.features[f"grid {sense.name}"]].reshape(SIDE, SIDE)
+            number: self.raw[layout.features[f"grid {sense.name}"]].reshape(SIDE, SIDE)
             for number, sense in enumerate(schema.senses)
             if sense.is_picture
         }
@@ -38,37 +31,37 @@ class State:
         self._gauges = {}
         for number in schema.of_kind(SenseKind.GAUGE):
             sense = schema.senses[number]
-            knots = self._raw[layout.features[f"gauge {sense.name}"]].reshape(-1, len(LEVELS))
+            knots = self.raw[layout.features[f"gauge {sense.name}"]].reshape(-1, len(LEVELS))
             self._gauges[number] = knots, *np.array([own[-2:] for own in sense.channels])[: len(knots)].T
         self._readings: dict[int, Array] = {}
-        self._counts, self._bands = self._raw[layout.features["counts"]], layout.bands(self._raw)
-        self._offsets = self._raw[layout.features["offsets"]].reshape(2 * SIDE - 1, -1)
-        self._raw[0] = 1
+        self._counts, self._bands = self.raw[layout.features["counts"]], layout.bands(self.raw)
+        self._offsets = self.raw[layout.features["offsets"]].reshape(2 * SIDE - 1, -1)
+        self.raw[0] = 1
         precompile(_place_cues, np.zeros((1, SIDE), np.float32), self._counts, self._bands)
         precompile(_correlate, self._offsets, self._offsets, self._offsets)
-        precompile(_follow, self._raw, self._means, self._variances, self._steps, 0.0)
+        precompile(_follow, self.raw, self._means, self._variances, self._steps, 0.0)
 
     def feel(self, sense: int, values: Array) -> None:
         self._readings[sense] = values
 
-    def of(self, intake: Intake, postures: list[tuple[slice, Array]], learns: bool) -> Array:
+    def of(self, intake: Intake, learns: bool) -> Array:
+        """The postures are to be written into `raw` before."""
         moments = np.maximum(intake.moments(), 1).astype(np.float32)
         _place_cues(intake.bands / moments[intake.cue_senses, None], self._counts, self._bands)
         for sense, grid in self._grids.items():
             np.sqrt(intake.grids[sense] / moments[sense], out=grid)
         if self._still != NO_SENSE:
             _correlate(self._grids[PIXEL], self._grids[self._still], self._offsets)
-        for sense, values in self._readings.items():
+        while self._readings:
+            sense, values = self._readings.popitem()
             knots, lows, highs = self._gauges[sense]
             shares = ((values[: len(knots)] - lows) / (highs - lows)).clip(0, 1)[:, None]
             np.copyto(knots, np.maximum(1 - abs(shares - LEVELS) / LEVELS[1], 0), where=np.isfinite(shares))
-        for features, posture in postures:
-            self._raw[features] = posture
         if learns:
-            _follow(self._raw, self._means, self._variances, self._steps, self._longest)
+            _follow(self.raw, self._means, self._variances, self._steps, self._longest)
             if self._steps[0] < self._every or next(self._count) % self._every == 0:
                 self._settle()
-        state = (self._raw - self._means) * self._scales
+        state = (self.raw - self._means) * self._scales
         state *= min(_LONGEST / (float(state @ state) ** 0.5 + 1e-9), 1)
         state[0] = self._scales[0]
         return state
@@ -83,17 +76,6 @@ class State:
         self._known["steps"] = self._steps
 
 
-def scales_of(layout: Layout, variances: Array) -> Array:
-    variances, scales = variances.copy(), np.full(len(variances), _BIAS**0.5, np.float32)
-    layout.bands(variances)[:] = layout.bands(variances).mean(axis=(1, 2), keepdims=True)
-    for kind, share in _SHARES.items():
-        if blocks := [block for name, block in layout.features.items() if name.split()[0] == kind]:
-            own = variances[together := slice(blocks[0].start, blocks[-1].stop)]
-            squares = 1 / (own + _FLOOR * own.sum() / max(np.count_nonzero(own), 1) + 1e-4)
-            scales[together] = np.sqrt(squares * share / (squares @ own + 1))
-    return scales
-
-
 @compiled
 def _place_cues(sums: Array, counts: Array, bands: Array) -> None:
     """A count's root evens out its noise. A band tells only where the matches are, and not how many."""
@@ -103,7 +85,7 @@ def _place_cues(sums: Array, counts: Array, bands: Array) -> None:
             total += sums[cue, band]
         counts[cue] = np.sqrt(total)
         for axis in range(2):
-            _spread(sums[cue, axis * BANDS :], 1 / (total + _FEW_MATCHES), bands[cue, axis])
+            _spread(sums[cue, axis * BANDS :], 1 / (float(total) + _FEW_MATCHES), bands[cue, axis])
 
 
 @inlined
@@ -111,7 +93,7 @@ def _spread(sums: Array, scale: float, shares: Array) -> None:
     mean = 0.0
     for band in range(BANDS):
         beside = (sums[band - 1] if band else 0) + (sums[band + 1] if band < BANDS - 1 else 0)
-        shares[band] = (sums[band] + _BLUR * beside) * scale
+        shares[band] = (sums[band] + BLUR * beside) * scale
         mean += shares[band] / BANDS
     for band in range(BANDS):
         shares[band] -= mean

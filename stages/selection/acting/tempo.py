@@ -12,8 +12,9 @@ class Tempo(NamedTuple):
     memories: int
     replays: int  # after each step
     forgetting: float  # of the values, in each step
+    doubting: float  # and how much more for each deviation by which the rewards are poorer than usual
 
 
 # A robot has a step a second, so it goes over each again and again, and must let go of what no longer holds.
-BOUTS = Tempo(1, 0.65, 0.6, 5, 1.7, 256, 8, 0.004)
-FRAMES = Tempo(1 / 40, 0.97, 0.8, 20, 24, 22, 0, 0)
+BOUTS = Tempo(1, 0.65, 0.6, 5, 1.2, 256, 12, 0.003, 0.1)
+FRAMES = Tempo(1 / 40, 0.97, 0.8, 20, 24, 22, 0, 0, 0)

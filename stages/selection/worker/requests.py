@@ -1,4 +1,4 @@
-"""By the paper's rule, an actuator concept runs no code. One of its input's matches, drawn at random, makes its command."""
+"""By the paper's rule, one match of an actuator concept's input, drawn at random, makes its command."""
 
 from aginao.compiler.jit import Record, compiled
 from aginao.shm.ring import count_drops, publish, room, vacant
