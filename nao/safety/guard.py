@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import astuple
 
 import numpy as np
 
@@ -60,7 +59,7 @@ class Guard:
     def check(self, command: Command, now_s: float) -> Command | None:
         """The command brought within the limits, or None if it is refused."""
         actuator, settings = actuator_of(command), self._settings
-        if actuator not in self.allowed or not all(np.isfinite(np.hstack([0, *_numbers(command)]))):
+        if actuator not in self.allowed or not all(map(math.isfinite, _numbers(command))):
             return None
         own, passed_s = self._declared.get(actuator), self._passed_s.get(actuator, -math.inf)
         too_fast = (
@@ -154,7 +153,8 @@ def _pitch_limits(yaws: Array) -> tuple[Array, Array]:
 
 
 def _numbers(command: Command) -> list[float]:
-    return [value for value in astuple(command) if not isinstance(value, str)]
+    values = command.rgb if isinstance(command, Light) else vars(command).values()
+    return [value for value in values if not isinstance(value, str)]
 
 
 def _clip(value: float, low: float, high: float) -> float:

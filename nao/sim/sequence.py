@@ -1,4 +1,6 @@
-"""A toy that plays only when one hand is opened, and then the other."""
+"""A toy pops up and plays only when one hand is opened, and then the other."""
+
+import itertools
 
 import numpy as np
 
@@ -10,9 +12,9 @@ from aginao.nao.sim.still import OFFSTAGE, Script, Still, circling
 from aginao.nao.sim.toys import TOYS, carried
 
 HANDS = "LHand", "RHand"
-_CLOSED, _OPEN = 0.45, 0.55
+_CLOSED, _OPEN = 0.55, 0.59
 _APART_S, _PLAYS_S = 0.3, 1.2
-_DEPTH_M, _RADIUS = 0.45, 0.06
+_DEPTH_M, _RADIUS, _SPREAD_M = 0.45, 0.06, 0.1
 
 
 class Sequence(Still):
@@ -21,9 +23,9 @@ class Sequence(Still):
     ACTUATORS = frozenset(HANDS)
 
     def __init__(self, random: np.random.Generator) -> None:
-        self.first, self._toy = int(random.integers(len(HANDS))), str(random.choice(list(TOYS)))
+        self.first = int(random.integers(len(HANDS)))
         self.orders = np.zeros(2)  # tries so far: in the order that plays it, and in the reverse
-        self._playing = 0  # frames
+        self._plays = False
         super().__init__(random)
 
     def _toys(self) -> list[str]:
@@ -47,12 +49,15 @@ class Sequence(Still):
                 yield
             self.orders += open_s >= _APART_S
             if open_s[0] >= _APART_S:
-                self._playing = round(_PLAYS_S * FRAMES_PER_S)
+                self._plays = True
 
     def _play(self, eye: Array, gaze: Array) -> Script:
-        for frame, offset in enumerate(circling()):
-            self.world.carry(self._toy, eye + gaze @ (_DEPTH_M, *2 * offset), jump=frame == 0)
-            yield
-            while not self._playing:
+        for toy in self._deal(list(TOYS)):
+            while not self._plays:
                 yield
-            self._playing -= 1
+            middle = self._random.uniform(-_SPREAD_M, _SPREAD_M, 2)
+            for frame, offset in enumerate(itertools.islice(circling(), round(_PLAYS_S * FRAMES_PER_S))):
+                self.world.carry(toy, eye + gaze @ (_DEPTH_M, *middle + offset), jump=frame == 0)
+                yield
+            self.world.carry(toy, OFFSTAGE, jump=True)
+            self._plays = False

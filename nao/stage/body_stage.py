@@ -93,7 +93,7 @@ class BodyStage(Stage):
         due_s = self.body.next_due_s() + origin_s
         self.tally["skipped"], self.tally["ended"] = self._skipped_before + self.body.skipped, due_s == np.inf
         if self.body.episodes:
-            self.tally["score"] = dataclasses.astuple(self.body.episodes)
+            self.tally["score"] = tuple(vars(self.body.episodes).values())
         return now_s + _POLL_S if self.owes_choice else min(due_s, self._cycle * CYCLE_S)
 
     @property

@@ -27,6 +27,7 @@ class Lockstep:
         self.values: dict[str, Record] = {}
         self._settings = wiring.plan.config.lockstep
         self._ticks, self._speed = 0, self._settings.budget
+        self._cpu_share = 1.0  # of the wall clock, lately. The CPU's own is too dear to read at every step
         self._tracers = {name: tracer for name in wiring.processes if (tracer := wiring.tracer(name))}
         self._credit = dict.fromkeys(wiring.plan.worker_names, 0.0)
         self._due_s = dict.fromkeys(wiring.processes, 0.0)
@@ -41,11 +42,12 @@ class Lockstep:
 
     def advance(self, limit_s: float) -> None:
         """Run a tenth of a virtual second, up to `limit_s`. It also stops short where the source ends."""
-        ended_s = self.ended_s
+        ended_s, wall_s, cpu_s = self.ended_s, time.perf_counter(), time.thread_time()
         for _ in range(math.ceil(_ADVANCE_MS / self._settings.tick_ms)):
             if self.now_s < limit_s and self.ended_s == ended_s:
                 self.tick()
         self.wiring.control["now_s"] = self.now_s
+        self._cpu_share = min((time.thread_time() - cpu_s) / (time.perf_counter() - wall_s), 1)
 
     def snapshot(self) -> Snapshot:
         self._keep_state()
@@ -80,14 +82,14 @@ class Lockstep:
         self.now_s = self._ticks * self._settings.tick_ms / 1000
 
     def _step(self, name: str, stage: Stage) -> None:
-        values, process, began_s = self.values[name], self.wiring.processes[name], time.thread_time()
+        values, process, began_s = self.values[name], self.wiring.processes[name], time.perf_counter()
         if isinstance(stage, Working):
             due_s = self._work(name, stage)
         else:
             while (due_s := stage.step(self.now_s)) <= self.now_s and name != "body":
                 pass
         self._due_s[name] = due_s
-        values["vitals"]["cpu_s"] += (done_s := time.thread_time()) - began_s
+        values["vitals"]["cpu_s"] += ((done_s := time.perf_counter()) - began_s) * self._cpu_share
         if name in self._tracers:
             self._tracers[name].step(began_s, done_s, process.items(values["tally"]))
         self.wiring.counters[name].publish(values)

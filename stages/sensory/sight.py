@@ -85,7 +85,7 @@ class Sight:
                 retina.fired[: retina.width * retina.height] = pixels[: retina.width * retina.height]
             elif slow and add_slow_changes(retina, pixels, self._floors[eye]) > _DRIFT_RATIO * total:
                 jump = jump or Jump.DRIFT
-            if not first:
+            if not (first or (by_frame and eye == SenseKind.FOVEA)):  # which nothing moves then
                 yield eye, jump
         if self._rich:
             yield from self._look_at_edges(time_s, first, Jump(cut), by_frame)

@@ -44,7 +44,7 @@ def enlarged(mind, count):
         mind.hash_pool,
         count,
         mind.age_s,
-        mind.motor_maps,
+        mind.values,
         mind.schema,
     )
 

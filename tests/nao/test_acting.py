@@ -15,6 +15,7 @@ from aginao.shm.channels import Channels
 from aginao.shm.memory import Memory
 from aginao.shm.messages import COMMAND
 from aginao.shm.ring import pop, push
+from aginao.shm.stage import StageContext
 from aginao.stages.acting.lottery import Lottery
 
 
@@ -40,7 +41,11 @@ class Rig:
         self.body, self.tally = Puppet(), record(TALLY)
         self.channels = Channels(Memory(), NAO, (4, 4), 2, defaultdict(lambda: 16))
         self.acting = Acting(
-            MotionSettings(**settings), self.body, self.channels, self.tally, partial(Lottery, 0)
+            MotionSettings(**settings),
+            self.body,
+            self.channels,
+            self.tally,
+            partial(Lottery, StageContext(None, self.channels, None)),
         )
 
     def ask(self, now_s, *requests, age_s=0.0):

@@ -29,6 +29,7 @@ _DOUBT = 0.23  # of a TD error: by how much an option that was tried once may be
 _LEAST_ERROR = 1e-6  # so that it explores where nothing has ever paid
 _HASTE, _EFFORT = 0.15, 0.3  # what a second of moving costs, of the mean reward and that share of an error
 _POOR, _POORER = 0.1, 0.35  # the poverty beyond which it babbles more, and forgets sooner
+_COMPANY = 0.6  # of the best deed's gain, which another needs in order to go with it
 _RESTLESS = 0.3  # babbles for each deviation of that
 
 
@@ -137,7 +138,9 @@ class Actor:
             # In a bout it goes alone, or another deed would mostly decide the outcome.
             wants = (wants if pace.by_frame else {}) | {babbled: math.inf}
         chosen = sorted(wants, key=wants.__getitem__, reverse=True)
-        chosen = chosen if pace.by_frame else [own for own in chosen if wants[own]][: pace.concurrent]
+        if not pace.by_frame:
+            least = _COMPANY * wants[chosen[0]]
+            chosen = [own for own in chosen if wants[own] and wants[own] >= least][: pace.concurrent]
         deeds = np.zeros(len(chosen), COMMAND)
         deeds["actuator"], deeds["levels"] = chosen, 255  # a joint moves at its cap
         for deed, own in zip(deeds, chosen, strict=True):

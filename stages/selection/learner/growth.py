@@ -42,7 +42,7 @@ _FIT_S = 10.0  # the mind is fitted to the workers' means this often, also if no
 _FIRST_PROPOSALS, _PROPOSALS_PER_SOURCE = 500, 100
 _MOST_TRIALS = 16384  # on all workers
 _SCREENING = 64  # episodes, after which the trials that are far from viable go
-_HURRY = 8  # a mind that must answer every frame is so many times smaller, and its rounds as much rarer
+_HURRY = 12  # a mind that must answer every frame is so many times smaller, and its rounds as much rarer
 _ROUND = f"{MEMORIES}round."
 
 

@@ -2,9 +2,12 @@ import numpy as np
 import pytest
 
 from aginao.nao.anatomy import CHAINS
+from aginao.nao.body import Reward
 from aginao.nao.sim.camera import project, view_from
+from aginao.nao.sim.conditioning import SHOULDERS
 from aginao.nao.sim.mobile import ARMS
 from aginao.nao.sim.screens import SCREENS
+from aginao.nao.sim.sequence import HANDS
 from aginao.nao.sim.simulator import Simulator
 from aginao.stages.sensory.settings import SensorySettings
 from tests.nao.sim.watching import TINY, Watch
@@ -48,7 +51,7 @@ def test_sides_are_drawn_from_the_seed():
 
 
 @pytest.mark.slow
-def test_the_screens_give_equally_many_events_and_are_never_both_in_view():
+def test_the_static_is_the_busier_screen_and_they_are_never_both_in_view():
     body, settings, events = Simulator("noisy-tv"), SensorySettings(), []
     for screen in SCREENS:
         places = []
@@ -59,11 +62,11 @@ def test_the_screens_give_equally_many_events_and_are_never_both_in_view():
         changes = abs(np.diff(Watch(body, 4).pixels[..., 0], axis=0))
         fovea = changes[:, 45:75, 60:100]
         events.append((changes > settings.pixel_floor).sum() + (fovea > settings.fovea_floor).sum())
-    assert events[0] == pytest.approx(events[1], rel=0.15)
+    assert events[1] > 2 * events[0] > 0
 
 
-def test_one_toy_at_a_time_moves_where_the_scene_says():
-    body, toys = Simulator("orienting", (64, 48)), set()
+def test_one_toy_at_a_time_moves_where_the_scene_says_and_lamps_flicker_elsewhere():
+    body, toys, flickers = Simulator("orienting", (64, 48)), set(), 0
     Watch(body, 0.2)
     for _ in range(12):
         Watch(body, 1)
@@ -72,8 +75,43 @@ def test_one_toy_at_a_time_moves_where_the_scene_says():
         toys.update(shown)
         changed = np.argwhere(abs(np.diff(watch.pixels[..., 0], axis=0)[0]) > 10) / (48, 64)
         assert len(shown) == 1
-        assert changed.mean(axis=0) == pytest.approx(place_of(body, body.scene.place), abs=0.07)
-    assert len(toys) > 1
+        near = abs(changed - place_of(body, body.scene.place)).max(axis=1) < 0.14
+        assert changed[near].mean(axis=0) == pytest.approx(place_of(body, body.scene.place), abs=0.07)
+        flickers += np.count_nonzero(~near)
+    assert len(toys) > 1 and flickers > 12 * 30
+
+
+@pytest.mark.parametrize("phase", [0, 1])
+def test_the_arm_that_goes_with_the_toy_is_praised_and_the_other_is_not(phase):
+    body = Simulator("conditioning", (32, 24))
+    body.world.frames = round(phase * body.scene.phase_s * 30)
+    for right in (True, False, True):
+        watch = Watch(body, 0.7, 0.3, **dict.fromkeys(SHOULDERS, 0.9))
+        (shown,) = (toy for toy, pixels in watch.truths[-1].pixels.items() if pixels)
+        arm = (body.scene.toys.index(shown) + phase + (not right)) % 2
+        praise = [
+            own for own in Watch(body, 0.5, 0.3, **{SHOULDERS[arm]: 0}).percepts if isinstance(own, Reward)
+        ]
+        assert len(praise) == right and abs(watch.sound).max() < 30
+    assert body.scene.answers.tolist() == [2, 1]
+
+
+@pytest.mark.parametrize(("hands", "orders"), [((0, 1), [1, 0]), ((1, 0), [0, 1]), ((1, 1), [0, 0])])
+def test_the_toy_plays_only_after_one_hand_and_then_the_other(hands, orders):
+    body = Simulator("sequence", (32, 24))
+    Watch(body, 0.6, **dict.fromkeys(HANDS, 0.1))
+    for hand in hands:
+        watch = Watch(body, 0.7, **{HANDS[(body.scene.first + hand) % 2]: 0.9})
+    assert body.scene.orders.tolist() == orders and (np.ptp(watch.pixels, axis=0).max() > 20) == orders[0]
+
+
+def test_only_the_arm_on_the_toys_side_hits_it():
+    for hits in (True, False):
+        body = Simulator("reaching", TINY)
+        Watch(body, 0.1)
+        is_left = body.world.model.body(body.scene.toy).pos[1] > 0
+        Watch(body, 1.5, **{f"{'LR'[int(is_left != hits)]}ShoulderPitch": -0.9})
+        assert bool(body.scene.hits) == hits
 
 
 @pytest.mark.parametrize(

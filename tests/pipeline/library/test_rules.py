@@ -112,7 +112,7 @@ def test_codelets_that_are_no_filters_are_built_on_and_teach_the_mind_to_act(lea
         yield "MOV A,var2[7]\nADD A,var1[7]\nCMPI A,?\nJM no\nAPPENDV var1\nAPPEND A\nRET\nno: EXIT"
 
     mind = learn(14, grammar=jumping, settings={"selection.most_trials": 256})
-    assert mind.overview()["max_level"] > 2 and mind.mind.motor_maps.any()
+    assert mind.overview()["max_level"] > 2 and mind.mind.values.weights.any()
     assert all("strength" in mind.sentence(own) for own in proven(mind)[:5])
 
 

@@ -56,7 +56,7 @@ def test_saving_loading_and_installing_in_a_larger_table_keep_the_digest(tmp_pat
 
 @pytest.mark.parametrize(
     ("version", "reward", "least_bits"),
-    [(1, "paper", 0.2), (2, "novelty", 0), (3, "novelty", 0), (4, "prediction", 0)],
+    [(1, "paper", 0.2), (2, "novelty", 0), (3, "novelty", 0), (4, "prediction", 0), (5, "prediction", 0)],
 )
 def test_each_format_opens_whole_and_runs(version, reward, least_bits):
     path = ROOT / "tests" / "fixtures" / f"mind-{version}.mind"

@@ -1,13 +1,9 @@
 import re
 
-import numpy as np
 import pytest
 
-from aginao.nao.anatomy import ACTUATORS, NAO
-from aginao.pipeline.mind.listing import Listing, best_concepts, code_of, describe_best, millibits
+from aginao.pipeline.mind.listing import Listing, best_concepts, describe_best, millibits
 from aginao.pipeline.mind.snapshot import Snapshot
-from aginao.shm.motor import MAP_SHAPE, to_words
-from aginao.shm.table import Kind
 from aginao.stages.codelet.assembly import assemble
 from tests.stages.economy.learner.rig import BRIGHT, CALLER, SENSOR, Rig
 
@@ -51,13 +47,3 @@ def test_senses_credit_aims_and_callees_are_shown(rig):
     assert "->0000011:0c" in listing.describe(SENSOR)
     assert "var2@(-1,+2,earlier)" in listing.describe(12)
     assert "calls:0000014" in listing.describe(caller)
-
-
-def test_an_actuator_concepts_map_is_listed_once_it_has_one():
-    concept, motor_map = Snapshot.of(Rig().table).concepts[0], np.zeros(MAP_SHAPE)
-    concept["kind"], concept["device"] = Kind.ACTUATOR, ACTUATORS.index("HeadYaw")
-    assert code_of(NAO, concept, to_words(motor_map)) == "actuator:HeadYaw from var1[00]"
-    motor_map[:] = 0.01, 0.02, -0.25, 0.5, 0.03
-    assert code_of(NAO, concept, to_words(motor_map)).splitlines()[1:] == [
-        "level1 += +0.01 +0.02*row -0.25*col -0.50*level1 +0.03*noise"
-    ]

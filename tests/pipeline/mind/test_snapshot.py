@@ -35,13 +35,14 @@ def test_the_digest_follows_every_learned_field_and_no_other(rig, part, field):
         assert (digest(rig) == before) == ((part, field) in _BOOKKEEPING)
 
 
-def test_the_digest_follows_memory_hash_pool_maps_and_header(rig):
+def test_the_digest_follows_memory_hash_pool_values_and_header(rig):
     table, digests = rig.table, {digest(rig)}
-    places = (table.memory, 11 * MAX_MEMORY_WORDS), (table.hash_pool, 9), (table.motor_maps, 3)
+    places = (table.memory, 11 * MAX_MEMORY_WORDS), (table.hash_pool, 9), (table.cues, 3)
+    places += (table.policy.tries, 2), (table.policy.weights, (2, 7)), (table.policy.habits, "mean")
     for holder, key in *places, (table.header, "last_id"), (table.header, "age_s"):
         holder[key] += 1
         digests.add(digest(rig))
-    assert len(digests) == 6
+    assert len(digests) == 9
 
 
 def test_the_digest_ignores_free_slots_and_padding(rig):

@@ -10,6 +10,8 @@ import pytest
 
 import aginao
 from aginao.pipeline.commands.typed_names import TypedNames
+from aginao.shm.memory import Memory
+from aginao.shm.ring import Ring
 from tests import product
 from tests.things import FPS, shown
 
@@ -19,6 +21,14 @@ def test_keys_edit_a_line():
     for keys in (b"mu\x7f\x7fcup\x1b[A", b"\r\n  \n", b"no\x1b", b"t\xc3", b"\xa9\n"):
         names.press(keys)
     assert [names.lines.get() for _ in range(names.lines.qsize())] == ["cup", "t\xe9"]
+
+
+@pytest.mark.parametrize(("extrinsic", "rewards"), [(True, [1, -1, 1]), (False, [])])
+def test_up_praises_and_down_blames_only_on_request(extrinsic, rewards):
+    names, ring = TypedNames(None, extrinsic), Ring.carve(Memory(), np.dtype(float), 8)
+    names.press(b"A\x1b[A\x1b[B\x1b[C\x1bOA\n")
+    names.send_rewards(ring)
+    assert ring.records[: ring.published].tolist() == rewards and names.lines.get() == "A"
 
 
 @pytest.mark.slow
@@ -33,12 +43,16 @@ def test_a_typed_name_is_learned_told_and_saved(tmp_path):
                 pass
 
     options = {"stdin": theirs, "stdout": theirs, "preexec_fn": lambda: os.login_tty(os.dup(0))}
-    with product.started(out, "--source", tmp_path / "clip.npz", "--seconds", 1000, **options) as run:
+    with product.started(
+        out, "--source", tmp_path / "clip.npz", "--seconds", 1000, "--extrinsic", **options
+    ) as run:
         os.close(theirs)
         threading.Thread(target=drain, daemon=True).start()
         product.running_summary(out, run, lambda summary: summary["growth"]["admitted"])
-        os.write(ours, b"ball\n")
-        product.running_summary(out, run, lambda summary: summary["name"] == "ball")
+        os.write(ours, b"\x1b[Aball\n")
+        product.running_summary(
+            out, run, lambda summary: summary["name"] == "ball" and summary["extrinsic"]["sum"] == 1
+        )
         lines = product.aginao("moments", out, "--count", 20, "--places", 1).stdout.splitlines()
         run.terminate()
         assert run.wait() == 0

@@ -3,15 +3,12 @@
 import numpy as np
 import pytest
 
-from aginao.nao.anatomy import ACTUATORS, NAO
-from aginao.pipeline.growth.growing import finish
+from aginao.nao.anatomy import NAO
 from aginao.pipeline.mind.invariants import violations
 from aginao.pipeline.mind.snapshot import Snapshot
-from aginao.pipeline.runner.checkpointer import checkpoint_of
-from aginao.shm.motor import MAP_SHAPE, SPREAD, from_words, maps_shape, to_words
 from aginao.shm.table import Kind
 from tests.bench.actuators import live
-from tests.growing import BRISK, grow, started
+from tests.growing import grow
 from tests.numbering import Sense
 
 pytestmark = pytest.mark.slow
@@ -48,31 +45,10 @@ def test_by_default_the_robot_acts_and_pictures_sound_and_joints_grow_concepts()
     senses = mind.senses()[(mind.concepts["kind"] == Kind.CODELET) & ~mind.on_trial()]
     assert all((senses == 1 << sense).any() for sense in (Sense.PIXEL, Sense.SOUND, Sense.JOINT))
     assert summary["commands"]["done"] > 40 and violations(runner.wiring.table) == []
-
-
-def test_a_mind_holds_the_maps_that_it_has_learned_whichever_its_concepts_are_to_use_next():
-    runner, _ = grow("sim:noisy-tv", 40, BRISK | {"motion.allow": "HeadYaw"}, size=(40, 30))
-    maps = from_words(runner.snapshot().motor_maps, maps_shape(NAO))[:, ACTUATORS.index("HeadYaw")]
-    assert maps[Sense.PIXEL, 0, SPREAD] > 0 and maps[-1, 0, SPREAD] > 0
-
-
-@pytest.mark.parametrize("held_by", ["the table", "the concepts alone"])
-def test_a_resumed_mind_acts_on_the_maps_that_it_saved(held_by):
-    settings, choices = {"motion.allow": "HeadYaw", "actuators.copy_every_s": 0.2}, {"size": (40, 30)}
-    runner, _ = grow("sim:noisy-tv", 3, settings, **choices)
-    mind, motor_map = runner.snapshot(), np.zeros(MAP_SHAPE)
-    motor_map[0] = 0.25, 0, 0, 1, 0.001  # to three quarters of the range
     acts = mind.concepts["kind"] == Kind.ACTUATOR
-    mind.memory[acts, : motor_map.size], mind.concepts["value"][acts] = to_words(motor_map), 100
-    if held_by == "the table":  # and the concepts were last told to head the other way
-        mind.motor_maps[:] = to_words(np.broadcast_to(motor_map, maps_shape(NAO)))
-        mind.memory[acts, 0] *= -1
-    settings["actuators.copy_every_s"] = 100
-    runner = started("sim:noisy-tv", 6, settings, checkpoint_of(runner, mind), **choices)
-    finish(runner)
-    deeds = runner.wiring.channels.deeds
-    assert np.median(deeds.records["levels"][: deeds.published, 0]) == pytest.approx(191, abs=2)
-    runner.stop()
+    assert sorted(mind.concepts["id"][acts]) == sorted(mind.values.cues[mind.values.cues > 0])
+    assert (mind.concepts["level"][acts] > 1).sum() > 20 and mind.concepts["uses"][acts].sum() > 10
+    assert np.mean([own.errors.any() for own in runner.stages["learner"]._buffer.episodes[Sense.PIXEL]]) > 0.1
 
 
 @pytest.mark.parametrize("reward", ["prediction", "paper"])

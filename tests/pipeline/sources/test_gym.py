@@ -27,7 +27,7 @@ def watched(name, inner, reward_scale=1):
 
 
 @pytest.mark.slow
-def test_the_mind_chooses_discrete_actions_and_never_gets_the_reward():
+def test_the_mind_chooses_discrete_actions_and_gets_the_reward_only_on_request():
     actions, others = watched("Paying-v0", "CartPole-v1"), watched("Fining-v0", "CartPole-v1", -7)
     paid, fined = (
         aginao.learn(f"gym:{name}-v0", seconds=25, fps=10, **OPTIONS) for name in ("Paying", "Fining")
@@ -37,7 +37,10 @@ def test_the_mind_chooses_discrete_actions_and_never_gets_the_reward():
     score = paid.summary["environment"]
     assert score["episodes"] > 3 and score["reward"] == score["steps"] == len(actions)
     assert fined.summary["environment"]["reward"] == -7 * len(actions)
-    assert "action" in paid.concepts()["actuator"]
+    assert "action" in paid.concepts()["actuator"] and not paid.summary["extrinsic"]["count"]
+    assert paid.summary["commands"]["done"] == pytest.approx(score["steps"], abs=1)
+    told = aginao.learn("gym:Fining-v0", seconds=5, fps=10, extrinsic=True, **OPTIONS).summary
+    assert told["extrinsic"]["sum"] == told["environment"]["reward"] < 0
 
 
 @pytest.mark.slow
@@ -52,9 +55,12 @@ def test_it_runs_live_and_logs_the_reward(tmp_path):
     def played(summary):
         return summary.get("environment", {}).get("episodes", 0) > 2
 
-    run_until(tmp_path, played, "--source", "gym:CartPole-v1", "--size", "60x40")
+    run_until(tmp_path, played, "--source", "gym:CartPole-v1", "--size", "60x40", "--extrinsic")
     row = json.loads((tmp_path / "metrics.jsonl").read_text().splitlines()[-1])
-    assert row["environment_mean_return"] > 5
+    assert row["environment_mean_return"] > 5 and row["extrinsic_sum"] == row["environment_reward"]
+    for words, rewarded in ((), True), (["--no-extrinsic"], False):
+        summary = finished(tmp_path, "--resume", "--lockstep", "--seconds", 0.2, *words)
+        assert bool(summary["extrinsic"]["count"]) == rewarded
 
 
 @pytest.mark.parametrize(("name", "cause"), [("gym:Absent-v0", "Absent"), ("gym:", "gym:")])

@@ -9,9 +9,9 @@ from tests.product import SMALL, aginao, here
 pytestmark = pytest.mark.slow
 
 CONTROLS = {
-    "mobile": ["yoked"],
-    "noisy-tv": ["paper's reward", "random commands"],
-    "orienting-head": ["shuffled commands"],
+    "mobile": ["yoked", "senses alone"],
+    "noisy-tv": ["paper's reward", "random commands", "senses alone"],
+    "reaching": ["shuffled commands", "senses alone"],
 }
 
 

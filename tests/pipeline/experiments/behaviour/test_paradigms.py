@@ -1,54 +1,65 @@
 import numpy as np
 import pytest
 
-from aginao.nao.sim.camera import SimCamera
-from aginao.nao.sim.screens import NoisyTv
+from aginao.nao.sim.conditioning import Conditioning
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.config.plan import Plan
-from aginao.pipeline.experiments.behaviour.observation import STEPS_PER_S, deeds_of
-from aginao.pipeline.experiments.behaviour.paradigms import MobileParadigm, NoisyTvParadigm, OrientingParadigm
+from aginao.pipeline.experiments.behaviour.observation import deeds_of
+from aginao.pipeline.experiments.behaviour.paradigms import (
+    ConditioningParadigm,
+    MobileParadigm,
+    OrientingParadigm,
+    Paradigm,
+    ReachingParadigm,
+    SequenceParadigm,
+)
+from aginao.stages.sensory import window
 from tests.growing import SMALL
 
-# Short aims find order sooner. With the default's, the robot takes minutes to settle.
-LIGHT = {"joins.reach": 4, "selection.most_trials": 512, "selection.most_concepts": 600}
+SEED = int(__import__("os").environ.get("SEED", 0))
+LIGHT = {
+    "selection.most_trials": 256,
+    "selection.most_concepts": 400,
+    "selection.episodes": 192,
+    "selection.round_s": 30,
+}
 
 
-def shortened(paradigm, scene, seconds, seed=0):
-    config = Config().changed(SMALL | LIGHT | {"actuators.copy_every_s": 1})
-    return paradigm(Plan(source=f"sim:{scene}", seconds=seconds, config=config, seed=seed), lambda _: None)
+def shortened(paradigm, scene, seconds):
+    config = Config().changed(SMALL | LIGHT)
+    return paradigm(
+        Plan(source=f"sim:{scene}", seconds=seconds, config=config, size=(64, 48), seed=SEED), lambda _: None
+    )
 
 
-def watches_the_shapes(seed, seconds=200):
-    """For much of the time too, since in so short a run a few glances may pass by chance."""
-    seen = shortened(NoisyTvParadigm, "noisy-tv", seconds, seed).run(lambda _: None)
-    assert len(seen.deeds) > seconds / 3
-    samples = np.array(seen.samples)
-    return NoisyTvParadigm.passes(samples, 0) and samples[-seconds * STEPS_PER_S // 3 :, 0].mean() > 0.4
+def score_of(paradigm):
+    return Paradigm.score(np.array(paradigm.run(lambda _: None).samples))
 
 
 @pytest.mark.slow
-def test_an_empty_mind_learns_to_watch_the_shapes_but_not_with_the_feedback_cut(monkeypatch):
-    """Cut, it is shown the same pictures in shuffled seconds, wherever it turns its head."""
-    shoot, frames = SimCamera.shoot, []
+@pytest.mark.parametrize("cut", [False, True])
+def test_an_empty_mind_learns_which_arm_is_praised_but_not_with_the_feedback_cut(monkeypatch, cut):
+    """One phase. Cut, half of the answers are praised, right or wrong."""
+    direct, random = Conditioning.direct, np.random.default_rng(0)
 
-    def shoot_and_keep(self, view):
-        frames.append(shoot(self, view))
-        return frames[-1]
+    def praise_by_lot(self):
+        before = self.answers.sum()
+        direct(self)
+        self.praise = int(self.answers.sum() > before and random.random() < 0.5)
 
-    monkeypatch.setattr(SimCamera, "shoot", shoot_and_keep)
-    # Some seeds are too slow for so short a run, and which they are depends on the processor's rounding.
-    seed = next((seed for seed in range(3) if watches_the_shapes(seed)), None)
-    assert seed is not None
-    monkeypatch.setattr(NoisyTv, "direct", lambda _: None)  # no camera looks at the screens
+    if cut:
+        monkeypatch.setattr(Conditioning, "direct", praise_by_lot)
+    monkeypatch.setattr(ConditioningParadigm, "PHASES", 1)
+    assert (score_of(shortened(ConditioningParadigm, "conditioning", 450)) > 0.75) != cut
 
-    def watches_when_cut(shuffle):
-        seconds = np.random.default_rng(shuffle).permutation(len(frames) // 30 + 1)
-        shown = (frame for second in seconds for frame in frames[30 * second : 30 * second + 30])
-        monkeypatch.setattr(SimCamera, "shoot", lambda *_: next(shown))
-        return watches_the_shapes(seed)
 
-    # A head that learns nothing may still come to rest on the shapes' side, but not whatever it is shown.
-    assert not all(map(watches_when_cut, range(3)))
+@pytest.mark.slow
+@pytest.mark.parametrize("cut", [False, True])
+def test_an_empty_mind_learns_to_look_at_the_toy_but_not_with_the_feedback_cut(monkeypatch, cut):
+    """Cut, the fovea shows the middle of the picture wherever it is sent."""
+    if cut:
+        monkeypatch.setattr(window, "_offset", lambda _, travel: travel // 2)
+    assert (score_of(shortened(OrientingParadigm, "orienting", 300)) > 0.3) != cut
 
 
 @pytest.mark.slow
@@ -69,3 +80,27 @@ def test_the_preference_must_follow_the_ribbon(first, second, passes):
     assert MobileParadigm.score(samples) == pytest.approx(
         (first[0] + second[1]) / (first[1] + second[0] or 1)
     )
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "passes"),
+    [
+        ((17, 3), (17, 3), True),
+        ((20, 0), (16, 4), False),
+        ((16, 4), (20, 0), False),
+        ((20, 0), (9, 0), False),
+    ],
+)
+def test_conditioning_needs_enough_right_answers_at_the_end_of_each_phase(first, second, passes):
+    samples = np.array([(0, 9), (0, 9), first, (0, 9), (0, 9), second])
+    assert ConditioningParadigm.passes(samples, 0.5) == passes
+
+
+@pytest.mark.parametrize(("last", "passes"), [((12, 4), True), ((11, 4), False), ((9, 0), False)])
+def test_a_sequence_must_be_three_times_as_common_as_its_reverse(last, passes):
+    assert SequenceParadigm.passes(np.array([(0, 9), (0, 9), last]), 0.5) == passes
+
+
+@pytest.mark.parametrize(("hits", "control", "passes"), [(20, 0.1, True), (19, 0.1, False), (9, 0, False)])
+def test_reaching_needs_twice_the_hits_of_its_control(hits, control, passes):
+    assert ReachingParadigm.passes(np.array([(0, 100), (0, 100), (hits, 100 - hits)]), control) == passes

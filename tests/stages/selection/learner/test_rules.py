@@ -27,7 +27,7 @@ class World:
     def seen(self, cause, noise=0.3):
         return 20 + cause + noise * self.random.normal(size=(2, self.episodes))
 
-    def values(self, rule, trials, context=None, bits=1.0, unforetold=()):
+    def values(self, rule, trials, context=None, bits=1.0, unforetold=(), errors=None):
         early, late = np.array(self.known + trials, np.float32).transpose(1, 2, 0)
         context = np.zeros((self.episodes, 1)) if context is None else context
         bits = np.full(early.shape[1], bits, np.float32)
@@ -42,6 +42,7 @@ class World:
             np.full(self.episodes, UNNAMED),
             self.random,
         )
+        replayed = replayed if errors is None else replayed._replace(errors=np.float32(errors))
         work = verdict_of(rule, replayed, 99)
         with pytest.raises(StopIteration) as end:
             while True:
@@ -69,6 +70,12 @@ def test_a_concept_that_foretells_another_sense_gains_by_it():
     world = World()
     trial, heard = [world.seen(world.causes[4])], np.column_stack([world.causes[4]] * 3)
     assert world.values(by_prediction, trial, heard) > 10 * world.values(by_prediction, trial)
+
+
+def test_a_concept_that_explains_the_td_errors_gains_by_it():
+    world = World()
+    trial, errors = [world.seen(world.causes[4])], world.seen(world.causes[4], 1)[..., None]
+    assert world.values(by_prediction, trial, errors=errors) > 10 * world.values(by_prediction, trial)
 
 
 def test_the_predictor_errs_by_about_1_on_its_memories_and_more_across_a_cut():

@@ -22,8 +22,8 @@ ABSENT = THERE.replace("EXITZ", "EXITNZ")
 class Rig(rig.Rig):
     size, rich = SIZE, True
 
-    def __init__(self, workers=1, in_bouts=False, **changes):
-        self._in_bouts = in_bouts
+    def __init__(self, workers=1, acts=False, **changes):
+        self._extents = dict.fromkeys(Sense, SIZE[::-1]) if acts else None
         super().__init__(workers, **changes)
         self._sender = Broadcaster(
             EventRateSettings(), self.table.schema, [rings.packets for rings in self.channels.workers]
@@ -31,7 +31,7 @@ class Rig(rig.Rig):
 
     def new_executor(self, number, tally):
         context = StageContext(self.table, self.channels, tally)
-        return Dataflow(context, self.economy, self.settings, number=number, in_bouts=self._in_bouts)
+        return Dataflow(context, self.economy, self.settings, number=number, extents=self._extents)
 
     def join(self, listing, first, second, aim, tolerance=0, lag_tolerance=0, home=0, third=None):
         partners = [second] if third is None else [second, third]

@@ -1,12 +1,14 @@
-"""Echoes and the order that the learner makes of them, on a real worker."""
+"""What a real worker sends for acting: the order that echoes show, and where the cues have matched."""
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from aginao.shm.messages import Stream
-from aginao.shm.motor import MAP_SHAPE
+from aginao.shm.messages import BY_BANDS, MATCHES, ORDER, Stream
+from aginao.shm.policy import BANDS, SIDE
+from aginao.shm.ring import pop
 from aginao.shm.table import Kind
-from aginao.stages.selection.learner.order import Order, hear_echo
 from tests.numbering import Sense
 from tests.stages.economy.worker.rig import PIXEL
 from tests.stages.selection.worker.rig import SIZE, THERE, Rig, pixels, summed
@@ -15,20 +17,27 @@ FRAMES = 60
 
 
 def acting_rig():
-    rig = Rig(in_bouts=True)
+    rig = Rig(acts=True)
     actuator = rig.concept("EXIT", PIXEL)
-    rig.table.concepts[actuator]["kind"] = Kind.ACTUATOR
+    rig.table.concepts[actuator]["kind"], rig.table.cues[5] = (
+        Kind.ACTUATOR,
+        rig.table.concepts[actuator]["id"],
+    )
     return rig, actuator
 
 
+def sent(rig):
+    heard = np.zeros(4096, MATCHES)
+    return heard[: pop(rig.channels.workers[0].matches, heard)]
+
+
 def order_of(places_at):
-    rig, order = acting_rig()[0], Order.new(64)
-    slot = rig.join(THERE, PIXEL, PIXEL, (3, 0, 0))
+    rig = acting_rig()[0]
+    rig.join(THERE, PIXEL, PIXEL, (3, 0, 0))
     for frame in range(FRAMES):
-        reports = rig.moment(pixels(*places_at(frame)))
-        for at in np.flatnonzero(reports["stream"] == Stream.ECHO):
-            hear_echo(order, slot, Sense.PIXEL, reports[at - 1], reports[at])
-    return order.between(0, rig.now_ms / 1000)[Sense.PIXEL]
+        rig.moment(pixels(*places_at(frame)))
+    heard = sent(rig)
+    return heard["order"][heard["part"] == ORDER].mean()
 
 
 def test_a_moving_edge_has_order_and_far_more_events_of_noise_have_none():
@@ -47,7 +56,7 @@ def test_noise_that_swells_has_no_order():
 
 @pytest.mark.parametrize(("acts", "aim", "echoes"), [(True, 3, True), (True, 1, False), (False, 3, False)])
 def test_only_a_mind_that_acts_has_echoes_and_they_change_no_match(acts, aim, echoes):
-    rig = acting_rig()[0] if acts else Rig(in_bouts=True)
+    rig = acting_rig()[0] if acts else Rig(acts=True)
     slot = rig.join(THERE, PIXEL, PIXEL, (aim, 0, 0))
     child = rig.join(THERE, slot, PIXEL, (0, 0, 0))
     for frame in range(6):
@@ -56,10 +65,16 @@ def test_only_a_mind_that_acts_has_echoes_and_they_change_no_match(acts, aim, ec
     assert (slot in summed(reports, "executed", Stream.ECHO)) == echoes
 
 
-def test_a_request_has_the_place_of_a_match_and_the_concepts_map():
-    (rig, actuator), words = acting_rig(), np.arange(np.prod(MAP_SHAPE))
-    rig.table.memory.reshape(len(rig.table.concepts), -1)[actuator, : len(words)] = words
-    rig.moment(pixels((12, 48)))
-    command = rig.channels.workers[0].commands.records[0]
-    assert command["place"] == pytest.approx([0.25, 0.75], abs=0.02)
-    assert (command["sense"], command["map"][: len(words)].tolist()) == (Sense.PIXEL, words.tolist())
+@settings(max_examples=30, deadline=None, derandomize=True)
+@given(st.sets(st.tuples(st.integers(0, SIZE[1] - 1), st.integers(0, SIZE[0] - 1)), min_size=1, max_size=200))
+def test_a_cues_matches_are_counted_by_place(places):
+    rig = acting_rig()[0]
+    rig.moment(pixels(*places))
+    bands, *rows, order = sent(rig)
+    grid = np.zeros((SIDE, SIDE))
+    np.add.at(grid, tuple(((np.array(list(places)) + 0.5) * SIDE // SIZE[::-1]).astype(int).T), 1)
+    assert (bands["cue"], bands["part"], bands["sense"], order["part"]) == (5, BY_BANDS, Sense.PIXEL, ORDER)
+    assert np.array_equal([row["counts"] for row in rows], grid)
+    assert np.array_equal(
+        bands["counts"], [*grid.reshape(BANDS, -1).sum(1), *grid.T.reshape(BANDS, -1).sum(1)]
+    )

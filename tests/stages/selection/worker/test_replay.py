@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from aginao.shm.episodes import CONTEXT_BINS, Episode
+from aginao.shm.episodes import CONTEXT_BINS, Episode, no_errors
 from aginao.shm.stage import StageContext
 from aginao.shm.table import announce_change
 from aginao.stages.selection.learner.rounds import Round, collect
@@ -42,7 +42,7 @@ def episode_of(sense, moments):
         if own
     ]
     words = np.concatenate([np.array(sorted(own), np.uint8).T.ravel() for own in moments if own])
-    return Episode(sense, 1.0, np.zeros((len(Sense), CONTEXT_BINS)), np.array(heads), words)
+    return Episode(sense, 1.0, np.zeros((len(Sense), CONTEXT_BINS)), np.array(heads), words, no_errors())
 
 
 @pytest.mark.slow
