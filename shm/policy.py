@@ -26,7 +26,7 @@ MOVES = np.array([-0.3, -0.11, -0.04, 0, 0.04, 0.11, 0.3])
 BLUR = 0.4  # of a band into its neighbours
 
 _MOST_CHANNELS = 128  # of the gauges together
-_SHARES = {"counts": 0.8, "bands": 0.35, "posture": 0.45, "gauge": 0.1, "grid": 0.15, "offsets": 0.15}
+_SHARES = {"counts": 0.8, "bands": 0.35, "posture": 0.6, "gauge": 0.1, "grid": 0.15, "offsets": 0.15}
 _BIAS = 0.22
 _FLOOR = 0.3  # of a kind's mean variance, which is added to each feature's own
 
@@ -50,7 +50,7 @@ class Dial(NamedTuple):
     level: int
     options: int  # of a choice; 0 if it is continuous
     rows: slice
-    posture: slice  # the features that tell where it is
+    posture: slice  # the features that tell where it is, and how it came there
 
 
 class Layout(NamedTuple):
@@ -96,7 +96,7 @@ def layout_of(schema: Schema) -> Layout:
     features = _blocks(
         [
             ("bias", 1),
-            *((f"posture {name}", options or len(LEVELS)) for *_, name, options in dials),
+            *((f"posture {name}", 2 * options or len(LEVELS) + len(MOVES)) for *_, name, options in dials),
             *gauges,
             *((f"grid {sense.name}", SIDE * SIDE) for sense in schema.senses if sense.is_picture),
             ("offsets", (2 * SIDE - 1) ** 2),

@@ -7,7 +7,7 @@ from aginao.shm.table import MAX_LINKS
 class ActuatorSettings(Section):
     copy_every_s: float = setting(2.5, "s", "Exploration links in an actuator at most this often", 0, 1e9)
     max_links: int = setting(6, "links", "Most links from one concept to actuators", 0, MAX_LINKS // 2)
-    feedback_ms: int = setting(400, "ms", "How long a deed sleeps before its effect is judged", 1, 10000)
+    feedback_ms: int = setting(400, "ms", "For how long the effect of a deed is sensed", 1, 10000)
     rate: float = setting(0.4, "per deed", "Alpha of the paper's rule; 0 switches either rule off", 0, 1)
     discount: float = setting(
         0.3, "share", "Gamma of a link to an actuator, which has no other reward", 0, 0.9

@@ -52,7 +52,7 @@ class Actor:
         self.owners = options.dials["actuator"].copy()  # by dial, as the levels are
         self._dials = {own: np.flatnonzero(self.owners == own) for own in np.unique(self.owners).tolist()}
         self.postures = np.array([_first_level(pace.actuators[own]) for own in self.owners.tolist()], float)
-        self._terminated, self._broken = False, True
+        self._before, self._terminated, self._broken = self.postures.copy(), False, True
 
         # Where only the fovea moves, as over a film, concepts are chosen for the picture's sake alone.
         self._tells = any(pace.actuators[own].kind != ActuatorKind.GAZE for own in self._dials)
@@ -77,7 +77,7 @@ class Actor:
             self._known_cues[cue], features = self._cues[cue], self._layout.of_cue(cue)
             self.state.forget(features)
             self._sarsa.forget(features, cue)
-        encode_postures(self._options, self.postures, self.state.raw)
+        encode_postures(self._options, self.postures, self._before, self.state.raw)
         self._now = self.state.of(self.intake, self._learns)
         self._values = self._sarsa.weights @ self._now
         self._before, self._targets = self.postures.copy(), self.postures.copy()

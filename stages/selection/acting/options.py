@@ -59,7 +59,7 @@ class Options(Bundle):
         options = cls(np.array(dials, _DIAL), rows, leaving, np.zeros(_KNOTS + len(MOVES), np.float32))
         levels, values, random = np.zeros(0), options.scratch, np.zeros(1, np.uint64)
         precompile(encode, options, levels, levels, values)
-        precompile(encode_postures, options, levels, values)
+        precompile(encode_postures, options, levels, levels, values)
         precompile(find_best, options, values, levels, 0.0, random, levels, levels)
         precompile(babble, options, 0, levels, random, levels)
         return options
@@ -117,11 +117,15 @@ def encode(options: Options, targets: Array, postures: Array, code: Array) -> No
 
 
 @compiled
-def encode_postures(options: Options, postures: Array, features: Array) -> None:
+def encode_postures(options: Options, postures: Array, befores: Array, features: Array) -> None:
+    """With the last move, or a choice's last option, so that one act can lead to another."""
     for number in range(len(options.dials)):
         dial = options.dials[number]
-        features[dial.feature : dial.feature + (dial.options or _KNOTS)] = 0
-        _add_level(dial, postures[number], 1.0, features[dial.feature :])
+        own = features[dial.feature :]
+        own[: 2 * dial.options or _KNOTS + len(MOVES)] = 0
+        _add_deed(dial, postures[number], befores[number], 0.0, own)
+        if dial.options:
+            _add_level(dial, befores[number], 1.0, own[dial.options :])
 
 
 @compiled

@@ -84,7 +84,10 @@ def test_the_observation_is_a_sense_only_when_it_is_asked_for():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("name", "observes"), [("ALE/Pong-v5", False), ("MiniGrid-Empty-5x5-v0", True)])
+@pytest.mark.parametrize(
+    ("name", "observes"),
+    [("ALE/Pong-v5", False), ("MiniGrid-Empty-5x5-v0", True), ("MinAtar/Breakout-v1", False)],
+)
 def test_an_installed_family_opens_by_its_usual_id(tmp_path, name, observes):
     """In a process of its own, which has imported none of them."""
     words = (
