@@ -1,6 +1,7 @@
 """The action values as arrays: a row of weights for each option of an actuator, over the state's features.
 
 The body's stage is their only writer. Each weight is one word, so a reader at worst sees a mix of two steps.
+Saved minds hold this layout, so a change to it needs a migration.
 """
 
 import functools

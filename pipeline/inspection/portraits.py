@@ -11,7 +11,7 @@ from aginao.compiler.jit import Array, compiled
 from aginao.pipeline.inspection.excerpt import Excerpt, Moment
 from aginao.pipeline.inspection.matching import find_matches
 from aginao.pipeline.inspection.mind_view import MindView
-from aginao.pipeline.inspection.parts import parts_of, sense_of
+from aginao.pipeline.inspection.parts import parts_of
 from aginao.pipeline.inspection.ring_reader import sight_of_events
 from aginao.shm.schema import SOUND, Channel, Schema, SenseKind
 from aginao.shm.table import Kind
@@ -51,7 +51,7 @@ def portraits_of(saved: MindView, ids: Sequence[int], excerpt: Excerpt) -> list[
     levels = functools.cache(lambda sense: _Levels(sense, channels_of(mind.schema)[sense], moments))
     portraits = []
     for concept_id, index, (total, drawn, seconds) in zip(ids, indices, found, strict=True):
-        sense = int(np.bincount(senses[drawn[:, 0]]).argmax()) if total else sense_of(mind, index)
+        sense = int(np.bincount(senses[drawn[:, 0]]).argmax()) if total else mind.sense_of(index)
         drawn = drawn[(senses[drawn[:, 0]] == sense) & usable[drawn[:, 0]]]
         drawn = drawn[np.argsort(drawn[:, 0], stable=True)]
         if mind.schema.senses[sense].is_picture:

@@ -3,7 +3,7 @@
 from aginao.compiler.jit import Record
 from aginao.pipeline.config.config import Config
 from aginao.pipeline.inspection.conditions import Conditions, counted, word_names
-from aginao.pipeline.inspection.parts import Part, filter_of, parts_of, sense_of
+from aginao.pipeline.inspection.parts import Part, filter_of, parts_of
 from aginao.pipeline.inspection.votes import vote_of
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.codelet import Family
@@ -44,7 +44,7 @@ class Sentences:
         return f"{words[0].upper()}{words[1:]}."
 
     def _sense(self, index: int) -> SenseSpec:
-        return self._mind.schema.senses[sense_of(self._mind, index)]
+        return self._mind.schema.senses[self._mind.sense_of(index)]
 
     def _filter(self, index: int) -> Record | None:
         """Its tests, if the words that they read are an event's."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.pipeline.inspection.conditions import word_names
-from aginao.pipeline.inspection.parts import parts_of, sense_of
+from aginao.pipeline.inspection.parts import parts_of
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.policy import BANDS, BLUR, LEVELS, MOVES, Dial, layout_of, scales_of
 from aginao.shm.schema import ActuatorKind, ActuatorSpec, SenseSpec
@@ -23,7 +23,7 @@ _SECOND = 0.5  # of the strongest vote, which another needs in order to be told
 def vote_of(mind: Snapshot, index: int) -> str:
     """What its input's matches add to the values of the actuator that it sways most."""
     concept, values, layout = mind.concepts[index], mind.action_values, layout_of(mind.schema)
-    source, sense = mind.concepts[parts_of(mind, index)[0].at], mind.schema.senses[sense_of(mind, index)]
+    source, sense = mind.concepts[parts_of(mind, index)[0].at], mind.schema.senses[mind.sense_of(index)]
     thing = (
         f"pattern #{source['id']} matches"
         if source["kind"] != Kind.SENSOR

@@ -8,18 +8,14 @@ Those three count from their middles. The values below are greatest at just that
 """
 
 import math
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.pipeline.mind.values import Values
-from aginao.shm.policy import BANDS, BLUR, LEVELS, MOST_CUES, MOVES, layout_of, scales_of
+from aginao.shm.policy import BANDS, BLUR, LEVELS, MOVES, layout_of, scales_of
 from aginao.shm.schema import Schema, SenseKind
-from aginao.shm.table import Kind
-
-if TYPE_CHECKING:
-    from aginao.pipeline.mind.snapshot import Snapshot
 
 _MAP, _ONE = (3, 5), 2048  # by level: the bias, a, b, the pull and a spread, which is 0 in a blank map
 _BOUTS = 500  # that such a mind counts as having had
@@ -31,15 +27,22 @@ def maps_size(schema: Schema) -> int:
     return math.prod(_maps_shape(schema))
 
 
-def values_from_maps(mind: "Snapshot") -> Values:
-    layout, acts = layout_of(mind.schema), np.flatnonzero(mind.concepts["kind"] == Kind.ACTUATOR)
-    acts = acts[np.argsort(mind.concepts["level"][acts], stable=True)][:MOST_CUES]
-    values, weights = Values.blank(mind.schema), np.zeros(layout.shape, np.float32)
+class Acts(NamedTuple):
+    """The actuator concepts, from the lowest level up."""
+
+    concepts: Array
+    memory: Array
+    senses: list[int]  # whose places they have
+
+
+def values_from_maps(schema: Schema, acts: Acts, maps: Array) -> Values:
+    layout = layout_of(schema)
+    values, weights = Values.blank(schema), np.zeros(layout.shape, np.float32)
     layout.bands(values.features["variance"])[:], layout.bands(values.features["steps"])[:] = (
         _VARIANCE,
         _BOUTS,
     )
-    scales, carriers = scales_of(layout, values.features["variance"]), _carriers(mind, acts)
+    scales, carriers = scales_of(layout, values.features["variance"]), _carriers(schema, acts, maps)
     middles = (np.arange(BANDS) + 0.5) / BANDS - 0.5
     for dial in (own for own in layout.dials if own.actuator in carriers):
         weight = sum(own[1] for own in carriers[dial.actuator])
@@ -55,7 +58,7 @@ def values_from_maps(mind: "Snapshot") -> Values:
             rows[:, 0] += (2 * bias * toward - toward * np.append(levels, moves)) / scales[0]
             by_band = np.outer(slopes, middles) / (1 + 2 * BLUR) / layout.bands(scales)[cue]
             layout.bands(rows)[:, cue] += 2 * toward[:, None, None] * by_band
-    values.cues[: len(acts)], values.habits["steps"] = mind.concepts["id"][acts], _BOUTS
+    values.cues[: len(acts.senses)], values.habits["steps"] = acts.concepts["id"], _BOUTS
     used = np.flatnonzero(weights.any(axis=1))
     return values.with_rows(used, weights[used], np.ones(len(used), np.float32))
 
@@ -66,23 +69,14 @@ def _maps_shape(schema: Schema) -> tuple[int, ...]:
     return senses, len(schema.actuators), *_MAP
 
 
-def _carriers(mind: "Snapshot", acts: Array) -> dict[int, list[tuple[int, float, Array]]]:
+def _carriers(schema: Schema, acts: Acts, maps: Array) -> dict[int, list[tuple[int, float, Array]]]:
     """By actuator, for each sense: the cue of its lowest concept, their greatest weight, and their map."""
-    shared = np.resize(mind.motor_maps, _maps_shape(mind.schema)) / _ONE
+    shared = np.resize(maps, _maps_shape(schema)) / _ONE
     found: dict[int, dict[int, tuple[int, float, Array]]] = {}
-    for cue, index in enumerate(acts.tolist()):
-        source, concept = index, mind.concepts[index]
-        while mind.concepts["kind"][source] != Kind.SENSOR:
-            source = _first_input(mind, source)
-        sense, actuator = int(mind.concepts["device"][source]), int(concept["device"])
-        motor_map = mind.memory[index, : math.prod(_MAP)].reshape(_MAP) / _ONE
+    for cue, (concept, memory, sense) in enumerate(zip(*acts, strict=True)):
+        actuator, motor_map = int(concept["device"]), memory[: math.prod(_MAP)].reshape(_MAP) / _ONE
         if sense < len(shared) - 1 and shared[sense, actuator].any():
             motor_map = shared[sense, actuator]
-        cue, weight, motor_map = found.setdefault(actuator, {}).get(sense, (cue, 1e-3, motor_map))
-        found[actuator][sense] = cue, max(weight, float(concept["value"])), motor_map
+        first, weight, motor_map = found.setdefault(actuator, {}).get(sense, (cue, 1e-3, motor_map))
+        found[actuator][sense] = first, max(weight, float(concept["value"])), motor_map
     return {actuator: list(senses.values()) for actuator, senses in found.items()}
-
-
-def _first_input(mind: "Snapshot", index: int) -> int:
-    sources = mind.sources[(mind.targets == index) & (mind.links["input"] == 0)]
-    return int(sources[mind.concepts["level"][sources].argmin()])

@@ -8,12 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.pipeline.mind.motor_maps import values_from_maps
+from aginao.pipeline.mind.motor_maps import Acts, values_from_maps
 from aginao.pipeline.mind.values import Values
 from aginao.shm.codelet import MAX_MEMORY_WORDS
 from aginao.shm.life import ENTRY
 from aginao.shm.memory import Memory
-from aginao.shm.schema import Schema
+from aginao.shm.policy import MOST_CUES
+from aginao.shm.schema import PIXEL, Schema
 from aginao.shm.table import MAX_LEVEL, MAX_LINKS, MAX_SOURCES, UNLISTED, Kind, Table, fanout_places
 
 # How the table happens to hold them, rather than what was learned.
@@ -69,8 +70,12 @@ class Snapshot:
     @cached_property
     def action_values(self) -> Values:
         """Its own, or those that its motor maps stand for."""
-        has_maps = self.motor_maps.any() or self.memory[self.concepts["kind"] == Kind.ACTUATOR].any()
-        return values_from_maps(self) if has_maps and not self.values.cues.any() else self.values
+        acts = np.flatnonzero(self.concepts["kind"] == Kind.ACTUATOR)
+        if self.values.cues.any() or not (self.motor_maps.any() or self.memory[acts].any()):
+            return self.values
+        acts = acts[np.argsort(self.concepts["level"][acts], stable=True)][:MOST_CUES]
+        own = Acts(self.concepts[acts], self.memory[acts], [*map(self.sense_of, acts.tolist())])
+        return values_from_maps(self.schema, own, self.motor_maps)
 
     @property
     def least_capacity(self) -> int:
@@ -83,6 +88,28 @@ class Snapshot:
     def senses_reaching(self) -> Array:
         """Likewise over all links. Some may go sideways or down, and bring others."""
         return self._spread_senses(self.sources, self.targets)
+
+    def sources_of(self, index: int) -> list[int]:
+        """For each input, its first link from a lower level, as a worker takes it. None if one lacks any."""
+        first, levels = self.slots[index] * MAX_SOURCES, self.concepts["level"]
+        links = range(*np.searchsorted(self.link_numbers, [first, first + MAX_SOURCES]))
+        found = {
+            int(self.links["input"][link]): int(self.sources[link])
+            for link in reversed(links)
+            if levels[self.sources[link]] < levels[index]
+        }
+        return (
+            [found[n] for n in sorted(found)]
+            if len(found) == self.concepts[index]["codelet"]["inputs"]
+            else []
+        )
+
+    def sense_of(self, index: int) -> int:
+        """That of its places, which are those of its first input."""
+        while sources := self.sources_of(index):
+            index = sources[0]
+        concept = self.concepts[index]
+        return int(concept["device"]) if concept["kind"] == Kind.SENSOR else PIXEL
 
     def lineage(self, chosen: Array) -> Array:
         """A mask of concepts, with all that they rest on through links from lower levels."""

@@ -12,7 +12,6 @@ from aginao.pipeline.inspection.excerpt import Excerpt, span_s
 from aginao.pipeline.inspection.gallery import gallery, seconds_of, senses_of
 from aginao.pipeline.inspection.matching import find_matches
 from aginao.pipeline.inspection.mind_view import MindView
-from aginao.pipeline.inspection.parts import sense_of
 from aginao.pipeline.inspection.portraits import senses_under, shown_for
 from aginao.pipeline.inspection.preview import mask_of
 from aginao.pipeline.pictures import data_url
@@ -66,7 +65,7 @@ def overlay(saved: MindView, concept_id: int, excerpt: Excerpt, time_s: float) -
     index = shown_for(saved, concept_id)
     specs = saved.mind.schema.senses
     eyes = {sense for sense, own in enumerate(specs) if own.is_in_frame}
-    if (sense := sense_of(saved.mind, index)) not in eyes:
+    if (sense := saved.mind.sense_of(index)) not in eyes:
         raise InputError(f"its places are those of {specs[sense].name}, and not in the picture")
     moments = excerpt.moments(senses_under(saved, [index]), time_s - _LEAD_IN_S, time_s)
     first = sum(moment.time_s < time_s for moment in moments)

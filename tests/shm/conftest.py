@@ -9,7 +9,7 @@ from tests.shm import peers
 
 @pytest.fixture
 def segment():
-    segment = Segment.create(2 << 20)
+    segment = Segment.create(32 << 20)
     yield segment
     segment.remove()
 

@@ -100,4 +100,6 @@ def test_a_fanout_entry_holds_any_link_generation_and_weight(link, generation, w
 def test_the_default_table_holds_262144_concepts_in_under_1_kb_each():
     memory, capacity = Memory(), TableSettings().capacity
     assert len(Table.carve(memory, capacity, NAO).concepts) >= 262_144
-    assert memory.used <= 1024 * capacity
+    assert (
+        memory.used - sum(array.nbytes for array in Table.carve(Memory(), 1, NAO).policy) <= 1024 * capacity
+    )

@@ -79,6 +79,7 @@ def test_another_engines_setting_is_said_to_have_no_effect_and_is_kept(tmp_path,
 def test_a_released_config_opens_whole_and_without_a_warning(caplog):
     path = ROOT / "tests" / "fixtures" / "config-1.toml"
     written, read = spelled_settings(tomllib.loads(path.read_text())), load(path).by_key()
+    written["actuators.rule"] = {"bouts": "values"}[written["actuators.rule"]]
     assert len(written) > 190 and json.dumps(
         {key: read[key] for key in written.keys() - GONE_KEYS}, sort_keys=True
     ) == json.dumps({key: written[key] for key in written.keys() - GONE_KEYS}, sort_keys=True)
