@@ -8,7 +8,6 @@ import numpy as np
 from aginao.compiler.jit import Array
 from aginao.pipeline.features.counting import Features
 from aginao.pipeline.inspection.mind_view import MindView
-from aginao.pipeline.inspection.parts import sources_of
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.shm.table import Kind
 from aginao.stages.codelet.codelet import Codelet
@@ -85,7 +84,7 @@ def _builds(mind: Snapshot, known: dict[Hashable, int]) -> dict[int, int]:
                 int(concept["codelet"]["counted"]),
                 *concept[["tolerance", "lag_tolerance"]].tolist(),
                 *concept["aims"][: concept["codelet"]["inputs"]].tolist(),
-                *(numbers[source] for source in sources_of(mind, index)),
+                *(numbers[source] for source in mind.sources_of(index)),
             )
         )
         numbers[index] = known.setdefault(build, len(known))

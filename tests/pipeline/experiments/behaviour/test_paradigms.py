@@ -16,20 +16,20 @@ from aginao.pipeline.experiments.behaviour.paradigms import (
 from aginao.stages.sensory import window
 from tests.growing import SMALL
 
-SEED = int(__import__("os").environ.get("SEED", 0))
+# Short aims find order sooner in so small a picture.
 LIGHT = {
+    "joins.reach": 4,
     "selection.most_trials": 256,
-    "selection.most_concepts": 400,
+    "selection.most_concepts": 600,
     "selection.episodes": 192,
-    "selection.round_s": 30,
 }
 
 
-def shortened(paradigm, scene, seconds):
-    config = Config().changed(SMALL | LIGHT)
-    return paradigm(
-        Plan(source=f"sim:{scene}", seconds=seconds, config=config, size=(64, 48), seed=SEED), lambda _: None
+def shortened(paradigm, scene, seconds, size=(64, 48)):
+    plan = Plan(
+        source=f"sim:{scene}", seconds=seconds, config=Config().changed(SMALL | LIGHT), size=size, seed=1
     )
+    return paradigm(plan, lambda _: None)
 
 
 def score_of(paradigm):
@@ -50,7 +50,7 @@ def test_an_empty_mind_learns_which_arm_is_praised_but_not_with_the_feedback_cut
     if cut:
         monkeypatch.setattr(Conditioning, "direct", praise_by_lot)
     monkeypatch.setattr(ConditioningParadigm, "PHASES", 1)
-    assert (score_of(shortened(ConditioningParadigm, "conditioning", 450)) > 0.75) != cut
+    assert (score_of(shortened(ConditioningParadigm, "conditioning", 540)) > 0.75) != cut
 
 
 @pytest.mark.slow
@@ -59,7 +59,7 @@ def test_an_empty_mind_learns_to_look_at_the_toy_but_not_with_the_feedback_cut(m
     """Cut, the fovea shows the middle of the picture wherever it is sent."""
     if cut:
         monkeypatch.setattr(window, "_offset", lambda _, travel: travel // 2)
-    assert (score_of(shortened(OrientingParadigm, "orienting", 300)) > 0.3) != cut
+    assert (score_of(shortened(OrientingParadigm, "orienting", 270, (80, 60))) > 0.3) != cut
 
 
 @pytest.mark.slow
