@@ -22,6 +22,7 @@ from aginao.shm.channels import Channels
 from aginao.shm.memory import Memory
 from aginao.shm.messages import COMMAND
 from aginao.shm.ring import push
+from aginao.shm.stage import StageContext
 from aginao.stages.acting.lottery import Lottery
 from tests.product import PATIENCE_S, wait_for
 
@@ -115,7 +116,9 @@ def flood(server, count, batch, motion, move=True, least_sent=0):
     rig, random = Rig(server, motion if move else None), np.random.default_rng(7)
     channels, tally = Channels(Memory(), NAO, SIZE, 1, defaultdict(lambda: 1024)), record(TALLY)
     ring, untouched_s = channels.workers[0].commands, 0.0
-    with contextlib.closing(BodyStage(rig.body, motion, channels, tally, partial(Lottery, 0))) as stage:
+    with contextlib.closing(
+        BodyStage(rig.body, motion, channels, tally, partial(Lottery, StageContext(None, channels, None)))
+    ) as stage:
         while (left := count - tally["commands"]["requested"]) > 0 or rig.ledger["sent"] < least_sent:
             danger = rig.condition and rig.condition.danger(RobotSettings())
             assert rig.now_s < PATIENCE_S + count / batch, (danger, rig.report)

@@ -48,7 +48,7 @@ def test_by_default_the_robot_acts_and_pictures_sound_and_joints_grow_concepts()
     acts = mind.concepts["kind"] == Kind.ACTUATOR
     assert sorted(mind.concepts["id"][acts]) == sorted(mind.values.cues[mind.values.cues > 0])
     assert (mind.concepts["level"][acts] > 1).sum() > 20 and mind.concepts["uses"][acts].sum() > 10
-    assert np.mean([own.errors.any() for own in runner.stages["learner"]._buffer.episodes[Sense.PIXEL]]) > 0.1
+    assert runner.wiring.learner_state["memories.errors"].any(axis=(1, 2)).mean() > 0.1
 
 
 @pytest.mark.parametrize("reward", ["prediction", "paper"])

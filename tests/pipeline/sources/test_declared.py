@@ -76,7 +76,7 @@ def test_the_guides_rover_grows_concepts_of_force_and_moves_its_wheel(tmp_path):
     sentences = [mind.sentence(own) for own in mind.concepts()["id"]]
     assert any("force reading (force 1" in own for own in sentences)
     assert any(re.search(r"change over -?\d+ levels", own) for own in sentences)
-    assert any(own.startswith("Commands left_wheel") for own in sentences)
+    assert any(own.startswith("When pattern") and "left_wheel" in own for own in sentences)
     replayed = finished_here(tmp_path / "again", "--source", take, "--lockstep")
     assert replayed["senses"]["force"]["events"] == summary["senses"]["force"]["events"]
 

@@ -66,7 +66,7 @@ def test_an_empty_mind_learns_to_look_at_the_toy_but_not_with_the_feedback_cut(m
 def test_the_control_of_orienting_has_the_same_commands_in_another_order():
     paradigm = shortened(OrientingParadigm, "orienting", 20)
     own = paradigm.run(lambda _: None)
-    commands, shuffled = (deeds_of(seen)["levels"].tolist() for seen in (own, *paradigm.controls(own)))
+    commands, shuffled = (deeds_of(seen)["levels"].tolist() for seen in (own, next(paradigm.controls(own))))
     assert commands != shuffled and sorted(commands) == sorted(shuffled)
 
 
