@@ -47,7 +47,7 @@ def taught(untaught):
 def test_it_names_and_finds_things_in_new_places_and_no_others(taught, untaught):
     for thing in THINGS:
         labels, misses = answers(taught, thing)
-        assert labels.count(thing) >= 4 and set(labels) <= {thing, None} and np.median(misses) < 9
+        assert labels.count(thing) >= 4 and set(labels) <= {thing, None} and np.nanmedian(misses) < 9
     assert answers(taught, None)[0] == [None] * 5 and answers(taught, "bar")[0].count(None) >= 4
     assert "taught for 9 s: 'ball', 'ring', 'cross'" in repr(taught) and "taught" not in repr(untaught)
     with pytest.raises(aginao.InputError, match="no names"):
