@@ -17,7 +17,7 @@ from aginao.shm.schema import ActuatorKind, ActuatorSpec
 from aginao.shm.stage import StageContext
 from aginao.stages.rng import new_source
 from aginao.stages.selection.acting.intake import Intake
-from aginao.stages.selection.acting.options import Options, babble, encode, encode_postures, find_best
+from aginao.stages.selection.acting.options import Options, babble, draw, encode, encode_postures, find_best
 from aginao.stages.selection.acting.rewards import LONG, Rewards
 from aginao.stages.selection.acting.sarsa import Sarsa
 from aginao.stages.selection.acting.state import State
@@ -46,7 +46,10 @@ class Actor:
         self.rewards = Rewards(table.schema, table.policy.habits[0], self._settings.curiosity, tempo.bouts)
         self._options = options = Options.new(self._layout, pace)
         aims = options.aims(self._layout, pace, tables.sensory.fovea_size)
-        self._sarsa = Sarsa(table.policy.weights[options.rows], self._layout, options.prior(), aims, tempo)
+        self._sarsa = Sarsa(
+            table.policy.weights[options.rows], self._layout, options.prior(tempo.state), aims, tempo
+        )
+        self._usual = np.zeros(len(options.rows), np.float32)  # the mean code of the step's draws
         self._tries, self._count = table.policy.tries[options.rows], itertools.count()
 
         self.owners = options.dials["actuator"].copy()  # by dial, as the levels are
@@ -101,12 +104,14 @@ class Actor:
         if not self._learns:
             return
         code = self._code(self._targets)
+        self._tries += code**2 - self._tries * (tempo.bouts / LONG)
+        # Or each option's row would learn the worth of the states in which it is the favourite.
+        code -= self._usual
         sarsa.judge(rewards.take(judged), judged and terminated, judged and not terminated)
         sarsa.add(self._now, code, float(self._values @ code))
         if (error := sarsa.learn(rewards.mean, self._random)) is not None:
             rewards.add_error(error)
         sarsa.fade(tempo.forgetting + tempo.doubting * max(rewards.poverty - _POORER, 0))
-        self._tries += code**2 - self._tries * (tempo.bouts / LONG)
         self._tell_error()
         if next(self._count) % round(1 / tempo.bouts) == 0:
             self._policy.weights[self._options.rows] = sarsa.weights
@@ -126,6 +131,8 @@ class Actor:
             np.empty((2, len(self.owners))),
         )
         find_best(self._options, values, self.postures, haste, self._source, targets, gains)
+        if heat := self._learns * self._tempo.heat * error:
+            draw(self._options, values, self.postures, heat, self._source, targets, self._usual)
         wants = {own: gains[dials].sum() / len(dials) for own, dials in self._dials.items() if usable[own]}
         if random.random() < self._babbling():
             babble(

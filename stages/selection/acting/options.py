@@ -19,8 +19,7 @@ _LEAST_MOVE = 0.025
 _JITTER, _MOST_JITTERED = 0.3, 0.15  # of a move, and its size up to which that grows
 _LEAST_SPREAD, _SPREAD_RATIO = 0.06, 10  # of a babble; small and large ones are alike common
 _STAYING = 1.5  # with more dials than this, a level that is merely kept counts for less
-# How far values are taken to differ before any deed: the state's, those of levels and those of moves.
-_STATE, _LEVEL, _MOVE = 0.7, 0.5, 0.45
+_LEVEL, _MOVE = 0.5, 0.45  # how far the values of such options are taken to differ before any deed
 _LIKENESS, _SLOPE = 0.65, 0.2  # how far neighbouring options go together, and all along a slope
 _KNOTS, _STILL = len(LEVELS), len(MOVES) // 2
 
@@ -39,6 +38,7 @@ class Options(Bundle):
     rows: Array  # of the policy
     leaving: float  # the share of its value that a level loses by having been held already
     scratch: Array
+    odds: Array
 
     @classmethod
     def new(cls, layout: Layout, pace: Pace) -> "Options":
@@ -56,22 +56,24 @@ class Options(Bundle):
             for dial in offered
         ]
         leaving = 1 - min(math.sqrt(_STAYING / len(dials)), 1)
-        options = cls(np.array(dials, _DIAL), rows, leaving, np.zeros(_KNOTS + len(MOVES), np.float32))
+        scratch, odds = np.zeros(_KNOTS + len(MOVES), np.float32), np.zeros(len(rows))
+        options = cls(np.array(dials, _DIAL), rows, leaving, scratch, odds)
         levels, values, random = np.zeros(0), options.scratch, np.zeros(1, np.uint64)
         precompile(encode, options, levels, levels, values)
         precompile(encode_postures, options, levels, levels, values)
         precompile(find_best, options, values, levels, 0.0, random, levels, levels)
+        precompile(draw, options, values, levels, 0.0, random, levels, values)
         precompile(babble, options, 0, levels, random, levels)
         return options
 
-    def prior(self) -> Array:
-        """The covariance of the rows' values."""
+    def prior(self, state: float) -> Array:
+        """The covariance of the rows' values, given the variance of the state's own."""
         prior, knots = np.eye(len(self.rows), dtype=np.float32), np.arange(_KNOTS)
         slope, moves = np.linspace(-1, 1, _KNOTS), MOVES != 0
         alike = np.exp(-((knots - knots[:, None]) ** 2) / (2 * _LIKENESS**2)) + _SLOPE * np.outer(
             slope, slope
         )
-        prior[0, 0] = _STATE
+        prior[0, 0] = state
         for row in self.dials["row"][self.dials["options"] == 0].tolist():
             for first, block in (
                 (row, _LEVEL * alike),
@@ -113,7 +115,7 @@ def encode(options: Options, targets: Array, postures: Array, code: Array) -> No
     code[0] = 1
     for number in range(len(options.dials)):
         dial = options.dials[number]
-        _add_deed(dial, targets[number], postures[number], options.leaving, code[dial.row :])
+        _add_deed(dial, targets[number], postures[number], options.leaving, 1.0, code[dial.row :])
 
 
 @compiled
@@ -123,7 +125,7 @@ def encode_postures(options: Options, postures: Array, befores: Array, features:
         dial = options.dials[number]
         own = features[dial.feature :]
         own[: 2 * dial.options or _KNOTS + len(MOVES)] = 0
-        _add_deed(dial, postures[number], befores[number], 0.0, own)
+        _add_deed(dial, postures[number], befores[number], 0.0, 1.0, own)
         if dial.options:
             _add_level(dial, befores[number], 1.0, own[dial.options :])
 
@@ -156,6 +158,30 @@ def find_best(
 
 
 @compiled
+def draw(
+    options: Options, values: Array, postures: Array, heat: float, random: Array, targets: Array, usual: Array
+) -> None:
+    """Each dial's target by a softmax of that temperature, and in `usual` the mean code of such draws."""
+    usual[:] = 0
+    for number in range(len(options.dials)):
+        dial, posture = options.dials[number], postures[number]
+        odds, best, total = options.odds[: dial.options or _KNOTS + len(MOVES)], -math.inf, 0.0
+        for option in range(len(odds)):
+            odds[option] = _worth(options, dial, values[dial.row :], _target(dial, option, posture), posture)
+            best = max(best, odds[option])
+        for option in range(len(odds)):
+            odds[option] = math.exp((odds[option] - best) / heat)
+            total += odds[option]
+        left = total * uniform(random)
+        for option in range(len(odds)):
+            target = _target(dial, option, posture)
+            _add_deed(dial, target, posture, options.leaving, odds[option] / total, usual[dial.row :])
+            if left >= 0:
+                targets[number] = target
+            left -= odds[option]
+
+
+@compiled
 def babble(options: Options, actuator: int, postures: Array, random: Array, targets: Array) -> None:
     """A random move."""
     for number in range(len(options.dials)):
@@ -184,18 +210,20 @@ def _worth(options: Options, dial: Record, values: Array, target: float, posture
     if dial.options:
         return values[_option_at(dial, target)] + 0.0
     options.scratch[:], worth = 0, 0.0
-    _add_deed(dial, target, posture, 0.0, options.scratch)
+    _add_deed(dial, target, posture, 0.0, 1.0, options.scratch)
     for row in range(len(options.scratch)):
         worth += options.scratch[row] * values[row]
     return worth
 
 
 @compiled
-def _add_deed(dial: Record, target: float, posture: float, leaving: float, code: Array) -> None:
-    _add_level(dial, target, 1.0, code)
-    _add_level(dial, posture, -leaving, code)
+def _add_deed(
+    dial: Record, target: float, posture: float, leaving: float, amount: float, code: Array
+) -> None:
+    _add_level(dial, target, amount, code)
+    _add_level(dial, posture, -leaving * amount, code)
     if not dial.options:
-        _add_between(MOVES, target - posture, 1.0, code[_KNOTS:])
+        _add_between(MOVES, target - posture, amount, code[_KNOTS:])
         code[_KNOTS + _STILL] = 0
 
 

@@ -22,6 +22,7 @@ _STEP = layout(
     judged=np.bool_,  # its outcome is known
     value=np.float64,
     change=np.float64,
+    trace=np.float64,  # its share of the next TD error
 )
 
 
@@ -46,7 +47,7 @@ class Sarsa:
     def add(self, state: Array, code: Array, value: float) -> None:
         self._count += 1
         at = self._at(0)
-        self._states[at], self._codes[at], self._steps[at] = state, code, (0, False, False, value, 0)
+        self._states[at], self._codes[at], self._steps[at] = state, code, (0, False, False, value, 0, 0)
         bands = self._layout.bands(state)
         self._sights[at] = sum(bands[:, axis] @ (code[rows] @ aims) for rows, axis, aims in self._aims)
         likeness = (self._states @ state) * (self._codes @ (self._prior @ code))
@@ -61,10 +62,8 @@ class Sarsa:
             return None
         before, values = steps["change"].copy(), steps["value"]
         error = self._target(self._at(1), values[self._at(0)], mean_reward) - values[self._at(1)]
-        traced = self._at(np.arange(1, min(tempo.trace + 1, self._count)))
-        traced = traced[: 1 + np.cumprod(steps["goes_on"][traced[1:]]).sum()]
-        shares = (tempo.discount * tempo.fading) ** np.arange(len(traced))
-        self._change(traced, error * shares / (self._kernel[traced, traced] + tempo.noise))
+        traced = self._extend_trace()
+        self._change(traced, error * steps["trace"][traced])
         ages = min(self._count, tempo.memories) - _REPLAYED - 1
         for age in random.exponential(_REPLAY_AGE, tempo.replays * (ages > 0)).tolist():
             self._replay(1 + int(age) % ages, mean_reward)
@@ -89,6 +88,16 @@ class Sarsa:
 
     def _at(self, age: Array) -> Array:
         return (self._count - 1 - age) % self._tempo.memories
+
+    def _extend_trace(self) -> Array:
+        """By the step before the latest. A dutch trace, which adds only what earlier steps leave to do."""
+        tempo, traces = self._tempo, self._steps["trace"]
+        traced = self._at(np.arange(1, min(tempo.trace + 1, self._count)))
+        traced = traced[: 1 + np.cumprod(self._steps["goes_on"][traced[1:]]).sum()]
+        at, earlier = traced[0], traced[1:]
+        traces[earlier] *= tempo.discount * tempo.fading
+        traces[at] = (1 - traces[earlier] @ self._kernel[at, earlier]) / (self._kernel[at, at] + tempo.noise)
+        return traced
 
     def _target(self, at: int, following: float, mean_reward: float) -> float:
         """Rewards count from their mean, so that no weight has to carry it. An end loses all of that."""

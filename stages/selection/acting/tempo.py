@@ -9,6 +9,8 @@ class Tempo(NamedTuple):
     fading: float  # lambda
     trace: int  # steps, beyond which a TD error is not passed back
     noise: float  # of a step's return, beside the doubt about its value
+    state: float  # the prior variance of a state's own value, where that of a choice's option is 1
+    heat: float  # the temperature of a softmax among the options, in TD errors; with 0 the best is taken
     memories: int
     replays: int  # after each step
     forgetting: float  # of the values, in each step
@@ -16,5 +18,5 @@ class Tempo(NamedTuple):
 
 
 # A robot has a step a second, so it goes over each again and again, and must let go of what no longer holds.
-BOUTS = Tempo(1, 0.65, 0.6, 5, 1.2, 256, 12, 0.003, 0.1)
-FRAMES = Tempo(1 / 40, 0.97, 0.8, 20, 24, 22, 0, 0, 0)
+BOUTS = Tempo(1, 0.65, 0.6, 5, 1.2, 0.7, 0, 256, 12, 0.003, 0.1)
+FRAMES = Tempo(1 / 40, 0.98, 0.9, 30, 60, 2, 0.2, 32, 0, 0, 0)
