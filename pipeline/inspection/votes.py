@@ -58,7 +58,9 @@ def _occasions(sense: SenseSpec, known: Array) -> list[tuple[str, Array]]:
     found = [("more than usual", np.sqrt(known["variance"]) * (np.arange(len(known)) == 0))]
     for axis, word in enumerate(word_names(sense)[:2]):
         places = (
-            _PLACES[axis] if sense.is_picture else [f"in a {own} {word}" for own in ("low", "middle", "high")]
+            _PLACES[axis]
+            if sense.is_picture
+            else [f"at a {own} {word} number" for own in ("low", "middle", "high")]
         )
         bands = slice(1 + axis * BANDS, 1 + (axis + 1) * BANDS)
         for band, place in zip(_THIRDS, places, strict=True):

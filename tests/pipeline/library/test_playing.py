@@ -47,7 +47,7 @@ def caught_by(agent, steps, told=True):
 @pytest.fixture(scope="module")
 def player():
     with aginao.Agent(actuators=MOVES, settings=LIGHT, fps=100) as agent:
-        return caught_by(agent, 4000), agent.mind
+        return caught_by(agent, 8000), agent.mind
 
 
 @pytest.mark.slow
