@@ -144,8 +144,9 @@ class Gym(Body):
 
 
 def _load() -> Any:
-    # pygame would greet on standard output, and look for a screen and a sound card.
+    # pygame would greet on standard output, swallow SIGTERM, and look for a screen and a sound card.
     os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+    os.environ.setdefault("SDL_NO_SIGNAL_HANDLERS", "1")
     os.environ.setdefault("SDL_VIDEODRIVER", "dummy")
     os.environ.setdefault("SDL_AUDIODRIVER", "dummy")
     try:

@@ -1,4 +1,7 @@
 import json
+import signal
+import subprocess
+import sys
 
 import gymnasium
 import numpy as np
@@ -102,3 +105,12 @@ def test_an_installed_family_opens_by_its_usual_id(tmp_path, name, observes):
     )
     summary = finished(tmp_path, *words)
     assert summary["commands"]["by_actuator"]["action"] and ("observation" in summary["senses"]) == observes
+
+
+@pytest.mark.slow
+def test_a_program_that_has_opened_a_game_can_still_be_terminated():
+    program = (
+        "import signal; from aginao.pipeline.sources.gym import Gym\n"
+        "game = Gym('CartPole-v1', None, 0, None); signal.raise_signal(signal.SIGTERM)"
+    )
+    assert subprocess.run([sys.executable, "-c", program]).returncode == -signal.SIGTERM
