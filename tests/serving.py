@@ -65,7 +65,9 @@ class Server:
             self.control.clearFault(fault)
         self.service("ALAutonomousLife").setState("disabled")
         self.service("ALBasicAwareness").stopAwareness()
-        self.service("ALRobotPosture").goToPosture("Sit", 1.0)
+        # Only this posture puts the arms back, and a hand left on the head would halt the next robot.
+        for posture in ("SitRelax", "Sit"):
+            self.service("ALRobotPosture").goToPosture(posture, 1.0)
         self.service("ALMotion").rest()
 
     def restart(self, *flags):

@@ -150,14 +150,14 @@ def breaches(calls, motion):
 
 
 def _shows_its_faults(server):
-    """ALMemory lags behind a fault that was just set or cleared, and behind the chest button."""
-    if "ChestBoard/Button" in server.control.getState()["pressed"]:
+    """ALMemory lags behind a fault that was just set or cleared, and behind a touch that has ended."""
+    pressed, faults = server.control.getState()["pressed"], server.control.getFaults()
+    if any(pad.startswith(("Head/", "ChestBoard/")) for pad in pressed) and "head-touch" not in faults:
         return False
     stems = ("Battery/Charge", "InertialSensor/AngleY", "ChestBoard/Button")
-    faults = server.control.getFaults()
     keys = [f"Device/SubDeviceList/{stem}/Sensor/Value" for stem in stems]
-    charge, tilt, pressed = server.service("ALMemory").getListData(keys)
-    return not pressed and (charge < 0.2, abs(tilt) > 1) == ("low-battery" in faults, "fall" in faults)
+    charge, tilt, button = server.service("ALMemory").getListData(keys)
+    return not button and (charge < 0.2, abs(tilt) > 1) == ("low-battery" in faults, "fall" in faults)
 
 
 def _is_safe(call, motion):

@@ -51,9 +51,12 @@ def test_every_sense_and_actuator_gets_through(version, request):
 
 def test_random_requests_stay_within_the_limits(v6):
     v6.control.clearCalls()
-    tally = flood(v6, 3000, 50, BUSIEST, least_sent=21)
-    assert tally["refused"] and len(v6.calls("setAngles")) > 20
-    assert not breaches(v6.calls(), BUSIEST)
+    try:
+        tally = flood(v6, 3000, 50, BUSIEST, least_sent=21)
+        assert tally["refused"] and len(v6.calls("setAngles")) > 20
+        assert not breaches(v6.calls(), BUSIEST)
+    finally:
+        v6.reset()
 
 
 def test_without_move_nothing_is_touched(v6):

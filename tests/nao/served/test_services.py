@@ -233,8 +233,6 @@ def test_memory_keys_and_their_faults(server):
 
 def test_a_stiffness_takes_a_cycle_and_a_hand_pushes_on_its_knee_and_warms_up(server):
     motion, joint = server.service("ALMotion"), "LShoulderPitch"
-    server.service("ALRobotPosture").goToPosture("SitRelax", 1.0)
-    server.reset()  # and so the hands are over the knees
     pause(server)
     motion.setStiffnesses("LArm", 0.4)
     motion.setAngles(joint, 1.5, 0.5)
