@@ -13,7 +13,7 @@ from aginao.compiler.jit import Array
 from aginao.shm.policy import MOST_CUES, Layout
 from aginao.stages.selection.acting.tempo import Tempo
 
-_REPLAYED, _REPLAY_AGE, _REPLAY_FADING = 4, 40, 0.3  # steps in a row; their mean age; and their lambda
+_REPLAYED, _REPLAY_AGE, _REPLAY_FADING = 4, 20, 0.3  # steps in a row; their mean age; and their lambda
 _LOOKING = 6.0  # how far what is learned of looking at a cue in one place carries to all
 
 _STEP = layout(

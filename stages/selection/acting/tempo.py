@@ -18,5 +18,5 @@ class Tempo(NamedTuple):
 
 
 # A robot has a step a second, so it goes over each again and again, and must let go of what no longer holds.
-BOUTS = Tempo(1, 0.65, 0.6, 5, 1.2, 0.7, 0, 256, 12, 0.003, 0.1)
+BOUTS = Tempo(1, 0.5, 0.3, 5, 0.5, 0.25, 0, 256, 24, 0.003, 0.25)
 FRAMES = Tempo(1 / 40, 0.98, 0.9, 30, 60, 2, 0.2, 32, 0, 0, 0)

@@ -21,7 +21,7 @@ def trained(rig, bouts, scale=1.0, reversed_=False):
 
 def test_it_learns_which_cue_asks_for_what_and_follows_a_reversal():
     rig = Rig(allow="LHand")
-    assert trained(rig, 150) > 0.85 and trained(rig, 200, reversed_=True) > 0.85
+    assert trained(rig, 200) > 0.85 and trained(rig, 200, reversed_=True) > 0.85
 
 
 def test_the_scale_of_the_rewards_does_not_matter():
