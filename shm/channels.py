@@ -69,6 +69,7 @@ class Channels:
         self.cameras = {
             sense: CameraRing.carve(memory, schema.senses[sense].size or frame_size, capacities["frames"])
             for sense in schema.of_kind(SenseKind.CHANGE)
+            if sense not in schema.coarse
         }
         self.frames, self.pictures = self.cameras[PIXEL]
         has_events = bool(schema.of_kind(SenseKind.EVENTS))

@@ -42,6 +42,7 @@ ANSWER = layout(
     matches=(np.uint16, 2),  # by half
     chance_runs=np.uint16,
     chance_matches=np.uint16,
+    cost=np.uint16,
     failed=np.bool_,
     interpreted=np.bool_,
 )

@@ -28,6 +28,8 @@ MOST_VALUE = 1e30  # of a range's end, which a reading holds in 32 bits
 PIXEL, FOVEA, SOUND = range(3)  # every mind has these first
 NO_SENSE = -1
 PLAIN_PICTURE_WORDS = 5
+COARSE_STEP = 4  # pixels to a side of one of the coarse picture's
+_LARGE_SIDE = 176
 GAZE = "Fovea"  # the actuator that moves it
 
 _NAME = re.compile(r"[^\W\d][\w-]{0,39}")
@@ -180,6 +182,14 @@ class Schema(NamedTuple):
         return next((number for number, own in enumerate(self.senses) if own.camera == name), NO_SENSE)
 
     @property
+    def coarse(self) -> list[int]:
+        """The coarse picture's senses of change and of still edges, if it has those."""
+        own = [number for number, sense in enumerate(self.senses) if sense == COARSE]
+        return own + [
+            number for number, sense in enumerate(self.senses) if own and sense.camera == COARSE.name
+        ]
+
+    @property
     def sight(self) -> tuple[int, int]:
         """The senses of the whole frame. The fovea repeats a part of it."""
         return PIXEL, self.still_of(PIXEL)
@@ -193,7 +203,7 @@ class Schema(NamedTuple):
         return {
             number: sense.width(rich)
             for number, sense in enumerate(self.senses)
-            if rich or sense.kind != SenseKind.STILL
+            if rich or (sense.kind != SenseKind.STILL and sense != COARSE)
         }
 
     def extent(self, frame_size: tuple[int, int]) -> tuple[int, int]:
@@ -210,12 +220,27 @@ class Schema(NamedTuple):
         )
         return self._replace(senses=self.senses + added).checked()
 
+    def with_coarse(self, frame_size: tuple[int, int]) -> "Schema":
+        """With the frame at a lower resolution too, if it has room for things that no join could span."""
+        names = {name.casefold() for name in self.sense_names}
+        fits = len(self.with_still().senses) + 2 <= MAX_SENSES and not names & {
+            COARSE.name,
+            _still(COARSE).name,
+        }
+        if min(frame_size) < _LARGE_SIDE or not fits:
+            return self
+        return self._replace(senses=(*self.with_still().senses, COARSE)).with_still()
+
     def on(self, body: "Schema", grows: bool = True) -> "Schema":
         """A mind's schema on a body, which has the say where they share a name. It may gain the rest."""
         kinds = {own.name: own.kind for own in self.senses}
         for sense in body.senses:
             if kinds.get(sense.name, sense.kind) != sense.kind:
                 raise InputError(f"the sense {sense.name!r} is of another kind here than in this mind")
+            if sense.name == COARSE.name and sense != COARSE and COARSE in self.senses:
+                raise InputError(
+                    f"this mind has a sense {sense.name!r} of its own; give the body's another name"
+                )
         senses = _merged(self.senses, body.senses, grows)
         senses |= {name: _still(senses[own.camera]) for name, own in senses.items() if own.camera}
         actuators = _merged(self.actuators, body.actuators, grows)
@@ -237,13 +262,16 @@ BARE = Schema(
 )
 
 
+COARSE = SenseSpec("coarse", SenseKind.CHANGE, "coarse edge")
+
+
 def _merged(known: tuple[Spec, ...], new: tuple[Spec, ...], grows: bool) -> dict[str, Spec]:
     found = {own.name: own for own in known}
     return found | {own.name: own for own in new if grows or own.name in found}
 
 
 def _still(camera: SenseSpec) -> SenseSpec:
-    name = f"{camera.name}_still" if camera.size else "still"
+    name = "still" if camera == BARE.senses[PIXEL] else f"{camera.name}_still"
     return SenseSpec(name, SenseKind.STILL, f"still {camera.noun}", camera.size, camera.name, weight=0.1)
 
 
@@ -280,7 +308,7 @@ def _sense_flaws(sense: SenseSpec, cameras: dict[str, SenseSpec]) -> Iterator[st
         if sense.camera not in cameras or sense != _still(cameras[sense.camera]):
             yield "is the still picture of no camera"
         return
-    if (
+    if sense != COARSE and (
         sense.kind in (SenseKind.FOVEA, SenseKind.SOUND)
         or sense.camera
         or sense.is_picture != bool(sense.size)

@@ -35,8 +35,10 @@ MAX_SOURCES = 8  # into one concept, over all its inputs
 MAX_LEVEL = 1023
 MAX_REACH, MAX_TOLERANCE = 60, 7  # of a join, in places
 MAX_LAG = 31  # moments, with the tolerance
-COHORT_COST = 24  # what running a concept in a moment costs beside its runtimes, in runtimes
-INTERPRETED_COST = 24  # of a runtime that is interpreted, in those of a filter
+# Work is counted, not timed, so that lockstep repeats. Its unit is a filter's pass over one tile of places.
+COHORT_COST = 12  # of running a concept in a moment at all
+VISIT_COST = 3  # of a place that is handled by itself
+INTERPRETED_COST = 10  # of a runtime that is interpreted
 HASH_POOL_SIZE = 1 << 14
 WEIGHT_PER_BIT = 8192
 _READ_ATTEMPTS = 200  # then give up: the writer may be dead
@@ -128,6 +130,7 @@ class Table(Bundle):
     memory: Array  # static memory, MAX_MEMORY_WORDS a slot; the one part that workers write
     hash_pool: Array  # written by the generator
     cues: Array  # the ids of the actuator concepts that the action values read, or 0
+    panel: Array  # by slot: whether the present round of trials replays it
     policy: Policy
     log: Array
     kinds: Array  # of the senses, which have the first slots
@@ -145,6 +148,7 @@ class Table(Bundle):
             memory.array(np.int16, capacity * MAX_MEMORY_WORDS),
             memory.array(np.int64, HASH_POOL_SIZE),
             memory.array(np.int64, MOST_CUES),
+            memory.array(np.bool_, capacity),
             Policy.carve(memory, schema),
             memory.array(ENTRY, LOG_ENTRIES),
             schema.kinds(),

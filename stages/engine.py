@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
-from aginao.compiler.jit import Array, Record
+from aginao.compiler.jit import Array
 from aginao.shm.arbiter import Arbiter, Pace
 from aginao.shm.channels import Channels
 from aginao.shm.stage import Stage, StageContext, Working
@@ -65,14 +65,6 @@ class Control(Protocol):
         """Leaves nothing on trial."""
 
 
-class Watcher(Protocol):
-    def step(self, now_s: float) -> tuple[int, int]:
-        """Has its worker do the least that it can. Returns what it spent, and how many cohorts ran code."""
-
-    def cohort(self, number: int) -> tuple[Record, list[Array], list[int]]:
-        """One of those: its concept, its inputs as a `Cohort` has them, and their delays."""
-
-
 class Teachable(Stage):
     namer: "Namer"
 
@@ -112,7 +104,7 @@ class Engine(Protocol):
         """A worker's speed over what its mind plans on, with the actuators that the body offers."""
 
     def passive(self, events_per_s: float, with_chance: bool) -> Changes:
-        """What `frozen` needs, with the senses held to a fixed rate."""
+        """What `frozen` needs, with the senses held to a fixed rate of at least that."""
 
     def frozen(self, context: StageContext, with_chance: bool) -> Frozen:
         """It runs only what has been proven, and may change the table to that end."""
@@ -120,5 +112,3 @@ class Engine(Protocol):
     def control(self, like: Table) -> Control: ...
 
     def sandbox(self, table: Table, frame_size: tuple[int, int]) -> Sandbox: ...
-
-    def watcher(self, worker: Working) -> Watcher: ...

@@ -1,10 +1,12 @@
 """The algebra of ridge regressions that have more columns than rows, in short pieces of work."""
 
+import functools
 from collections.abc import Generator
+from types import ModuleType
 from typing import TypeVar
 
 import numpy as np
-from scipy.linalg import lapack
+from threadpoolctl import threadpool_limits
 
 from aginao.compiler.jit import Array
 
@@ -24,9 +26,18 @@ def gram_of(columns: Array, scales: Array, ridge: float) -> Work[Array]:
 
 def inverted(gram: Array) -> Work[Array]:
     """Which it overwrites."""
+    lapack = _lapack()
     lower = np.tril(lapack.spotri(lapack.spotrf(gram.T, lower=True, overwrite_a=True)[0], lower=True)[0])
     yield
     return lower + np.tril(lower, -1).T
+
+
+@functools.cache
+def _lapack() -> ModuleType:
+    from scipy.linalg import lapack  # slow to load, and only names need it
+
+    threadpool_limits(1)  # it brings a BLAS of its own
+    return lapack
 
 
 def completed(work: Work[Result]) -> Result:

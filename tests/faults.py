@@ -38,7 +38,7 @@ _WORDS = (
 def stage_pid(process, name):
     for pid in children_of(process.pid):
         with contextlib.suppress(OSError):
-            if Path(f"/proc/{pid}/cmdline").read_bytes().endswith(f"\0{name}\0".encode()):
+            if Path(f"/proc/{pid}/comm").read_text().strip() == name:
                 return pid
     return None
 

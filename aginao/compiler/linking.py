@@ -7,6 +7,7 @@ callee stays LLVM IR, and is optimised once, as part of the whole. That takes ha
 import gc
 from typing import Any
 
+from llvmlite import binding
 from numba.core import compiler, typing
 from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import CPUDispatcher
@@ -22,6 +23,7 @@ _IDLE_PASSES = {
     "LiteralPropagationSubPipelinePass",
     "NopythonRewrites",
 }
+_HIDDEN = "internal", "private"
 
 
 class _Library(JITCodeLibrary):
@@ -46,6 +48,13 @@ class _Whole(_Library):
                 function.linkage = "internal"
         self._linking_libraries = [library for library in found if not isinstance(library, _Part)]
         super().finalize()
+
+    def serialize_using_object_code(self) -> tuple:
+        """With only the names of its IR, which no caller links to, and which is slow to load."""
+        symbols = *self._final_module.functions, *self._final_module.global_variables
+        names = [own.name for own in symbols if not own.is_declaration and own.linkage.name not in _HIDDEN]
+        stubs = binding.parse_assembly("".join(f'@"{name}" = global i8 0\n' for name in names))
+        return self.name, "object", (self._get_compiled_object(), stubs.as_bitcode())
 
     def _optimize_final_module(self) -> None:
         """Without numba's first round, which serves reference counting."""

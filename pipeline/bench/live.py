@@ -2,11 +2,15 @@
 
 import contextlib
 import os
+import statistics
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from aginao.pipeline.bench.baseline import timed
+import numpy as np
+
+from aginao.errors import RunError
+from aginao.pipeline.bench.frozen import Taped, concept_pixels, concepts_by_sense, timed
 from aginao.pipeline.bench.workload import IDLE, Figures, SkippedError, Workload
 from aginao.pipeline.config.pinning import place
 from aginao.pipeline.config.plan import Plan
@@ -21,24 +25,44 @@ from aginao.pipeline.runner.supervisor import Supervisor
 from aginao.pipeline.runner.wiring import shared_wiring
 
 _LEAST_KEPT = 0.9
+_RATE = "concept_pixels_per_cpu_second"
+_BASELINE = f"baseline.{_RATE}"
 
 
 def measure(workload: Workload) -> Iterator[Figures]:
-    baseline = workload.baseline and workload.baseline(workload.sample)
+    race = _race(workload)
     for _ in range(workload.repeats):
-        before, after = _run(workload)
+        beside = [race()]
+        (before, after), seen = _run(workload)
+        beside.append(race())
         if after["runtimes_executed"] == before["runtimes_executed"]:
             raise SkippedError(IDLE)
-        figures = _figures(before, after, workload.plan.worker_names)
         if (kept := _size(after)) < _LEAST_KEPT * _size(before):
             log.warning("the mind shrank to %s concepts during the run", f"{kept:,}")
-        rate = figures["runtimes_per_cpu_second"]
-        beside = {}
-        if baseline:
-            own, instructions = timed(baseline, workload.sample, workload.short_s)
-            beside["baseline.runtimes_per_cpu_second"] = own
-            beside |= {"baseline.instructions_per_runtime": instructions, "times_the_baseline": rate / own}
-        yield {"runtimes_per_cpu_second": rate} | beside | figures | _profile(after)
+        figures = _figures(before, after, seen, workload.plan.worker_names)
+        ahead = {key: statistics.fmean(own[key] for own in beside) for key in beside[0]}
+        if _BASELINE in ahead:
+            ahead["times_the_baseline"] = figures[_RATE] / ahead[_BASELINE]
+        yield dict(list(figures.items())[:1]) | ahead | figures | _profile(after)
+
+
+def _race(workload: Workload) -> Callable[[], Figures]:
+    """What times the frozen worker and the baseline on the same frames, once they are found to agree."""
+    try:
+        taped = Taped(workload.past, workload.plan, workload.short_s)
+    except SkippedError:
+        return dict
+    runs: dict[str, Callable[[], object]] = {f"frozen_worker.{_RATE}": taped.run}
+    counts = taped.counts()
+    try:
+        if workload.baseline:
+            baseline = workload.baseline(taped.worker, taped.pictures, taped.moments)
+            if wrong := np.count_nonzero((baseline.run() != counts) & baseline.slots):
+                raise RunError(f"the baseline and the engine disagree on the matches of {wrong:,} concepts")
+            runs[_BASELINE] = baseline.run
+    except ValueError as reason:
+        log.warning("the baseline is not run: %s", reason)
+    return lambda: {name: taped.concept_pixels / timed(run) for name, run in runs.items()}
 
 
 def grow_live(plan: Plan, seconds: float) -> Checkpoint:
@@ -51,10 +75,24 @@ def grow_live(plan: Plan, seconds: float) -> Checkpoint:
         return checkpoint_of(runner, Snapshot.of(runner.wiring.table))
 
 
-def _run(workload: Workload) -> tuple[Summary, Summary]:
-    """The summaries after the warm-up and at the end."""
+def _run(workload: Workload) -> tuple[list[Summary], float]:
+    """The summaries after the warm-up and at the end, and the concept-pixels between them."""
+    summaries, moments = [], []
     with _running(workload.plan, workload.past) as runner:
-        return _after(runner, workload.warm_up_s), _after(runner, workload.seconds)
+        for seconds in (workload.warm_up_s, workload.seconds):
+            run_for(runner, seconds)
+            moments.append(runner.wiring.counters["sensory"].read()["tally"]["moments"])
+            summaries.append(summarise(runner, 0.0))
+        if not workload.plan.config.engine.traits.clockless:
+            return summaries, 0.0
+        runner.stop()
+        concepts = concepts_by_sense(Snapshot.of(runner.wiring.table))
+        known = concepts_by_sense(
+            workload.past.mind.with_schema(
+                runner.wiring.table.schema, workload.plan.config.engine.traits.rich
+            )
+        )
+        return summaries, concept_pixels(runner.wiring, np.minimum(concepts, known), moments[1] - moments[0])
 
 
 @contextlib.contextmanager
@@ -72,17 +110,12 @@ def _running(plan: Plan, past: Checkpoint | None) -> Iterator[Supervisor]:
             runner.stop()
 
 
-def _after(runner: Supervisor, seconds: float) -> Summary:
-    run_for(runner, seconds)
-    return summarise(runner, 0.0)
-
-
 def _size(summary: Summary) -> int:
     """Trials come and go by the thousand."""
     return int(summary["concepts"] - summary["concepts_by_state"]["on_trial"])
 
 
-def _figures(before: Summary, after: Summary, workers: list[str]) -> Figures:
+def _figures(before: Summary, after: Summary, seen: float, workers: list[str]) -> Figures:
     """The body is left out of the sum: it stands for the robot."""
 
     def rise(key: str) -> float:
@@ -94,7 +127,7 @@ def _figures(before: Summary, after: Summary, workers: list[str]) -> Figures:
     groups = {"sensory": ["sensory"], "generator": ["generator"], "workers": workers, "learner": ["learner"]}
     cpu_s = {group: spent(names) for group, names in groups.items()}
     runtimes, total_s = rise("runtimes_executed"), sum(cpu_s.values())
-    return {
+    return ({_RATE: seen / total_s} if seen else {}) | {
         "runtimes_per_cpu_second": runtimes / total_s,
         "runtimes_per_worker_cpu_second": runtimes / cpu_s["workers"],
         "runtimes_per_second": runtimes / rise("seconds"),
@@ -105,9 +138,11 @@ def _figures(before: Summary, after: Summary, workers: list[str]) -> Figures:
         "workers_busy_share": spent(workers, "busy_seconds") / len(workers) / rise("seconds"),
         **{f"cpu.{group}_share": seconds / total_s for group, seconds in cpu_s.items()},
         "learner_to_worker_share": cpu_s["learner"] / cpu_s["workers"],
+        "serial_to_worker_share": total_s / cpu_s["workers"] - 1,
         **{f"core.{group}_share": seconds / rise("seconds") for group, seconds in cpu_s.items()},
         "dropped": spent(list(after["stages"]), "dropped"),
         "working_concepts": after["concepts_by_state"]["working"],
+        "idle_concepts": after["concepts_by_state"]["idle"],
         "concepts_at_start": before["concepts"],
         "concepts_at_end": after["concepts"],
     }

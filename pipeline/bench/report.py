@@ -52,6 +52,8 @@ def lines(figures: dict[str, dict[str, Any]]) -> Iterator[str]:
 def _number(key: str, value: float) -> str:
     if key.endswith("_share"):
         return f"{value:.1%}"
+    if value >= 1e9:
+        return f"{value / 1e9:,.1f} G"
     if value >= 1e6:
         return f"{value / 1e6:,.1f} M"
     return f"{value:,.0f}" if value >= 100 or value.is_integer() else f"{value:.2f}"

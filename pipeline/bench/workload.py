@@ -3,10 +3,8 @@
 import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 from aginao.pipeline.bench.baseline import Baseline
-from aginao.pipeline.bench.sample import Sample, take_sample
 from aginao.pipeline.config.plan import Plan
 from aginao.pipeline.growth.growing import run_for, running
 from aginao.pipeline.mind.checkpoint import Checkpoint
@@ -28,7 +26,7 @@ class Workload:
     past: Checkpoint
     seconds: float  # of one repeat
     repeats: int
-    baseline: Callable[[Sample], Baseline] | None
+    baseline: Callable[..., Baseline] | None
 
     @property
     def warm_up_s(self) -> float:
@@ -47,14 +45,6 @@ class Workload:
         with running(self.plan.model_copy(update={"config": config}), self.past) as runner:
             run_for(runner, self.warm_up_s)
             yield runner
-
-    @cached_property
-    def sample(self) -> Sample:
-        with self.in_lockstep() as runner:
-            sample = take_sample(runner, self.seconds)
-        if not sample.runtimes:
-            raise SkippedError(IDLE)
-        return sample
 
 
 IDLE = "the source started none of the mind's concepts"

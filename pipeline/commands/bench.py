@@ -1,5 +1,5 @@
-"""Measure the engine's speed, whole and by stage. From a checkout with gcc, a bare C interpreter
-runs the same runtimes in between, in the same order. Figures are medians of the repeats, with their range.
+"""Measure the engine's speed, whole and by stage. From a checkout with gcc, a plain C program
+runs the same mind on the same frames, as whole bitmaps. Figures are medians of the repeats, with their range.
 """
 
 import argparse
@@ -9,7 +9,7 @@ from typing import Any
 
 from aginao.compiler.jit import on_first_compile
 from aginao.errors import InputError
-from aginao.pipeline.bench import live, report, workers
+from aginao.pipeline.bench import frozen, live, report, workers
 from aginao.pipeline.bench.baseline import load_baseline
 from aginao.pipeline.bench.workload import SkippedError, Workload
 from aginao.pipeline.commands.arguments import bounded
@@ -27,9 +27,10 @@ from aginao.stages.engines import ENGINES, REWARD_KEY
 PARTS = {
     "pipeline": (live.measure, "live with one worker, learning; CPU time of every stage but the body"),
     "workers": (workers.measure, "pinned processes on a frozen table, each with the same recorded packets"),
+    "scaling": (frozen.measure_scaling, "a frozen worker with ten times the concepts, or the pixels"),
 }
-_GROWING_S = 180.0  # by then a default mind has its size
-_SECONDS, _REPEATS = 27.0, 3  # two rounds
+_GROWING_S = 600.0  # by then a default mind is nearly full
+_SECONDS, _REPEATS = 60.0, 3  # a few rounds of each sense
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

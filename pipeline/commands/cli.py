@@ -58,7 +58,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for number in (signal.SIGINT, signal.SIGTERM):  # a script's background job starts with SIGINT ignored
         signal.signal(number, signal.default_int_handler)
     try:
-        status = _dispatch(list(sys.argv[1:] if argv is None else argv))
+        status = _dispatch(list(sys.argv[1:] if argv is None else argv), argv is None)
         sys.stdout.flush()
         return status
     except KeyboardInterrupt:
@@ -73,7 +73,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             sys.stdout.flush()
 
 
-def _dispatch(words: list[str]) -> int:
+def _dispatch(words: list[str], owns_process: bool) -> int:
     if words[:1] == ["--version"]:
         print("aginao", __version__)
         return 0
@@ -92,4 +92,4 @@ def _dispatch(words: list[str]) -> int:
         allow_abbrev=False,  # a later option would make a working abbreviation ambiguous
     )
     command.add_arguments(parser)
-    return int(command.main(parser.parse_args(words)))
+    return int(command.main(parser.parse_args(words, argparse.Namespace(owns_process=owns_process))))

@@ -30,6 +30,7 @@ from aginao.pipeline.recognition.labelling import labels_of
 from aginao.pipeline.reporting.display import say
 from aginao.pipeline.reporting.run_folder import Folder
 from aginao.pipeline.runner.checkpointer import size_of
+from aginao.pipeline.runner.launcher import Launcher
 from aginao.pipeline.web.launch import listen
 from aginao.stages.engines import ENGINES, REWARD_HELP, REWARD_KEY
 from aginao.stages.naming.vocabulary import Vocabulary
@@ -107,6 +108,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(arguments: argparse.Namespace) -> int:
+    arguments.launcher = Launcher() if arguments.owns_process and not arguments.lockstep else None
+    with contextlib.closing(arguments.launcher) if arguments.launcher else contextlib.nullcontext():
+        return _begin(arguments)
+
+
+def _begin(arguments: argparse.Namespace) -> int:
     apply_labels(arguments)
     if arguments.record is not None:
         from aginao.pipeline.sources.recording.recorder import check_target  # slow to load
@@ -198,7 +205,13 @@ def _run(arguments: argparse.Namespace, out: str | Folder | None, past: Checkpoi
             os.sched_setaffinity(0, {cpu for cpus in pins.values() for cpu in cpus})
     with contextlib.nullcontext() if arguments.web is None else listen(arguments.web) as page:
         summary, mind = run(
-            plan, out, place(plan.worker_names, pins, os.sched_getaffinity(0)), past, page, labels
+            plan,
+            out,
+            place(plan.worker_names, pins, os.sched_getaffinity(0)),
+            past,
+            page,
+            labels,
+            arguments.launcher,
         )
     if arguments.best:
         say(describe_best(mind, arguments.best) + "\n")

@@ -24,6 +24,7 @@ from aginao.pipeline.reporting.monitor import Monitor
 from aginao.pipeline.reporting.run_folder import Folder
 from aginao.pipeline.reporting.summary import Summary, warn_of_nothing
 from aginao.pipeline.runner.checkpointer import Checkpointer, wake
+from aginao.pipeline.runner.launcher import Launcher
 from aginao.pipeline.runner.lockstep import Lockstep
 from aginao.pipeline.runner.runner import Runner, moments
 from aginao.pipeline.runner.stop_request import StopRequest
@@ -40,6 +41,7 @@ def run(
     past: Checkpoint | None = None,
     page: socket.socket | None = None,
     labels: Sequence[Label] = (),
+    launcher: Launcher | None = None,
 ) -> tuple[Summary, Snapshot]:
     """Run until the time is up, the source ends or a signal says stop. `past` is the mind to continue."""
     teacher = Teacher(plan, past.learner_state if past else {}, labels)
@@ -79,7 +81,7 @@ def run(
         cleanup.callback(runner.stop)
         prune_cache()
         if isinstance(runner, Supervisor):
-            runner.start(lambda: stop.requested)
+            runner.start(lambda: stop.requested, launcher)
         else:
             with stop.at_once():
                 runner.start()

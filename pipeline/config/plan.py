@@ -99,7 +99,7 @@ class Plan(BaseModel):
     def as_grown(self, origins: Origins) -> "Plan":
         """With a mind's size and frame rate, where this has none and its source takes them."""
         changes: dict[str, Any] = {}
-        if self.size is None and self.kind != SourceKind.RECORDING:  # which cannot be scaled
+        if self.size is None and self.is_scalable:
             changes["size"] = origins.size
         if self.fps is None and self.resolved.lacks_fps():
             changes["fps"] = origins.fps
@@ -130,6 +130,8 @@ class Plan(BaseModel):
         plan = self.measured()
         body = cast(Schema, plan.declared)
         schema = past.on(body, grows) if past else NAO if body == BARE else body
+        if grows and self.config.engine.traits.rich:
+            schema = schema.with_coarse(plan.frame_size())
         if lacking := [name for name in body.sense_names if name not in schema.sense_names]:
             _warn_of_lacking(", ".join(lacking))
         plan.config.motion.allowed_in(schema)
@@ -168,6 +170,10 @@ class Plan(BaseModel):
     @property
     def resolved(self) -> ResolvedSource:
         return ResolvedSource(self.address or self.source, self.kind)
+
+    @property
+    def is_scalable(self) -> bool:
+        return self.kind != SourceKind.RECORDING
 
     @property
     def endless(self) -> bool:

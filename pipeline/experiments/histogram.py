@@ -4,7 +4,7 @@ import numpy as np
 
 from aginao.compiler.jit import Array
 from aginao.shm.messages import MAX_EVENT_WORDS
-from aginao.shm.schema import FOVEA, Schema
+from aginao.shm.schema import COARSE_STEP, FOVEA, Schema
 from aginao.stages.sensory.settings import SensorySettings
 
 BINS, _LEVELS = 32, 256
@@ -16,6 +16,7 @@ def spans_of(schema: Schema, size: tuple[int, int], sensory: SensorySettings) ->
     spans[:, :2] = BINS
     for sense, own in enumerate(schema.senses):
         share = sensory.fovea_size if sense == FOVEA else 1 if own.size else 1 / sensory.periphery_step
+        share = 1 / COARSE_STEP if sense in schema.coarse else share
         if own.is_picture:
             spans[sense, :2] = np.ceil(share * np.array((own.size or size)[::-1])).clip(1)
     return spans

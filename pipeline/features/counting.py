@@ -4,7 +4,7 @@ import contextlib
 import math
 import threading
 from collections.abc import Callable, Generator
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,6 @@ from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.runner.lockstep import Lockstep
 from aginao.shm.ring import Ring, consume, ready, waiting
 from aginao.shm.table import MAX_SOURCES, Kind
-from aginao.stages.sensory.stage import Sensory
 
 MOST_COUNTS = 1 << 31  # 8 GiB
 _SLACK_S = 1e-6  # times that are sums of steps fall a rounding error short
@@ -133,7 +132,8 @@ def _in_threads(checkpoint: Checkpoint, plan: Plan, counter: "_Counter") -> Gene
         while runner.now_s < min(counter.limit_s, runner.ended_s) + _DRAIN_S:
             yield runner
             run_for(runner, _TAPE_S)
-            relay.run(taping.cut(), runner.now_s, cast(Sensory, runner.stages["sensory"]).percepts.copy())
+            moments = runner.values["sensory"]["tally"]["moments"][: len(runner.wiring.table.kinds)]
+            relay.run(taping.cut(), runner.now_s, moments.copy())
         relay.finish()
     refuse_losses(relay.lost)
 

@@ -1,6 +1,6 @@
 """Runs a mind that can neither learn nor act, and counts what its links do.
 
-The event rate is fixed and the VM has no budget, so every mind gets exactly the same events.
+The event rate is fixed and the VM has no budget, so the counts are the same on any machine.
 """
 
 import contextlib

@@ -98,8 +98,8 @@ class Relay:
         return [piece.tape for piece in past[first:-1]]
 
 
-class _Thread:
-    """A worker with a thread and rings of its own."""
+class TapePlayer:
+    """A frozen worker with rings of its own."""
 
     def __init__(self, wiring: Wiring) -> None:
         config, size = wiring.plan.config, (wiring.channels.width, wiring.channels.height)
@@ -114,22 +114,27 @@ class _Thread:
         self._rings = channels.workers[0]
         self._budget = reports // 2  # leaves room for the moment that overdraws it
         self.frozen = config.engine.frozen(StageContext(wiring.table, channels, record(TALLY)), False)
-        self.thread = ThreadPoolExecutor(1)
-        self.jobs: deque[Future] = deque()
 
-    def queue(self, tape: Tape, listener: Listener) -> None:
-        self.jobs.append(self.thread.submit(self._run, tape, listener))
-
-    def backlog(self) -> int:
-        """Raises what a job has raised."""
-        while self.jobs and self.jobs[0].done():
-            self.jobs.popleft().result()
-        return len(self.jobs)
-
-    def _run(self, tape: Tape, listener: Listener) -> None:
+    def play(self, tape: Tape, listener: Listener) -> None:
         played = 0
         while played < len(tape.starts) - 1:
             played = tape.play(played, self._rings.packets)
             while ready(self._rings.packets):
                 self.frozen.worker.work(0.0, self._budget)
                 listener(self._rings.reports)
+
+
+class _Thread(TapePlayer):
+    def __init__(self, wiring: Wiring) -> None:
+        super().__init__(wiring)
+        self.thread = ThreadPoolExecutor(1)
+        self.jobs: deque[Future] = deque()
+
+    def queue(self, tape: Tape, listener: Listener) -> None:
+        self.jobs.append(self.thread.submit(self.play, tape, listener))
+
+    def backlog(self) -> int:
+        """Raises what a job has raised."""
+        while self.jobs and self.jobs[0].done():
+            self.jobs.popleft().result()
+        return len(self.jobs)

@@ -45,7 +45,7 @@ class Excerpt:
         self._rings = [own.packets for own in channels.workers[: 1 if self._broadcast else None]]
         self._taken, self._lock = dict[Ring, int](), threading.Lock()
         self._sights = {camera: deque[Sight](maxlen=_FRAMES_AWAITED) for camera in channels.cameras}
-        self._cameras = {FOVEA: PIXEL} | {  # by eye
+        self._cameras = dict.fromkeys((FOVEA, *channels.schema.coarse), PIXEL) | {  # by eye
             eye: camera for camera in channels.cameras for eye in (camera, channels.schema.still_of(camera))
         }
         self._moments = {sense: deque[Moment]() for sense in range(len(channels.schema.senses))}

@@ -2,31 +2,62 @@
 
 import contextlib
 import os
+import signal
 import subprocess
+import time
 from collections.abc import Collection
 from pathlib import Path
+from typing import cast
 
+from aginao.pipeline.runner.launcher import Launcher
 from aginao.pipeline.runner.spawning import environment, python_command
 
 
+class _Forked:
+    """As much of a `Popen` as is needed."""
+
+    def __init__(self, pid: int) -> None:
+        self.pid, self._status = pid, cast(int | None, None)
+
+    def poll(self) -> int | None:
+        if self._status is None and (ended := os.waitpid(self.pid, os.WNOHANG))[0]:
+            self._status = os.waitstatus_to_exitcode(ended[1])
+        return self._status
+
+    def kill(self) -> None:
+        if self.poll() is None:
+            os.kill(self.pid, signal.SIGKILL)
+
+
 class StageProcess:
-    def __init__(self, segment_name: str, name: str, state_descriptor: int) -> None:
+    def __init__(
+        self, segment_name: str, name: str, state_descriptor: int, launcher: Launcher | None = None
+    ) -> None:
         self.name, self.ready, self.last_line = name, False, ""
         self._unfinished_line = b""
         self._sign, self._silence_s = "", 0.0
-        # A fresh interpreter, as qi is unusable after a fork; in its own group, out of Ctrl-C's reach.
-        self._process = subprocess.Popen(
-            python_command("aginao.pipeline.runner.stage_runner", segment_name, str(state_descriptor), name),
-            pass_fds=[state_descriptor],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            env=environment(),
-            process_group=0,
-        )
-        assert self._process.stdin and self._process.stdout
-        self._lifeline, self._output = self._process.stdin, self._process.stdout
-        os.set_blocking(self.fileno(), False)
+        (given, lifeline), (output, written) = os.pipe(), os.pipe()
+        self._lifeline, self._output = open(lifeline, "wb"), open(output, "rb")  # noqa: SIM115 - until `end`
+        os.set_blocking(output, False)
+        try:
+            pid = launcher and launcher.fork((segment_name, name), (given, written, state_descriptor))
+            words = segment_name, str(state_descriptor), name
+            self._process = (
+                _Forked(pid)
+                if pid
+                else subprocess.Popen(
+                    python_command("aginao.pipeline.runner.stage_runner", *words),
+                    pass_fds=[state_descriptor],
+                    stdin=given,
+                    stdout=written,
+                    stderr=written,
+                    env=environment(),
+                    process_group=0,  # out of Ctrl-C's reach
+                )
+            )
+        finally:
+            os.close(given)
+            os.close(written)
         self.pid = self._process.pid
 
     def fileno(self) -> int:
@@ -64,10 +95,10 @@ class StageProcess:
     def end(self, patience_s: float) -> list[str]:
         """Wait for it to stop, kill it if it does not, and return its last lines."""
         self.ask_to_stop()
-        try:
-            self._process.wait(max(patience_s, 0))
-        except subprocess.TimeoutExpired:
-            self._process.kill()
-            self._process.wait()
+        deadline_s = time.monotonic() + patience_s
+        while self.status() is None:
+            if time.monotonic() >= deadline_s:
+                self._process.kill()
+            time.sleep(0.002)
         with self._output:
             return self.lines()

@@ -26,7 +26,7 @@ if TYPE_CHECKING:  # numba must wait until `main` has set the signals and the co
 
 STOP_GRACE_S = 3.0
 _LONGEST_SLEEP_S = 0.1
-_PR_SET_PDEATHSIG = 1
+_PR_SET_PDEATHSIG, _PR_SET_NAME = 1, 15
 
 
 class StageRunner:
@@ -123,7 +123,7 @@ class StageRunner:
         self._doorbell.ring()
         if self._working:
             time.sleep(STOP_GRACE_S)
-        _leave(int(self._working))
+        leave(int(self._working))
 
 
 def main(segment_name: str, state_descriptor: str, stage_name: str) -> int:
@@ -131,6 +131,7 @@ def main(segment_name: str, state_descriptor: str, stage_name: str) -> int:
     for number in STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)
     ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGCONT)
+    ctypes.CDLL(None).prctl(_PR_SET_NAME, stage_name.encode())  # for `top` and `perf`
     log_to_stderr()
     gc.disable()  # loading makes many objects, and little garbage
     from aginao.compiler.jit import on_first_compile
@@ -151,10 +152,10 @@ def main(segment_name: str, state_descriptor: str, stage_name: str) -> int:
     return 0
 
 
-def _leave(status: int) -> None:
+def leave(status: int) -> None:
     reclaim_dead()  # the segment, if the supervisor was killed
     os._exit(status)  # nothing is left to flush, and tearing numba down takes a while
 
 
 if __name__ == "__main__":
-    _leave(main(*sys.argv[1:]))
+    leave(main(*sys.argv[1:]))

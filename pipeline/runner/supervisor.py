@@ -1,5 +1,6 @@
 """Runs the stages live, each in its own process, and restarts any that dies or hangs."""
 
+import contextlib
 import select
 import signal
 import tempfile
@@ -13,6 +14,7 @@ from aginao.pipeline.console.progress import compiling
 from aginao.pipeline.mind.invariants import violations
 from aginao.pipeline.mind.repair import mend
 from aginao.pipeline.mind.snapshot import Snapshot
+from aginao.pipeline.runner.launcher import Launcher
 from aginao.pipeline.runner.robot import closing_patience_s, let_go
 from aginao.pipeline.runner.stage_process import StageProcess
 from aginao.pipeline.runner.state_file import read_state, write_state
@@ -47,12 +49,13 @@ class Supervisor:
         self._said_compiling = False
         self._looked_s = time.monotonic()
 
-    def start(self, cancelled: Callable[[], bool] = bool) -> None:
+    def start(self, cancelled: Callable[[], bool] = bool, launcher: Launcher | None = None) -> None:
         self._state_file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 - closed in `stop`
         write_state(self._state_file, self.wiring.learner_state)
         for name in self.wiring.processes:
             self._doorbells[name] = Doorbell(f"{self._segment_name}-{name}", create=True)
-        self._launch_missing()
+        with contextlib.closing(launcher) if launcher else contextlib.nullcontext():
+            self._launch_missing(launcher)
         waiting = self._await_ready(cancelled)
         if any(self._said_compiling for _ in waiting):
             with compiling(len(self._children)) as tell:
@@ -147,10 +150,12 @@ class Supervisor:
                 self._recover(name, fate)
         self._launch_missing()
 
-    def _launch_missing(self) -> None:
+    def _launch_missing(self, launcher: Launcher | None = None) -> None:
         for name in self.wiring.processes:
             if name not in self._children:
-                self._children[name] = StageProcess(self._segment_name, name, self._state_file.fileno())
+                self._children[name] = StageProcess(
+                    self._segment_name, name, self._state_file.fileno(), launcher
+                )
 
     def _examine(self, child: StageProcess, elapsed_s: float) -> str | None:
         """What has befallen it, if anything."""

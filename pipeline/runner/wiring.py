@@ -17,7 +17,7 @@ from aginao.shm.memory import Memory
 from aginao.shm.schema import Schema
 from aginao.shm.segment import Segment, reclaim_dead
 
-_MAGIC = b"aginao14"  # changes with the layout
+_MAGIC = b"aginao15"  # changes with the layout
 
 
 class Wiring(SharedState):

@@ -10,7 +10,7 @@ from aginao.shm.table import Table
 from aginao.stages.acting.lottery import Lottery
 from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.economy.settings import EconomyTables
-from aginao.stages.engine import Changes, Control, Efforts, Frozen, OwnRule, Recogniser, Traits, Watcher
+from aginao.stages.engine import Changes, Control, Efforts, Frozen, OwnRule, Recogniser, Traits
 from aginao.stages.runtime.sandbox import Sandbox
 from aginao.stages.sensory.packets import Dispatcher
 
@@ -93,8 +93,3 @@ class Economy:
         from aginao.stages.economy.sandbox import PaidSandbox
 
         return PaidSandbox(table, self._settings)
-
-    def watcher(self, worker: Working) -> Watcher:
-        from aginao.stages.economy.worker.watcher import CohortWatcher
-
-        return CohortWatcher(worker)

@@ -28,7 +28,8 @@ class Lessons:
     def __init__(self, recent: Recent, schema: Schema, glances: bool) -> None:
         self._gauges = [(sense,) for sense in schema.of_kind(SenseKind.GAUGE)]
         others = schema.of_kind(SenseKind.SOUND, SenseKind.CHANGE, SenseKind.STILL, SenseKind.EVENTS)
-        self._eyes_and_ears = [recent.sight, *((sense,) for sense in others if sense not in recent.sight)]
+        others = [sense for sense in others if sense not in (*recent.sight, *schema.coarse)]
+        self._eyes_and_ears = [recent.sight, *((sense,) for sense in others)]
         self._pictures = {sense for sense, own in enumerate(schema.senses) if own.is_picture}
         self._recent, self._sight_s = recent, _GLANCE_S if glances else _SIGHT_S
         self._lessons: deque[_Lesson] = deque()

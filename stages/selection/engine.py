@@ -21,7 +21,6 @@ from aginao.stages.engine import (
     Teachable,
     TellSurprise,
     Traits,
-    Watcher,
 )
 from aginao.stages.naming.scanner import Scanner
 from aginao.stages.runtime.sandbox import Sandbox
@@ -112,6 +111,7 @@ class Selection:
         return speed_reserve(self._settings.actuators, channels)
 
     def passive(self, events_per_s: float, with_chance: bool) -> Changes:
+        events_per_s = max(events_per_s, self._settings.sensory.event_rate)  # it sees what it grew up on
         return {
             "sensory.event_rate": events_per_s,
             "sensory.least_rate": events_per_s,
@@ -137,11 +137,6 @@ class Selection:
         from aginao.stages.selection.sandbox import MomentSandbox
 
         return MomentSandbox(table, frame_size, self._settings)
-
-    def watcher(self, worker: Working) -> Watcher:
-        from aginao.stages.selection.worker.watcher import MomentWatcher
-
-        return MomentWatcher(worker)
 
     def _extents(self, context: StageContext) -> dict[int, tuple[int, int]] | None:
         from aginao.stages.sensory.stage import extents

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aginao.compiler.jit import Array
+from aginao.compiler.jit import Array, compiled
 from aginao.shm.channels import Channels
 from aginao.shm.episodes import CONTEXT_BINS, CROP, MAX_EPISODE_BYTES, WINDOW_S, Episode, no_errors
 from aginao.shm.messages import Jump
 from aginao.shm.ring import count_drops, publish, room, vacant_index
-from aginao.shm.schema import SenseKind, SenseSpec
+from aginao.shm.schema import COARSE_STEP, SenseKind, SenseSpec
 from aginao.stages.selection.settings import SelectionTables
 from aginao.stages.sensory.cochlea import BANDS
 
@@ -38,13 +38,18 @@ class Sampler:
     def __init__(self, channels: Channels, settings: SelectionTables, seed: int) -> None:
         self._ring, senses = channels.episodes, channels.schema.senses
         self._sees = [sense.is_picture for sense in senses]
-        self._axes = [_axis(sense, channels.width) for sense in senses]
+        self._axes = [
+            _axis(sense, channels.width // (COARSE_STEP if number in channels.schema.coarse else 1))
+            for number, sense in enumerate(senses)
+        ]
         self._join_window_s = settings.worker.join_window_ms / 1000 * bool(settings.joins.cross_share)
         self._frames = 1 + bool(settings.joins.lag_share)  # in a half
         self._random = np.random.default_rng([seed, *b"sampler"])
         self._stretches: list[list[_Moment]] = [[] for _ in senses]
+        self._space, self._used = [np.empty(0, np.int16)] * len(senses), [0] * len(senses)
         self._heard = np.zeros((len(senses), CONTEXT_BINS))
         self._latest: dict[int, tuple[float, Array]] = {}
+        _count_by_bin(np.zeros(0, np.int16), 1, self._heard[0])  # compiles
 
     def add(self, sense: int, time_s: float, events: Array, jump: Jump) -> None:
         stretch, sees, count = self._stretches[sense], self._sees[sense], events.shape[1]
@@ -57,16 +62,23 @@ class Sampler:
                 stretch.clear()
         if not (stretch or (lively and room(self._ring))):
             return
-        events = events.copy()
+        events = self._copied(sense, events, bool(stretch))
         if count:
-            self._heard[sense] += np.bincount(self._bins(sense, events), minlength=CONTEXT_BINS)
-            self._latest = self._latest | {sense: (time_s, events[:, count // 2, None])}
+            word, places = self._axes[sense]
+            _count_by_bin(events[word], math.ceil(places / CONTEXT_BINS), self._heard[sense])
+            self._latest = self._latest | {sense: (time_s, events[:, [count // 2]])}
         if lively or not sees:
             stretch.append(_Moment(time_s, events, jump == Jump.DRIFT, self._heard.copy(), self._latest))
 
-    def _bins(self, sense: int, events: Array) -> Array:
-        word, places = self._axes[sense]
-        return events[word] // math.ceil(places / CONTEXT_BINS)
+    def _copied(self, sense: int, events: Array, goes_on: bool) -> Array:
+        """Each stretch uses the same memory, since fresh pages for every frame cost more than the copy."""
+        start = self._used[sense] * goes_on
+        self._used[sense] = end = start + events.size
+        if end > len(self._space[sense]):
+            self._space[sense] = np.empty(2 * end, np.int16)
+        copy = self._space[sense][start:end].reshape(events.shape)
+        copy[:] = events
+        return copy
 
     def _finish(self, sense: int, stretch: list[_Moment]) -> None:
         if len(fast := [moment for moment in stretch if not moment.drifts]) > 1:
@@ -106,7 +118,11 @@ class Sampler:
             return frames
         centre = frames[0][:2, self._random.integers(frames[0].shape[1])]
         corner = np.minimum(centre - CROP // 2, ends - CROP).clip(0)[:, None]
-        crops = [own[:, ((own[:2] >= corner) & (own[:2] < corner + CROP)).all(axis=0)] for own in frames]
+        top, left = corner[:, 0].tolist()
+        bands = [
+            own[:, slice(*own[0].searchsorted(np.array([top, top + CROP], own.dtype)))] for own in frames
+        ]
+        crops = [own.compress((own[1] >= left) & (own[1] < left + CROP), axis=1) for own in bands]
         for crop in crops:
             crop[:2] -= corner
         return crops
@@ -126,6 +142,15 @@ class Sampler:
             publish(self._ring, 1)
         else:
             count_drops(self._ring, 1)
+
+
+@compiled
+def _count_by_bin(places: Array, width: int, counts: Array) -> None:
+    for edge in range(len(counts)):
+        low, count = np.int16(edge * width), 0
+        for index in range(len(places)):
+            count += np.uint16(places[index] - low) < np.uint16(width)
+        counts[edge] += count
 
 
 def _axis(sense: SenseSpec, frame_width: int) -> tuple[int, int]:

@@ -67,7 +67,7 @@ class GrammarSettings(Section):
 
 
 class EventRateSettings(SensorySettings):
-    event_rate: float = setting(60e3, "events/s", "Most that the senses give together", 1, 1e8)
+    event_rate: float = setting(4e6, "events/s", "Most that the senses give together", 1, 1e8)
     rich: bool = setting(
         True, "switch", "Events tell of their surroundings; colour, slow changes and still edges fire"
     )

@@ -12,6 +12,7 @@ from aginao.compiler.jit import Array, Record, compiled, inlined
 from aginao.compiler.lanes import LANES, count_bits, first_lanes, less, load, lowest_bit, splat
 
 _LEVELS = 256
+MARGIN = 4
 
 
 class Retina(Bundle):
@@ -21,6 +22,7 @@ class Retina(Bundle):
     fired: Array  # each pixel as it was when it last wanted to fire
     urges: Array
     changes: Array  # of luminance
+    padded: Array  # the picture with a margin that repeats its border, so that no look-up needs a check
     histogram: Array
     events: Array  # a row for each word
     state: Record
@@ -29,14 +31,34 @@ class Retina(Bundle):
     def new(cls, width: int, height: int, words: int = 5) -> "Retina":
         before, fired, urges, changes = np.zeros((4, width * height + LANES), np.int16)
         histogram, events = np.zeros(_LEVELS, np.int64), np.zeros((words, width * height), np.int16)
-        state = record(layout(least=np.int64))
-        return cls(width, height, before, fired, urges, changes, histogram, events, state)
+        padded, state = (
+            np.zeros((width + 2 * MARGIN) * (height + 2 * MARGIN), np.int16),
+            record(layout(least=np.int64)),
+        )
+        return cls(width, height, before, fired, urges, changes, padded, histogram, events, state)
+
+
+@compiled
+def pad(retina: Retina, pixels: Array) -> None:
+    """Beyond the border lies the nearest luminance, and the nearest pair's colour."""
+    width = retina.width
+    for row in range(retina.height + 2 * MARGIN):
+        source = pixels[min(max(row - MARGIN, 0), retina.height - 1) * width :]
+        target = retina.padded[row * (width + 2 * MARGIN) + MARGIN :]
+        for column in range(width):
+            target[column] = source[column]
+        before = retina.padded[row * (width + 2 * MARGIN) :]
+        for column in range(MARGIN):
+            before[column] = source[0] & 0xFF | source[column & 1] & ~0xFF
+            target[width + column] = source[width - 1] & 0xFF | source[width - 2 + (column & 1)] & ~0xFF
 
 
 @compiled
 def fire(retina: Retina, pixels: Array, floor: int, allowance: int) -> tuple[int, int, int]:
     """Fill `events` in scan order. Returns their number, the threshold, and the urges over the floor."""
     offered = _survey(retina, floor, allowance)
+    if offered <= allowance:
+        return _emit(retina, pixels, floor, 0), floor, offered
     threshold, left = _LEVELS - 1, allowance
     while threshold > floor and retina.histogram[threshold] <= left:
         left -= retina.histogram[threshold]
@@ -57,7 +79,7 @@ def _survey(retina: Retina, floor: int, allowance: int) -> int:
         offered += count_bits(less(splat(floor), load(retina.urges, at)) & first_lanes(count - at))
     retina.histogram[:] = 0
     most = _LEVELS
-    while strong <= allowance and strong < offered:
+    while strong <= allowance < offered:
         strong += _tally(retina, least, most)
         least, most = max(floor, 2 * least // 3), least
     return offered
@@ -89,14 +111,15 @@ def _emit(retina: Retina, pixels: Array, threshold: int, weakest_taken: int) -> 
             while lanes:
                 column = first + lowest_bit(lanes)
                 lanes &= lanes - 1
-                if retina.urges[start + column] == threshold + 1:
+                if weakest and retina.urges[start + column] == threshold + 1:
                     owed += weakest_taken
                     if owed < weakest:
                         continue
                     owed -= weakest
-                pair = start + (column & ~1)
-                events[0, count], events[1, count] = row, column
-                events[2, count] = pixels[start + column] & 0xFF
-                events[3, count], events[4, count] = pixels[pair] >> 8 & 0xFF, pixels[pair + 1] >> 8 & 0xFF
+                pair, at = start + (column & ~1), np.uint64(count)
+                events[0, at], events[1, at] = row, column
+                events[2, at] = pixels[np.uint64(start + column)] & 0xFF
+                events[3, at] = pixels[np.uint64(pair)] >> 8 & 0xFF
+                events[4, at] = pixels[np.uint64(pair + 1)] >> 8 & 0xFF
                 count += 1
     return count

@@ -9,7 +9,7 @@ import numpy as np
 from aginao.compiler.jit import Array, precompile
 from aginao.shm.channels import Channels
 from aginao.shm.messages import Jump
-from aginao.shm.schema import EVENT_WORDS, FOVEA, NO_SENSE, PLAIN_PICTURE_WORDS, SenseKind
+from aginao.shm.schema import COARSE_STEP, EVENT_WORDS, FOVEA, NO_SENSE, PLAIN_PICTURE_WORDS, SenseKind
 from aginao.stages.sensory.retina import Retina, fire
 from aginao.stages.sensory.settings import SensorySettings
 from aginao.stages.sensory.surroundings import describe_pixels
@@ -132,7 +132,7 @@ class Sight:
 
 
 def eyes_of(settings: SensorySettings, channels: Channels, camera: int) -> dict[int, Window]:
-    """By sense. Only the frame has a fovea, and a periphery that may be coarse."""
+    """By sense. Only the frame has a fovea, a periphery that may be sparse, and a coarse picture."""
     schema, size = channels.schema, channels.schema.senses[camera].size
     width, height = size or (channels.width, channels.height)
     windows = (
@@ -140,4 +140,6 @@ def eyes_of(settings: SensorySettings, channels: Channels, camera: int) -> dict[
     )
     windows[camera] = Window.new(width, height, 1, 1 if size else settings.periphery_step)
     still = schema.still_of(camera)
+    for sense in () if size else schema.coarse:
+        windows[sense] = windows.get(schema.coarse[0]) or Window.new(width, height, 1, COARSE_STEP, True)
     return windows | ({} if still == NO_SENSE else {still: windows[camera]})

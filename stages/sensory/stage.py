@@ -30,6 +30,7 @@ PHASES = ("gauges", "sound", "vision")
 TALLY = layout(
     stopwatch=STOPWATCH,
     frames=np.int64,
+    moments=(np.int64, MAX_SENSES),  # those without events too
     events=(np.int64, MAX_SENSES),
     thinned=(np.int64, MAX_SENSES),  # of an event camera's own events
     thresholds=(np.float64, MAX_SENSES),
@@ -38,15 +39,21 @@ TALLY = layout(
 )
 
 
-class _Camera(NamedTuple):
+class _View(NamedTuple):
     sight: Sight
     senses: dict[SenseKind, int]  # of its eyes
 
     @classmethod
-    def new(cls, settings: SensorySettings, channels: Channels, camera: int, rich: bool) -> "_Camera":
-        schema, windows = channels.schema, eyes_of(settings, channels, camera)
-        senses = {schema.senses[own].kind: own for own in windows if own in schema.widths(rich)}
-        return cls(Sight(settings, rich, {eye: windows[own] for eye, own in senses.items()}), senses)
+    def all_of(cls, settings: SensorySettings, channels: Channels, camera: int, rich: bool) -> list["_View"]:
+        """One for each of a camera's resolutions."""
+        schema, windows, views = channels.schema, eyes_of(settings, channels, camera), []
+        eyes = [own for own in windows if own in schema.widths(rich)]
+        for coarse in sorted({own in schema.coarse for own in eyes}):
+            senses = {schema.senses[own].kind: own for own in eyes if (own in schema.coarse) == coarse}
+            views.append(
+                cls(Sight(settings, rich, {eye: windows[own] for eye, own in senses.items()}), senses)
+            )
+        return views
 
 
 class Sensory(Stage):
@@ -55,7 +62,6 @@ class Sensory(Stage):
         self.tally, self._channels, self._dispatcher = tally, channels, dispatcher
         self.rests = dispatcher.rests
         self._settings, self._ticks = settings, tally["stopwatch"]["ticks"]
-        self.percepts = np.zeros(len(channels.schema.senses), np.int64)  # so far, those without events too
         self._begin()
         self._compile()
 
@@ -78,7 +84,9 @@ class Sensory(Stage):
         marks_ns.append(time.perf_counter_ns())
         for camera, (frames, pictures) in channels.cameras.items():
             for index, frame in _drain(frames):
-                self._see(camera, float(frame["time_s"]), pictures[index], frame["gaze"])
+                for view in self._cameras[camera]:
+                    self._see(view, float(frame["time_s"]), pictures[index], frame["gaze"])
+                self.tally["frames"] += 1
         for _, block in _drain(channels.camera_events) if self._event_retinas else ():
             self._see_events(block)
         marks_ns.append(time.perf_counter_ns())
@@ -91,7 +99,8 @@ class Sensory(Stage):
         settings, dispatcher = self._settings, self._dispatcher
         schema = self._channels.schema
         self._cameras = {
-            own: _Camera.new(settings, self._channels, own, dispatcher.rich) for own in self._channels.cameras
+            own: _View.all_of(settings, self._channels, own, dispatcher.rich)
+            for own in self._channels.cameras
         }
         self._event_retinas = {
             sense: EventRetina(own.size, own.width(dispatcher.rich), settings.event_slice_ms)
@@ -111,16 +120,16 @@ class Sensory(Stage):
         if sense == SOUND and self._dispatcher.rich:
             describe_bands(bank, self._recent_levels, count)
         elif sense in self._turning:
-            self._cameras[PIXEL].sight.follow_head(values[self._turning[sense]])
+            for view in self._cameras[PIXEL]:
+                view.sight.follow_head(values[self._turning[sense]])
         self._send(sense, time_s, Jump.NONE, bank.events, count, threshold, offered)
 
-    def _see(self, camera: int, time_s: float, frame: Array, gaze: Array) -> None:
-        sight, senses = self._cameras[camera]
+    def _see(self, view: _View, time_s: float, frame: Array, gaze: Array) -> None:
+        sight, senses = view
         for eye in () if sight.has_seen else sorted(senses.keys() - {SenseKind.STILL}):
             self.tally["thresholds"][senses[eye]] = self._limits(senses[eye], time_s)[0]  # starts its clocks
         for eye, jump in sight.look(time_s, frame, gaze, bool(self._channels.by_frame[0])):
             self._send(senses[eye], time_s, jump, *sight.fire(eye, *self._limits(senses[eye], time_s)))
-        self.tally["frames"] += 1
 
     def _see_events(self, block: Record) -> None:
         retina = self._event_retinas[sense := int(block["sense"])]
@@ -138,7 +147,7 @@ class Sensory(Stage):
         self, sense: int, time_s: float, jump: Jump, events: Array, count: int, threshold: int, offered: int
     ) -> None:
         self._dispatcher.send(sense, time_s, events, count, jump)
-        self.percepts[sense] += 1
+        self.tally["moments"][sense] += 1
         self.tally["events"][sense] += count
         self._shares.spend(sense, count, offered)
         self.tally["thresholds"][sense] = threshold
@@ -149,7 +158,8 @@ class Sensory(Stage):
             compile_consumer(ring)
         precompile(feel, self._banks[SOUND], channels.readings.records[0]["values"], 0.0, 0, 0)
         precompile(describe_bands, self._banks[SOUND], self._recent_levels, 0)
-        self._cameras[PIXEL].sight.compile(channels.pictures[0])
+        for view in self._cameras[PIXEL]:
+            view.sight.compile(channels.pictures[0])
         for retina in self._event_retinas.values():
             retina.compile(channels.camera_events.records[0])
         self._dispatcher.compile(self._banks[SOUND].events)

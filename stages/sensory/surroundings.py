@@ -1,13 +1,12 @@
 """The words in which a rich event tells of its neighbours, whether or not those have fired."""
 
-import math
-
 import numpy as np
 
 from aginao.compiler.jit import Array, compiled, inlined
 from aginao.stages.sensory.bank import Bank
 from aginao.stages.sensory.cochlea import BANDS
-from aginao.stages.sensory.retina import Retina
+from aginao.stages.sensory.retina import MARGIN, Retina, pad
+from aginao.stages.sensory.urges import colour_change
 
 RECENT_HOPS = 5
 _MIDDLE, _TOP = 128, 255
@@ -16,30 +15,37 @@ _TURN = 512
 _ARCTANGENTS = np.rint(np.arctan(np.arange(257) / 256) * _TURN / (2 * np.pi)).astype(np.int64)
 
 
+def _directions() -> Array:
+    """Clockwise from the right: by whether it points up, left and steeply, and then by its slope."""
+    angles = np.append(_ARCTANGENTS, _TURN // 4 - _ARCTANGENTS)
+    angles = np.append(angles, _TURN // 2 - angles)
+    return (np.append(angles, -angles) % _TURN).astype(np.int16)
+
+
+_DIRECTIONS = _directions()
+
+
 @compiled
 def describe_pixels(retina: Retina, pixels: Array, changes: Array, count: int) -> None:
-    events = retina.events
+    events, padded, line = retina.events, retina.padded, retina.width + 2 * MARGIN
+    pad(retina, pixels)
     for index in range(count):
         row, column = events[0, index] + 0, events[1, index] + 0
-        across = down = 0
-        for offset in range(-1, 2):  # Sobel's filter
-            weight = 2 - abs(offset)
-            across += weight * _rise(retina, pixels, row + offset, column, 0, 1)
-            down += weight * _rise(retina, pixels, row, column + offset, 1, 0)
-        wide_across, wide_down = (
-            _rise(retina, pixels, row, column, 0, 3),
-            _rise(retina, pixels, row, column, 3, 0),
-        )
-        around = _luminance(retina, pixels, row - 2, column) + _luminance(retina, pixels, row + 2, column)
-        around += _luminance(retina, pixels, row, column - 2) + _luminance(retina, pixels, row, column + 2)
-        angle = _angle(down, across)
-        events[5, index] = _level(_MIDDLE + changes[row * retina.width + column])
-        events[6, index], events[7, index] = angle >> 1, _level(_length(down, across) >> 2)
-        events[8, index] = angle & _TOP
-        events[9, index] = _level(_length(wide_down, wide_across))
-        events[10, index] = _angle(wide_down, wide_across) & _TOP
-        events[11, index] = _level(_MIDDLE + (around >> 2) - events[2, index])
-        events[12, index] = _level(_colour_edge(retina, pixels, row, column))
+        at = (row + MARGIN) * line + column + MARGIN
+        falling, rising = _rise(padded, at, line + 1), _rise(padded, at, 1 - line)  # Sobel's filter
+        events[6, index] = falling + rising + 2 * _rise(padded, at, 1)
+        events[7, index] = falling - rising + 2 * _rise(padded, at, line)
+        events[10, index], events[9, index] = _rise(padded, at, 3), _rise(padded, at, 3 * line)
+        events[11, index] = _level(_MIDDLE + (_around(padded, at, line) >> 2) - events[2, index])
+        pair = at - (column & 1)
+        events[12, index] = _level(_colour_edge(padded, pair, line) + _colour_edge(padded, pair + 1, line))
+        events[5, index] = _level(_MIDDLE + changes[np.uint64(row * retina.width + column)])
+    _to_polar(events[6], events[7], count, 2)
+    _to_polar(events[10], events[9], count, 0)
+    for index in range(count):
+        angle = _DIRECTIONS[np.uint16(events[6, index])]
+        events[6, index], events[8, index] = angle >> 1, angle & _TOP
+        events[10, index] = _DIRECTIONS[np.uint16(events[10, index])] & _TOP
 
 
 @compiled
@@ -72,51 +78,32 @@ def _mean(levels: Array, first: int, end: int) -> int:
 
 
 @inlined
-def _pixel(retina: Retina, pixels: Array, row: int, column: int) -> int:
-    """Beyond the border, the nearest."""
-    row, column = min(max(row, 0), retina.height - 1), min(max(column, 0), retina.width - 1)
-    return pixels[np.uint64(row * retina.width + column)]
+def _rise(padded: Array, at: int, step: int) -> int:
+    return (padded[np.uint64(at + step)] & 0xFF) - (padded[np.uint64(at - step)] & 0xFF)
 
 
 @inlined
-def _luminance(retina: Retina, pixels: Array, row: int, column: int) -> int:
-    return _pixel(retina, pixels, row, column) & 0xFF
+def _around(padded: Array, at: int, line: int) -> int:
+    total = (padded[np.uint64(at - 2)] & 0xFF) + (padded[np.uint64(at + 2)] & 0xFF)
+    return total + (padded[np.uint64(at - 2 * line)] & 0xFF) + (padded[np.uint64(at + 2 * line)] & 0xFF)
 
 
 @inlined
-def _rise(retina: Retina, pixels: Array, row: int, column: int, down: int, right: int) -> int:
-    ahead = _luminance(retina, pixels, row + down, column + right)
-    return ahead - _luminance(retina, pixels, row - down, column - right)
+def _colour_edge(padded: Array, at: int, line: int) -> int:
+    across = colour_change(padded[np.uint64(at - 2)], padded[np.uint64(at + 2)])
+    return across + colour_change(padded[np.uint64(at - 2 * line)], padded[np.uint64(at + 2 * line)])
 
 
 @inlined
-def _colour_edge(retina: Retina, pixels: Array, row: int, column: int) -> int:
-    total = 0
-    for at in (column & ~1, column | 1):
-        left, right = at - 2 * (at >= 2), at + 2 * (at + 2 < retina.width)
-        total += abs(_colour(retina, pixels, row, right) - _colour(retina, pixels, row, left))
-        total += abs(_colour(retina, pixels, row + 2, at) - _colour(retina, pixels, row - 2, at))
-    return total
-
-
-@inlined
-def _colour(retina: Retina, pixels: Array, row: int, column: int) -> int:
-    return _pixel(retina, pixels, row, column) >> 8 & 0xFF
-
-
-@inlined
-def _angle(down: int, across: int) -> int:
-    """Clockwise from the right, in 512ths of a turn."""
-    steep, flat = abs(down), abs(across)
-    angle = _ARCTANGENTS[np.uint64(256 * min(steep, flat) // max(steep, flat, 1))]
-    angle = _TURN // 4 - angle if steep > flat else angle
-    angle = _TURN // 2 - angle if across < 0 else angle
-    return (-angle if down < 0 else angle) & _TURN - 1
-
-
-@inlined
-def _length(down: int, across: int) -> int:
-    return int(math.sqrt(down * down + across * across))
+def _to_polar(across: Array, down: Array, count: int, halvings: int) -> None:
+    """Leaves an index into the directions, and a length. With numbers so small, float32 is exact."""
+    for index in range(count):
+        right, below = np.float32(across[index]), np.float32(down[index])
+        flat, steep = abs(right), abs(below)
+        least, most = (flat, steep) if steep > flat else (steep, flat)
+        slope = np.int32(np.float32(256) * least / (most if most > 0 else np.float32(1)))
+        across[index] = slope + len(_ARCTANGENTS) * (4 * (below < 0) + 2 * (right < 0) + (steep > flat))
+        down[index] = min(np.int32(np.sqrt(flat * flat + steep * steep)) >> halvings, _TOP)
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""The part of a frame that a retina sees: the fovea's window, or a subsampled periphery."""
+"""What a retina sees of a frame: the fovea's window, a subsampled periphery, or the coarse picture."""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from aginao.compiler.bundle import Bundle
-from aginao.compiler.jit import Array, compiled
+from aginao.compiler.jit import Array, compiled, inlined
 from aginao.compiler.lanes import LANES
 
 
@@ -16,18 +16,32 @@ class Window(Bundle):
     width: int  # even, since two pixels share a colour
     height: int
     step: int
+    averages: bool  # each step by step pixels, or else takes the first of them
     pixels: Array
 
     @classmethod
-    def new(cls, frame_width: int, frame_height: int, share: float, step: int) -> "Window":
+    def new(
+        cls, frame_width: int, frame_height: int, share: float, step: int, averages: bool = False
+    ) -> "Window":
         step = min(step, frame_width // 2, frame_height)
         width = max(2, int(frame_width * share) // step // 2 * 2)
         height = max(1, int(frame_height * share) // step)
-        return cls(frame_width, frame_height, width, height, step, np.zeros(width * height + LANES, np.int16))
+        return cls(
+            frame_width,
+            frame_height,
+            width,
+            height,
+            step,
+            averages,
+            np.zeros(width * height + LANES, np.int16),
+        )
 
     def view(self, frame: Array, gaze: Sequence[float] = (0, 0)) -> Array:
         if (self.width, self.height) == (self.frame_width, self.frame_height):
             return frame
+        if self.averages:
+            _average(self, frame)
+            return self.pixels
         top = _offset(gaze[0], self.frame_height - self.height * self.step)
         left = _offset(gaze[1], self.frame_width - self.width * self.step)
         _sample(self, frame, top, left)
@@ -48,3 +62,28 @@ def _sample(window: Window, frame: Array, top: int, left: int) -> None:
             at = left + column * step
             target[column] = source[at] & 0xFF | source[at & ~1] & ~0xFF
             target[column + 1] = source[at + step] & 0xFF | source[at | 1] & ~0xFF
+
+
+@compiled
+def _average(window: Window, frame: Array) -> None:
+    """Each two that share a colour come from a whole number of the frame's pairs."""
+    step = window.step
+    for row in range(window.height):
+        for column in range(0, window.width, 2):
+            left = right = blue = red = 0
+            for down in range(step):
+                source = frame[(row * step + down) * window.frame_width + column * step :]
+                for at in range(step):
+                    left, right = left + (source[at] & 0xFF), right + (source[np.uint64(step + at)] & 0xFF)
+                    blue += source[np.uint64(2 * at)] >> 8 & 0xFF
+                    red += source[np.uint64(2 * at + 1)] >> 8 & 0xFF
+            target = window.pixels[row * window.width + column :]
+            target[0], target[1] = (
+                _mean(left, step) | _mean(blue, step) << 8,
+                _mean(right, step) | _mean(red, step) << 8,
+            )
+
+
+@inlined
+def _mean(total: int, step: int) -> int:
+    return np.uint32(total + step * step // 2) // np.uint32(step * step) + 0  # type: ignore[return-value]

@@ -1,206 +1,145 @@
-/* A plain switch interpreter of the instruction set in docs/reference/vm.md: the yardstick of `aginao bench`, and
- * an oracle for tests. It has no queue, joins, spawning or learning, and WAIT resumes at once. */
+/* The yardstick of `aginao bench`: one picture's concepts, each as a whole bitmap, in plain loops. It is handed
+ * the events, and neither senses nor learns. A concept that is no filter is interpreted at each place. */
 
-#include <stdint.h>
-#include <string.h>
+#include <stdlib.h>
 
-enum { MAX_INPUTS = 4, MAX_WORDS = 16, MEMORY_WORDS = 16, CODE_BYTES = 120, MAX_DEPTH = 3 };
-enum { TERMINATED, EXITED, FAULTED, OUT_OF_RESOURCES };
+#include "../stages/codelet/oracle.c"
 
-enum {
-    MOV_A_IDX, MOV_IDX_A, ADD_A_IDX, SUB_A_IDX, CMP_A_IDX, XCHG,
-    MOVI_A, ADDI_A, SUBI_A, CMPI_A, MOVI_IDX, ADDI_IDX, SUBI_IDX, CMPI_IDX,
-    MOVX, ADDX, SUBX, CMPX, MOV_VAR, ADD_VAR, SUB_VAR, CMP_VAR,
-    APPEND, SAVI, SAVX, SAV, ADDSAVI, ADDSAVX, ADDSAV,
-    MEMMOVI, MEMMOVX, MEMSAVI, MEMSAVX, MEMSAV,
-    INC_A, DEC_A, INC_IDX, DEC_IDX, NEG, DELAY, WAIT, SIZE_A, SIZE_IDX,
-    FLAGS_A, FLAGS_IDX, FLAGSX, FLAGS_VAR,
-    RET, EXIT, EXITZ, EXITNZ, EXITM, CALL, JMP, JZ, JNZ, JM,
-    EXITP, JP, ABS, SHL, SHR, ANDI, APPENDV, PIPE,
-};
-
-typedef int16_t word; /* gcc wraps on conversion */
-
-/* A vector is its delay, its size and then its words. Inputs are read where they lie. Every vector has
- * MAX_WORDS of slack behind it, as copies of a fixed length need no branch. */
-enum { DELAY_MS, SIZE, WORDS, VECTOR_WORDS = WORDS + 2 * MAX_WORDS, COPY_BYTES = MAX_WORDS * 2 };
-
-/* A runtime's record is its program's number, its resources and then one vector for each input. */
-enum { RESOURCES = 2, FIRST_INPUT };
+enum { MARGIN = 72, NO_WORD = -1, GRANT = 64, STRIDE = WORDS + MAX_WORDS };
 
 typedef struct {
-    uint8_t length, inputs, output_max, memory_size;
-    int32_t callee; /* -1: none */
-    uint8_t code[CODE_BYTES];
-} Program;
+    int32_t word, minus, low, high;
+} Test;
 
 typedef struct {
+    int32_t inputs[MAX_INPUTS]; /* an earlier concept, or -1 less the number of another sense */
+    int32_t rows[MAX_INPUTS], columns[MAX_INPUTS];
+    int32_t arity, tolerance, counted, filters, absent;
+    int32_t bitmap, vectors; /* those that nothing reads share a bitmap, and filters their input's vectors */
+    Test own, partner;
+} Concept;
+
+/* A row of a bitmap is `line` words, of which the last is empty and lies between it and the next. */
+typedef struct {
+    int64_t height, line, concepts;
+    const Concept *concept; /* the first stands for the events */
     const Program *programs;
-    word *memory; /* MEMORY_WORDS for each program */
-    int cost;     /* of one instruction */
-} Mind;
+    uint64_t *bitmaps;
+    uint8_t *planes; /* by word and place */
+    word *vectors;   /* by table and place */
+    int64_t *counts;
+} Picture;
 
-typedef struct {
-    word outcome, resources, output[VECTOR_WORDS];
-} Result;
+static size_t size_of(const Picture *p) { return p->height * p->line; }
 
-static int call(const Mind *, int number, const word **var, unsigned inputs, int depth, int *left, word *first);
-
-static inline word word_at(const uint8_t *code) {
-    word value;
-    memcpy(&value, code, sizeof value);
-    return value;
+/* The first two are for a join's work. */
+static uint64_t *bitmap(const Picture *p, int number) {
+    return p->bitmaps + (number + 2) * (size_of(p) + MARGIN * p->line) + MARGIN * p->line;
 }
 
-#define END(how) do { *left = resources; return (how); } while (0)
-#define CHECK(holds) do { if (__builtin_expect(!(holds), 0)) END(FAULTED); } while (0)
-#define ONE_PARAMETER CHECK(pc + 2 <= length); p = word_at(code + pc); pc += 2
-#define TWO_PARAMETERS CHECK(pc + 4 <= length); p = word_at(code + pc); q = word_at(code + pc + 2); pc += 4
-#define VECTOR CHECK((unsigned)p <= inputs)
-#define READ(index) VECTOR; CHECK((unsigned)(index) < (unsigned)var[p][SIZE]); value = var[p][WORDS + (index)]
-#define GROW(index) \
-    CHECK((unsigned)(index) < output_max); \
-    memset(output + WORDS + output[SIZE], 0, COPY_BYTES); \
-    output[SIZE] = output[SIZE] > (index) ? output[SIZE] : (index) + 1
-#define CELL(index) CHECK((unsigned)(index) < program->memory_size)
+static word *vector(const Picture *p, const Concept *c, int64_t place) {
+    return p->vectors + (c->vectors * size_of(p) * 64 + place) * STRIDE;
+}
 
-/* var[0] is the output. Z is `flags == 0` and M is `flags < 0`. */
-static inline __attribute__((always_inline)) int
-interpret(const Mind *mind, int number, const word **var, unsigned inputs, int depth, int *left, word *output) {
-    const Program *program = mind->programs + number;
-    const uint8_t *code = program->code;
-    const unsigned length = program->length;
-    const int cost = mind->cost;
-    word *memory = mind->memory + (size_t)number * MEMORY_WORDS;
-    word a = 0, idx = 0, flags = 1, p, q, value, piped[VECTOR_WORDS];
-    unsigned pc = 0, output_max = program->output_max;
-    int resources = *left;
+static int level(const Picture *p, int number, int64_t place) { return p->planes[number * size_of(p) * 64 + place]; }
 
-    var[0] = output;
-    output[SIZE] = 0;
-    for (;;) {
-        if (__builtin_expect(resources < cost, 0)) END(OUT_OF_RESOURCES);
-        resources -= cost;
-        CHECK(pc < length);
-        switch (code[pc++]) {
-        case MOV_A_IDX: a = idx; break;
-        case MOV_IDX_A: idx = a; break;
-        case ADD_A_IDX: flags = a += idx; break;
-        case SUB_A_IDX: flags = a -= idx; break;
-        case CMP_A_IDX: flags = a - idx; break;
-        case XCHG: value = a; a = idx; idx = value; break;
-        case MOVI_A: ONE_PARAMETER; a = p; break;
-        case ADDI_A: ONE_PARAMETER; flags = a += p; break;
-        case SUBI_A: ONE_PARAMETER; flags = a -= p; break;
-        case CMPI_A: ONE_PARAMETER; flags = a - p; break;
-        case MOVI_IDX: ONE_PARAMETER; idx = p; break;
-        case ADDI_IDX: ONE_PARAMETER; flags = idx += p; break;
-        case SUBI_IDX: ONE_PARAMETER; flags = idx -= p; break;
-        case CMPI_IDX: ONE_PARAMETER; flags = idx - p; break;
-        case MOVX: ONE_PARAMETER; READ(idx); a = value; break;
-        case ADDX: ONE_PARAMETER; READ(idx); flags = a += value; break;
-        case SUBX: ONE_PARAMETER; READ(idx); flags = a -= value; break;
-        case CMPX: ONE_PARAMETER; READ(idx); flags = a - value; break;
-        case MOV_VAR: TWO_PARAMETERS; READ(q); a = value; break;
-        case ADD_VAR: TWO_PARAMETERS; READ(q); flags = a += value; break;
-        case SUB_VAR: TWO_PARAMETERS; READ(q); flags = a -= value; break;
-        case CMP_VAR: TWO_PARAMETERS; READ(q); flags = a - value; break;
-        case APPEND: CHECK((unsigned)output[SIZE] < output_max); output[WORDS + output[SIZE]++] = a; break;
-        case SAVI: ONE_PARAMETER; GROW(p); output[WORDS + p] = a; break;
-        case SAVX: GROW(idx); output[WORDS + idx] = a; break;
-        case SAV: TWO_PARAMETERS; GROW(p); output[WORDS + p] = q; break;
-        case ADDSAVI: ONE_PARAMETER; GROW(p); output[WORDS + p] += a; break;
-        case ADDSAVX: GROW(idx); output[WORDS + idx] += a; break;
-        case ADDSAV: TWO_PARAMETERS; GROW(p); output[WORDS + p] += q; break;
-        case MEMMOVI: ONE_PARAMETER; CELL(p); a = memory[p]; break;
-        case MEMMOVX: CELL(idx); a = memory[idx]; break;
-        case MEMSAVI: ONE_PARAMETER; CELL(p); memory[p] = a; break;
-        case MEMSAVX: CELL(idx); memory[idx] = a; break;
-        case MEMSAV: TWO_PARAMETERS; CELL(p); memory[p] = q; break;
-        case INC_A: flags = ++a; break;
-        case DEC_A: flags = --a; break;
-        case INC_IDX: flags = ++idx; break;
-        case DEC_IDX: flags = --idx; break;
-        case NEG: flags = a = -a; break;
-        case DELAY: ONE_PARAMETER; VECTOR; CHECK(p != 0); a = var[p][DELAY_MS]; break;
-        case WAIT: CHECK(depth == 0); break;
-        case SIZE_A: ONE_PARAMETER; VECTOR; a = var[p][SIZE]; break;
-        case SIZE_IDX: ONE_PARAMETER; VECTOR; idx = var[p][SIZE]; break;
-        case FLAGS_A: flags = a; break;
-        case FLAGS_IDX: flags = idx; break;
-        case FLAGSX: ONE_PARAMETER; READ(idx); flags = value; break;
-        case FLAGS_VAR: TWO_PARAMETERS; READ(q); flags = value; break;
-        case RET: END(TERMINATED);
-        case EXIT: END(EXITED);
-        case EXITZ: if (flags == 0) END(EXITED); break;
-        case EXITNZ: if (flags != 0) END(EXITED); break;
-        case EXITM: if (flags < 0) END(EXITED); break;
-        case EXITP: if (flags >= 0) END(EXITED); break;
-        case JMP: ONE_PARAMETER; pc = p; break;
-        case JZ: ONE_PARAMETER; if (flags == 0) pc = p; break;
-        case JNZ: ONE_PARAMETER; if (flags != 0) pc = p; break;
-        case JM: ONE_PARAMETER; if (flags < 0) pc = p; break;
-        case JP: ONE_PARAMETER; if (flags >= 0) pc = p; break;
-        case ABS: flags = a = a < 0 ? -a : a; break;
-        case SHL: ONE_PARAMETER; flags = a = (unsigned)a << (p & 15); break;
-        case SHR: ONE_PARAMETER; flags = a >>= p & 15; break;
-        case ANDI: ONE_PARAMETER; flags = a &= p; break;
-        case APPENDV: {
-            ONE_PARAMETER; VECTOR;
-            word copy[MAX_WORDS]; /* the vector may be the output itself */
-            unsigned size = output[SIZE] + var[p][SIZE];
-            memcpy(copy, var[p] + WORDS, COPY_BYTES);
-            memcpy(output + WORDS + output[SIZE], copy, COPY_BYTES);
-            output[SIZE] = size < output_max ? size : output_max;
-            break;
+static int is_set(const uint64_t *bits, int64_t place) { return bits[place >> 6] >> (place & 63) & 1; }
+
+static void keep_within(const Picture *p, uint64_t *restrict out, int number, int low, int high) {
+    const uint8_t *plane = p->planes + number * size_of(p) * 64;
+    low = low < 0 ? 0 : low, high = high > 255 ? 255 : high;
+    for (size_t i = 0; i < size_of(p); i++) {
+        uint8_t inside[64];
+        uint64_t bits = 0, eight;
+        for (int b = 0; b < 64; b++) inside[b] = (uint8_t)(plane[64 * i + b] - low) <= (uint8_t)(high - low);
+        for (int b = 0; b < 64; b += 8) {
+            memcpy(&eight, inside + b, 8);
+            bits |= eight * 0x0102040810204080 >> 56 << b;
         }
-        case PIPE:
-            ONE_PARAMETER; CHECK((unsigned)p <= MAX_WORDS);
-            memcpy(piped, output, sizeof piped);
-            piped[DELAY_MS] = output[SIZE] = a = idx = 0;
-            var[1] = piped, inputs = 1, output_max = p, flags = 1;
-            break;
-        case CALL: {
-            CHECK(depth < MAX_DEPTH && program->callee >= 0);
-            int rest = resources;
-            word first;
-            int outcome = call(mind, program->callee, var, inputs, depth + 1, &rest, &first);
-            resources = rest;
-            if (outcome > EXITED) END(outcome);
-            a = first, flags = outcome == TERMINATED;
-            break;
-        }
-        default: END(FAULTED);
-        }
+        out[i] &= low <= high ? bits : 0;
     }
 }
 
-static int call(const Mind *mind, int number, const word **var, unsigned inputs, int depth, int *left, word *first) {
-    const word *own[1 + MAX_INPUTS];
-    word output[VECTOR_WORDS];
-    memcpy(own, var, sizeof own);
-    if (inputs > mind->programs[number].inputs) inputs = mind->programs[number].inputs;
-    int outcome = interpret(mind, number, own, inputs, depth, left, output);
-    *first = outcome == TERMINATED && output[SIZE] ? output[WORDS] : 0;
-    return outcome;
+static void keep_near(const Picture *p, const Concept *c, uint64_t *restrict out) {
+    uint64_t *restrict tall = bitmap(p, -2), *restrict near = bitmap(p, -1);
+    const size_t size = size_of(p);
+    memset(tall, 0, size * 8), memset(near, 0, size * 8);
+    for (int input = 1; input < c->arity; input++)
+        for (int down = -c->tolerance; down <= c->tolerance; down++) {
+            const uint64_t *from = bitmap(p, p->concept[c->inputs[input]].bitmap) + (c->rows[1] + down) * p->line;
+            for (size_t i = 0; i < size; i++) tall[i] |= from[i];
+        }
+    for (int right = c->columns[1] - c->tolerance; right <= c->columns[1] + c->tolerance; right++) {
+        const uint64_t *from = tall + (right >> 6);
+        for (size_t i = 0; i < size; i++) near[i] |= from[i] >> (right & 63) | from[i + 1] << 1 << (~right & 63);
+    }
+    for (size_t i = 0; i < size; i++) out[i] &= c->absent ? ~near[i] : near[i];
 }
 
-/* Returns the instructions run. With a step of 0, each result replaces the one before. */
-int64_t run_all(const Program *programs, word *memory, int cost, const word *record, int64_t count,
-                Result *result, int step) {
-    const Mind mind = {programs, memory, cost};
-    int64_t spent = 0;
-    for (; count > 0; count--, result += step) {
-        const word *var[1 + MAX_INPUTS];
-        int32_t number;
-        memcpy(&number, record, sizeof number);
-        int granted = record[RESOURCES], left = granted;
-        unsigned inputs = programs[number].inputs;
-        record += FIRST_INPUT;
-        for (unsigned input = 1; input <= inputs; input++, record += WORDS + record[SIZE]) var[input] = record;
-        result->outcome = interpret(&mind, number, var, inputs, 0, &left, result->output);
-        result->resources = left;
-        spent += granted - left;
+/* The place of the nearest partner, or -1; or how many there are. `outwards` has the offsets, nearest first. */
+static int64_t seek(const Picture *p, const Concept *c, int input, int64_t place, const int8_t *outwards, int counts) {
+    const uint64_t *bits = bitmap(p, p->concept[c->inputs[input]].bitmap);
+    int64_t side = 2 * c->tolerance + 1, aim = place + c->rows[input] * p->line * 64 + c->columns[input], found = 0;
+    for (int i = 0; i < side * side; i++) {
+        int64_t at = aim + outwards[2 * i] * p->line * 64 + outwards[2 * i + 1];
+        if (!counts && is_set(bits, at)) return at;
+        found += is_set(bits, at);
     }
-    return spent / cost;
+    return counts ? found : -1;
+}
+
+static int passes(const Picture *p, const Concept *c, int64_t place, const word *others, const int8_t *outwards) {
+    int value = c->inputs[1] < 0 ? others[(-1 - c->inputs[1]) * VECTOR_WORDS + WORDS + c->partner.word]
+                                 : level(p, c->partner.word, seek(p, c, 1, place, outwards, 0));
+    value -= c->partner.minus == NO_WORD ? 0 : level(p, c->partner.minus, place);
+    return c->partner.low <= value && value <= c->partner.high;
+}
+
+static int matches(const Picture *p, const Concept *c, int64_t place, const word *others, const int8_t *outwards) {
+    const Mind mind = {p->programs, NULL, 1};
+    const word *var[1 + MAX_INPUTS] = {0, vector(p, p->concept + c->inputs[0], place)};
+    word given[MAX_INPUTS][VECTOR_WORDS], output[VECTOR_WORDS];
+    for (int input = 1; input < c->arity; input++) {
+        int counts = c->counted >> input & 1, source = c->inputs[input];
+        const word *other = others + (source < 0 ? -1 - source : 0) * VECTOR_WORDS;
+        int64_t found = source < 0 ? other[SIZE] > 0 : seek(p, c, input, place, outwards, counts);
+        given[input][DELAY_MS] = 0, given[input][SIZE] = counts, given[input][WORDS] = found;
+        var[1 + input] = counts ? given[input] : source < 0 ? other
+                         : found < 0 ? given[input] : vector(p, p->concept + source, found);
+    }
+    int left = GRANT, outcome = interpret(&mind, c - p->concept, var, c->arity, 0, &left, output);
+    if (outcome == TERMINATED) memcpy(vector(p, c, place) + SIZE, output + SIZE, (STRIDE - SIZE) * sizeof(word));
+    return outcome == TERMINATED;
+}
+
+/* `events` has a row for each word, and `others` a vector for each sense: what a join finds of it. */
+void run_moment(const Picture *p, const word *events, int64_t count, int64_t width, const word *others,
+                const int8_t (*outwards)[15 * 15 * 2]) {
+    const size_t size = size_of(p);
+    uint64_t *fired = memset(bitmap(p, 0), 0, size * 8);
+    for (int64_t event = 0; event < count; event++) {
+        int64_t place = events[event] * p->line * 64 + events[count + event];
+        word *own = vector(p, p->concept, place);
+        fired[place >> 6] |= 1ull << (place & 63), own[SIZE] = width;
+        for (int number = 0; number < width; number++)
+            p->planes[number * size * 64 + place] = own[WORDS + number] = events[number * count + event];
+    }
+    for (const Concept *c = p->concept + 1; c < p->concept + p->concepts; c++) {
+        uint64_t *out = memcpy(bitmap(p, c->bitmap), bitmap(p, p->concept[c->inputs[0]].bitmap), size * 8);
+        if (c->filters && c->own.word != NO_WORD) keep_within(p, out, c->own.word, c->own.low, c->own.high);
+        if (c->filters && c->arity > 1 && c->inputs[1] >= 0) keep_near(p, c, out);
+        if (c->filters && c->arity > 1 && c->inputs[1] < 0)
+            if ((others[(-1 - c->inputs[1]) * VECTOR_WORDS + SIZE] > 0) == c->absent) memset(out, 0, size * 8);
+        if (!c->filters || c->partner.word != NO_WORD)
+            for (size_t i = 0; i < size; i++)
+                for (uint64_t left = out[i]; left; left &= left - 1) {
+                    int64_t place = 64 * i + __builtin_ctzll(left);
+                    const int8_t *offsets = outwards[c->tolerance];
+                    int kept = c->filters ? passes(p, c, place, others, offsets) : matches(p, c, place, others, offsets);
+                    out[i] ^= (left & -left) * !kept;
+                }
+        int64_t total = 0;
+        for (size_t i = 0; i < size; i++) total += __builtin_popcountll(out[i]);
+        p->counts[c - p->concept] += total;
+    }
 }

@@ -21,8 +21,9 @@ export const boxOf = ({ left, top, columns, rows, step }) => [left, top, columns
 // A concept's matches take the place of the events.
 async function drawCamera(sight, matches) {
   const masks = matches ?? sight.events;
+  const whole = Object.keys(masks).find((eye) => eye !== "fovea");
   const [picture, pixel, fovea] = await Promise.all(
-    [sight.picture, masks.pixel ?? masks.still, masks.fovea].map((at) => at && image(at)),
+    [sight.picture, masks[whole], masks.fovea].map((at) => at && image(at)),
   );
   const scale = CAMERA_WIDTH / Math.max(sight.width, sight.height);
   const size = { width: sight.width * scale, height: sight.height * scale };
@@ -30,7 +31,7 @@ async function drawCamera(sight, matches) {
   pen.scale(scale, scale);
   pen.drawImage(picture, 0, 0, sight.width, sight.height);
   Object.assign(pen, { imageSmoothingEnabled: false, globalAlpha: 0.85 });
-  if (pixel) pen.drawImage(tinted(pixel, colour(matches ? "match" : "amber")), ...boxOf(sight.eyes.pixel));
+  if (pixel) pen.drawImage(tinted(pixel, colour(matches ? "match" : "amber")), ...boxOf(sight.eyes[whole]));
   if (fovea) pen.drawImage(tinted(fovea, colour(matches ? "match" : "blue")), ...boxOf(sight.eyes.fovea));
   if (!sight.eyes.fovea) return;
   Object.assign(pen, { strokeStyle: colour("blue"), lineWidth: 3 / scale });

@@ -1,4 +1,4 @@
-"""What each concept costs and what each worker can afford, both in runtimes a second."""
+"""What each concept costs and what each worker can afford, both as work in a second."""
 
 import math
 from collections.abc import Callable
@@ -8,15 +8,12 @@ import numpy as np
 from aginao.compiler.jit import Array
 from aginao.shm.channels import Channels
 from aginao.shm.schema import ActuatorKind
-from aginao.shm.table import INTERPRETED_COST
 from aginao.stages.engine import Efforts
 from aginao.stages.selection.learner.evidence import Evidence
-from aginao.stages.selection.learner.population import Population
 from aginao.stages.selection.settings import ActingSettings
 
-_LOAD_MEMORY_S, _SPEED_MEMORY_S = 30.0, 5.0
+_COST_MEMORY_S, _SPEED_MEMORY_S = 30.0, 5.0
 _SPARE_S = -10.0, 0.25  # the least and the most that a worker has to its credit
-_LOADS = "load", "echo_load"
 
 
 class Budget:
@@ -27,8 +24,7 @@ class Budget:
         self._effort = np.zeros_like(self._before)
         self._elapsed_s = 0.0  # since the last update
         self._busy_s, self._spare_s = self._before[:, 1], np.zeros(len(self._before))
-        # By slot: what a concept that it fed would cost, and what its own echo does.
-        self.outputs = self._echo_costs = np.zeros(0)
+        self.costs = np.zeros(0)  # by slot
 
     def keep_time(self, elapsed_s: float) -> None:
         busy_s = self._efforts()[:, 1]
@@ -47,24 +43,17 @@ class Budget:
         self._effort[:], self._elapsed_s = state[:-1], float(state[-1])
 
     def update(self, dormant: Array) -> None:
-        """The load of a dormant concept, which cannot be measured, follows that of its sense."""
+        """The cost of a dormant concept, which cannot be measured, follows that of its sense."""
         traits, elapsed_s, efforts = self._traits[: len(dormant)], self._elapsed_s, self._efforts()
         self._effort = self._effort * math.exp(-elapsed_s / _SPEED_MEMORY_S) + efforts - self._before
         self._before, self._elapsed_s = efforts, 0.0
-        traits["loaded_s"] += elapsed_s * ~dormant
-        rates = traits["load"][: self._senses] / np.maximum(traits["loaded_s"][: self._senses], 1e-9)
-        if len(before := self.outputs[: self._senses]):
-            for name in _LOADS:
-                traits[name][dormant] *= ((rates + 1) / (before + 1))[traits["sense"][dormant]]
-        self.outputs, self._echo_costs = (
-            traits[name] / np.maximum(traits["loaded_s"], 1e-9) for name in _LOADS
-        )
-        for name in (*_LOADS, "loaded_s"):
-            traits[name] *= np.exp(-elapsed_s * ~dormant / _LOAD_MEMORY_S)
-
-    def costs(self, population: Population) -> Array:
-        dearness = np.where(self._traits["interpreted"][: len(self.outputs)], INTERPRETED_COST, 1)
-        return self.outputs[population.sources[:, 0]] * dearness + self._echo_costs
+        traits["cost_s"] += elapsed_s * ~dormant
+        rates = traits["cost"][: self._senses] / np.maximum(traits["cost_s"][: self._senses], 1e-9)
+        if len(before := self.costs[: self._senses]):
+            traits["cost"][dormant] *= ((rates + 1) / (before + 1))[traits["sense"][dormant]]
+        self.costs = traits["cost"] / np.maximum(traits["cost_s"], 1e-9)
+        for name in ("cost", "cost_s"):
+            traits[name] *= np.exp(-elapsed_s * ~dormant / _COST_MEMORY_S)
 
     def means(self) -> Array:
         """By worker, from the speed that it has lately shown."""

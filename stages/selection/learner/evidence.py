@@ -14,7 +14,7 @@ from aginao.shm.memory import aligned_zeros, sparse_zeros
 from aginao.shm.messages import SAMPLE_WORDS, Jump, Stream
 from aginao.shm.ring import Ring, consume, ready, waiting_index
 from aginao.shm.schema import is_picture
-from aginao.shm.table import COHORT_COST, MAX_SOURCES, Kind
+from aginao.shm.table import MAX_SOURCES, Kind
 from aginao.stages.graph.editor import Editor
 from aginao.stages.selection.fitting import SAMPLES
 
@@ -23,9 +23,8 @@ WINDOWS = 16  # that may be open at once
 _AHEAD = 12  # reports, between the stages of fetching their data
 
 TRAITS = layout(
-    load=np.float32,  # that a concept which it fed would have had, in runtimes; it fades
-    echo_load=np.float32,  # what its echo has cost, likewise
-    loaded_s=np.float32,  # the time that those cover
+    cost=np.float32,  # of its work on the present, with its echo's; it fades
+    cost_s=np.float32,  # the time that this covers
     usual=np.float32,  # its matches in an episode
     sense=np.int8,
     sampled=np.int8,  # outputs so far; the newest replace the oldest
@@ -95,8 +94,8 @@ def listen(editor: Editor, evidence: Evidence, reports: Ring, worker: int) -> No
                 evidence.windows[window, slot].saccade |= report.jump == Jump.SACCADE
         elif not _stands(editor, traits, report):
             continue
+        traits.cost += np.float32(report.cost)
         if report.stream == Stream.ECHO:
-            traits.echo_load += np.float32(report.executed + COHORT_COST)
             chance_runtimes += report.executed
         else:
             _hear(evidence, report, slot, window, editor.table.header.age_s)
@@ -127,7 +126,7 @@ def settle(editor: Editor, evidence: Evidence) -> None:
 def forget(evidence: Evidence, slot: int) -> None:
     """For a new concept: all that is known of the slot's last one."""
     traits = evidence.traits[slot]
-    traits.sampled = traits.load = traits.echo_load = traits.loaded_s = traits.uses = traits.generation = 0
+    traits.sampled = traits.cost = traits.cost_s = traits.uses = traits.generation = 0
     traits.usual, traits.interpreted = 0, False
 
 
@@ -162,7 +161,6 @@ def _hear(evidence: Evidence, report: Record, slot: int, window: int, age_s: flo
     traits, matched = evidence.traits[np.uint64(slot)], np.float32(report.matched)
     traits.uses += max(report.executed, report.matched)
     traits.used_s = max(traits.used_s, age_s * (matched > 0))
-    traits.load += np.float32((report.matched + COHORT_COST) * (matched > 0))
     if window >= 0:
         at = np.uint64(window), np.uint64(slot)
         before = evidence.activity[at]

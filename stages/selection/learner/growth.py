@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from aginao.compiler.jit import Array, compiled, precompile
+from aginao.shm.codelet import Family
 from aginao.shm.episodes import SENSE
 from aginao.shm.ring import compile_producer
 from aginao.shm.stage import MEMORIES, StageContext, State, part, under
@@ -24,6 +25,7 @@ from aginao.stages.selection.learner.families import Families
 from aginao.stages.selection.learner.form import find_colour_tests
 from aginao.stages.selection.learner.judging import Judgement, Scores
 from aginao.stages.selection.learner.novelty import by_novelty
+from aginao.stages.selection.learner.panel import draw_panel
 from aginao.stages.selection.learner.population import Population
 from aginao.stages.selection.learner.prediction import by_prediction
 from aginao.stages.selection.learner.proposals import propose, source_weights
@@ -40,6 +42,7 @@ from aginao.stages.selection.settings import SelectionTables
 _RULES: dict[str, Rule] = {"prediction": by_prediction, "novelty": by_novelty}
 _FIT_S = 10.0  # the mind is fitted to the workers' means this often, also if no round ends
 _FIRST_PROPOSALS, _PROPOSALS_PER_SOURCE = 500, 100
+_PANEL = 2048  # on each worker
 _MOST_TRIALS = 16384  # on all workers
 _SCREENING = 64  # episodes, after which the trials that are far from viable go
 _HURRY = 12  # a mind that must answer every frame is so many times smaller, and its rounds as much rarer
@@ -79,6 +82,7 @@ class Growth:
         self._adopt(table.schema.widths(settings.sensory.rich))
         self._life = self._live()
         precompile(find_colour_tests, table.concepts, np.zeros(0, np.bool_))
+        self._recall_panel({})  # compiles
         precompile(admit, table, 0)
         precompile(enter_phase, editor, 0)
         precompile(collect, self._no_answers, channels.workers[0].answers, 0)
@@ -136,6 +140,7 @@ class Growth:
             kept = self._of_sense(sense)[trials] & bool(self._buffer.episodes[sense])
             self._remove(trials[~kept], "rejected")
             if kept.any():
+                self._recall_panel(saved or {})
                 yield from self._run_round(sense, saved or {})
         while True:
             if (due := self._turns.take(self._remembered())) is None:
@@ -144,6 +149,12 @@ class Growth:
             else:
                 yield from self._enter_trials(due)
                 yield from self._run_round(due, {})
+
+    def _recall_panel(self, saved: State) -> None:
+        """That of the round in which the mind was saved, or else what its trials are built on."""
+        population = self._population()
+        wanted = population.on_trial | np.isin(population.concepts["id"], saved.get("ids", ()))
+        self._table.panel[: len(wanted)] = draw_panel(population, wanted, len(wanted), self._random)
 
     def _enter_trials(self, sense: int) -> Iterator[bool]:
         enter_phase(self.editor, EXPLORE)
@@ -154,8 +165,11 @@ class Growth:
         count *= proven < self.quotas[sense]
         heard = np.unique(self._buffer.episodes[sense][-1].moments[:, SENSE])
         traits, drawn = self._evidence.traits[: len(of_sense)], []
+        panel = draw_panel(population, population.proven & of_sense, min(_PANEL, most), self._random)
+        self._table.panel[: len(panel)] = panel
         for worker in range(len(self._workers)):
-            weights = source_weights(self._joins, population, traits, worker) * of_sense
+            weights = source_weights(self._joins, population, traits, worker)
+            weights *= of_sense & (panel | population.sensors)
             drawn.append(
                 propose(self._joins, population, weights, heard[heard != sense], sense, count, self._random)
             )
@@ -172,7 +186,11 @@ class Growth:
         if not saved:  # so that the first episodes are a fair sample
             self._random.shuffle(self._buffer.episodes[sense])
         population, of_sense = self._population(), self._of_sense(sense)
-        proven, trials = (np.flatnonzero(own & of_sense) for own in (population.proven, population.on_trial))
+        panel = self._table.panel[: len(of_sense)]
+        panel |= population.on_trial
+        proven, trials = (
+            np.flatnonzero(own & of_sense & panel) for own in (population.proven, population.on_trial)
+        )
         proven = proven[np.argsort(population.concepts["id"][proven])]
         episodes = self._buffer.episodes[sense][: None if self._settings.selects else _SCREENING]
         if (count := saved.get("episodes", np.zeros(0))).shape == (1,) and 0 < count[0] < len(episodes):
@@ -193,8 +211,10 @@ class Growth:
 
     def _screen(self, round_: Round) -> None:
         round_.screened, population = True, self._population()
-        hopeless = ~Scores(round_, population).viable(self._settings.least_cover / 3)
-        self._remove(round_.slots[hopeless & population.on_trial[round_.slots]], "rejected")
+        scores, trials = Scores(round_, population), population.on_trial[round_.slots]
+        hopeful = scores.viable(self._settings.least_cover / 3) & trials
+        hopeful &= ~scores.too_dear(hopeful & (round_.families != Family.OWN))
+        self._remove(round_.slots[trials & ~hopeful], "rejected")
 
     def _judge(self, round_: Round) -> Work[None]:
         enter_phase(self.editor, REVIEW)
@@ -231,7 +251,7 @@ class Growth:
         passes = population.concepts["width"][slots] == population.concepts["width"][sources]
         self._evidence.samples[slots] = self._evidence.samples[sources]
         traits["sampled"][slots] = traits["sampled"][sources] * passes
-        traits["width"][slots], traits["loaded_s"][slots] = population.concepts["width"][slots], 0
+        traits["width"][slots], traits["cost_s"][slots] = population.concepts["width"][slots], 0
         population.concepts["dormant"][slots] = False
         self.tally["admitted"] += len(slots)
         for slot in slots.tolist():
@@ -245,7 +265,7 @@ class Growth:
         """What a worker cannot afford lies dormant until it can, unless a newcomer has taken its place."""
         settings, population, self._fit_s = self._settings, self._survey(), self._now_s + _FIT_S
         even_out(population)
-        costs, dormant = self._budget.costs(population), population.on_trial.copy()
+        costs, dormant = self._budget.costs, population.on_trial.copy()
         affordable = (1 - settings.trial_share) * self._budget.means()
         most = max(settings.most_concepts // self._hurry, 1)
         for worker, means in enumerate(affordable if settings.selects else ()):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from aginao.compiler.jit import Array
-from aginao.shm.table import COHORT_COST, INTERPRETED_COST
+from aginao.shm.codelet import Family
 from aginao.stages.graph.structure import RAREST
 from aginao.stages.ridge import Work
 from aginao.stages.selection.learner.dependence import are_related
@@ -19,6 +19,7 @@ _MOST_PROVEN_LINKS = 40  # out of one concept, which leaves room for trials and 
 _MOST_SENSE_LINKS = 1024
 _MOST_RATE = 0.95  # above it, a concept only repeats its input
 _LONE_WEIGHT = 0.5  # of the paper's reward, which stands in for structure where there is no partner
+_DEAR_RATIO, _DEAR_SHARE = 3, 0.1
 _LEADERS_EACH = 6  # for each place
 _LEAST_EPISODES, _PASSES_EACH = 6, 8
 _STEP = 0.5  # of an old concept's figures towards a round's
@@ -39,13 +40,19 @@ class Scores:
         )
         self.structure = _divergences(self.real, self.chance)
         self.bits = np.where(joins, self.structure, _LONE_WEIGHT * -self.real * np.log2(self.real.clip(1e-9)))
-        self.costs = (self.runs / round_.done + 2 * COHORT_COST) * np.where(
-            totals["interpreted"], INTERPRETED_COST, 1
-        )
+        self.costs = totals["cost"] / round_.done + 1
         self._failed = totals["failed"]
 
     def viable(self, least_cover: float) -> Array:
         return (self.cover >= least_cover) & (self.cover > 0) & (self.real < _MOST_RATE) & ~self._failed
+
+    def too_dear(self, trials: Array) -> Array:
+        """Of a mask, the dearest, until those that are far dearer than the rest take a small share."""
+        costs = self.costs * trials
+        dear = costs > _DEAR_RATIO * np.median(costs[trials] if trials.any() else 0)
+        order = np.flatnonzero(dear)[np.argsort(costs[dear], stable=True)]
+        dear[order[np.cumsum(costs[order]) <= _DEAR_SHARE * costs[~dear].sum()]] = False
+        return dear
 
 
 class Judgement:
@@ -107,7 +114,8 @@ class Judgement:
 
     def _best(self, verdict: Verdict) -> dict[int, float]:
         """With their novelties. Each that passes is a rival to the rest."""
-        merits, novelties = verdict.merits[verdict.leaders], verdict.novelties[verdict.leaders]
+        merits = verdict.merits[verdict.leaders] * self._thrift()[self._columns[verdict.leaders]]
+        novelties = verdict.novelties[verdict.leaders]
         unlike, passed = 1 - np.abs(verdict.signatures.T @ verdict.signatures).clip(0, 1), dict[int, float]()
         while len(passed) < self._places and (merits * novelties).max(initial=0) > self._settings.least_value:
             best = int((merits * novelties).argmax())
@@ -116,6 +124,14 @@ class Judgement:
                 passed[verdict.leaders[best]] = novelties[best]
                 novelties = np.minimum(novelties, unlike[best])
         return passed
+
+    def _thrift(self) -> Array:
+        """By column. A trial that is far dearer than most has to be better, unless it is a user's."""
+        costs, trials = self.scores.costs, self._columns[self._first_trial :]
+        usual = np.median(costs[trials]) if len(trials) else 1
+        return np.where(
+            self._round.families == Family.OWN, 1, np.sqrt(_DEAR_RATIO * usual / costs).clip(0, 1)
+        )
 
     def _by_lot(self, random: np.random.Generator) -> dict[int, float]:
         passed: dict[int, float] = {}

@@ -7,7 +7,6 @@ concepts do not explain. The two ways must agree, since among thousands of trial
 """
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve
 
 from aginao.compiler.jit import Array
 from aginao.shm.episodes import UNNAMED
@@ -20,6 +19,7 @@ _RIDGE = 4.0  # for each concept, since they are far from independent
 _SLOW_RIDGE = 0.5
 _LEAST_KNOWN = 64  # until so many are proven, the trials also shape the components
 _LEAST_SPREAD = np.float32(0.1)
+_RANK = 192  # directions of the counts in which it is all solved. The ridge leaves little to the rest
 _SKETCH = 96  # random dimensions, in which columns' lengths are estimated
 
 _NAMES_SHARE = 0.9  # of a merit, where every episode has a name
@@ -34,26 +34,26 @@ def by_prediction(replayed: Replayed) -> Work[Valuation]:
     axes = np.zeros((max(known, shaping[-1] + 1), count), np.float32)
     early, late = (half.take(shaping, axis=1) for half in halves)
     axes[shaping] = yield from _slow_axes(early, late, count, random)
-    centred = [half - half.mean(axis=0) for half in halves]
-    sketch = random.standard_normal((_SKETCH, episodes), np.float32) / np.float32(_SKETCH**0.5)
+    centres = np.array([half[:, :known].mean(axis=0) for half in halves])
+    first = halves[0][:, :known] - centres[0]
+    basis = _main_axes(first, 1 / (_spreads(first) + _LEAST_SPREAD), random)
+    sketch = random.standard_normal((episodes, _SKETCH), np.float32) / np.float32(_SKETCH**0.5)
     context, correlations, predictor = _context_axes(replayed.context), list[Array](), None
     td_errors = [unit(own) for own in replayed.errors] if replayed.errors.any() else []
-    for half, (given, wanted) in enumerate((centred, centred[::-1])):
-        scales = 1 / (given[:, :known].std(axis=0) + _LEAST_SPREAD)
-        inverse = yield from _inverse_gram(given[:, :known], scales, _RIDGE)
-        residuals = inverse / inverse.diagonal()[:, None]  # turns any column into its errors, one left out
-        slow = wanted[:, : len(axes)] @ axes
+    for half, (given, wanted) in enumerate((halves, halves[::-1])):
+        yield
+        ridge = _Ridge(given[:, :known] @ basis, _RIDGE * known)
+        slow = _centred(wanted[:, : len(axes)] @ axes)
         lengths = np.linalg.norm(slow, axis=0) + 1e-6
-        errors = residuals @ np.column_stack((slow / lengths, context, *td_errors[half : half + 1]))
+        errors = ridge.errors(np.column_stack((slow / lengths, context, *td_errors[half : half + 1])))
         if not correlations and known >= _LEAST_KNOWN:
             to_units = 1 / lengths / np.sqrt(np.square(errors[:, : len(lengths)]).sum() / episodes + 1e-12)
-            weights = (scales**2)[:, None] * (given[:, :known].T @ (inverse @ slow))
-            centres = np.array([half[:, :known].mean(axis=0) for half in halves])
-            predictor = Predictor(centres, np.array([weights, axes]) * to_units)
+            predictor = Predictor(centres, np.array([basis @ ridge.weights(slow), axes]) * to_units)
         errors /= np.linalg.norm(errors) + np.float32(1e-6)
-        unexplained = np.linalg.norm(sketch @ residuals @ given, axis=0) + np.float32(1e-3)
-        correlations.append((residuals.T @ errors).T @ given / unexplained)
-        yield
+        products = ridge.probes(np.column_stack((sketch, errors))).T @ given
+        correlations.append(
+            products[_SKETCH:] / (np.linalg.norm(products[:_SKETCH], axis=0) + np.float32(1e-3))
+        )
     merits = 100 * np.einsum("ij,ij->j", *correlations).clip(0)
     if (named := replayed.names != UNNAMED).any():
         for_names, share = (
@@ -86,27 +86,55 @@ def _merits_for_names(replayed: Replayed, names: Array, random: np.random.Genera
 
 def _slow_axes(early: Array, late: Array, count: int, random: np.random.Generator) -> Work[Array]:
     """The directions in which the counts differ most between episodes, and least within one."""
-    between, episodes = early + late, len(early)
-    between -= between.mean(axis=0)
-    scales = 1 / (between.std(axis=0) + _LEAST_SPREAD)
-    between *= scales
-    within = early - late
-    within -= within.mean(axis=0)
-    within *= scales / np.float32(episodes**0.5)
-    gram = yield from gram_of(within, np.ones_like(scales), _SLOW_RIDGE)
-    factor = cho_factor(gram.T, overwrite_a=True, check_finite=False)
+    between = _centred(early + late)
+    scales = 1 / (_spreads(between) + _LEAST_SPREAD)
+    basis = _main_axes(between, scales, random)
+    yield
+    early, late = _centred(early @ basis), _centred(late @ basis)
+    between, within = ((own.T @ own).astype(float) / len(own) for own in (early + late, early - late))
+    whitening = np.linalg.inv(np.linalg.cholesky(within + _SLOW_RIDGE * np.eye(len(within))))
+    axes = whitening.T @ np.linalg.eigh(whitening @ between @ whitening.T)[1][:, : -count - 1 : -1]
+    return basis @ axes.astype(np.float32)
 
-    def whitened(basis: Array) -> Array:
-        """By Woodbury's identity, as there are fewer episodes than concepts."""
-        axes = between.T @ basis
-        return axes - within.T @ cho_solve(factor, within @ axes, check_finite=False)
 
-    basis = random.standard_normal((episodes, min(2 * count, episodes, early.shape[1])), np.float32)
-    for _ in range(3):
-        yield
-        basis = np.linalg.qr(between @ whitened(basis))[0]
-    axes = whitened(basis)
-    return scales[:, None] * (axes @ np.linalg.eigh(basis.T @ (between @ axes))[1][:, : -count - 1 : -1])
+def _main_axes(centred: Array, scales: Array, random: np.random.Generator) -> Array:
+    """About the directions in which the scaled columns vary most, orthonormal before the scales go in."""
+    if len(scales) <= _RANK:
+        return np.diag(scales)
+    some = centred.take(random.choice(len(scales), _RANK, replace=False), axis=1)
+    return scales[:, None] * np.linalg.qr(scales[:, None] * (centred.T @ some))[0]
+
+
+class _Ridge:
+    """A regression on a few columns, with an intercept."""
+
+    def __init__(self, columns: Array, ridge: float) -> None:
+        self._columns = columns = _centred(columns)
+        gram = (columns.T @ columns).astype(float) + ridge * np.eye(columns.shape[1])
+        self._solver = np.linalg.inv(gram).astype(np.float32) @ columns.T
+        self._kept = (1 - 1 / len(columns) - np.einsum("ij,ji->i", columns, self._solver)).clip(1e-3)[:, None]
+
+    def weights(self, wanted: Array) -> Array:
+        return self._solver @ wanted
+
+    def errors(self, wanted: Array) -> Array:
+        """With each row left out in turn."""
+        return self._residuals(wanted) / self._kept
+
+    def probes(self, columns: Array) -> Array:
+        """Whose product with anything is that of `columns` with its errors."""
+        return self._residuals(columns / self._kept)
+
+    def _residuals(self, wanted: Array) -> Array:
+        return _centred(wanted - self._columns @ self.weights(wanted))
+
+
+def _centred(columns: Array) -> Array:
+    return columns - columns.mean(axis=0)
+
+
+def _spreads(centred: Array) -> Array:
+    return np.sqrt(np.einsum("ij,ij->j", centred, centred) / len(centred))
 
 
 def _context_axes(context: Array) -> Array:

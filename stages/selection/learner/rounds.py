@@ -13,7 +13,9 @@ from aginao.shm.table import Table
 _CHANCE_EPISODES = 128
 _ROW_BITS = 16  # of a ticket. The rest tell one round from those before it
 
-_TOTALS = layout(chance_runs=np.float32, chance_matches=np.float32, failed=np.bool_, interpreted=np.bool_)
+_TOTALS = layout(
+    chance_runs=np.float32, chance_matches=np.float32, cost=np.float32, failed=np.bool_, interpreted=np.bool_
+)
 
 
 class Answers(Bundle):
@@ -35,7 +37,7 @@ class Round:
     def __init__(
         self, table: Table, sense: int, proven: Array, trials: Array, episodes: list[Episode], workers: int
     ) -> None:
-        """Its columns are the sense, the proven concepts and the trials."""
+        """Its columns are the sense, the panel and the trials."""
         self.sense, self.episodes, self.first_trial = sense, episodes, 1 + len(proven)
         self.slots = np.concatenate([[sense], proven, trials]).astype(np.int64)
         self.ids, self._edition = table.concepts["id"][self.slots], int(table.header["edition"])
@@ -99,6 +101,7 @@ def collect(answers: Answers, ring: Ring, worker: int) -> int:
         totals = answers.totals[column]
         totals.chance_runs += answer.chance_runs
         totals.chance_matches += answer.chance_matches
+        totals.cost += answer.cost
         totals.failed, totals.interpreted = totals.failed | answer.failed, answer.interpreted
         chance_runs += answer.chance_runs
         if column == 0:

@@ -9,7 +9,7 @@ from aginao.stages.selection.fitting import SAMPLES
 from aginao.stages.selection.learner.budget import Budget
 from aginao.stages.selection.learner.evidence import Evidence
 
-_TRAITS = "load", "echo_load", "loaded_s", "usual", "interpreted", "sampled"
+_TRAITS = "cost", "cost_s", "usual", "interpreted", "sampled"
 _WORD = 1 << 15
 _LARGEST = 1e12  # of any count, which keeps the sums of a file that was tampered with finite
 
@@ -28,7 +28,9 @@ def save_traits(table: Table, evidence: Evidence, budget: Budget) -> State:
 def restore_traits(table: Table, evidence: Evidence, budget: Budget, state: State) -> None:
     """Unless they are of other concepts."""
     own, slots = save_traits(table, evidence, budget), _slots(table)
-    if state.keys() != own.keys() or any(state[name].shape != own[name].shape for name in own):
+    if "cost" not in state:  # it counted work in another unit, so that is measured afresh
+        state = state | {name: own[name] for name in ("cost", "cost_s", "budget")}
+    if any(name not in state or state[name].shape != own[name].shape for name in own):
         return
     if not np.array_equal(state["ids"], own["ids"]):
         return

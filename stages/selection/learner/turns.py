@@ -15,7 +15,10 @@ class Turns:
         self._round_s, senses = round_s, schema.senses
         # An episode of sound or a gauge has many moments. So its rounds are rarer, and each keeps more.
         self._usual_lengths = np.array([1 if sense.is_picture else 2 for sense in senses])
+        self._rarities = self._usual_lengths.copy()
         self.lengths = self._usual_lengths.astype(float)  # of each sense's last turn, in rounds
+        if schema.coarse:  # the frame's two resolutions take turns
+            self._rarities[[sense.is_in_frame for sense in senses]] = 2
         self._weights = np.array([1.0 if even else sense.weight for sense in senses])
         self._waited, self._episodes = np.zeros((2, len(senses)))  # since its last round, and in that
         self._cameras = {
@@ -26,7 +29,7 @@ class Turns:
 
     def keep_time(self, elapsed_s: float, episodes: Array) -> None:
         weights = self._weights * episodes
-        self._waited += weights / max(weights.max(), 1e-9) * elapsed_s / self._round_s / self._usual_lengths
+        self._waited += weights / max(weights.max(), 1e-9) * elapsed_s / self._round_s / self._rarities
 
     def follow_motion(self, events: Array) -> None:
         """By sense, in an episode. Where little of the picture moves, most still edges are its background."""

@@ -11,7 +11,7 @@ from aginao.stages.engine import OwnRule
 from aginao.stages.ridge import Work
 
 _AT_ONCE = 512  # columns
-_SIGNATURE = 256  # random dimensions, in which likenesses are estimated
+_SIGNATURE = 128  # random dimensions, in which likenesses are estimated
 _MOST_MERIT = 1e30
 
 

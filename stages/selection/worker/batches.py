@@ -17,9 +17,10 @@ def reserve_tiles(worker: Worker, step: Record, tiles: int) -> int:
 
 @inlined
 def keep_batch(worker: Worker, step: Record, source: Record, at: int, tiles: int, count: int) -> Record:
-    """With the vectors of its first input."""
-    history, batch = worker.history, worker.history.batches[worker.present.phase, step.slot]
-    advance(area_of(history, worker.present.sense, step.lasts), tiles)
+    """With the vectors of its first input. One that nothing reads holds only until the next cohort."""
+    history = worker.history
+    batch = history.batches[worker.present.phase, step.slot] if step.feeds else history.unread
+    advance(area_of(history, worker.present.sense, step.lasts), tiles * step.feeds)
     batch.serial, batch.at, batch.tiles, batch.count = history.clock.serial, at, tiles, count
     batch.vectors_at, batch.width, batch.lasts = source.vectors_at, source.width, step.lasts
     return batch

@@ -9,28 +9,27 @@ import numpy as np
 from aginao.compiler.jit import Record, compiled, inlined
 from aginao.compiler.lanes import LANES, count_bits, lowest_bit
 from aginao.shm.messages import Stream
+from aginao.shm.table import COHORT_COST, VISIT_COST
 from aginao.stages.codelet.filters import NO_WORD, RETURN_INSTRUCTIONS
 from aginao.stages.phases import enter
-from aginao.stages.runtime.lifecycle import EXECUTE, JOIN, REPORT, SPAWN
+from aginao.stages.runtime.lifecycle import EXECUTE, JOIN, REPORT
 from aginao.stages.selection.worker.batches import keep_batch, reserve_tiles
-from aginao.stages.selection.worker.grid import moved
+from aginao.stages.selection.worker.grid import column_of, moved, row_of
 from aginao.stages.selection.worker.history import (
     NO_ROOM,
-    SHEET_BYTES,
     in_sheets,
     levels_at,
     put_tile,
     tile_at,
 )
 from aginao.stages.selection.worker.joins import (
-    clear_marks,
-    find_partners,
     foreign_cell,
     is_near,
-    mark_partners,
+    mark_for_filter,
     nearest,
     partnered,
     phase_at,
+    reach_of,
 )
 from aginao.stages.selection.worker.past_inputs import (
     KEPT_AT_ONCE,
@@ -39,7 +38,8 @@ from aginao.stages.selection.worker.past_inputs import (
     past_inputs_of,
 )
 from aginao.stages.selection.worker.reporting import add_sample, drop, report
-from aginao.stages.selection.worker.tiles import PLACES, filled, within
+from aginao.stages.selection.worker.thresholds import at_least, planes_for
+from aginao.stages.selection.worker.tiles import PLACES, ROWS, counted, filled, total_of
 from aginao.stages.selection.worker.worker import Worker
 
 _TOP_LEVEL = 255
@@ -49,7 +49,7 @@ _TOP_LEVEL = 255
 def run_filter(worker: Worker, step: Record, source: Record, count: int) -> None:
     """`count` may be 0 in a moment that measures chance."""
     at, tiles, own = source.at + 0, source.tiles + 0 if count else 0, step.filter.own
-    to, passed = reserve_tiles(worker, step, tiles), count
+    to, passed, cost = reserve_tiles(worker, step, tiles), count, COHORT_COST + tiles
     if to == NO_ROOM:
         drop(worker, count)
         return
@@ -62,43 +62,28 @@ def run_filter(worker: Worker, step: Record, source: Record, count: int) -> None
     joined, matched, for_chance = passed, passed, measures_chance(worker, step)
     if step.arity > 1 and (passed or for_chance):
         enter(worker.tally.stopwatch, JOIN)
-        find_partners(worker, step, 1)
-        if step.arity > 2:
-            find_partners(worker, step, 2)
-            mark_partners(worker, step.inputs[2], worker.partners[2], worker.marks[1])
-        if step.inputs[1].sense == step.sense and _any_partner(worker, step):
-            mark_partners(worker, step.inputs[1], worker.partners[1], worker.marks[1])
+        mark_for_filter(worker, step)
+        if worker.present.marked_tiles:
             tiles, joined = _keep_partnered(worker, step, at, tiles, to)
             matched = joined
             if step.filter.partner.word != NO_WORD:
                 tiles, matched = _keep_by_partner(worker, step, to, tiles)
-            if for_chance:
-                _measure_chance(worker, step, source, count)
-            clear_marks(worker, step.inputs[1], worker.partners[1], worker.marks[1])
-            if step.arity > 2:
-                clear_marks(worker, step.inputs[2], worker.partners[2], worker.marks[1])
+                cost += VISIT_COST * joined
         else:
             tiles, joined, matched = _keep_alike(worker, step, at, tiles, to, passed)
-            if for_chance:
-                _measure_chance(worker, step, source, count)
-    if count and step.feeds:
-        enter(worker.tally.stopwatch, SPAWN)
-        keep_batch(worker, step, source, to, tiles, matched)
+        if for_chance:
+            _measure_chance(worker, step, source, count)
     enter(worker.tally.stopwatch, REPORT)
     if count:
-        heard = _report(worker, step, step.stream + 0, count, passed, joined, matched)
+        batch = keep_batch(worker, step, source, to, tiles, matched)
+        heard = _report(worker, step, step.stream + 0, count, passed, joined, matched, cost)
         if heard and worker.present.for_samples and matched:
-            add_sample(worker, to, matched, source.vectors_at + 0)
-
-
-@inlined
-def _any_partner(worker: Worker, step: Record) -> bool:
-    return worker.partners[1].moments + worker.partners[2].moments * (step.arity > 2) > 0
+            add_sample(worker, batch)
 
 
 @inlined
 def _report(
-    worker: Worker, step: Record, stream: int, count: int, passed: int, joined: int, matched: int
+    worker: Worker, step: Record, stream: int, count: int, passed: int, joined: int, matched: int, cost: int
 ) -> bool:
     """With the runtimes that began, and that were left after each of the three tests."""
     worker.tally.instructions += (
@@ -107,7 +92,7 @@ def _report(
         + joined * step.filter.partner.instructions
         + matched * RETURN_INSTRUCTIONS
     )
-    return report(worker, step, stream, count, matched, 0)
+    return report(worker, step, stream, count, matched, 0, cost)
 
 
 @inlined
@@ -118,39 +103,61 @@ def _keep_all(worker: Worker, at: int, tiles: int, to: int) -> int:
     return tiles
 
 
-@compiled
+@inlined
 def _keep_within(
     worker: Worker, at: int, tiles: int, to: int, word: int, low: int, high: int
 ) -> tuple[int, int]:
-    history, sense, phase = worker.history, worker.present.sense, worker.present.phase
-    sheets, first = history.sheets[sense, phase], levels_at(history, sense, phase, word)
-    low, high, end, total = max(low, 0), min(high, _TOP_LEVEL), to, 0
-    for line in range(at, at + tiles if low <= high else at):
+    if max(low, 0) > min(high, _TOP_LEVEL):
+        return 0, 0
+    history, end, sums = worker.history, to, filled(0)
+    sheets, has_top = history.sheets[worker.present.sense, worker.present.phase], high < _TOP_LEVEL
+    one = planes_for(worker, word, high + 1 if has_top else max(low, 0))
+    other, flipped = planes_for(worker, word, max(low, 0)), filled(-1 if has_top else 0)
+    for line in range(at, at + tiles):
         block = history.blocks[np.uint64(line)]
-        inside = within(history.levels, first + sheets[block] * SHEET_BYTES, low, high - low)
-        count = put_tile(history, end, block, tile_at(history, line) & inside)
-        end, total = end + (count > 0), total + count
-    return end - to, total
+        kept = tile_at(history, line) & (at_least(history, one, sheets[block]) ^ flipped)
+        if has_top and low > 0:
+            kept = kept & at_least(history, other, sheets[block])
+        end, sums = end + put_tile(history, end, block, kept), counted(sums, kept)
+    return end - to, total_of(sums)
 
 
 @inlined
 def _keep_partnered(worker: Worker, step: Record, at: int, tiles: int, to: int) -> tuple[int, int]:
-    history, wanted, marks = worker.history, step.inputs[1], worker.marks[1]
-    rows, columns = worker.partners[1].rows, worker.partners[1].columns
+    """A loop for each usual tolerance, in which it is a constant."""
+    rows, columns = reach_of(worker, step)
+    if columns == 0:
+        return _keep_near(worker, step, at, tiles, to, 0, 0)
+    if rows == 1:
+        return _keep_near(worker, step, at, tiles, to, 1, 1)
+    if rows == 2:
+        return _keep_near(worker, step, at, tiles, to, 2, 2)
+    if rows == 3:
+        return _keep_near(worker, step, at, tiles, to, 3, 3)
+    return _keep_near(worker, step, at, tiles, to, rows, columns)
+
+
+@inlined
+def _keep_near(
+    worker: Worker, step: Record, at: int, tiles: int, to: int, rows: int, columns: int
+) -> tuple[int, int]:
+    history, wanted, marks = worker.history, step.inputs[1], worker.marks[0]
     first = moved(worker.strip_rows, 0, wanted.rows - rows, wanted.columns - columns)
-    flipped, end, total = filled(-1 if step.filter.absent else 0), to, 0
+    flipped, end, sums = filled(-1 if step.filter.absent else 0), to, filled(0)
     for line in range(at, at + tiles):
         block = history.blocks[np.uint64(line)]
-        near = partnered(marks, worker.strip_rows, block * PLACES + first, rows, columns)
-        count = put_tile(history, end, block, tile_at(history, line) & (near ^ flipped))
-        end, total = end + (count > 0), total + count
-    return end - to, total
+        near = partnered(
+            marks, worker.strip_rows, block * ROWS + row_of(first), column_of(first), rows, columns
+        )
+        kept = tile_at(history, line) & (near ^ flipped)
+        end, sums = end + put_tile(history, end, block, kept), counted(sums, kept)
+    return end - to, total_of(sums)
 
 
 @compiled
 def _keep_by_partner(worker: Worker, step: Record, at: int, tiles: int) -> tuple[int, int]:
     """Each place here has a partner."""
-    history, test, end, total = worker.history, step.filter.partner, at, 0
+    history, test, end, sums = worker.history, step.filter.partner, at, filled(0)
     for line in range(at, at + tiles):
         block = history.blocks[line]
         for pair in range(4):
@@ -161,9 +168,9 @@ def _keep_by_partner(worker: Worker, step: Record, at: int, tiles: int) -> tuple
                 kept ^= (left & -left) * (not _passes(test, value - _subtrahend(worker, step, cell)))
                 left &= left - 1
             history.row_pairs[4 * line + pair] = kept
-        count = put_tile(history, end, block, tile_at(history, line))
-        end, total = end + (count > 0), total + count
-    return end - at, total
+        tile = tile_at(history, line)
+        end, sums = end + put_tile(history, end, block, tile), counted(sums, tile)
+    return end - at, total_of(sums)
 
 
 @compiled
@@ -192,7 +199,7 @@ def _measure_chance(worker: Worker, step: Record, source: Record, count: int) ->
     if past_inputs.kept:
         joined, matched = _try_past_inputs(worker, step, past_inputs)
         lanes, passed = min(past_inputs.kept, LANES), count_bits(past_inputs.passed)
-        _report(worker, step, Stream.CHANCE.value, lanes, passed, joined, matched)
+        _report(worker, step, Stream.CHANCE.value, lanes, passed, joined, matched, COHORT_COST + lanes)
     for _ in range(min(count, KEPT_AT_ONCE)):
         lane = keep_one(worker, past_inputs, source)
         cell = past_inputs.cells[lane] + 0
@@ -204,14 +211,12 @@ def _measure_chance(worker: Worker, step: Record, source: Record, count: int) ->
 @inlined
 def _try_past_inputs(worker: Worker, step: Record, past_inputs: Record) -> tuple[int, int]:
     test, foreign, lanes = step.filter.partner, step.inputs[1].sense != step.sense, past_inputs.passed
-    there = lanes if _any_partner(worker, step) else 0
-    left, wanted, partners = 0 if foreign else there, step.inputs[1], worker.partners[1]
+    there = lanes if worker.partners[1].moments + worker.partners[2].moments else 0
+    left, wanted, (rows, columns) = 0 if foreign else there, step.inputs[1], reach_of(worker, step)
     while left:
         lane = lowest_bit(left)
         aim = moved(worker.strip_rows, past_inputs.cells[lane] + 0, wanted.rows, wanted.columns)
-        there ^= (
-            not is_near(worker.marks[1], worker.strip_rows, aim, partners.rows, partners.columns)
-        ) << lane
+        there ^= (not is_near(worker.marks[0], worker.strip_rows, aim, rows, columns)) << lane
         left &= left - 1
     joined = count_bits(lanes ^ there if step.filter.absent else there)
     if test.word == NO_WORD or not joined:
@@ -233,11 +238,9 @@ def _passes(test: Record, value: int) -> bool:
 
 @inlined
 def _partner_of(worker: Worker, step: Record, cell: int) -> int:
-    aim, partners = (
-        moved(worker.strip_rows, cell, step.inputs[1].rows, step.inputs[1].columns),
-        worker.partners[1],
-    )
-    return nearest(worker.marks[1], worker.strip_rows, aim, partners.rows, partners.columns)
+    aim = moved(worker.strip_rows, cell, step.inputs[1].rows, step.inputs[1].columns)
+    rows, columns = reach_of(worker, step)
+    return nearest(worker.marks[0], worker.strip_rows, aim, rows, columns)
 
 
 @inlined

@@ -1,8 +1,6 @@
 """What matched in each sense's last moments.
 
-A batch is one concept's matches in one moment: the tiles that hold any, each with its block. It also
-names a table of vectors, with a column for each event of the moment. A concept that passes its input
-on shares that input's table.
+A batch is one concept's matches in one moment: the tiles that hold any, each with its block.
 
 All of it lies in one store, which is handed out in lines of a tile's size. What only its own moment
 will read goes to an area that every moment uses again. The rest goes round a ring. Pictures have
@@ -15,7 +13,7 @@ from aginao.compiler.bundle import Bundle, layout, record
 from aginao.compiler.jit import Array, Record, compiled, inlined
 from aginao.compiler.lanes import count_bits
 from aginao.shm.memory import aligned_zeros, sparse_zeros
-from aginao.shm.messages import MAX_EVENT_WORDS, MAX_MOMENT_EVENTS
+from aginao.shm.messages import MAX_EVENT_WORDS
 from aginao.shm.schema import SenseKind, is_picture
 from aginao.shm.table import MAX_LAG
 from aginao.stages.selection.worker.grid import block_of
@@ -25,6 +23,7 @@ from aginao.stages.selection.worker.tiles import (
     ROWS,
     Tile,
     count_places,
+    has_any,
     load_tile,
     store_tile,
 )
@@ -35,12 +34,14 @@ SCRATCH_AT = 0  # for matches that nothing will read
 LINE_BYTES = PLACES // 8
 LINE_WORDS = LINE_BYTES // 2
 
-# A tile with events has a sheet: for each place, a byte for each level, and then its event's number.
+# A tile with events has a sheet: for each place, a byte for each level.
 LEVELS = MAX_EVENT_WORDS - 2
-SHEET_BYTES = (LEVELS + 2) * PLACES
+SHEET_BYTES = LEVELS * PLACES
+SHEET_LINES = SHEET_BYTES // LINE_BYTES
 
 _PICTURES, _OTHERS, _PRESENT = range(3)
 _OTHERS_SHARE = 4  # their ring is this many times smaller
+_BITMAPS = 8192  # whole ones, that a moment has room for at any size
 _MOST_LINES = 1 << 25  # of an area, so that any word's index has 31 bits
 
 _AREA = layout(start=np.int64, end=np.int64, at=np.int64, written=np.int64)
@@ -57,8 +58,8 @@ _MOMENT = layout(
 BATCH = layout(
     serial=np.int64,  # of its moment
     at=np.int32,  # its first tile's line
-    vectors_at=np.int32,  # in words: a row of sizes, then a row for each word
-    count=np.int16,
+    vectors_at=np.int32,  # its table's
+    count=np.int32,
     tiles=np.int16,
     width=np.int8,  # the largest size
     lasts=np.bool_,  # beyond its moment
@@ -66,16 +67,16 @@ BATCH = layout(
 
 
 class History(Bundle):
-    rows: Array  # the store as rows of tiles; the next four are the same memory
+    rows: Array  # the store as rows of tiles; the next three are the same memory
     row_pairs: Array
     levels: Array
-    numbers: Array
     words: Array
     blocks: Array  # by line: where its tile lies
     areas: Array
     moments: Array  # by sense and phase, which is the moment's number modulo DEPTH
     sheets: Array  # by sense, phase and block: which of the moment's is its own, if it has events
     batches: Array  # by phase and slot
+    unread: Record  # the last batch that nothing reads
     latest: Array  # by sense: the number of its newest moment
     clock: Record
     kinds: Array  # by sense
@@ -83,8 +84,9 @@ class History(Bundle):
     @classmethod
     def new(cls, megabytes: int, slots: int, blocks: int, kinds: Array) -> "History":
         lines = min((megabytes << 20) // LINE_BYTES, _MOST_LINES)
-        sizes = np.array([lines, lines // _OTHERS_SHARE, lines])
-        sizes[:_PRESENT] = np.maximum(sizes[:_PRESENT], 2 * most_lines(MAX_MOMENT_EVENTS, blocks))
+        passing = min(lines + _BITMAPS * blocks, _MOST_LINES)  # pages come as they are used
+        sizes = np.array([lines, lines // _OTHERS_SHARE, passing])
+        sizes[:_PRESENT] = np.maximum(sizes[:_PRESENT], 2 * most_lines(blocks))
         areas = np.zeros(len(sizes), _AREA)
         areas["end"] = blocks + np.cumsum(sizes)
         areas["start"] = areas["at"] = areas["end"] - sizes
@@ -94,13 +96,13 @@ class History(Bundle):
             rows=store.view(np.uint32),
             row_pairs=store.view(np.int64),
             levels=store,
-            numbers=store.view(np.uint16),
             words=store.view(np.int16),
             blocks=np.zeros(end, np.uint16),
             areas=areas,
             moments=np.zeros((len(kinds), DEPTH), _MOMENT),
             sheets=np.zeros((len(kinds), DEPTH, blocks), np.uint16),
             batches=sparse_zeros((DEPTH, slots), BATCH),
+            unread=record(BATCH),
             latest=np.zeros(len(kinds), np.int64),
             clock=record(layout(serial=np.int64)),
             kinds=kinds,
@@ -115,15 +117,14 @@ class History(Bundle):
         """Before any moment: shrink their ring to what so many lasting batches can fill, to stay in cache."""
         (width, height), area = frame_size, self.areas[_PICTURES]
         tiles = -(-width // COLUMNS) * -(-height // ROWS)
-        lines = most_lines(min(width * height, MAX_MOMENT_EVENTS), self.sheets.shape[2]) + batches * tiles
+        lines = most_lines(self.sheets.shape[2]) + batches * tiles
         pictures = np.count_nonzero(self.kinds <= SenseKind.EVENTS)
         area["end"] = min(area["end"], area["start"] + (pictures * DEPTH + 2) * lines)
 
 
-def most_lines(events: int, blocks: int) -> int:
+def most_lines(blocks: int) -> int:
     """That a moment's own events can take."""
-    tiles = min(events, blocks)
-    return (1 + MAX_EVENT_WORDS) * events // LINE_WORDS + 1 + tiles * (1 + SHEET_BYTES // LINE_BYTES)
+    return blocks * (1 + SHEET_LINES)
 
 
 @inlined
@@ -175,10 +176,10 @@ def tile_at(history: History, line: int) -> Tile:
 
 @inlined
 def put_tile(history: History, line: int, block: int, tile: Tile) -> int:
-    """Returns its matches."""
+    """Returns 1 if it has any match, and else 0."""
     store_tile(history.rows, line * ROWS, tile)
     history.blocks[np.uint64(line)] = block
-    return count_places(tile)
+    return has_any(tile)
 
 
 @inlined
@@ -190,18 +191,6 @@ def levels_at(history: History, sense: int, phase: int, word: int) -> int:
 @inlined
 def in_sheets(sheets: Array, cell: int) -> int:
     return sheets[np.uint64(block_of(cell))] * SHEET_BYTES + (cell & PLACES - 1)
-
-
-@inlined
-def number_at(moment: Record, sheets: Array, cell: int) -> int:
-    """The index in `numbers` of the event in a cell."""
-    sheet_at = moment.sheets_at + sheets[block_of(cell)] * SHEET_BYTES
-    return ((sheet_at + LEVELS * PLACES) >> 1) + (cell & PLACES - 1)
-
-
-@inlined
-def event_at(history: History, sense: int, phase: int, cell: int) -> int:
-    return history.numbers[number_at(history.moments[sense, phase], history.sheets[sense, phase], cell)]
 
 
 @compiled

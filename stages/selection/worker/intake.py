@@ -1,33 +1,34 @@
 """Takes a moment's packets into the history, as the batch of its sense."""
 
+import numpy as np
+
 from aginao.compiler.jit import Record, compiled, inlined
 from aginao.shm.messages import END_OF_PLACES, Stream
 from aginao.shm.ring import ready, vacant, waiting
-from aginao.shm.table import COHORT_COST
+from aginao.shm.table import COHORT_COST, VISIT_COST
 from aginao.stages.rng import uniform
 from aginao.stages.selection.worker.grid import block_of, cell_at, column_of, row_of
 from aginao.stages.selection.worker.history import (
     DEPTH,
     LEVELS,
     LINE_BYTES,
-    LINE_WORDS,
     SHEET_BYTES,
+    SHEET_LINES,
     advance,
     area_of,
     first_level,
-    in_sheets,
-    number_at,
     phase_of,
     put_tile,
     reserve,
 )
 from aginao.stages.selection.worker.reporting import add_sample, write_report
+from aginao.stages.selection.worker.thresholds import PLANES
 from aginao.stages.selection.worker.tiles import PLACES, ROWS, filled
-from aginao.stages.selection.worker.worker import Worker
+from aginao.stages.selection.worker.vectors import EVENTS
+from aginao.stages.selection.worker.worker import UNMARKED, Worker
 
 _CHANCE_SHARE = 0.2  # of the moments
 _USUAL_MOMENTS = 64
-_SHEET_LINES = SHEET_BYTES // LINE_BYTES
 
 
 @compiled
@@ -39,23 +40,25 @@ def take_in(worker: Worker) -> int:
         events += waiting(worker.packets, packets).events
         packets += 1
     moment, batch = _begin(worker, first, events), history.batches[phase_of(first.moment), first.sense]
-    area, table_lines = area_of(history, present.sense, True), (1 + first.width) * events // LINE_WORDS + 1
+    area, passing = area_of(history, present.sense, True), area_of(history, present.sense, False)
     most_tiles = min(events, history.sheets.shape[2])
-    at = reserve(area, area.written, table_lines + most_tiles * (1 + _SHEET_LINES))
-    moment.written, moment.sheets_at = area.written, (at + table_lines + most_tiles) * LINE_BYTES
-    batch.serial, batch.at, batch.vectors_at = moment.serial, at + table_lines, at * LINE_WORDS
-    batch.count, batch.tiles, batch.width, batch.lasts = 0, 0, first.width, True
+    at = reserve(area, area.written, most_tiles * (1 + SHEET_LINES))
+    moment.written, moment.sheets_at = area.written, (at + most_tiles) * LINE_BYTES
+    batch.serial, batch.at, batch.vectors_at = moment.serial, at, EVENTS
+    batch.count, batch.tiles, batch.width, batch.lasts = events, 0, first.width, True
     for number in range(packets):
         _unpack(worker, waiting(worker.packets, number), moment, batch)
-    advance(area, table_lines + most_tiles + batch.tiles * _SHEET_LINES)
+    advance(area, most_tiles + batch.tiles * SHEET_LINES)
+    present.tiles, present.planes_at, present.sliced = batch.tiles, passing.at, 0
+    advance(passing, PLANES * batch.tiles)
     worker.tally.events += events * (not worker.schedule.replays)
-    present.spent += events + COHORT_COST
+    present.spent += VISIT_COST * events + COHORT_COST
     _choose_contrast(worker, events)
     if not worker.schedule.replays and write_report(
-        worker, -1 - present.sense, 0, Stream.ORDINARY.value, 0, events, 0
+        worker, -1 - present.sense, 0, Stream.ORDINARY.value, 0, events, 0, batch.tiles + COHORT_COST
     ):
         vacant(worker.reports, present.reported - 1).jump = first.jump
-        add_sample(worker, batch.at + 0, events, batch.vectors_at + 0)
+        add_sample(worker, batch)
     return packets
 
 
@@ -72,36 +75,39 @@ def _begin(worker: Worker, first: Record, events: int) -> Record:
     passing, moment = area_of(history, present.sense, False), history.moments[present.sense, present.phase]
     passing.at, passing.written = passing.start, 0
     moment.serial, moment.number, moment.time_s = history.clock.serial, first.moment, first.time_s
-    moment.events = events
+    moment.events, present.marked = events, UNMARKED
     return moment
 
 
 @inlined
 def _unpack(worker: Worker, packet: Record, moment: Record, batch: Record) -> None:
-    history, count = worker.history, packet.events + 0
-    skipped = first_level(history.kinds[packet.sense])
-    sheets, table = (
+    history, words, count, width = worker.history, packet.words, packet.events + 0, packet.width + 0
+    skipped, sheets = (
+        first_level(history.kinds[packet.sense]),
         history.sheets[packet.sense, worker.present.phase],
-        history.words[batch.vectors_at + batch.count :],
     )
+    places, row, bits, sheet = worker.places, -1, 0, 0
     for index in range(count):
-        cell = cell_at(worker.strip_rows, packet.words[index], packet.words[count + index])
-        block = block_of(cell)
-        # What `sheets` holds of earlier moments is never cleared, so it counts only if its tile agrees.
-        if sheets[block] >= batch.tiles or history.blocks[batch.at + sheets[block]] != block:
-            sheets[block] = batch.tiles
-            put_tile(history, batch.at + batch.tiles, block, filled(0))
-            batch.tiles += 1
-        history.rows[(batch.at + sheets[block]) * ROWS + (row_of(cell) & ROWS - 1)] |= 1 << column_of(cell)
-        history.numbers[number_at(moment, sheets, cell)] = batch.count + index
-        at, table[index] = moment.sheets_at + in_sheets(sheets, cell), packet.width
-        for level in range(min(packet.width - skipped, LEVELS)):
-            history.levels[at + level * PLACES] = packet.words[(skipped + level) * count + index]
-    for word in range(packet.width):
-        source, target = packet.words[word * count :], table[(1 + word) * moment.events :]
+        cell = cell_at(worker.strip_rows, words[index], words[np.uint64(count + index)])
+        if row_of(cell) != row:
+            row, block = row_of(cell), block_of(cell)
+            # What `sheets` holds of earlier moments is never cleared, so it counts only if its tile agrees.
+            if sheets[block] >= batch.tiles or history.blocks[batch.at + sheets[block]] != block:
+                sheets[block] = batch.tiles
+                put_tile(history, batch.at + batch.tiles, block, filled(0))
+                batch.tiles += 1
+            sheet = sheets[block] + 0
+            bits = history.rows[(batch.at + sheet) * ROWS + (row & ROWS - 1)] + 0
+        bits |= 1 << column_of(cell)
+        history.rows[np.uint64((batch.at + sheet) * ROWS + (row & ROWS - 1))] = bits
+        places[index] = sheet * SHEET_BYTES + (cell & PLACES - 1)
+    for level in range(min(width - skipped, LEVELS)):
+        source, target = (
+            words[(skipped + level) * count :],
+            history.levels[moment.sheets_at + level * PLACES :],
+        )
         for index in range(count):
-            target[index] = source[index]
-    batch.count += count
+            target[places[index]] = source[index]
 
 
 @inlined

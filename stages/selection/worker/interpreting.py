@@ -11,7 +11,7 @@ from aginao.compiler.lanes import LANES, count_bits, first_lanes, highest_bit, l
 from aginao.shm.codelet import MAX_INPUTS, MAX_WORDS
 from aginao.shm.memory import sparse_zeros
 from aginao.shm.messages import MAX_MOMENT_EVENTS, Stream
-from aginao.shm.table import INTERPRETED_COST, read_concept
+from aginao.shm.table import COHORT_COST, INTERPRETED_COST, read_concept
 from aginao.stages.codelet.cohort import (
     OUTPUT_AT,
     RESERVED_WORDS,
@@ -29,11 +29,9 @@ from aginao.stages.runtime.settings import ResourceSettings
 from aginao.stages.selection.worker.batches import keep_batch, reserve_tiles
 from aginao.stages.selection.worker.grid import block_of, column_of, moved, row_of
 from aginao.stages.selection.worker.history import (
-    LINE_WORDS,
     NO_ROOM,
     advance,
     area_of,
-    event_at,
     put_tile,
     reserve,
 )
@@ -46,6 +44,7 @@ from aginao.stages.selection.worker.joins import (
     mark_partners,
     nearest,
     phase_at,
+    reach_of,
 )
 from aginao.stages.selection.worker.past_inputs import (
     KEPT_AT_ONCE,
@@ -55,12 +54,12 @@ from aginao.stages.selection.worker.past_inputs import (
 )
 from aginao.stages.selection.worker.reporting import add_sample, drop, report
 from aginao.stages.selection.worker.tiles import PLACES, ROWS, filled
-from aginao.stages.selection.worker.worker import Worker
+from aginao.stages.selection.worker.vectors import read_vector, table_lines, write_vector
+from aginao.stages.selection.worker.worker import UNMARKED, Worker
 
 # For each input, the vectors of the block that is running.
 BLOCK_WORDS = (1 + MAX_WORDS) * LANES
 BLOCKS_AT = RESERVED_WORDS
-ALL_WORDS = (1 << MAX_WORDS) - 1
 
 
 class Interpreter(Bundle):
@@ -92,8 +91,9 @@ class Interpreter(Bundle):
 def interpret(worker: Worker, interpreter: Interpreter, step: Record, source: Record, count: int) -> None:
     """`count` may be 0 in a moment that measures chance."""
     codelet, passes = worker.schedule.codelets[step.slot], _passes(worker, step, source)
-    vectors_at = source.vectors_at + 0 if passes or not count else _reserve_table(worker, source.tiles + 0)
-    if count and (vectors_at == NO_ROOM or reserve_tiles(worker, step, source.tiles) == NO_ROOM):
+    writes = count > 0 and not passes and (step.feeds or worker.present.for_samples)
+    vectors_at = _reserve_table(worker, step, source) if writes else source.vectors_at + 0
+    if count and ((writes and vectors_at == NO_ROOM) or reserve_tiles(worker, step, source.tiles) == NO_ROOM):
         drop(worker, count)
         return
     for number in range(step.arity):
@@ -109,7 +109,7 @@ def interpret(worker: Worker, interpreter: Interpreter, step: Record, source: Re
 @compiled
 def open_cohort(worker: Worker, interpreter: Interpreter, step: Record, source: Record, count: int) -> None:
     """List its places, and mark its partners."""
-    history, listed = worker.history, 0
+    history, listed, worker.present.marked = worker.history, 0, UNMARKED
     enter(worker.tally.stopwatch, JOIN)
     for pair in range(4 * source.at, 4 * (source.at + source.tiles) if count else 0):
         left = history.row_pairs[pair]
@@ -150,7 +150,6 @@ def run_loaded(worker: Worker, interpreter: Interpreter, step: Record, cells: Ar
             _fetch_partners(worker, interpreter, step, number, cells)
     enter(tally.stopwatch, EXECUTE)
     store(machine.words, RESOURCES_AT, splat(interpreter.grant))
-    worker.present.spent += (INTERPRETED_COST - 1) * len(cells)
     run_block(machine, worker.schedule.codelets[step.slot], 0, first_lanes(len(cells)))
     if block.deferred:
         _run_deferred(worker, machine, step)
@@ -165,53 +164,51 @@ def _passes(worker: Worker, step: Record, source: Record) -> bool:
 
 
 @inlined
-def _reserve_table(worker: Worker, tiles: int) -> int:
+def _reserve_table(worker: Worker, step: Record, source: Record) -> int:
     """Where a table of vectors may go, with room behind it for the tiles."""
     history, present = worker.history, worker.present
-    area, moment = area_of(history, present.sense, True), history.moments[present.sense, present.phase]
-    at = reserve(area, moment.written, (1 + MAX_WORDS) * moment.events // LINE_WORDS + 1 + tiles)
-    return at if at == NO_ROOM else at * LINE_WORDS
+    area, moment = (
+        area_of(history, present.sense, step.table_lasts),
+        history.moments[present.sense, present.phase],
+    )
+    lines = table_lines(present.tiles, source.count + 0) + source.tiles
+    return reserve(area, moment.written * step.table_lasts, lines)
 
 
-@compiled
+@inlined
 def _copy(
     worker: Worker, interpreter: Interpreter, step: Record, number: int, phase: int, cell: int, lane: int
 ) -> None:
     """An input's size, and the words that are read, into one lane of its block."""
-    history, wanted = worker.history, step.inputs[number]
-    batch, events = history.batches[phase, wanted.slot], history.moments[wanted.sense, phase].events
-    vector = history.words[batch.vectors_at + event_at(history, wanted.sense, phase, cell) :]
-    block = interpreter.machine.words[BLOCKS_AT + number * BLOCK_WORDS + lane :]
-    rows = (interpreter.reads[number] & (1 << vector[0]) - 1) << 1 | 1
-    while rows:
-        block[lowest_bit(rows) * LANES] = vector[lowest_bit(rows) * events]
-        rows &= rows - 1
+    wanted, block = step.inputs[number], interpreter.machine.words[BLOCKS_AT + number * BLOCK_WORDS + lane :]
+    batch = worker.history.batches[phase, wanted.slot]
+    read_vector(worker, batch, wanted.sense + 0, phase, cell, interpreter.reads[number], block, LANES)
 
 
 @inlined
 def _fetch_partners(
     worker: Worker, interpreter: Interpreter, step: Record, number: int, cells: Array
 ) -> None:
-    wanted, partners, columns = (
+    wanted, partners, lanes = (
         step.inputs[number],
         worker.partners[number],
         interpreter.machine.inputs[1 + number],
     )
-    store(interpreter.machine.words, columns.start, splat(0))
-    columns.delay_ms = 0
+    store(interpreter.machine.words, lanes.start, splat(0))
+    lanes.delay_ms = 0
     if worker.schedule.codelets[step.slot].counted >> number & 1:
         _count_partners(worker, interpreter, step, number, cells)
         return
     if partners.moments == 0:
         return
     earlier_s = worker.present.sensed_s - worker.history.moments[wanted.sense, partners.phases[0]].time_s
-    columns.delay_ms = min(max(round(1000 * earlier_s), 0), 0x7FFF)
-    foreign = wanted.sense != step.sense
+    lanes.delay_ms = min(max(round(1000 * earlier_s), 0), 0x7FFF)
+    foreign, (rows, columns) = wanted.sense != step.sense, reach_of(worker, step)
     cell, phase = foreign_cell(worker, wanted, partners) if foreign else NO_CELL, partners.phases[0] + 0
     for lane in range(len(cells)):
         if not foreign:
             aim = moved(worker.strip_rows, cells[lane] + 0, wanted.rows, wanted.columns)
-            cell = nearest(worker.marks[number], worker.strip_rows, aim, partners.rows, partners.columns)
+            cell = nearest(worker.marks[number], worker.strip_rows, aim, rows, columns)
             phase = phase_at(worker, wanted, partners, cell) + 0
         if cell != NO_CELL:
             _copy(worker, interpreter, step, number, phase, cell, lane)
@@ -224,11 +221,12 @@ def _count_partners(
     """Those of another sense have no place, and count as one."""
     wanted, partners, marks = step.inputs[number], worker.partners[number], worker.marks[number]
     block = interpreter.machine.words[BLOCKS_AT + number * BLOCK_WORDS :]
+    rows, columns = reach_of(worker, step)
     for lane in range(len(cells)):
         count = partners.moments + 0
         if count and wanted.sense == step.sense:
             aim = moved(worker.strip_rows, cells[lane] + 0, wanted.rows, wanted.columns)
-            count = count_near(marks, worker.strip_rows, aim, partners.rows, partners.columns)
+            count = count_near(marks, worker.strip_rows, aim, rows, columns)
         block[lane], block[LANES + lane] = 1, count
 
 
@@ -247,7 +245,7 @@ def _run_cohort(
     worker: Worker, interpreter: Interpreter, step: Record, source: Record, vectors_at: int
 ) -> None:
     history, block, writes = worker.history, interpreter.machine.block, vectors_at != source.vectors_at
-    matched = failed = width = 0
+    words, matched, failed, width = interpreter.machine.words, 0, 0, 0
     for first in range(0, source.count, LANES):
         cells = interpreter.cells[first : min(first + LANES, source.count)]
         load_block(worker, interpreter, step, cells)
@@ -256,44 +254,40 @@ def _run_cohort(
         failed += count_bits(block.faulted | block.out_of_resources)
         lanes, width = block.terminated, max(width, interpreter.machine.vectors[0].width)
         while lanes:
+            lane = lowest_bit(lanes)
             if writes:
-                _write_vector(
-                    worker, interpreter, vectors_at, cells[lowest_bit(lanes)] + 0, lowest_bit(lanes)
-                )
-            interpreter.cells[matched] = cells[lowest_bit(lanes)]
+                write_vector(worker, vectors_at, matched, cells[lane] + 0, words[OUTPUT_AT + lane :], LANES)
+            interpreter.cells[matched] = cells[lane]
             lanes, matched = lanes & lanes - 1, matched + 1
     enter(worker.tally.stopwatch, REPORT)
     if writes and step.feeds and matched:
-        events = history.moments[step.sense, worker.present.phase].events
-        advance(area_of(history, step.sense, True), (1 + width) * events // LINE_WORDS + 1)
+        advance(area_of(history, step.sense, step.table_lasts), table_lines(worker.present.tiles, matched))
     to = reserve_tiles(worker, step, source.tiles)
-    tiles = _write_tiles(worker, interpreter.cells[:matched], to)
-    if step.feeds:
-        batch = keep_batch(worker, step, source, to, tiles, matched)
-        batch.vectors_at, batch.width = vectors_at, width if writes else source.width
-    heard = report(worker, step, step.stream + 0, source.count, matched, failed)
+    batch = keep_batch(
+        worker, step, source, to, _write_tiles(worker, interpreter.cells[:matched], to), matched
+    )
+    batch.vectors_at, batch.width = vectors_at, width if writes else source.width
+    heard = report(worker, step, step.stream + 0, source.count, matched, failed, _cost(source.count))
     if heard and worker.present.for_samples and matched:
-        add_sample(worker, to, matched, vectors_at)
+        add_sample(worker, batch)
 
 
 @inlined
-def _write_vector(worker: Worker, interpreter: Interpreter, vectors_at: int, cell: int, lane: int) -> None:
-    history, present, output = worker.history, worker.present, interpreter.machine.words[OUTPUT_AT + lane :]
-    column = history.words[vectors_at + event_at(history, present.sense, present.phase, cell) :]
-    for row in range(1 + output[0]):
-        column[row * history.moments[present.sense, present.phase].events] = output[row * LANES]
+def _cost(runtimes: int) -> int:
+    return COHORT_COST + INTERPRETED_COST * runtimes
 
 
 @inlined
 def _write_tiles(worker: Worker, cells: Array, to: int) -> int:
     """The cells of a tile are neighbours in the list. Returns the number of tiles."""
-    history, tiles = worker.history, 0
+    history, tiles, row, bits = worker.history, 0, -1, 0
     for index in range(len(cells)):
         cell = cells[index] + 0
-        if tiles == 0 or history.blocks[to + tiles - 1] != block_of(cell):
+        if row >> 3 != block_of(cell):
             put_tile(history, to + tiles, block_of(cell), filled(0))
             tiles += 1
-        history.rows[(to + tiles - 1) * ROWS + (row_of(cell) & ROWS - 1)] |= 1 << column_of(cell)
+        row, bits = row_of(cell), bits * (row == row_of(cell)) | 1 << column_of(cell)
+        history.rows[np.uint64((to + tiles - 1) * ROWS + (row & ROWS - 1))] = bits
     return tiles
 
 
@@ -316,7 +310,7 @@ def _measure_chance(
     if lanes:
         run_loaded(worker, interpreter, step, past_inputs.cells[:lanes])
         failed = count_bits(block.faulted | block.out_of_resources)
-        report(worker, step, Stream.CHANCE.value, lanes, count_bits(block.terminated), failed)
+        report(worker, step, Stream.CHANCE.value, lanes, count_bits(block.terminated), failed, _cost(lanes))
     for _ in range(min(count, KEPT_AT_ONCE)):
         lane = keep_one(worker, past_inputs, source)
         _copy(worker, interpreter, step, 0, worker.present.phase, past_inputs.cells[lane] + 0, lane)

@@ -13,7 +13,16 @@ from aginao.shm.schema import is_picture
 from aginao.shm.table import MAX_TOLERANCE
 from aginao.stages.selection.worker.grid import block_of, column_of, moved, row_of
 from aginao.stages.selection.worker.history import DEPTH, area_of, is_held, nth_cell, phase_of, tile_at
-from aginao.stages.selection.worker.tiles import ROWS, Tile, corner, filled, load_tile, shifted, store_tile
+from aginao.stages.selection.worker.tiles import (
+    COLUMNS,
+    ROWS,
+    Tile,
+    corner,
+    filled,
+    load_tile,
+    shifted,
+    store_tile,
+)
 from aginao.stages.selection.worker.worker import Worker
 
 NO_CELL = -1
@@ -45,10 +54,6 @@ def find_partners(worker: Worker, step: Record, number: int) -> None:
     if wanted.sense != step.sense:
         _find_latest(worker, wanted, partners)
         return
-    partners.rows, partners.columns = (
-        step.tolerance if is_picture(worker.history.kinds[step.sense]) else 0,
-        step.tolerance,
-    )
     for turn in range(2 * step.lag_tolerance + 1):
         lag = wanted.lag + (turn // 2 + 1 if turn & 1 else -(turn // 2))
         if lag >= 0:
@@ -75,22 +80,55 @@ def clear_marks(worker: Worker, wanted: Record, partners: Record, marks: Array) 
 
 
 @inlined
-def partnered(marks: Array, strip_rows: int, first: int, rows: int, columns: int) -> Tile:
-    """A tile's places with a mark within a tolerance. The first place's reach begins at cell `first`."""
-    at, column = row_of(first), column_of(first)
-    left, middle = load_tile(marks, at), load_tile(marks, at + strip_rows)
+def mark_for_filter(worker: Worker, step: Record) -> None:
+    """Finds and marks its partners, unless the filter before it had the same."""
+    history, present, marks, wanted = worker.history, worker.present, worker.marks[0], step.inputs[1]
+    other = step.inputs[2].slot + 1 if step.arity > 2 else 0
+    key = (wanted.slot << 25 | other) << 12 | wanted.lag << 6 | step.lag_tolerance
+    if key == present.marked:
+        return
+    for index in range(present.marked_tiles):
+        store_tile(marks, worker.marked_blocks[index] * ROWS, filled(0))
+    count, worker.partners[2].moments = 0, 0
+    for number in range(1, step.arity):
+        find_partners(worker, step, number)
+        partners = worker.partners[number]
+        for rank in range(partners.moments if wanted.sense == step.sense else 0):
+            batch = history.batches[partners.phases[rank], step.inputs[number].slot]
+            for line in range(batch.at, batch.at + batch.tiles):
+                worker.marked_blocks[np.uint64(count)] = block = history.blocks[np.uint64(line)]
+                store_tile(marks, block * ROWS, load_tile(marks, block * ROWS) | tile_at(history, line))
+                count += 1
+    present.marked, present.marked_tiles = key, count
+
+
+@inlined
+def reach_of(worker: Worker, step: Record) -> tuple[int, int]:
+    """Its tolerance, in rows and in columns."""
+    return step.tolerance * is_picture(worker.history.kinds[step.sense]), step.tolerance + 0
+
+
+@inlined
+def partnered(marks: Array, strip_rows: int, at: int, column: int, rows: int, columns: int) -> Tile:
+    """A tile's places with a mark within a tolerance. The first place's reach begins at a row and column."""
+    left, middle = _merged(marks, at, rows), _merged(marks, at + strip_rows, rows)
     if columns == 0:
         return shifted(left, middle, column)
-    right = load_tile(marks, at + 2 * strip_rows)
-    for row in range(at + 1, at + 2 * rows + 1):
-        left, middle = left | load_tile(marks, row), middle | load_tile(marks, row + strip_rows)
-        right = right | load_tile(marks, row + 2 * strip_rows)
+    right = _merged(marks, at + 2 * strip_rows, rows) if column + 2 * columns > COLUMNS else filled(0)
     near, far, covered = shifted(left, middle, column), shifted(middle, right, column), 1
     while covered <= 2 * columns:
         more = min(covered, 2 * columns + 1 - covered)
         near, far = near | shifted(near, far, more), far | shifted(far, filled(0), more)
         covered += more
     return near
+
+
+@inlined
+def _merged(marks: Array, at: int, rows: int) -> Tile:
+    tile = load_tile(marks, at)
+    for down in range(2 * rows):
+        tile = tile | load_tile(marks, at + 1 + down)
+    return tile
 
 
 @inlined

@@ -12,6 +12,8 @@ from aginao.stages.selection.worker.grid import place_of
 from aginao.stages.selection.worker.tiles import COLUMNS, PLACES, ROWS
 from aginao.stages.selection.worker.worker import Worker
 
+_MOST_COUNT = 0xFFFF
+
 
 def cells_of(extents: dict[int, tuple[int, int]], senses: int) -> Array:
     """As a worker holds them, from each sense's rows and columns."""
@@ -38,14 +40,14 @@ def send_matches(worker: Worker, step: Record, source: Record) -> None:
     bands = _begin(worker, 0, step.cue + 0, BY_BANDS)
     for row in range(SIDE):
         for column in range(SIDE):
-            bands.counts[row >> 1] += grid[row, column]
-            bands.counts[BANDS + (column >> 1)] += grid[row, column]
+            for band in (row >> 1, BANDS + (column >> 1)):
+                bands.counts[band] = min(bands.counts[band] + grid[row, column], _MOST_COUNT)
     for row in range(SIDE * is_sense):
         cells = _begin(worker, 1 + row, step.cue + 0, row)
         for column in range(SIDE):
             cells.counts[column] = grid[row, column]
     publish(worker.matches, 1 + SIDE * is_sense)
-    worker.present.spent += source.count + COHORT_COST
+    worker.present.spent += ROWS * source.tiles + COHORT_COST
 
 
 @inlined

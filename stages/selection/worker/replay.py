@@ -87,7 +87,7 @@ def end_moment(replay: Replay) -> None:
     for index in range(schedule.starts[episode.sense], schedule.starts[episode.sense + 1]):
         step = schedule.runs[index]
         sums = worker.sums[np.uint64(step.slot)]
-        if step.own and sums.matches[0] | sums.matches[1] | sums.chance_runs | sums.failed:
+        if step.own and sums.matches[0] | sums.matches[1] | sums.chance_runs | sums.cost:
             _answer(replay, min(count, most), step.slot + 0, not step.filters)
             count += 1
         _clear(sums)
@@ -106,10 +106,10 @@ def _answer(replay: Replay, offset: int, slot: int, interpreted: bool) -> None:
     answer.slot, answer.ticket = slot, waiting(replay.episodes, 0).ticket
     answer.matches[0], answer.matches[1] = sums.matches[0], sums.matches[1]
     answer.chance_runs, answer.chance_matches = sums.chance_runs, sums.chance_matches
-    answer.failed, answer.interpreted = sums.failed, interpreted
+    answer.cost, answer.failed, answer.interpreted = sums.cost, sums.failed, interpreted
 
 
 @inlined
 def _clear(sums: Record) -> None:
-    sums.matches[0] = sums.matches[1] = sums.chance_runs = sums.chance_matches = 0
+    sums.matches[0] = sums.matches[1] = sums.chance_runs = sums.chance_matches = sums.cost = 0
     sums.failed = False

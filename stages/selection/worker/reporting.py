@@ -5,19 +5,22 @@ import numpy as np
 from aginao.compiler.jit import Record, compiled, inlined
 from aginao.shm.messages import SAMPLE_WORDS, Stream
 from aginao.shm.ring import count_drops, publish, room, vacant
-from aginao.shm.table import COHORT_COST
-from aginao.stages.rng import below
 from aginao.stages.runtime.lifecycle import NOWHERE, State, move
 from aginao.stages.selection.worker.echoes import add_order
-from aginao.stages.selection.worker.history import event_at, nth_cell
+from aginao.stages.selection.worker.vectors import draw_vector
 from aginao.stages.selection.worker.worker import Worker
+
+_MOST_COST = 0xFFFF  # of an answer
 
 
 @inlined
-def report(worker: Worker, step: Record, stream: int, executed: int, matched: int, failed: int) -> bool:
+def report(
+    worker: Worker, step: Record, stream: int, executed: int, matched: int, failed: int, cost: int
+) -> bool:
     """Returns whether the learner will hear of the cohort."""
     present = worker.present
     present.cohorts += 1
+    present.spent += cost
     present.executed += executed
     present.matched += matched
     present.failed += failed
@@ -26,14 +29,16 @@ def report(worker: Worker, step: Record, stream: int, executed: int, matched: in
     elif stream == Stream.ORDINARY:
         present.last_matched = matched
     if worker.schedule.replays:
-        _add_to_answer(worker, step, stream, executed, matched, failed)
+        _add_to_answer(worker, step, stream, executed, matched, failed, cost)
         return False
-    return step.own and write_report(worker, step.link, step.generation, stream, executed, matched, failed)
+    return step.own and write_report(
+        worker, step.link, step.generation, stream, executed, matched, failed, cost
+    )
 
 
 @inlined
 def _add_to_answer(
-    worker: Worker, step: Record, stream: int, executed: int, matched: int, failed: int
+    worker: Worker, step: Record, stream: int, executed: int, matched: int, failed: int, cost: int
 ) -> None:
     answer = worker.sums[np.uint64(step.slot)]
     if stream == Stream.CHANCE:
@@ -42,11 +47,19 @@ def _add_to_answer(
     else:
         answer.matches[worker.present.half] += matched
         answer.failed |= failed > 0
+        answer.cost = min(answer.cost + cost, _MOST_COST)
 
 
 @inlined
 def write_report(
-    worker: Worker, link: int, generation: int, stream: int, executed: int, matched: int, failed: int
+    worker: Worker,
+    link: int,
+    generation: int,
+    stream: int,
+    executed: int,
+    matched: int,
+    failed: int,
+    cost: int,
 ) -> bool:
     present = worker.present
     if present.reported == present.report_room and not _make_room(worker):
@@ -54,25 +67,19 @@ def write_report(
     own = vacant(worker.reports, present.reported)
     own.link, own.generation, own.stream, own.sensed_s = link, generation, stream, present.sensed_s
     own.executed, own.initiated, own.matched, own.failed = executed, executed, matched, failed
-    own.unmet, own.width, own.sampled = 0, 0, False
+    own.unmet, own.cost, own.width, own.sampled = 0, cost, 0, False
     present.reported += 1
     return True
 
 
 @compiled
-def add_sample(worker: Worker, at: int, count: int, vectors_at: int) -> None:
-    """Leaves one of a cohort's matches in the last report, each as likely."""
-    history, present, own = (
-        worker.history,
-        worker.present,
-        vacant(worker.reports, worker.present.reported - 1),
-    )
-    cell = nth_cell(history, at, below(worker.random, count))
-    vector = history.words[vectors_at + event_at(history, present.sense, present.phase, cell) :]
-    events = history.moments[present.sense, present.phase].events
+def add_sample(worker: Worker, batch: Record) -> None:
+    """Leaves one of a cohort's matches in the last report."""
+    own, vector = vacant(worker.reports, worker.present.reported - 1), worker.vector
+    draw_vector(worker, batch)
     own.sampled, own.width = True, vector[0]
     for word in range(SAMPLE_WORDS):
-        own.sample[word] = vector[(1 + word) * events] if word < vector[0] else 0
+        own.sample[word] = vector[1 + word] if word < vector[0] else 0
 
 
 @inlined
@@ -87,7 +94,6 @@ def close_moment(worker: Worker) -> None:
     present, tally = worker.present, worker.tally
     _publish(worker)
     tally.cohorts += present.cohorts
-    present.spent += present.executed + COHORT_COST * present.cohorts
     move(tally, NOWHERE, State.CREATED.value, present.executed)
     move(tally, State.CREATED.value, State.EXECUTED.value, present.executed)
     move(tally, State.EXECUTED.value, State.TERMINATED.value, present.matched)

@@ -21,7 +21,8 @@ def run_moment(worker: Worker, interpreter: Interpreter) -> None:
     steady = is_steady(worker.history, present)
     for index in range(schedule.starts[present.sense], schedule.starts[present.sense + 1]):
         step, coming = schedule.runs[index], schedule.runs[min(index + _AHEAD, len(schedule.runs) - 1)]
-        prefetch(batches, coming.slot)
+        prefetch(batches, coming.slot * coming.feeds)
+        prefetch(worker.sums, coming.slot * schedule.replays)
         prefetch(batches, coming.inputs[0].slot)
         prefetch(batches, coming.inputs[1].slot)
         if present.for_chance:

@@ -29,7 +29,7 @@ from aginao.stages.selection.worker.echoes import has_echo, make_echo
 from aginao.stages.selection.worker.history import first_level
 
 _WIDTHS = np.array([len(EVENT_WORDS[kind]) for kind in SenseKind])
-_SHAPES = 64
+_SHAPES = 4
 
 _INPUT = layout(slot=np.int32, sense=np.int8, rows=np.int8, columns=np.int8, lag=np.int8)
 
@@ -43,6 +43,7 @@ STEP = layout(
     own=np.bool_,
     feeds=np.bool_,  # another concept on this worker
     lasts=np.bool_,  # and in a later moment
+    table_lasts=np.bool_,  # it lasts, or one does that may share its table of vectors
     filters=np.bool_,  # it is a filter of events
     decoded=np.bool_,  # its code is a filter's, whatever its inputs are
     passes=np.bool_,  # its output is its first input
@@ -68,10 +69,12 @@ class Schedule(Bundle):
     workers: int
     affords_filters: bool  # the grant covers the longest
     by_values: bool
-    replays: bool  # then it has every concept with code, dormant or on trial, and no actuator
+    replays: bool  # then it has the chosen concepts with code, dormant or on trial, and no actuator
+    chosen: Array  # by slot
     steps: Array  # by slot, as are the codelets
     codelets: Array
-    by_level: Array  # slots
+    by_partner: Array  # slots
+    by_level: Array
     runs: Array  # copies of the steps, by sense and then level
     starts: Array  # of each sense in `runs`
     cursors: Array  # for sorting
@@ -81,14 +84,14 @@ class Schedule(Bundle):
     @classmethod
     def new(
         cls,
-        capacity: int,
+        chosen: Array,
         number: int,
         workers: int,
         affords_filters: bool,
         by_values: bool = False,
         replays: bool = False,
     ) -> "Schedule":
-        state = record(layout(edition=np.int64, has_cues=np.bool_))
+        capacity, state = len(chosen), record(layout(edition=np.int64, has_cues=np.bool_))
         state["edition"] = -1
         steps, runs = np.zeros(capacity, STEP), np.zeros((1 + by_values) * capacity, STEP)
         return cls(
@@ -97,12 +100,14 @@ class Schedule(Bundle):
             affords_filters,
             by_values,
             replays,
+            chosen,
             steps,
             np.zeros(capacity, CODELET),
             np.zeros(capacity, np.int32),
+            np.zeros(capacity, np.int32),
             runs,
             np.zeros(MAX_SENSES + 1, np.int64),
-            np.zeros((MAX_LEVEL + 1) * _SHAPES + 1, np.int32),
+            np.zeros(max(MAX_LEVEL + 1, _SHAPES * capacity) + 1, np.int32),
             np.zeros(2, CONCEPT),
             state,
         )
@@ -128,6 +133,8 @@ def refresh(schedule: Schedule, table: Table) -> None:
         if _runs(step):
             step.echoes = schedule.state.has_cues and has_echo(table, step)
             schedule.starts[step.sense + 1] += 1 + step.echoes
+            step.table_lasts |= step.lasts
+            schedule.steps[step.inputs[0].slot].table_lasts |= step.table_lasts
             for number in range(step.arity):
                 wanted, source = step.inputs[number], schedule.steps[step.inputs[number].slot]
                 source.feeds = True
@@ -154,38 +161,52 @@ def _runs(step: Record) -> bool:
 
 
 @inlined
-def _rank(step: Record) -> int:
-    """Within a level, those that take the same branches run together, which the processor can foresee."""
-    tests = 2 * (step.filter.own.word != NO_WORD) + (step.filter.partner.word != NO_WORD)
-    shape = 16 * tests + 4 * min(step.tolerance, 3) + min(step.lag_tolerance, 3)
-    return step.level * _SHAPES + (shape if step.arity > 1 else 0)
+def _rank(step: Record, by_level: bool) -> int:
+    """Joins with the same partner run together, so that it is marked once."""
+    return (
+        step.level
+        if by_level
+        else (step.inputs[1].slot * _SHAPES + min(step.tolerance, 3)) * (step.arity == 2)
+    )
 
 
 @inlined
 def _sort_by_level(schedule: Schedule, table: Table, end: int) -> int:
-    steps, cursors, ranks = schedule.steps, schedule.cursors, 0
+    steps, count = schedule.steps, 0
     for slot in range(end):
         step, concept = steps[slot], table.concepts[slot]
         step.keeps = concept.kind == Kind.SENSOR
-        step.sense, step.feeds, step.lasts = slot if step.keeps else NO_SENSE, False, False
+        step.sense = slot if step.keeps else NO_SENSE
+        step.feeds = step.lasts = step.table_lasts = False
         step.own = concept.home % schedule.workers == schedule.number
-        step.own &= concept.kind == Kind.CODELET if schedule.replays else not concept.dormant
+        wanted = concept.kind == Kind.CODELET and schedule.chosen[slot]
+        step.own &= wanted if schedule.replays else not concept.dormant
         if concept.kind <= Kind.SENSOR:
             step.level = 0
         elif step.level == 0 or step.level != concept.level or step.version != concept.version:
             step.level = schedule.copies[0].level if _copy(schedule, table, slot) else 0
-        ranks = max(ranks, (step.level + 1) * _SHAPES)
-    for rank in range(ranks + 1):
-        cursors[rank] = 0
-    for slot in range(end):
-        cursors[_rank(steps[slot]) + 1] += steps[slot].level > 0
+        schedule.by_level[count] = slot
+        count += step.level > 0
+    _sort(schedule, schedule.by_level[:count], schedule.by_partner, False)
+    _sort(schedule, schedule.by_partner[:count], schedule.by_level, True)
+    return count
+
+
+@compiled
+def _sort(schedule: Schedule, slots: Array, ordered: Array, by_level: bool) -> None:
+    """By counting, which keeps the order of equals."""
+    steps, cursors, ranks = schedule.steps, schedule.cursors, 0
+    for slot in slots:
+        ranks = max(ranks, _rank(steps[slot], by_level) + 1)
+    cursors[: ranks + 1] = 0
+    for slot in slots:
+        cursors[_rank(steps[slot], by_level) + 1] += 1
     for rank in range(ranks):
         cursors[rank + 1] += cursors[rank]
-    for slot in range(end):
-        if steps[slot].level:
-            schedule.by_level[cursors[_rank(steps[slot])]] = slot
-            cursors[_rank(steps[slot])] += 1
-    return cursors[ranks]
+    for slot in slots:
+        rank = _rank(steps[slot], by_level)
+        ordered[cursors[rank]] = slot
+        cursors[rank] += 1
 
 
 @compiled

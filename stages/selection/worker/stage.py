@@ -6,10 +6,10 @@ import numpy as np
 
 from aginao.compiler.bundle import record
 from aginao.compiler.jit import compiled, precompile
-from aginao.shm.codelet import MAX_INPUTS
+from aginao.shm.codelet import MAX_INPUTS, MAX_WORDS
 from aginao.shm.episodes import ANSWER, CROP, EPISODE
 from aginao.shm.memory import Memory, sparse_zeros
-from aginao.shm.messages import PACKET
+from aginao.shm.messages import MAX_PACKET_EVENTS, PACKET
 from aginao.shm.policy import SIDE
 from aginao.shm.ring import Ring, consume, ready
 from aginao.shm.stage import StageContext, Working
@@ -20,7 +20,7 @@ from aginao.stages.rng import new_source
 from aginao.stages.runtime.lifecycle import INTAKE, QUEUE
 from aginao.stages.runtime.settings import OutputSettings, ResourceSettings
 from aginao.stages.selection.worker.grid import extent
-from aginao.stages.selection.worker.history import History
+from aginao.stages.selection.worker.history import DEPTH, History
 from aginao.stages.selection.worker.intake import take_in
 from aginao.stages.selection.worker.interpreting import Interpreter
 from aginao.stages.selection.worker.placing import cells_of, send_order
@@ -66,6 +66,8 @@ class Dataflow(Working):
         rings, capacity = channels.workers[number], len(table.concepts)
         affords_filters = resources.grant >= LONGEST_FILTER * resources.instruction_cost
 
+        chosen = np.ones(capacity, np.bool_) if scans else table.panel
+
         def new_worker(frame_size: tuple[int, int], packets: Ring, for_replay: bool) -> Worker:
             strip_rows, blocks = extent(frame_size)
             acts = extents is not None and not for_replay
@@ -78,7 +80,7 @@ class Dataflow(Working):
                 matches=rings.matches,
                 heeded_s=channels.heeded_s,
                 schedule=Schedule.new(
-                    capacity, number, len(channels.workers), affords_filters, acts, for_replay
+                    chosen, number, len(channels.workers), affords_filters, acts, for_replay
                 ),
                 history=History.new(settings.outputs_mb, capacity, blocks, table.kinds),
                 width=frame_size[0],
@@ -88,6 +90,9 @@ class Dataflow(Working):
                 trends=sparse_zeros((capacity,), np.float32),
                 strip_rows=strip_rows,
                 marks=np.zeros((MAX_INPUTS, blocks * ROWS), np.uint32),
+                marked_blocks=np.zeros(2 * DEPTH * blocks, np.uint16),
+                places=np.zeros(MAX_PACKET_EVENTS, np.uint32),
+                vector=np.zeros(1 + MAX_WORDS, np.int16),
                 partners=np.zeros(MAX_INPUTS, PARTNERS),
                 past_inputs=np.zeros(min(1 << (capacity - 1).bit_length(), _PAST_INPUTS), PAST_INPUTS),
                 usual_events=np.zeros(len(table.kinds)),

@@ -19,6 +19,7 @@ from aginao.compiler.intrinsics import (
     load_and_store,
     operation,
 )
+from aginao.compiler.jit import inlined
 from aginao.shm.atomics import element_pointer
 
 ROWS, COLUMNS = 8, 32
@@ -45,13 +46,28 @@ def shifted(builder: Any, left: Any, right: Any, columns: Any) -> Any:
     return call(builder, "llvm.fshr.v8i32", _T.llvm, right, left, broadcast(builder, _T.llvm, columns))
 
 
+@operation(_T(_T, _T))
+def counted(builder: Any, sums: Any, tile: Any) -> Any:
+    """Sums that began as `filled(0)`, with a tile's places added. They stay apart until `total_of`."""
+    counts = call(builder, "llvm.ctpop.v4i64", _QUARTERS, builder.bitcast(tile, _QUARTERS))
+    return builder.bitcast(builder.add(builder.bitcast(sums, _QUARTERS), counts), _T.llvm)
+
+
 @operation(_I(_T))
-def count_places(builder: Any, tile: Any) -> Any:
-    return call(builder, "llvm.vector.reduce.add.v4i64", INTEGER, _count_quarters(builder, tile))
+def total_of(builder: Any, sums: Any) -> Any:
+    return call(builder, "llvm.vector.reduce.add.v4i64", INTEGER, builder.bitcast(sums, _QUARTERS))
 
 
-def _count_quarters(builder: Any, tile: Any) -> Any:
-    return call(builder, "llvm.ctpop.v4i64", _QUARTERS, builder.bitcast(tile, _QUARTERS))
+@inlined
+def count_places(tile: Tile) -> int:
+    return total_of(counted(filled(0), tile))
+
+
+@operation(_I(_T))
+def has_any(builder: Any, tile: Any) -> Any:
+    """1 or 0."""
+    whole = ir.IntType(PLACES)
+    return builder.zext(builder.icmp_unsigned("!=", builder.bitcast(tile, whole), whole(0)), INTEGER)
 
 
 @operation(_I(_T))
@@ -61,17 +77,19 @@ def corner(builder: Any, tile: Any) -> Any:
 
 
 @intrinsic
-def within(typing: Any, levels: Any, index: Any, low: Any, span: Any) -> Any:
-    """The places whose byte, of the 256 from `index`, is from `low` to `low + span`."""
+def bit_plane(typing: Any, levels: Any, index: Any, bit: Any) -> Any:
+    """The places whose byte, of the 256 from `index`, has that bit."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         first = element_pointer(context, builder, levels, arguments[0], arguments[1], PLACES)
-        lows, spans = (broadcast(builder, _LEVELS, bound) for bound in arguments[2:])
-        tile = ir.Constant(_QUARTERS, None)
+        masks, tile = (
+            broadcast(builder, _LEVELS, builder.shl(INTEGER(1), arguments[2])),
+            ir.Constant(_QUARTERS, None),
+        )
         for quarter in map(INTEGER, range(4)):
             part = builder.load(builder.gep(builder.bitcast(first, _LEVELS.as_pointer()), [quarter]), align=1)
-            inside = builder.icmp_unsigned("<=", builder.sub(part, lows), spans)
+            inside = builder.icmp_unsigned("==", builder.and_(part, masks), masks)
             tile = builder.insert_element(tile, builder.bitcast(inside, INTEGER), quarter)
         return builder.bitcast(tile, _T.llvm)
 
-    return (_T(levels, _I, _I, _I), emit) if levels.dtype == types.uint8 else None
+    return (_T(levels, _I, _I), emit) if levels.dtype == types.uint8 else None

@@ -4,14 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aginao.compiler.jit import Array, Record, compiled
+from aginao.compiler.jit import Array, compiled
 from aginao.compiler.lanes import LANES
 from aginao.shm.codelet import MAX_WORDS
 from aginao.shm.messages import Stream
-from aginao.shm.stage import Working
 from aginao.stages.selection.worker.grid import places_of
 from aginao.stages.selection.worker.interpreting import (
-    ALL_WORDS,
     BLOCK_WORDS,
     BLOCKS_AT,
     Interpreter,
@@ -21,6 +19,7 @@ from aginao.stages.selection.worker.interpreting import (
     run_loaded,
 )
 from aginao.stages.selection.worker.stage import Dataflow
+from aginao.stages.selection.worker.vectors import ALL_WORDS
 from aginao.stages.selection.worker.worker import Worker
 
 
@@ -32,22 +31,9 @@ class Observed(NamedTuple):
 
 
 class MomentWatcher:
-    def __init__(self, stage: Working) -> None:
-        assert isinstance(stage, Dataflow)
-        self._stage, self._slots = stage, np.zeros(0, np.int64)
+    def __init__(self, stage: Dataflow) -> None:
         self._worker, self._interpreter = stage.worker, Interpreter.new(stage.resources, stage.worker)
         self._interpreter.reads[:] = ALL_WORDS
-
-    def step(self, now_s: float) -> tuple[int, int]:
-        """Replay is left out."""
-        before = int(self._worker.history.clock["serial"])
-        spent = self._stage.work(now_s, 1)[0]
-        self._slots = self.running_now() if self._worker.history.clock["serial"] > before else self._slots[:0]
-        return spent, len(self._slots)
-
-    def cohort(self, number: int) -> tuple[Record, list[Array], list[int]]:
-        seen = self.observe(slot := self._slots[number])
-        return self._worker.table.concepts[slot], seen.inputs, seen.delays_ms
 
     def running_now(self) -> Array:
         """The slots of the concepts whose code ran in the latest moment."""

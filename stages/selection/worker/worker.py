@@ -10,6 +10,8 @@ from aginao.shm.table import MAX_LAG, Table
 from aginao.stages.selection.worker.history import History
 from aginao.stages.selection.worker.schedule import Schedule
 
+UNMARKED = -1
+
 # The moment in progress.
 PRESENT = layout(
     now_s=np.float64,
@@ -21,6 +23,11 @@ PRESENT = layout(
     for_samples=np.bool_,  # and its reports carry an output each
     with_chance=np.bool_,
     with_samples=np.bool_,
+    marked=np.int64,  # tells whose partners the filters' marks are of, or is UNMARKED
+    marked_tiles=np.int64,
+    tiles=np.int64,  # of its events
+    planes_at=np.int64,  # the first line of its thresholds' planes
+    sliced=np.int64,  # a bit for each word that has those
     half=np.int64,  # of the episode that is replayed
     spent=np.int64,
     last_matched=np.int64,  # in the cohort before
@@ -38,8 +45,6 @@ PRESENT = layout(
 PARTNERS = layout(
     moments=np.int64,  # that have any
     phases=(np.uint8, MAX_LAG + 1),  # of those, the nearest in time first
-    rows=np.int64,  # the tolerance
-    columns=np.int64,
 )
 
 # First inputs that a join had in earlier moments, to measure chance with.
@@ -70,8 +75,12 @@ class Worker(Bundle):
     grid: Array
     trends: Array  # by slot: how its matches have lately differed from its echo's
     strip_rows: int  # of the grid
-    marks: Array  # for each input, the grid's rows, with a bit for each place that has a partner
+    # The grid's rows, with a bit for each place that has a partner: for filters, and each interpreted input.
+    marks: Array
+    marked_blocks: Array  # in the first
     partners: Array
+    places: Array  # of a packet's events, in the sheets
+    vector: Array  # one, with its size
     past_inputs: Array  # by the slot's remainder
     usual_events: Array  # by sense, in a moment
     asks_s: Array  # by slot: when an actuator concept may next ask

@@ -78,10 +78,11 @@ def test_probe_keeps_to_what_was_never_met_or_says_so(clip, tmp_path):
     assert "NOT HELD OUT" in probed(18)
 
 
-def test_minds_get_the_same_events_whatever_rate_they_grew_at():
-    grown = (learn("noise", {"sensory.event_rate": rate}, seconds=0.1) for rate in (5000, 200_000))
-    slow, fast = (own.features("noise", window=1, seconds=1, progress=False).counts for own in grown)
-    assert slow.sum() == fast.sum() > 50_000
+def test_a_mind_gets_the_events_that_it_grew_on_and_no_fewer_than_the_papers_economy():
+    rates = 5000, 60_000, 200_000
+    grown = (learn("noise", {"sensory.event_rate": rate}, seconds=0.1) for rate in rates)
+    sums = [own.features("noise", window=1, seconds=1, progress=False).counts.sum() for own in grown]
+    assert sums[0] == sums[1] > 50_000 and sums[2] == pytest.approx(200_000, rel=0.15)
 
 
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-"""The scalar interpreter against the C one of tests/bench/, which shares no code with it."""
+"""The scalar interpreter against the C one, which shares no code with it."""
 
 import itertools
 import random
@@ -10,7 +10,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from aginao.pipeline.bench.sample import COHORT, PROGRAM, Sample
 from aginao.shm.codelet import MAX_INPUTS, MAX_MEMORY_WORDS, MAX_WORDS
 from aginao.stages.codelet import scalar
 from aginao.stages.codelet.assembly import disassemble
@@ -19,7 +18,7 @@ from aginao.stages.codelet.instructions import INSTRUCTIONS, OPCODES
 from aginao.stages.codelet.scalar import MAX_CALL_DEPTH, Machine, Outcome
 from aginao.stages.generator.settings import GeneratorSettings
 from aginao.stages.generator.supply import private_generator, supply
-from tests.bench.baseline import OUTCOMES, Baseline, build
+from tests.stages.codelet.oracle import COHORT, OUTCOMES, PROGRAM, Sample, build, results_of
 from tests.stages.codelet.samples import program, random_codelet
 
 pytestmark = pytest.mark.skipif(not shutil.which("gcc"), reason="gcc is not installed")
@@ -109,12 +108,11 @@ def scalar_results(sample, words, memory):
 def test_the_c_interpreter_agrees_with_the_scalar_one(run_all, kind, cost):
     codelets = list(kind(random.Random(cost)))
     sample, words = sample_of(codelets, cost)
-    baseline, memory = Baseline(run_all, sample), sample.programs["memory"].copy()
-    results = baseline.results()
+    (results, left), memory = results_of(run_all, sample), sample.programs["memory"].copy()
     for at, (result, expected) in enumerate(zip(results, scalar_results(sample, words, memory), strict=True)):
         found = OUTCOMES[result["outcome"]], result["resources"], result["words"][: result["size"]].tolist()
         assert found == expected, disassemble(codelets[at // RUNTIMES])
-    assert np.array_equal(baseline.memory, memory)
+    assert np.array_equal(left, memory)
     assert not np.array_equal(memory, sample.programs["memory"])
     seen = Counter(results["outcome"])
     assert min(seen[outcome] for outcome in range(len(OUTCOMES))) > 50
