@@ -37,7 +37,7 @@ def pictures_of(wiring: Wiring) -> dict[int, tuple[int, int]]:
 def concepts_by_sense(mind: Snapshot) -> Array:
     """Those that run on the present."""
     runs = (mind.concepts["kind"] == Kind.CODELET) & ~mind.on_trial() & ~mind.concepts["dormant"]
-    senses = [mind.sense_of(index) for index in np.flatnonzero(runs)]
+    senses = [mind.sense_of(index) for index in np.flatnonzero(runs).tolist()]
     return np.bincount(np.array(senses, np.int64), minlength=len(mind.schema.senses))
 
 

@@ -2,18 +2,33 @@
 
 import os
 import re
+import shutil
 from collections.abc import Collection, Iterable
 
 from aginao.errors import InputError
+from aginao.shm.segment import FOLDER
 
 _LIGHT_STAGES = ("body", "sensory", "generator", "learner")
 _LIGHT_CPUS = 3  # enough for them together
-_MOST_DEFAULT_WORKERS = 4
+_MOST_DEFAULT_WORKERS = 16  # that the learner keeps up with
+_SHARED_MB, _WORKER_SHARED_MB, _WORKER_MB = 400, 60, 500  # by default, at most
+_GLANCE_S = 0.1
 _RANGE = r"[0-9]{1,6}(?:-[0-9]{1,6})?"
 
 
 def default_workers() -> int:
-    return max(1, min(len(os.sched_getaffinity(0)) - _LIGHT_CPUS, _MOST_DEFAULT_WORKERS))
+    """One for each CPU that is idle now and that the other stages leave, as far as memory allows."""
+    if len(allowed := os.sched_getaffinity(0)) <= _LIGHT_CPUS + 1:
+        return 1
+    import loky  # slow to load, as is the next
+    import psutil
+
+    shares = psutil.cpu_percent(_GLANCE_S, percpu=True)
+    busy = sum(share for cpu, share in enumerate(shares) if cpu in allowed) / 100
+    free = min(round(len(allowed) - busy), loky.cpu_count())  # which heeds a container's quota
+    shared = ((shutil.disk_usage(FOLDER).free >> 20) - _SHARED_MB) // _WORKER_SHARED_MB
+    private = (psutil.virtual_memory().available >> 20) // (2 * _WORKER_MB)
+    return int(max(1, min(free - _LIGHT_CPUS, shared, private, _MOST_DEFAULT_WORKERS)))
 
 
 def place(workers: list[str], placed: dict[str, list[int]], allowed: Collection[int]) -> dict[str, list[int]]:

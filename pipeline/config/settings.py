@@ -20,7 +20,7 @@ class RingSettings(Section):
         1024, "commands", "Each worker to the body, and on to the learner; when full, dropped", 2, 1 << 16
     )
     packets: int = setting(
-        1024, "packets", "Sensory to each worker; when full, the threshold rises", 2, 1 << 16
+        2048, "packets", "Sensory to each worker; when full, the threshold rises", 2, 1 << 16
     )
     reports: int = setting(262144, "reports", "Each worker to the learner; when full, dropped", 2, 1 << 24)
     explorations: int = setting(

@@ -5,12 +5,13 @@ import os
 import signal
 import subprocess
 import time
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import cast
 
-from aginao.pipeline.runner.launcher import Launcher
 from aginao.pipeline.runner.spawning import environment, python_command
+
+Fork = Callable[[Sequence[str], Sequence[int]], int | None]  # a launcher's
 
 
 class _Forked:
@@ -30,9 +31,7 @@ class _Forked:
 
 
 class StageProcess:
-    def __init__(
-        self, segment_name: str, name: str, state_descriptor: int, launcher: Launcher | None = None
-    ) -> None:
+    def __init__(self, segment_name: str, name: str, state_descriptor: int, fork: Fork | None = None) -> None:
         self.name, self.ready, self.last_line = name, False, ""
         self._unfinished_line = b""
         self._sign, self._silence_s = "", 0.0
@@ -40,7 +39,7 @@ class StageProcess:
         self._lifeline, self._output = open(lifeline, "wb"), open(output, "rb")  # noqa: SIM115 - until `end`
         os.set_blocking(output, False)
         try:
-            pid = launcher and launcher.fork((segment_name, name), (given, written, state_descriptor))
+            pid = fork and fork((segment_name, name), (given, written, state_descriptor))
             words = segment_name, str(state_descriptor), name
             self._process = (
                 _Forked(pid)

@@ -16,7 +16,7 @@ from aginao.pipeline.mind.repair import mend
 from aginao.pipeline.mind.snapshot import Snapshot
 from aginao.pipeline.runner.launcher import Launcher
 from aginao.pipeline.runner.robot import closing_patience_s, let_go
-from aginao.pipeline.runner.stage_process import StageProcess
+from aginao.pipeline.runner.stage_process import Fork, StageProcess
 from aginao.pipeline.runner.state_file import read_state, write_state
 from aginao.pipeline.runner.wiring import Wiring
 from aginao.pipeline.sources.kinds import SourceKind
@@ -54,8 +54,10 @@ class Supervisor:
         write_state(self._state_file, self.wiring.learner_state)
         for name in self.wiring.processes:
             self._doorbells[name] = Doorbell(f"{self._segment_name}-{name}", create=True)
-        with contextlib.closing(launcher) if launcher else contextlib.nullcontext():
-            self._launch_missing(launcher)
+        if launcher:
+            with contextlib.closing(launcher):
+                self._launch_missing(launcher.fork)
+        self._launch_missing()
         waiting = self._await_ready(cancelled)
         if any(self._said_compiling for _ in waiting):
             with compiling(len(self._children)) as tell:
@@ -150,12 +152,10 @@ class Supervisor:
                 self._recover(name, fate)
         self._launch_missing()
 
-    def _launch_missing(self, launcher: Launcher | None = None) -> None:
+    def _launch_missing(self, fork: Fork | None = None) -> None:
         for name in self.wiring.processes:
             if name not in self._children:
-                self._children[name] = StageProcess(
-                    self._segment_name, name, self._state_file.fileno(), launcher
-                )
+                self._children[name] = StageProcess(self._segment_name, name, self._state_file.fileno(), fork)
 
     def _examine(self, child: StageProcess, elapsed_s: float) -> str | None:
         """What has befallen it, if anything."""

@@ -149,7 +149,7 @@ def _count_by_bin(places: Array, width: int, counts: Array) -> None:
     for edge in range(len(counts)):
         low, count = np.int16(edge * width), 0
         for index in range(len(places)):
-            count += np.uint16(places[index] - low) < np.uint16(width)
+            count += int(np.uint16(places[index] - low) < np.uint16(width))
         counts[edge] += count
 
 

@@ -20,7 +20,7 @@ class SelectionSettings(Section):
     memory_mb: int = setting(128, "MiB", "Most that the memories take together", 1, 4096)
     load: float = setting(0.8, "share", "Concepts and replay may keep a worker this busy", 0.01, 0.95)
     trial_share: float = setting(0.3, "share", "Of that load, the least that is left for replay", 0.01, 0.99)
-    most_concepts: int = setting(12288, "concepts", "Most proven ones that each worker runs", 1, 1 << 20)
+    most_concepts: int = setting(32768, "concepts", "Most proven ones that each worker runs", 1, 1 << 20)
     most_trials: int = setting(2048, "concepts", "In one sense's round, on each worker", 1, 1 << 16)
     pass_share: float = setting(0.25, "share", "Of a round's trials, the most that are kept", 0.001, 1)
     least_value: float = setting(0.002, "value", "A trial that is worth less fails", 0, 8)

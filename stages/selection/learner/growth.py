@@ -45,7 +45,8 @@ _FIRST_PROPOSALS, _PROPOSALS_PER_SOURCE = 500, 100
 _PANEL = 2048  # on each worker
 _MOST_TRIALS = 16384  # on all workers
 _SCREENING = 64  # episodes, after which the trials that are far from viable go
-_HURRY = 12  # a mind that must answer every frame is so many times smaller, and its rounds as much rarer
+_PROVEN_SHARE = 7 / 8  # of the table. Trials need the rest
+_HURRIED_CONCEPTS, _HURRY = 1024, 12  # a mind that must answer every frame is small, and its rounds rarer
 _ROUND = f"{MEMORIES}round."
 
 
@@ -95,7 +96,7 @@ class Growth:
         self.tally["memories"][: len(remembered)] = remembered
         self.tally["memory_bytes"] = self._buffer.bytes.sum()
         elapsed_s, self._now_s = 0 if math.isnan(self._now_s) else now_s - self._now_s, now_s
-        self._turns.keep_time(elapsed_s / self._hurry, remembered)
+        self._turns.keep_time(elapsed_s / (_HURRY if self._by_frame[0] else 1), remembered)
         self._budget.keep_time(elapsed_s)
         self._surprise.look(now_s)
         answers = self._round.answers if self._round else self._no_answers
@@ -267,7 +268,8 @@ class Growth:
         even_out(population)
         costs, dormant = self._budget.costs, population.on_trial.copy()
         affordable = (1 - settings.trial_share) * self._budget.means()
-        most = max(settings.most_concepts // self._hurry, 1)
+        room = int(_PROVEN_SHARE * len(self._table.concepts)) // len(self._workers)
+        most = min(settings.most_concepts, room, _HURRIED_CONCEPTS if self._by_frame[0] else room)
         for worker, means in enumerate(affordable if settings.selects else ()):
             spare = surplus(population, costs, worker, float(means), most)
             gone = to_retire(population, spare, int(np.count_nonzero(population.homes[newcomers] == worker)))
@@ -275,10 +277,6 @@ class Growth:
             self._remove(gone, "retired")
         population.concepts["dormant"] = dormant
         announce_change(self._table)
-
-    @property
-    def _hurry(self) -> int:
-        return _HURRY if self._by_frame[0] else 1
 
     def _remembered(self) -> Array:
         return np.array([len(own) for own in self._buffer.episodes])

@@ -20,6 +20,7 @@ _MOST_SENSE_LINKS = 1024
 _MOST_RATE = 0.95  # above it, a concept only repeats its input
 _LONE_WEIGHT = 0.5  # of the paper's reward, which stands in for structure where there is no partner
 _DEAR_RATIO, _DEAR_SHARE = 3, 0.1
+_PASSES_AT_ONCE = 64
 _LEADERS_EACH = 6  # for each place
 _LEAST_EPISODES, _PASSES_EACH = 6, 8
 _STEP = 0.5  # of an old concept's figures towards a round's
@@ -70,6 +71,7 @@ class Judgement:
         most_links = np.where(population.sensors, _MOST_SENSE_LINKS, _MOST_PROVEN_LINKS)
         self._room = (most_links - population.fed(population.proven)).tolist()
         self.verdict: Verdict | None = None
+        self._passed: dict[int, float] = {}
         self.relevance = np.zeros(len(round_.slots))
         self.known = round_.slots[self._columns[: self._first_trial]]  # the slots of a predictor's columns
 
@@ -80,7 +82,9 @@ class Judgement:
         """Leaves no verdict if the memories are too few, or noise."""
         if not self._settings.selects or self._round.done < _LEAST_EPISODES:
             return
-        early, late = self.roots(0), self.roots(1)
+        early = self.roots(0)
+        yield
+        late = self.roots(1)
         yield
         if are_related(early, late, random):
             modalities = modalities_of(self._population.schema)
@@ -96,15 +100,15 @@ class Judgement:
                 early, late, self._first_trial, bits, targets, context, names, random, sense, errors
             )
             self.verdict = yield from verdict_of(rule, replayed, leading)
+            self._passed = yield from self._best(self.verdict)
 
     def conclude(self, random: np.random.Generator) -> Array:
         """Returns the columns of the trials that pass."""
-        passed: dict[int, float] = {}
+        passed = self._passed
         if self.verdict:
             # The memories say nothing of a concept that never ran in them.
             proven = 1 + np.flatnonzero(self.scores.runs[self._columns[1 : self._first_trial]])
             self._record(proven, self.verdict.merits[proven], self.verdict.novelties[proven], _STEP)
-            passed = self._best(self.verdict)
         elif not self._settings.selects:
             passed = self._by_lot(random)
         indices = np.array(list(passed), np.int64)
@@ -112,17 +116,21 @@ class Judgement:
         self._record(indices, merits, np.array(list(passed.values())), 1)
         return self._columns[indices]
 
-    def _best(self, verdict: Verdict) -> dict[int, float]:
+    def _best(self, verdict: Verdict) -> Work[dict[int, float]]:
         """With their novelties. Each that passes is a rival to the rest."""
         merits = verdict.merits[verdict.leaders] * self._thrift()[self._columns[verdict.leaders]]
         novelties = verdict.novelties[verdict.leaders]
-        unlike, passed = 1 - np.abs(verdict.signatures.T @ verdict.signatures).clip(0, 1), dict[int, float]()
+        passed: dict[int, float] = {}
         while len(passed) < self._places and (merits * novelties).max(initial=0) > self._settings.least_value:
             best = int((merits * novelties).argmax())
             merits[best] = 0
             if self._take_room(verdict.leaders[best]):
                 passed[verdict.leaders[best]] = novelties[best]
-                novelties = np.minimum(novelties, unlike[best])
+                novelties = np.minimum(
+                    novelties, 1 - np.abs(verdict.signatures[:, best] @ verdict.signatures).clip(0, 1)
+                )
+                if len(passed) % _PASSES_AT_ONCE == 0:
+                    yield
         return passed
 
     def _thrift(self) -> Array:

@@ -16,7 +16,7 @@ _MOST_MERIT = 1e30
 
 
 class Replayed(NamedTuple):
-    """A round's evidence. Its columns are the sense, the proven concepts from the oldest, and the trials."""
+    """A round's evidence. Its columns are the sense, the panel from the oldest, and the trials."""
 
     early: Array  # by episode and column: the square root of its matches, which evens out their noise
     late: Array
@@ -98,6 +98,7 @@ def beyond_busyness(columns: Array, events: Array) -> Array:
 def verdict_of(rule: Rule, replayed: Replayed, leading: int) -> Work[Verdict]:
     """It names so many `leading` trials."""
     merits, signatures, predictor = yield from _applied(rule, replayed)
+    yield
     signatures, first = _signatures(replayed) if signatures is None else signatures, replayed.first_trial
     novelties = yield from _novelties(signatures, first)
     leaders = first + np.argsort(-(merits * novelties)[first:], stable=True)[:leading]

@@ -32,10 +32,13 @@ def measured(request, tmp_path_factory):
 
 def test_a_mind_is_grown_and_every_part_is_measured(measured):
     _, result, reward = measured
-    assert set(result["parts"]) == set(PARTS) - ONE_CPU and set(result["skipped"]) == ONE_CPU
+    skipped = ONE_CPU | ({"scaling"} if reward == "paper" else set())
+    assert set(result["parts"]) == set(PARTS) - skipped and set(result["skipped"]) == skipped
     assert all(next(iter(part.values()))["median"] > 0 for part in result["parts"].values())
     assert result["reward"] == reward and set(result["settings"]) <= {"learning.reward"}
-    assert ("times_the_baseline" in result["parts"]["pipeline"]) == bool(shutil.which("gcc"))
+    assert ("times_the_baseline" in result["parts"]["pipeline"]) == bool(
+        reward != "paper" and shutil.which("gcc")
+    )
 
 
 @pytest.mark.parametrize("measured", ["paper"], indirect=True)

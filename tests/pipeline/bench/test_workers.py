@@ -10,7 +10,6 @@ from aginao.pipeline.config.plan import ENDLESS_S, Plan
 from aginao.pipeline.features.counting import count_windows
 from aginao.pipeline.runner.checkpointer import checkpoint_of
 from tests.growing import BRISK, grow
-from tests.numbering import Sense
 from tests.pipeline.bench.test_bench_command import ONE_CPU
 
 
@@ -24,7 +23,7 @@ def workload():
 def test_each_copy_of_a_mind_matches_as_the_mind_does(workload):
     plan = Plan(source="shapes", seconds=1)
     one, three = (
-        count_windows(past, plan, 0.2).counts[:, len(Sense) :]
+        count_windows(past, plan, 0.2).counts[:, len(past.mind.schema.senses) :]
         for past in (workload.past, copied(workload.past, 3))
     )
     assert one.shape[1] > 20 and one.any() and np.array_equal(three, np.tile(one, 3))

@@ -1,9 +1,11 @@
+from types import SimpleNamespace
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from aginao.errors import InputError
-from aginao.pipeline.config.pinning import format_cpus, parse_pins, place
+from aginao.pipeline.config.pinning import default_workers, format_cpus, parse_pins, place
 
 WORKERS = ["vm0", "vm1"]
 
@@ -18,6 +20,29 @@ def test_pins_take_lists_ranges_and_all_workers():
 def test_a_bad_pin_is_refused(pin):
     with pytest.raises(InputError, match="--pin"):
         parse_pins([pin], WORKERS, range(8))
+
+
+@pytest.mark.parametrize(
+    ("cpus", "busy", "quota", "shared_mb", "workers"),
+    [
+        (4, 0, 4, 9999, 1),
+        (12, 0, 12, 9999, 9),
+        (12, 5, 12, 9999, 4),
+        (12, 12, 12, 9999, 1),
+        (64, 0, 64, 9999, 16),
+        (64, 0, 6, 9999, 3),
+        (64, 0, 64, 550, 2),
+    ],
+)
+def test_workers_follow_the_free_cpus(monkeypatch, cpus, busy, quota, shared_mb, workers):
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: set(range(cpus)))
+    monkeypatch.setattr(
+        "psutil.cpu_percent", lambda *_, percpu: [100] * busy + [1] * (cpus - busy) + [100] * 8
+    )
+    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=1 << 36))
+    monkeypatch.setattr("shutil.disk_usage", lambda _: SimpleNamespace(free=shared_mb << 20))
+    monkeypatch.setattr("loky.cpu_count", lambda: quota)
+    assert default_workers() == workers
 
 
 def test_other_stages_keep_off_a_pinned_cpu():

@@ -48,7 +48,9 @@ def read(tmp_path, data):
 def test_saving_loading_and_installing_in_a_larger_table_keep_the_digest(tmp_path, checkpoint):
     loaded = read(tmp_path, bytes_of(checkpoint))
     assert (loaded.config, loaded.origins) == (checkpoint.config, checkpoint.origins)
-    runner = started(settings={"learning.reward": loaded.config.learning.reward}, past=loaded)
+    runner = started(
+        settings={"learning.reward": loaded.config.learning.reward}, past=loaded, size=loaded.origins.size
+    )
     assert violations(runner.wiring.table) == []
     assert Snapshot.of(runner.wiring.table).digest() == loaded.mind.digest() == checkpoint.mind.digest()
     assert runner.values["sensory"]["tally"]["rate"] == checkpoint.origins.events_per_s > 0

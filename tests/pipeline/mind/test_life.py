@@ -110,5 +110,5 @@ def test_compare_tells_what_is_built_alike_from_what_only_matches_alike(run, tmp
     stranger.save(tmp_path / "other.mind")
     other = compared(tmp_path / "other.mind")
     assert other["identical"] < 10 < other["on_source"]["alike"][0] < other["on_source"]["matching"][0]
-    assert np.array_equal(other["settings"]["selection.most_concepts"], [300, 12288])
+    assert np.array_equal(other["settings"]["selection.most_concepts"], [300, 32768])
     assert "senses: both have pixel, fovea" in here("compare", run, tmp_path / "other.mind").stdout

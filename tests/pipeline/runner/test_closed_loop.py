@@ -37,7 +37,7 @@ def test_every_sense_has_descendants_and_some_join_two_senses(workers):
 def test_by_default_the_robot_acts_and_pictures_sound_and_joints_grow_concepts():
     runner, summary = grow(
         "sim",
-        80,
+        130,  # until the joints' memories surely differ from noise
         {"selection.round_s": 3, "selection.most_trials": 64, "joins.cross_share": 0},
         size=(80, 60),
     )

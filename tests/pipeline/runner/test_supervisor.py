@@ -67,6 +67,13 @@ def test_a_signal_during_start_up_leaves_nothing(tmp_path):
     assert not any(map(is_alive, children)) and not shared_objects_of(process.pid)
 
 
+def test_stages_start_afresh_if_their_launcher_is_killed(tmp_path):
+    with started(tmp_path, *_SHAPES, "--seconds", 1) as process:
+        os.kill(wait_for(lambda: children_of(process.pid))[0], signal.SIGKILL)
+        _, errors = process.communicate()
+    assert process.returncode == 0 and "Traceback" not in errors and summary_in(tmp_path)["sensory_events"]
+
+
 def test_the_stages_clear_up_after_a_killed_supervisor(tmp_path):
     with started(tmp_path, *_SHAPES) as process:
         live = running_summary(tmp_path, process)

@@ -72,7 +72,9 @@ def test_an_array_as_tonic_gives_it_grows_the_mind_that_its_file_does(tmp_path):
 @pytest.mark.slow
 def test_a_flood_is_thinned_to_the_allowance_and_counted(tmp_path):
     path = write(tmp_path / "evt3.raw", random_events(1_500_000, 1, (640, 480)), (640, 480))
-    summary = finished_here(tmp_path / "run", "--source", path, "--lockstep")
+    summary = finished_here(
+        tmp_path / "run", "--source", path, "--lockstep", "--set", "sensory.event_rate=60000"
+    )
     events, thinned = (summary["senses"]["events"][key] for key in ("events", "thinned"))
     assert 55_000 < events < 70_000 and 1_420_000 < thinned <= 1_500_000 - events
     assert summary["stages"]["sensory"]["dropped"] == thinned and summary["stages"]["body"]["dropped"] == 0

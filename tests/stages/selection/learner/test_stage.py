@@ -21,6 +21,7 @@ from aginao.shm.codelet import Family
 from aginao.shm.table import INTERPRETED_COST, MAX_LINKS, Kind
 from aginao.stages.codelet.codelet import Codelet
 from aginao.stages.selection.learner.form import foretold
+from aginao.stages.selection.learner.judging import Scores
 from aginao.stages.selection.learner.population import Population
 from tests.growing import grow, started
 from tests.letters import FRAMES, ITEM_S, write_letters
@@ -193,3 +194,26 @@ def test_on_memories_it_keeps_concepts_that_tell_more_than_on_the_last_seconds_a
 
     whole, last = (sum(unexplained(episodes, seed) for seed in range(6)) for episodes in (2048, 16))
     assert whole < last  # by about an eighth, and one seed differs from the next by more
+
+
+def test_a_round_replays_a_sample_of_a_large_mind_with_all_that_it_rests_on(clip):
+    runner = started(clip, 60, BRISK | {"selection.most_trials": 64, "selection.round_s": 0.5}, workers=2)
+    growth, table, seen = runner.stages["learner"].growth, runner.wiring.table, {}
+    while runner.now_s < 25:
+        runner.advance(25)
+        if (round_ := growth._round) and round_.sense == Sense.PIXEL and not round_.screened:
+            population = Population(table, 2)
+            sources = population.sources[round_.slots]
+            assert set(sources[sources >= len(Sense)]) <= set(round_.slots[: round_.first_trial])
+            seen[np.count_nonzero(population.proven & (population.senses == Sense.PIXEL))] = (
+                round_.first_trial
+            )
+    runner.stop()
+    assert max(seen) > 300 and 128 <= seen[max(seen)] < 180
+
+
+def test_dear_trials_take_a_small_share_and_the_cheapest_of_them_stay():
+    scores = Scores.__new__(Scores)
+    scores.costs = np.array([9000.0, *[10] * 200, 500, 60, 100, 70])
+    assert np.flatnonzero(scores.too_dear(np.arange(205) > 0)).tolist() == [201, 203]
+    assert not scores.too_dear(np.zeros(205, bool)).any()

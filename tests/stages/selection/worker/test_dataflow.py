@@ -131,6 +131,7 @@ def test_what_outgrows_the_store_is_counted_and_never_misread():
     late = rig.join(THERE, PIXEL, PIXEL, (0, 0, 3))
     for _ in range(30):
         slot = rig.concept(LONE[1], slot)
+    rig.join(THERE, PIXEL, slot, (0, 0, 1))  # so that all their words have to last
     for _ in range(5):
         matched = summed(rig.moment(everything))
     assert rig.tally["dropped"] and rig.tally["forgotten"] and not matched[late]

@@ -22,6 +22,7 @@ class Replaying(Rig):
         return Dataflow(context, self.economy, self.settings, number=number, replays=True)
 
     def begin(self, sense, slots, episodes):
+        self.table.panel[slots] = True
         announce_change(self.table)
         round_ = Round(self.table, sense, np.array(slots), np.zeros(0, int), episodes, len(self.executors))
         round_.send(self.channels.workers)
