@@ -47,6 +47,9 @@ class Stage(ABC):
     def restore(self, state: State) -> None:  # noqa: B027 - most stages have none
         """Before the first step. What does not fit the table or the settings is left out."""
 
+    def stand_by(self) -> None:  # noqa: B027 - most stages never pause
+        """While a checkpoint is taken: what it must go on with. That leaves the table and `state` alone."""
+
     def close(self) -> None:  # noqa: B027 - most stages hold nothing
         """Release what the stage holds."""
 

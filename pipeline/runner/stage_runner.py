@@ -12,6 +12,7 @@ import sys
 import threading
 import time
 import traceback
+from concurrent.futures import ThreadPoolExecutor, wait
 from typing import TYPE_CHECKING, BinaryIO
 
 from aginao.errors import InputError, RunError
@@ -25,7 +26,7 @@ if TYPE_CHECKING:  # numba must wait until `main` has set the signals and the co
     from aginao.shm.stage import Stage
 
 STOP_GRACE_S = 3.0
-_LONGEST_SLEEP_S = 0.1
+_LONGEST_SLEEP_S, _WRITING_LOOK_S = 0.1, 0.01
 _PR_SET_PDEATHSIG, _PR_SET_NAME = 1, 15
 
 
@@ -112,10 +113,15 @@ class StageRunner:
             vitals["paused_until_s"] = until_s
             self._beat()
             if vitals["stated_until_s"] != until_s:
-                write_state(self._state_file, stage.state())
+                with ThreadPoolExecutor(1) as writer:
+                    writing = writer.submit(write_state, self._state_file, stage.state())
+                    while wait([writing], _WRITING_LOOK_S).not_done:
+                        stage.stand_by()
+                writing.result()
                 vitals["stated_until_s"] = until_s
                 self._beat()
             self._doorbell.wait(_LONGEST_SLEEP_S)
+            stage.stand_by()
 
     def _await_stop(self) -> None:
         os.read(0, 1)

@@ -73,7 +73,7 @@ class Supervisor:
         self.now_s = self.wiring.control["now_s"] = self._clock_s()
 
     def snapshot(self) -> Snapshot | None:
-        """Only the learner waits meanwhile, and its rings hold what the workers report."""
+        """Only the learner waits meanwhile, and it still listens to the workers."""
         control, learner = self.wiring.control, self._children["learner"]
         if not learner.ready:
             return None

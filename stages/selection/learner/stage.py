@@ -69,8 +69,7 @@ class Selector(Teachable):
     def step(self, now_s: float) -> float:
         _keep_time(self.editor, float(now_s))
         self._acting.begin_step()
-        for number, rings in enumerate(self._workers):
-            listen(self.editor, self._evidence, rings.reports, number)
+        self.stand_by()
         if now_s >= self._settle_s:
             self._settle_s = min(now_s + _SETTLE_S, 2 * now_s)
             settle(self.editor, self._evidence)
@@ -84,6 +83,10 @@ class Selector(Teachable):
         enter_phase(self.editor, VALUES)
         due_s = min(self._acting.end_step(), self._review_s)
         return now_s if self.namer.advance(now_s) else due_s
+
+    def stand_by(self) -> None:
+        for number, rings in enumerate(self._workers):
+            listen(self.editor, self._evidence, rings.reports, number)
 
     def state(self) -> State:
         return self.growth.state() | self.namer.state()
