@@ -20,7 +20,6 @@ from typing import Any, TypeAlias, TypeVar, cast
 import numba
 from numba.core import event
 from numba.core.caching import CompileResultCacheImpl, FunctionCache, UserProvidedCacheLocator
-from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 
 from aginao.compiler.linking import LazyDispatcher
@@ -50,11 +49,6 @@ def precompile(function: Any, *arguments: Any) -> None:
     """Compile for arguments of these types, or load from the cache, without calling."""
     if not numba.config.DISABLE_JIT:
         function.compile(tuple(map(numba.typeof, arguments)))
-
-
-def start_llvm() -> None:
-    """What loading any compiled code would begin with."""
-    rtsys.initialize(cpu_target.target_context)
 
 
 def on_first_compile(announce: Callable[[], None]) -> None:

@@ -92,7 +92,9 @@ def _run(workload: Workload) -> tuple[list[Summary], float]:
                 runner.wiring.table.schema, workload.plan.config.engine.traits.rich
             )
         )
-        return summaries, concept_pixels(runner.wiring, np.minimum(concepts, known), moments[1] - moments[0])
+        return summaries, concept_pixels(
+            runner.wiring, (np.minimum(concepts, known) + concepts) / 2, moments[1] - moments[0]
+        )
 
 
 @contextlib.contextmanager

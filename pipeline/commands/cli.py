@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import gc
 import importlib
 import os
 import signal
@@ -80,7 +81,12 @@ def _dispatch(words: list[str], owns_process: bool) -> int:
     name = words.pop(0) if words and not words[0].startswith("-") else "run"
     if name not in COMMANDS:
         raise InputError(f"no command {name!r}; choose from {', '.join(COMMANDS)}, or give --source")
+    if owns_process:
+        gc.disable()  # loading makes many objects, and little garbage
     command = importlib.import_module(f".{name.replace('-', '_')}", __package__)
+    if owns_process:
+        gc.freeze()
+        gc.enable()
     listing = "\n".join(f"  {other:<10} {meaning}" for other, meaning in COMMANDS.items())
     parser = _Parser(
         prog=f"{os.path.basename(sys.argv[0]).replace('__main__.py', 'aginao')} {name}",

@@ -42,8 +42,9 @@ class Snapshot:
     @classmethod
     def of(cls, table: Table) -> "Snapshot":
         """Whole only if the learner is not writing."""
-        slots = np.flatnonzero(table.concepts["kind"] != Kind.FREE)
-        numbers = np.flatnonzero(table.links["generation"] & 1)
+        end = int(table.header["end"])
+        slots = np.flatnonzero(table.concepts["kind"][:end] != Kind.FREE)
+        numbers = np.flatnonzero(table.links["generation"][: end * MAX_SOURCES] & 1)
         return cls(
             slots,
             table.concepts.take(slots),

@@ -15,9 +15,11 @@ from collections.abc import Iterator, Sequence
 
 from threadpoolctl import threadpool_limits
 
-from aginao.compiler.jit import start_llvm
 from aginao.pipeline.runner import stage_runner
+from aginao.pipeline.runner.shared_state import VITALS
 from aginao.pipeline.runner.stop_request import STOP_SIGNALS
+from aginao.shm.counters import Counters
+from aginao.shm.memory import Memory
 
 _PR_SET_CHILD_SUBREAPER = 36
 _PATIENCE_S, _MOST_BYTES = 5.0, 1024
@@ -25,6 +27,7 @@ _PATIENCE_S, _MOST_BYTES = 5.0, 1024
 
 class Launcher:
     def __init__(self) -> None:
+        Counters(Memory(), VITALS).read()  # the first compiled call loads much that every stage needs
         self._socket, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
         self._socket.settimeout(_PATIENCE_S)
         with theirs, _signals_held():
@@ -73,7 +76,6 @@ def _serve(supervisor: socket.socket) -> None:
     gc.disable()
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     threadpool_limits(1)
-    start_llvm()
     while (message := socket.recv_fds(supervisor, _MOST_BYTES, 3))[0]:
         (segment_name, name), (lifeline, output, state) = message[0].decode().split(), message[1]
         if not (pid := os.fork()):

@@ -45,13 +45,19 @@ class Surprise:
         self._modalities = modalities_of(table.schema)
         self._before: dict[int, Array | None] = {}  # by sense: the last window's counts, if they count
         self._heard = set[int]()  # a sense that the source lacks has no say
+        # Slow to gather, and the same until the table changes: each slot's sense, and by sense which run.
+        self._edition, self._senses, self._running = -1, np.zeros(0, np.int8), dict[int, Array]()
         window_at(0.0)  # compiles
 
     def adopt(self, sense: int, slots: Array, scale: float, predictor: Predictor) -> None:
         self._models[sense] = _Model(slots, self._table.concepts["id"][slots], np.array([scale]), *predictor)
+        self._running = {}
 
     def look(self, now_s: float) -> None:
         evidence = self._evidence
+        if self._edition != (edition := int(self._table.header["edition"])):
+            self._edition, self._running = edition, {}
+            self._senses = evidence.traits["sense"][: self._table.header["end"]].copy()
         for sense, model in self._models.items():
             # A silent sense sends nothing, but the others of its modality come by the same clock.
             heard_s = evidence.heard_s[:, self._modalities == self._modalities[sense]].max(axis=1).min()
@@ -68,7 +74,7 @@ class Surprise:
                     self._heard.add(sense)
                 known = counts is not None and before is not None and model.slots.max() < len(before)
                 known = known and sense in self._heard
-                self._errors[sense].append(self._error(model, before, counts) if known else 0.0)
+                self._errors[sense].append(self._error(sense, model, before, counts) if known else 0.0)
                 self._tally["surprise"][sense] = max(self._errors[sense])
                 self._tally["latest_surprise"][sense] = self._errors[sense][-1]
                 if self._tell:
@@ -95,19 +101,21 @@ class Surprise:
 
     def _close(self, sense: int, number: int) -> Array | None:
         """Its counts by slot, unless the robot made a saccade or the still picture was not seen."""
-        evidence, row, end = self._evidence, number % WINDOWS, self._table.header["end"]
+        evidence, row, end = self._evidence, number % WINDOWS, len(self._senses)
         moments, saccade = evidence.windows[row, sense].tolist()
         counts = evidence.activity[row, :end].copy()
         evidence.windows[row, sense] = 0, False
-        evidence.activity[row, :end] *= evidence.traits["sense"][:end] != sense
+        evidence.activity[row, :end] *= self._senses != sense
         return None if saccade or (evidence.kinds[sense] == SenseKind.STILL and not moments) else counts
 
-    def _error(self, model: _Model, before: Array, counts: Array) -> float:
+    def _error(self, sense: int, model: _Model, before: Array, counts: Array) -> float:
         """A concept that has gone or lies dormant is taken to be as usual. Lasting silence is no surprise."""
         if not (before[model.slots[0]] or counts[model.slots[0]]):
             return _LEAST
         concepts = self._table.concepts
-        running = (concepts["id"][model.slots] == model.ids) & ~concepts["dormant"][model.slots]
+        if (running := self._running.get(sense)) is None:
+            running = (concepts["id"][model.slots] == model.ids) & ~concepts["dormant"][model.slots]
+            self._running[sense] = running
         roots = np.sqrt(
             np.array([before[model.slots], counts[model.slots]]) * np.float32(abs(model.scale[0]))
         )
