@@ -144,13 +144,14 @@ def _keep_near(
     history, wanted, marks = worker.history, step.inputs[1], worker.marks[0]
     first = moved(worker.strip_rows, 0, wanted.rows - rows, wanted.columns - columns)
     flipped, end, sums = filled(-1 if step.filter.absent else 0), to, filled(0)
+    is_read = step.feeds | worker.present.for_samples | (step.filter.partner.word != NO_WORD)
     for line in range(at, at + tiles):
         block = history.blocks[np.uint64(line)]
         near = partnered(
             marks, worker.strip_rows, block * ROWS + row_of(first), column_of(first), rows, columns
         )
         kept = tile_at(history, line) & (near ^ flipped)
-        end, sums = end + put_tile(history, end, block, kept), counted(sums, kept)
+        end, sums = end + (put_tile(history, end, block, kept) if is_read else 0), counted(sums, kept)
     return end - to, total_of(sums)
 
 

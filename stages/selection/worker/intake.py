@@ -29,6 +29,7 @@ from aginao.stages.selection.worker.worker import UNMARKED, Worker
 
 _CHANCE_SHARE = 0.2  # of the moments
 _USUAL_MOMENTS = 64
+_MANY_TILES, _RARER = 16, 4  # in a large picture a sample costs about as much as its cohort
 
 
 @compiled
@@ -115,5 +116,8 @@ def _choose_contrast(worker: Worker, events: int) -> None:
     """Moments are drawn by their events. Else a join would be paid for silence being common."""
     present, usual = worker.present, worker.usual_events
     usual[present.sense] += (events - usual[present.sense]) / _USUAL_MOMENTS
-    drawn = uniform(worker.random) * usual[present.sense] < _CHANCE_SHARE * events
-    present.for_chance, present.for_samples = drawn and present.with_chance, drawn and present.with_samples
+    lot, share = uniform(worker.random) * usual[present.sense], _CHANCE_SHARE * events
+    present.for_chance = present.with_chance and lot < share
+    present.for_samples = present.with_samples and lot < share / (
+        _RARER if present.tiles > _MANY_TILES else 1
+    )

@@ -21,6 +21,7 @@ from aginao.stages.selection.worker.tiles import (
     filled,
     load_tile,
     shifted,
+    spread,
     store_tile,
 )
 from aginao.stages.selection.worker.worker import Worker
@@ -114,13 +115,10 @@ def partnered(marks: Array, strip_rows: int, at: int, column: int, rows: int, co
     left, middle = _merged(marks, at, rows), _merged(marks, at + strip_rows, rows)
     if columns == 0:
         return shifted(left, middle, column)
-    right = _merged(marks, at + 2 * strip_rows, rows) if column + 2 * columns > COLUMNS else filled(0)
-    near, far, covered = shifted(left, middle, column), shifted(middle, right, column), 1
-    while covered <= 2 * columns:
-        more = min(covered, 2 * columns + 1 - covered)
-        near, far = near | shifted(near, far, more), far | shifted(far, filled(0), more)
-        covered += more
-    return near
+    if column + 2 * columns <= COLUMNS:
+        return spread(left, middle, column, 2 * columns)
+    right = _merged(marks, at + 2 * strip_rows, rows)
+    return spread(shifted(left, middle, column), shifted(middle, right, column), 0, 2 * columns)
 
 
 @inlined

@@ -46,6 +46,35 @@ def shifted(builder: Any, left: Any, right: Any, columns: Any) -> Any:
     return call(builder, "llvm.fshr.v8i32", _T.llvm, right, left, broadcast(builder, _T.llvm, columns))
 
 
+@inlined
+def spread(left: Tile, right: Tile, column: int, more: int) -> Tile:
+    """The union of `shifted` from a column over so many more, up to 32. Rows of 64 places save half."""
+    one, other = _moved(_first_pairs(left, right), column), _moved(_last_pairs(left, right), column)
+    covered = 1
+    while covered <= more:
+        step = min(covered, more + 1 - covered)
+        one, other, covered = one | _moved(one, step), other | _moved(other, step), covered + step
+    return _lower_halves(one, other)
+
+
+def _shuffling(*order: int) -> Any:
+    def shuffled(builder: Any, one: Any, other: Any) -> Any:
+        return builder.shuffle_vector(one, other, ir.Constant(_T.llvm, list(order)))
+
+    return operation(_T(_T, _T))(shuffled)
+
+
+# In the order that takes one instruction.
+_first_pairs, _last_pairs = _shuffling(0, 8, 1, 9, 4, 12, 5, 13), _shuffling(2, 10, 3, 11, 6, 14, 7, 15)
+_lower_halves = _shuffling(0, 2, 8, 10, 4, 6, 12, 14)
+
+
+@operation(_T(_T, _I))
+def _moved(builder: Any, pairs: Any, columns: Any) -> Any:
+    moved = builder.lshr(builder.bitcast(pairs, _QUARTERS), broadcast(builder, _QUARTERS, columns))
+    return builder.bitcast(moved, _T.llvm)
+
+
 @operation(_T(_T, _T))
 def counted(builder: Any, sums: Any, tile: Any) -> Any:
     """Sums that began as `filled(0)`, with a tile's places added. They stay apart until `total_of`."""
